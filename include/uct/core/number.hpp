@@ -1,0 +1,107 @@
+// The few operations that kernels may use beyond + - * / and comparisons, for plain numbers.
+// batch.hpp supplies the same set for SIMD batches.
+#pragma once
+
+#include <cfloat>
+#include <cmath>
+#include <concepts>
+#include <type_traits>
+
+/// Marks a point kernel: inlined, and callable from CUDA device code.
+#if defined(__CUDACC__)
+#define UCT_KERNEL __host__ __device__ __forceinline__
+#elif defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
+#define UCT_KERNEL __attribute__((always_inline)) inline
+#else
+#define UCT_KERNEL inline
+#endif
+
+namespace uct {
+
+/// The precisions in which a state can be stored.
+template <class T>
+concept Precision = std::same_as<T, double> || std::same_as<T, float>;
+
+/// Both alternatives are evaluated, so guard a denominator before dividing, not after.
+template <Precision T>
+UCT_KERNEL T select(bool condition, T if_true, T if_false) {
+  return condition ? if_true : if_false;
+}
+
+template <Precision T>
+UCT_KERNEL T min(T a, T b) {
+  return a < b ? a : b;
+}
+
+template <Precision T>
+UCT_KERNEL T max(T a, T b) {
+  return a > b ? a : b;
+}
+
+template <Precision T>
+UCT_KERNEL T abs(T x) {
+  return std::fabs(x);
+}
+
+template <Precision T>
+UCT_KERNEL T sqrt(T x) {
+  return std::sqrt(x);
+}
+
+/// `x`, negated where the sign bit of `sign` is set.
+template <Precision T>
+UCT_KERNEL T flip_sign(T x, T sign) {
+  return std::signbit(sign) ? -x : x;
+}
+
+/// Whether the condition holds in any lane. Use it only to skip work that `select` would discard,
+/// so that no lane depends on its neighbours.
+UCT_KERNEL bool any(bool condition) { return condition; }
+
+/// `double`, `float`, or a batch of either.
+template <class T>
+concept Number = Precision<T> || requires { requires Precision<typename T::Real>; };
+
+namespace detail {
+template <class T>
+struct PrecisionOf {
+  using Type = typename T::Real;
+};
+template <Precision T>
+struct PrecisionOf<T> {
+  using Type = T;
+};
+}  // namespace detail
+
+/// The type of one lane of `T`.
+template <Number T>
+using RealOf = typename detail::PrecisionOf<T>::Type;
+
+/// The type of a comparison of two `T`: it has `&&`, `||` and `!`.
+template <Number T>
+using MaskOf = decltype(T() < T());
+
+/// The spacing of numbers at 1.
+template <Number T>
+inline constexpr double epsilon = std::same_as<RealOf<T>, float> ? FLT_EPSILON : DBL_EPSILON;
+
+/// The smallest normal number: a guard for 0/0 that sets no physical scale.
+template <Number T>
+inline constexpr double tiny = std::same_as<RealOf<T>, float> ? FLT_MIN : DBL_MIN;
+
+/// The largest finite number.
+template <Number T>
+inline constexpr double huge = std::same_as<RealOf<T>, float> ? FLT_MAX : DBL_MAX;
+
+template <Number T>
+UCT_KERNEL T square(T x) {
+  return x * x;
+}
+
+/// `x`, moved into [low, high].
+template <Number T>
+UCT_KERNEL T clamp(T x, T low, T high) {
+  return min(max(x, low), high);
+}
+
+}  // namespace uct

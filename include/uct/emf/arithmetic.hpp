@@ -1,0 +1,33 @@
+#pragma once
+
+#include <uct/emf/emf_averager.hpp>
+
+namespace uct {
+
+/// The mean of the four face fluxes, after Balsara & Spicer (1999): eq:Arithmetic.
+struct Arithmetic {
+  static constexpr bool needs_flux = true;
+  static constexpr bool reconstructs = false;
+  template <Number T>
+  using Fan = NoFan<T>;
+  template <Number T>
+  using Kept = Nothing<T>;
+  template <Number T>
+  struct Carried {
+    T flux;
+  };
+
+  template <EquationOfState Eos, Number T>
+  UCT_KERNEL FaceRecord<Kept<T>, Carried<T>> face(const Eos& /*eos*/, const FaceContext<T>& face,
+                                                  const Fan<T>& /*fan*/) const {
+    return {{}, {face.flux.bt.t1}, {face.flux.bt.t2}};
+  }
+
+  template <EquationOfState Eos, Number T>
+  UCT_KERNEL T edge(const Eos& /*eos*/, const EdgeContext<Kept<T>, Carried<T>>& edge) const {
+    const auto& [s, n, w, e] = edge;
+    return ((w.carried.flux + e.carried.flux) - (s.carried.flux + n.carried.flux)) / 4;
+  }
+};
+
+}  // namespace uct

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <uct/emf/composition.hpp>
+#include <uct/riemann/gforce.hpp>
+
+namespace uct {
+
+/// eq:UCT_GFORCE_vt (whose v_y should read v_t) and eq:UCT_GFORCE_dLR.
+struct GforceRule {
+  template <Number T>
+  using Fan = DavisFan<T>;
+  GforceWeight weight{};
+
+  template <EquationOfState Eos, Number T>
+  UCT_KERNEL UctCoefficients<T> operator()(const Eos& eos, const RiemannProblem<T>& problem,
+                                           const DavisFan<T>& fan) const {
+    const auto& [l, r, bn] = problem;
+    const T omega(weight.omega());
+    const T tau = 1 / fan.fastest();
+    const FaceState<T> lw = lax_wendroff_state(eos, problem, tau);
+    const T drift = omega * tau * lw.vn / 2;
+    const T friedrichs = (1 - omega) / 2;
+    const T d = friedrichs * fan.fastest();
+    return {{T(0.5), T(0.5), drift * l.vn + d, drift * r.vn + d},
+            omega * lw.vt - drift * (r.vt - l.vt) + friedrichs * (l.vt + r.vt)};
+  }
+};
+
+using UctGforce = Uct<GforceRule>;
+
+}  // namespace uct

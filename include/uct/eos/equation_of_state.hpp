@@ -1,0 +1,22 @@
+#pragma once
+
+#include <concepts>
+#include <uct/core/state.hpp>
+
+namespace uct {
+
+/// A gas whose total energy is evolved, and which converts between pressure and heat.
+template <class Eos>
+concept HasEnergy = Eos::has_energy && requires(const Eos eos, double x) {
+  { eos.internal_energy(x, x) } -> std::same_as<double>;              // (rho, p)
+  { eos.pressure_of_internal_energy(x, x) } -> std::same_as<double>;  // (rho, e per volume)
+};
+
+/// Closes the MHD equations. Each function is a template on the number type.
+template <class Eos>
+concept EquationOfState = Policy<Eos> && requires(const Eos eos, double x) {
+  { eos.pressure(x, x) } -> std::same_as<double>;      // (rho, p as stored)
+  { eos.bulk_modulus(x, x) } -> std::same_as<double>;  // (rho, p) -> rho a²
+} && (HasEnergy<Eos> || !Eos::has_energy);
+
+}  // namespace uct

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cmath>
+#include <uct/core/error.hpp>
+#include <uct/eos/equation_of_state.hpp>
+
+namespace uct {
+
+/// p = cs² ρ, with no energy equation.
+class IsothermalGas {
+ public:
+  static constexpr bool has_energy = false;
+
+  explicit IsothermalGas(double sound_speed) : sound_speed_(sound_speed) {
+    detail::require(std::isfinite(sound_speed) && sound_speed > 0,
+                    "an isothermal gas needs a finite, positive sound speed, not ", sound_speed);
+  }
+
+  [[nodiscard]] UCT_KERNEL double sound_speed() const { return sound_speed_; }
+
+  template <Number T>
+  UCT_KERNEL T pressure(T rho, T /*p*/) const {
+    return T(sound_speed_ * sound_speed_) * rho;
+  }
+  template <Number T>
+  UCT_KERNEL T bulk_modulus(T rho, T p) const {
+    return pressure(rho, p);
+  }
+
+ private:
+  double sound_speed_;
+};
+
+}  // namespace uct

@@ -1,0 +1,84 @@
+// The ideal MHD equations at a point: conversions, the physical flux and the fast speed.
+#pragma once
+
+#include <uct/eos/equation_of_state.hpp>
+
+namespace uct {
+
+template <EquationOfState Eos, Number T>
+UCT_KERNEL Conserved<T> to_conserved(const Eos& eos, const Primitive<T>& w) {
+  T energy = 0;
+  if constexpr (Eos::has_energy) {
+    const T v2 = square(w.vx) + square(w.vy) + square(w.vz);
+    const T b2 = square(w.bx) + square(w.by) + square(w.bz);
+    energy = eos.internal_energy(w.rho, w.p) + (w.rho * v2 + b2) / 2;
+  }
+  return {w.rho, w.rho * w.vx, w.rho * w.vy, w.rho * w.vz, energy, w.bx, w.by, w.bz};
+}
+
+template <EquationOfState Eos, Number T>
+UCT_KERNEL Primitive<T> to_primitive(const Eos& eos, const Conserved<T>& u) {
+  const T volume = 1 / u.rho;
+  Primitive<T> w{u.rho, u.mx * volume, u.my * volume, u.mz * volume, T(0), u.bx, u.by, u.bz};
+  if constexpr (Eos::has_energy) {
+    const T rho_v2 = u.mx * w.vx + u.my * w.vy + u.mz * w.vz;
+    const T b2 = square(u.bx) + square(u.by) + square(u.bz);
+    w.p = eos.pressure_of_internal_energy(u.rho, u.energy - (rho_v2 + b2) / 2);
+  } else {
+    w.p = eos.pressure(u.rho, w.p);
+  }
+  return w;
+}
+
+template <EquationOfState Eos, Number T>
+UCT_KERNEL FaceConserved<T> to_conserved(const Eos& eos, const FaceState<T>& w, T bn) {
+  T energy = 0;
+  if constexpr (Eos::has_energy) {
+    const T v2 = square(w.vn) + dot(w.vt, w.vt);
+    energy = eos.internal_energy(w.rho, w.p) + (w.rho * v2 + (square(bn) + dot(w.bt, w.bt))) / 2;
+  }
+  return {w.rho, w.rho * w.vn, w.rho * w.vt, energy, w.bt};
+}
+
+template <EquationOfState Eos, Number T>
+UCT_KERNEL FaceState<T> to_primitive(const Eos& eos, const FaceConserved<T>& u, T bn) {
+  const Conserved<T> cell{u.rho, u.mn, u.mt.t1, u.mt.t2, u.energy, bn, u.bt.t1, u.bt.t2};
+  return face_state(to_primitive(eos, cell), 0);
+}
+
+/// p + B²/2.
+template <EquationOfState Eos, Number T>
+UCT_KERNEL T total_pressure(const Eos& eos, const FaceState<T>& w, T bn) {
+  return eos.pressure(w.rho, w.p) + (square(bn) + dot(w.bt, w.bt)) / 2;
+}
+
+/// The flux of the transverse field, vn Bt − vt Bn.
+template <Number T>
+UCT_KERNEL Tangent<T> induction_flux(const FaceState<T>& w, T bn) {
+  return w.vn * w.bt - bn * w.vt;
+}
+
+template <EquationOfState Eos, Number T>
+UCT_KERNEL Flux<T> physical_flux(const Eos& eos, const FaceState<T>& w, T bn) {
+  const T mass = w.rho * w.vn;
+  const T pt = total_pressure(eos, w, bn);
+  T energy = 0;
+  if constexpr (Eos::has_energy) {
+    energy = (to_conserved(eos, w, bn).energy + pt) * w.vn - (w.vn * bn + dot(w.vt, w.bt)) * bn;
+  }
+  return {mass, mass * w.vn + (pt - square(bn)), mass * w.vt - bn * w.bt, energy,
+          induction_flux(w, bn)};
+}
+
+/// The fast magnetosonic speed along the normal.
+template <EquationOfState Eos, Number T>
+UCT_KERNEL T fast_speed(const Eos& eos, const FaceState<T>& w, T bn) {
+  const T gas = eos.bulk_modulus(w.rho, w.p);
+  const T bt2 = dot(w.bt, w.bt);
+  const T b2 = square(bn) + bt2;
+  // The discriminant as a sum of squares: it cannot round below zero at the triple point.
+  const T root = sqrt(square(gas - b2) + 4 * gas * bt2);
+  return sqrt((gas + b2 + root) * (T(0.5) / w.rho));
+}
+
+}  // namespace uct

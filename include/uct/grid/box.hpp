@@ -1,0 +1,126 @@
+// Indices. Cell 0 is the first interior cell; face i and edge i lie at i − ½.
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstdint>
+#include <ostream>
+#include <uct/core/parallel.hpp>
+
+namespace uct {
+
+using Index = std::int64_t;
+
+struct Index3 {
+  Index i = 0, j = 0, k = 0;
+
+  constexpr Index& operator[](int axis) { return axis == 0 ? i : axis == 1 ? j : k; }
+  constexpr Index operator[](int axis) const { return axis == 0 ? i : axis == 1 ? j : k; }
+
+  friend constexpr bool operator==(Index3, Index3) = default;
+  friend constexpr Index3 operator+(Index3 a, Index3 b) {
+    return {a.i + b.i, a.j + b.j, a.k + b.k};
+  }
+  friend constexpr Index3 operator-(Index3 a, Index3 b) {
+    return {a.i - b.i, a.j - b.j, a.k - b.k};
+  }
+  friend constexpr Index3 operator*(Index s, Index3 a) { return {s * a.i, s * a.j, s * a.k}; }
+  friend std::ostream& operator<<(std::ostream& out, Index3 a) {
+    return out << '(' << a.i << ", " << a.j << ", " << a.k << ')';
+  }
+};
+
+/// One step along `axis`.
+constexpr Index3 unit(int axis) {
+  return {axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0};
+}
+
+/// The axis `steps` places after `axis` in the cycle x, y, z.
+constexpr int next_axis(int axis, int steps = 1) { return (axis + steps) % 3; }
+
+/// The indices from `lower` up to, but not including, `upper`.
+struct Box {
+  Index3 lower, upper;
+
+  [[nodiscard]] constexpr Index3 extents() const { return upper - lower; }
+  [[nodiscard]] constexpr bool empty() const {
+    return upper.i <= lower.i || upper.j <= lower.j || upper.k <= lower.k;
+  }
+  [[nodiscard]] constexpr Index size() const {
+    return empty() ? 0 : extents().i * extents().j * extents().k;
+  }
+  [[nodiscard]] constexpr bool contains_row(Index3 at) const {
+    return lower.j <= at.j && at.j < upper.j && lower.k <= at.k && at.k < upper.k;
+  }
+  [[nodiscard]] constexpr bool contains(Index3 at) const {
+    return lower.i <= at.i && at.i < upper.i && contains_row(at);
+  }
+  [[nodiscard]] constexpr bool contains(const Box& other) const {
+    return contains(other.lower) && contains(other.upper - Index3{1, 1, 1});
+  }
+  [[nodiscard]] constexpr Box grown(Index3 margin) const {
+    return {lower - margin, upper + margin};
+  }
+  [[nodiscard]] constexpr Box extended(Index3 extra) const { return {lower, upper + extra}; }
+  [[nodiscard]] constexpr Box shifted(Index3 by) const { return {lower + by, upper + by}; }
+  /// The same box, but from `first` up to `end` along `axis`.
+  [[nodiscard]] constexpr Box slab(int axis, Index first, Index end) const {
+    Box result = *this;
+    result.lower[axis] = first;
+    result.upper[axis] = end;
+    return result;
+  }
+
+  friend constexpr bool operator==(const Box&, const Box&) = default;
+  friend std::ostream& operator<<(std::ostream& out, const Box& box) {
+    return out << box.lower << " to " << box.upper - Index3{1, 1, 1};
+  }
+};
+
+/// Visits each index in order, x fastest.
+template <std::invocable<Index3> Visit>
+void for_each_index(const Box& box, const Visit& visit) {
+  for (Index k = box.lower.k; k < box.upper.k; ++k) {
+    for (Index j = box.lower.j; j < box.upper.j; ++j) {
+      for (Index i = box.lower.i; i < box.upper.i; ++i) visit(Index3{i, j, k});
+    }
+  }
+}
+
+namespace detail {
+
+/// Piece `part` of `length` cut into `parts` nearly equal pieces starts here.
+constexpr Index split_point(Index length, Index parts, Index part) { return length * part / parts; }
+
+constexpr Index divide_up(Index n, Index divisor) { return (n + divisor - 1) / divisor; }
+constexpr Index round_up(Index n, Index multiple) { return divide_up(n, multiple) * multiple; }
+
+/// Calls `visit(first index of the row, thread)` for each row along x, on all threads.
+template <std::invocable<Index3, int> Visit>
+void parallel_rows(const Box& box, const Visit& visit) {
+  if (box.empty()) return;
+  constexpr Index worth_a_thread = 2048;
+  const Index height = box.extents().j;
+  const Index rows = height * box.extents().k;
+  const Index parts = box.size() < worth_a_thread ? 1 : std::min<Index>(rows, thread_count());
+  parallel_for(parts, [&](Index part, int thread) {
+    const Index first = split_point(rows, parts, part);
+    Index3 row = box.lower + Index3{0, first % height, first / height};
+    for (Index left = split_point(rows, parts, part + 1) - first; left > 0; --left) {
+      visit(row, thread);
+      if (++row.j == box.upper.j) row = {row.i, box.lower.j, row.k + 1};
+    }
+  });
+}
+
+}  // namespace detail
+
+/// Visits each index once, on all threads. `visit` must not throw.
+template <std::invocable<Index3> Visit>
+void parallel_for_each_index(const Box& box, const Visit& visit) {
+  detail::parallel_rows(box, [&](Index3 at, int /*thread*/) {
+    for (; at.i < box.upper.i; ++at.i) visit(at);
+  });
+}
+
+}  // namespace uct

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <cmath>
+#include <uct/grid/state_view.hpp>
+
+namespace uct {
+
+template <Precision Real>
+double div_b(const StateView<Real>& state, Index3 cell) {
+  double sum = 0;
+  for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
+    const View<Real>& b = state.field[axis];
+    sum += static_cast<double>(b(cell + unit(axis)) - b(cell)) / state.grid.spacing()[axis];
+  }
+  return sum;
+}
+
+/// The parts of `max_div_b`, each of which is a maximum over blocks.
+struct DivergenceError {
+  double divergence = 0;  // of abs(div B) times the smallest spacing
+  double field = 0;       // of abs(B) at cell centres
+  Index3 worst_cell{};
+
+  [[nodiscard]] double relative() const { return divergence == 0 ? 0 : divergence / field; }
+};
+
+template <Precision Real>
+DivergenceError divergence_error(const StateView<Real>& state) {
+  detail::require_complete(state, !state.energy.empty(), 0);
+  double spacing = state.grid.spacing().x;
+  for (int axis = 1; axis < state.grid.dimensions(); ++axis) {
+    spacing = std::min(spacing, state.grid.spacing()[axis]);
+  }
+  DivergenceError error;
+  double field_squared = 0;
+  for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+    const double divergence = std::abs(div_b(state, cell)) * spacing;
+    if (divergence > error.divergence || std::isnan(divergence)) {
+      error.divergence = divergence;
+      error.worst_cell = cell;
+    }
+    const auto b = [&](int axis) { return static_cast<double>(state.centred_field(axis, cell)); };
+    field_squared = std::max(field_squared, square(b(0)) + square(b(1)) + square(b(2)));
+  });
+  error.field = std::sqrt(field_squared);
+  return error;
+}
+
+/// max abs(div B) Δx over max abs(B): a small multiple of the machine epsilon in a healthy run.
+template <Precision Real>
+double max_div_b(const StateView<Real>& state) {
+  return divergence_error(state).relative();
+}
+
+/// Integrals over a block. Magnetic energy is that of the cell-centred field.
+struct Totals {
+  double mass = 0;
+  Vector3 momentum{};
+  double energy = 0;  // zero for an isothermal gas
+  double kinetic_energy = 0;
+  double magnetic_energy = 0;
+  Vector3 field{};
+};
+
+namespace detail {
+
+/// Kahan's sum, whose error does not grow with the number of cells.
+class CompensatedSum {
+ public:
+  void add(double term) {
+    const double corrected = term - lost_;
+    const double next = sum_ + corrected;
+    lost_ = (next - sum_) - corrected;
+    sum_ = next;
+  }
+  [[nodiscard]] double value() const { return sum_; }
+
+ private:
+  double sum_ = 0;
+  double lost_ = 0;
+};
+
+}  // namespace detail
+
+template <Precision Real>
+Totals totals(const StateView<Real>& state) {
+  detail::require_complete(state, !state.energy.empty(), 0);
+  std::array<detail::CompensatedSum, 10> sums{};
+  for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+    const Conserved<Real> u = state.conserved(cell);
+    const Vector3 m{u.mx, u.my, u.mz};
+    const Vector3 b{u.bx, u.by, u.bz};
+    const double rho = u.rho;
+    const std::array<double, 10> terms{
+        rho, m.x, m.y, m.z, u.energy, dot(m, m) / (2 * rho), dot(b, b) / 2, b.x, b.y, b.z};
+    for (std::size_t n = 0; n < terms.size(); ++n) sums[n].add(terms[n]);
+  });
+  const auto total = [&](int n) { return sums[n].value() * state.grid.cell_volume(); };
+  return {total(0), {total(1), total(2), total(3)}, total(4), total(5),
+          total(6), {total(7), total(8), total(9)}};
+}
+
+}  // namespace uct

@@ -1,0 +1,108 @@
+// Storage, for those who have no arrays of their own.
+#pragma once
+
+#include <memory>
+#include <new>
+#include <uct/grid/state_view.hpp>
+#include <vector>
+
+namespace uct {
+
+namespace detail {
+
+inline constexpr std::size_t cache_line = 64;
+
+/// Uninitialised numbers that start on a cache line.
+template <class Value>
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(Index count)
+      : values_(static_cast<Value*>(::operator new(static_cast<std::size_t>(count) * sizeof(Value),
+                                                   std::align_val_t{cache_line}))) {}
+  Buffer(Index count, Value fill) : Buffer(count) { std::fill_n(data(), count, fill); }
+
+  [[nodiscard]] Value* data() const { return values_.get(); }
+
+ private:
+  struct Release {
+    void operator()(Value* values) const {
+      ::operator delete(values, std::align_val_t{cache_line});
+    }
+  };
+  std::unique_ptr<Value, Release> values_;
+};
+
+/// Owns the memory behind any number of views.
+template <class Value>
+class Storage {
+ public:
+  /// A view of zeros, each first touched by the thread that is likely to use it.
+  View<Value> add(const Box& box) {
+    // Each array starts at another place in its page, so that their rows share no cache set.
+    const auto skew = static_cast<Index>(buffers_.size() % 8 * 7 * cache_line / sizeof(Value));
+    buffers_.emplace_back(box.size() + skew);
+    const View<Value> view = dense_view(buffers_.back().data() + skew, box);
+    const Index count = box.extents().i;
+    parallel_rows(box, [&](Index3 row, int /*thread*/) {
+      std::fill_n(view.row(row, count), count, Value(0));
+    });
+    return view;
+  }
+
+ private:
+  std::vector<Buffer<Value>> buffers_;
+};
+
+}  // namespace detail
+
+/// What a state holds besides density, momentum and field.
+struct Layout {
+  Index ghosts = 0;
+  bool has_energy = true;
+  int scalars = 0;
+
+  friend bool operator==(const Layout&, const Layout&) = default;
+};
+
+/// A state that owns its arrays, which start as zeros. It can be moved, but not copied.
+template <Precision Real = double>
+class Fields : public StateView<Real> {
+ public:
+  Fields() = default;
+  Fields(const Grid& block, const Layout& layout) : StateView<Real>(block) {
+    detail::require(layout.ghosts >= 0 && layout.scalars >= 0, "fields cannot have ", layout.ghosts,
+                    " ghosts and ", layout.scalars, " scalars");
+    this->scalars.resize(static_cast<std::size_t>(layout.scalars));
+    for (int n = 0; n < this->component_count(); ++n) {
+      if (n == component::energy && !layout.has_energy) continue;
+      (*this)[n] = storage_.add(this->box(n, layout.ghosts));
+    }
+  }
+
+ private:
+  detail::Storage<Real> storage_;
+};
+
+/// Owns every flux and emf that `apply_fluxes` needs for states like the given one.
+template <Precision Real = double>
+class Fluxes : public FluxView<Real> {
+ public:
+  explicit Fluxes(const StateView<Real>& state) {
+    for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
+      this->face[axis].scalars.resize(state.scalars.size());
+      state.for_each_component([&](int n) {
+        if (state.stagger(n) == Index3{})
+          this->face[axis][n] = storage_.add(state.grid.face_box(axis));
+      });
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+      if (state.grid.has_edges(axis)) this->edge[axis] = storage_.add(state.grid.edge_box(axis));
+    }
+  }
+
+ private:
+  detail::Storage<Real> storage_;
+};
+
+}  // namespace uct

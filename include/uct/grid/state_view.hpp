@@ -1,0 +1,164 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <limits>
+#include <string>
+#include <uct/eos/mhd.hpp>
+#include <uct/grid/grid.hpp>
+#include <uct/grid/view.hpp>
+#include <vector>
+
+namespace uct {
+
+/// Numbers for the components of a state, so that code can loop over them.
+namespace component {
+inline constexpr int density = 0;
+inline constexpr int energy = 4;
+constexpr int momentum(int axis) { return 1 + axis; }
+constexpr int field(int axis) { return 5 + axis; }
+constexpr int scalar(int n) { return 8 + n; }
+
+inline std::string name(int n) {
+  constexpr std::array fixed{"density", "momentum_x", "momentum_y", "momentum_z",
+                             "energy",  "field_x",    "field_y",    "field_z"};
+  return n < scalar(0) ? fixed[n] : "scalar_" + std::to_string(n - scalar(0));
+}
+}  // namespace component
+
+/// One view for each conserved variable, or for its flux.
+template <Precision Real>
+struct Components {
+  View<Real> density;
+  std::array<View<Real>, 3> momentum;
+  View<Real> energy;  // left empty for an isothermal gas
+  std::array<View<Real>, 3> field;
+  std::vector<View<Real>> scalars;  // passive, as density times concentration
+
+  [[nodiscard]] int component_count() const {
+    return component::scalar(static_cast<int>(scalars.size()));
+  }
+  const View<Real>& operator[](int n) const { return pick(*this, n); }
+  View<Real>& operator[](int n) { return pick(*this, n); }
+
+ private:
+  template <class Self>
+  static auto& pick(Self& self, int n) {
+    if (n == component::density) return self.density;
+    if (n < component::energy) return self.momentum[n - component::momentum(0)];
+    if (n == component::energy) return self.energy;
+    if (n < component::scalar(0)) return self.field[n - component::field(0)];
+    return self.scalars[n - component::scalar(0)];
+  }
+};
+
+/// The evolved state of one block: conserved variables in cells, and the field on faces.
+template <Precision Real = double>
+struct StateView : Components<Real> {
+  Grid grid;
+
+  StateView() = default;
+  explicit StateView(const Grid& block) : grid(block) {}
+
+  /// 1 along the axis, if any, on whose faces component `n` lives.
+  [[nodiscard]] Index3 stagger(int n) const {
+    const int axis = n - component::field(0);
+    return axis >= 0 && axis < 3 ? grid.stagger(axis) : Index3{};
+  }
+  /// The indices of component `n`, with some layers of ghosts.
+  [[nodiscard]] Box box(int n, Index ghosts = 0) const {
+    return grid.cell_box(ghosts).extended(stagger(n));
+  }
+
+  /// Calls `visit(n)` for each component that has a view.
+  template <std::invocable<int> Visit>
+  void for_each_component(const Visit& visit) const {
+    for (int n = 0; n < this->component_count(); ++n) {
+      if (!(*this)[n].empty()) visit(n);
+    }
+  }
+
+  /// The layers of ghosts that every component has room for.
+  [[nodiscard]] Index ghosts() const {
+    Index least = std::numeric_limits<Index>::max();
+    for_each_component([&](int n) {
+      const Box& held = (*this)[n].box();
+      for (int axis = 0; axis < grid.dimensions(); ++axis) {
+        least = std::min({least, -held.lower[axis], held.upper[axis] - box(n).upper[axis]});
+      }
+    });
+    return least;
+  }
+
+  /// The mean of a cell's two faces.
+  [[nodiscard]] Real centred_field(int axis, Index3 cell) const {
+    return (this->field[axis](cell) + this->field[axis](cell + grid.stagger(axis))) / 2;
+  }
+
+  [[nodiscard]] Conserved<Real> conserved(Index3 cell) const {
+    const auto& m = this->momentum;
+    return {this->density(cell),
+            m[0](cell),
+            m[1](cell),
+            m[2](cell),
+            this->energy.empty() ? Real(0) : this->energy(cell),
+            centred_field(0, cell),
+            centred_field(1, cell),
+            centred_field(2, cell)};
+  }
+
+  template <EquationOfState Eos>
+  [[nodiscard]] Primitive<Real> primitive(const Eos& eos, Index3 cell) const {
+    return to_primitive(eos, conserved(cell));
+  }
+};
+
+/// Fluxes through faces, in the axes of the grid, and emfs along edges. Any view may be empty or
+/// cover only part of the block: a sweep fills whatever it is given.
+template <Precision Real = double>
+struct FluxView {
+  std::array<Components<Real>, 3> face;
+  std::array<View<Real>, 3> edge;
+};
+
+/// Copies the interior of a state, outermost faces included.
+template <Precision Real>
+void copy_interior(const StateView<Real>& from, const StateView<Real>& to) {
+  from.for_each_component([&](int n) { copy(from[n], to[n], from.box(n)); });
+}
+
+namespace detail {
+
+template <Precision Real>
+void require_covers(const View<Real>& view, const Box& needed, const char* role, int n) {
+  if (!view.empty() && view.box().contains(needed)) {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (view.strides()[axis] != 0 || needed.extents()[axis] == 1) continue;
+      require(false, role, component::name(n), " has a stride of zero along ", "xyz"[axis]);
+    }
+    return;
+  }
+  require(!view.empty(), role, component::name(n), " is missing");
+  require(false, role, component::name(n), " is too small: it holds ", view.box(), ", but ", needed,
+          " is needed");
+}
+
+/// Refuses a state that lacks a component, or room for `ghosts` layers.
+template <Precision Real>
+void require_complete(const StateView<Real>& state, bool has_energy, Index ghosts) {
+  require(has_energy || state.energy.empty(),
+          "this gas has no energy equation, so the view of energy must be left empty");
+  for (int n = 0; n < state.component_count(); ++n) {
+    if (n == component::energy && !has_energy) continue;
+    require_covers(state[n], state.box(n), "the view of ", n);
+    if (!state[n].box().contains(state.box(n, ghosts))) {
+      require(false, "the view of ", component::name(n), " has too few ghosts: it holds ",
+              state[n].box(), ", but ", ghosts, " layers need ", state.box(n, ghosts));
+    }
+    require_covers(state[n], state.box(n, ghosts), "the view of ", n);
+  }
+}
+
+}  // namespace detail
+
+}  // namespace uct

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <algorithm>
+#include <cassert>
+#include <concepts>
+#include <type_traits>
+#include <uct/core/error.hpp>
+#include <uct/grid/box.hpp>
+
+namespace uct {
+
+/// One component in someone else's memory: a pointer, signed strides in elements, and the box of
+/// indices that may be touched. Accesses are bounds-checked unless NDEBUG is defined.
+template <class Value>
+  requires std::is_arithmetic_v<Value>
+class View {
+ public:
+  View() = default;
+  /// `first` is the address of the element at `box.lower`.
+  View(Value* first, Index3 strides, const Box& box)
+      : first_(first), strides_(strides), box_(box) {}
+
+  [[nodiscard]] bool empty() const { return first_ == nullptr; }
+  [[nodiscard]] Value* first() const { return first_; }
+  [[nodiscard]] Index3 strides() const { return strides_; }
+  [[nodiscard]] const Box& box() const { return box_; }
+
+  /// The distance of an element from `first()`.
+  [[nodiscard]] Index offset(Index3 at) const {
+    const Index3 from_first = at - box_.lower;
+    return from_first.i * strides_.i + from_first.j * strides_.j + from_first.k * strides_.k;
+  }
+
+  Value& operator()(Index3 at) const {
+    assert(box_.contains(at));
+    return first_[offset(at)];
+  }
+  Value& operator()(Index i, Index j = 0, Index k = 0) const { return (*this)(Index3{i, j, k}); }
+
+  /// The start of `count` elements along x, which lie `strides().i` apart.
+  [[nodiscard]] Value* row(Index3 at, [[maybe_unused]] Index count) const {
+    assert(box_.contains(at + Index3{count - 1}));
+    return &(*this)(at);
+  }
+
+  /// The same memory with every index raised by `by`.
+  [[nodiscard]] View shifted(Index3 by) const { return {first_, strides_, box_.shifted(by)}; }
+
+ private:
+  Value* first_ = nullptr;
+  Index3 strides_{};
+  Box box_{};
+};
+
+enum class Order { x_fastest, z_fastest };
+
+/// A view of an array that holds exactly `box`, with no padding. Where the variables of a cell lie
+/// side by side, `interleaved` is their number.
+template <class Value>
+View<Value> dense_view(Value* first, const Box& box, Order order = Order::x_fastest,
+                       Index interleaved = 1) {
+  detail::require(!box.empty(), "a view needs at least one element, but its box is ", box);
+  detail::require(interleaved >= 1, "a cell holds at least one variable, not ", interleaved);
+  const Index3 n = box.extents();
+  const Index3 strides =
+      order == Order::x_fastest ? Index3{1, n.i, n.i * n.j} : Index3{n.j * n.k, n.k, 1};
+  return {first, interleaved * strides, box};
+}
+
+/// Sets `to(at) = from(at)` over `box`. The two parts must not overlap.
+template <class Value>
+void copy(const View<Value>& from, const View<Value>& to, const Box& box) {
+  const Index count = box.extents().i;
+  const Index from_stride = from.strides().i;
+  const Index to_stride = to.strides().i;
+  constexpr Index worth_a_call = 8;
+  const bool contiguous = from_stride == 1 && to_stride == 1 && count >= worth_a_call;
+  detail::parallel_rows(box, [&](Index3 row, int /*thread*/) {
+    const Value* source = from.row(row, count);
+    Value* target = to.row(row, count);
+    if (contiguous) {
+      std::copy_n(source, count, target);
+    } else {
+      for (Index i = 0; i < count; ++i) target[i * to_stride] = source[i * from_stride];
+    }
+  });
+}
+
+}  // namespace uct

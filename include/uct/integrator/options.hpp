@@ -1,0 +1,97 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <uct/grid/boundaries.hpp>
+#include <uct/integrator/steppers.hpp>
+#include <vector>
+
+namespace uct {
+
+/// A Runge-Kutta stage, as a source term sees it: add `dt` × S(`input`, `time`) to the interior of
+/// `output`. `dt` includes the weight of the stage, and the ghosts of `input` are filled.
+template <Precision Real = double>
+struct Stage {
+  const StateView<Real>& input;
+  const StateView<Real>& output;
+  double time, dt;
+};
+
+/// What a cell is given if even first-order fluxes leave its density or pressure at or below zero.
+struct Floors {
+  double density = 0, pressure = 0;
+};
+
+/// The paper's Courant numbers, 0.4 in 2D and 0.3 in 3D, and 0.8 in 1D.
+constexpr double default_cfl(int dimensions) {
+  return dimensions == 1 ? 0.8 : dimensions == 2 ? 0.4 : 0.3;
+}
+
+template <Precision Real = double>
+struct Options {
+  Stepper stepper = Stepper::rk2;
+  /// C in Δt = C D / max Σ (abs(v) + cf)/Δ, in D dimensions. Unset, it is `default_cfl`.
+  std::optional<double> cfl{};
+
+  /// Fills every ghost of the state that it is given, which is not always the caller's own.
+  std::function<void(const StateView<Real>&, double time)> boundary = Boundaries{};
+  std::function<void(const Stage<Real>&)> source{};
+  /// Filled with the fluxes and emfs of each stage, before `source` is called.
+  std::vector<FluxView<Real>> recorded_fluxes{};
+  /// For blocks that step together: replaces each value by its maximum over all of them.
+  std::function<void(std::span<double>)> max_over_blocks{};
+
+  /// Redoes the faces and edges of a cell at first order if a stage would leave it unphysical.
+  bool flux_correction = true;
+  /// The paper's E ← E − (Bc² − B̄f²)/2 after each stage. Total energy is then not conserved.
+  bool energy_correction = false;
+  std::optional<Floors> floors{};
+  /// The largest `max_div_b` that initial data may have.
+  double divergence_tolerance = std::same_as<Real, float> ? 1e-3 : 1e-9;
+};
+
+/// Cells of this block that were repaired, counted once in each stage.
+struct Repairs {
+  std::int64_t first_order = 0;
+  std::int64_t density_floor = 0;
+  std::int64_t pressure_floor = 0;
+
+  [[nodiscard]] std::int64_t total() const { return first_order + density_floor + pressure_floor; }
+  Repairs& operator+=(const Repairs& more) {
+    first_order += more.first_order;
+    density_floor += more.density_floor;
+    pressure_floor += more.pressure_floor;
+    return *this;
+  }
+};
+
+struct StepReport {
+  /// What `stable_dt` would return for the new state.
+  double stable_dt = 0;
+  Repairs repairs{};
+};
+
+namespace detail {
+
+inline bool is_positive(double x) { return std::isfinite(x) && x > 0; }
+
+template <Precision Real>
+Options<Real> checked(Options<Real> options) {
+  const double cfl = options.cfl.value_or(1);
+  require(cfl > 0 && cfl <= 1, "the CFL number must lie in (0, 1], not ", cfl);
+  require(bool(options.boundary), "the options have no boundary callable");
+  const Floors floors = options.floors.value_or(Floors{1, 1});
+  require(is_positive(static_cast<Real>(floors.density)) &&
+              is_positive(static_cast<Real>(floors.pressure)),
+          "floors must be finite and positive, not ", floors.density, " and ", floors.pressure);
+  require(options.divergence_tolerance >= 0, "the tolerance on div B cannot be ",
+          options.divergence_tolerance);
+  return options;
+}
+
+}  // namespace detail
+
+}  // namespace uct

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <uct/integrator/sweep.hpp>
+#include <vector>
+
+namespace uct::detail {
+
+/// What a look at every cell finds.
+struct Survey {
+  bool healthy = true;
+  double signal_rate = 0;
+};
+
+/// Runs the passes over a block on all threads, and owns their scratch space.
+template <Number T>
+class Team {
+ public:
+  using Real = RealOf<T>;
+
+  explicit Team(RowKernels<T> kernels) : kernels_(std::move(kernels)) {}
+
+  [[nodiscard]] const RowKernels<T>& kernels() const { return kernels_; }
+
+  /// Returns whether every cell of the input, ghosts included, was healthy.
+  bool sweep(const SweepJob<Real>& job) {
+    const Tiling<Real> tiles = prepare(*job.update.input);
+    parallel_for(tiles.count(), [&](Index n, int thread) {
+      Member& member = *members_[thread];
+      member.found.healthy &= member.sweep.run(kernels_, job, tiles[n]);
+    });
+    return gather().healthy;
+  }
+
+  /// Calls `on_fault(cell)`, from any thread, for each cell of `box` that is not healthy.
+  template <std::invocable<Index3> OnFault>
+  Survey survey(const StateView<Real>& state, const Box& box, const OnFault& on_fault) {
+    prepare(state);
+    parallel_row_pieces<Real>(box, [&](Index3 first, int count, int thread) {
+      Member& member = *members_[thread];
+      Real* cells = member.cells.data();
+      if (member.reader.read(kernels_.gas, state, first, count, cells)) {
+        const double rate = kernels_.gas.signal_rate(cells, std::max(count, width<T>), state.grid);
+        member.found.signal_rate = std::max(member.found.signal_rate, rate);
+        return;
+      }
+      member.found.healthy = false;
+      for (int i = 0; i < count; ++i) {
+        if (member.reader.is_faulty(i)) on_fault(first + Index3{i});
+      }
+    });
+    return gather();
+  }
+
+  Survey survey(const StateView<Real>& state) {
+    return survey(state, state.grid.cell_box(), [](Index3 /*cell*/) {});
+  }
+
+  /// The update of a sweep, but from fluxes in the host's arrays.
+  void apply(const Update<Real>& update, const FluxView<Real>& fluxes) {
+    const Grid& grid = update.input->grid;
+    prepare(*update.input);
+    parallel_row_pieces<Real>(grid.cell_box(), [&](Index3 first, int count, int thread) {
+      RowUpdater<T>& updater = members_[thread]->updater;
+      updater.update_cells(update, first, count, [&](int axis, int n, Index3 offset) {
+        return updater.stager().read(fluxes.face[axis][n], first + offset, count);
+      });
+    });
+    for (int normal = 0; normal < grid.dimensions(); ++normal) {
+      parallel_row_pieces<Real>(grid.face_box(normal), [&](Index3 first, int count, int thread) {
+        RowUpdater<T>& updater = members_[thread]->updater;
+        updater.update_faces(update, normal, first, count, [&](int axis, Index3 offset) {
+          return updater.stager().read(fluxes.edge[axis], first + offset, count);
+        });
+      });
+    }
+  }
+
+ private:
+  struct alignas(cache_line) Member {
+    Member(const RowKernels<T>& kernels, const SweepShape& shape)
+        : sweep(kernels, shape), cells(Index{cell_row::scalar(shape.scalars)} * pitch<Real>, 1) {}
+
+    Sweep<T> sweep;
+    CellReader<T> reader;
+    RowUpdater<T> updater;
+    Buffer<Real> cells;
+    Survey found;
+  };
+
+  /// Allocates only when the block needs more than any before it.
+  Tiling<Real> prepare(const StateView<Real>& state) {
+    const int threads = thread_count();
+    const int dimensions = state.grid.dimensions();
+    const Tiling<Real> tiles(state.grid, kernels_.ghosts(), threads);
+    const SweepShape shape{dimensions, static_cast<int>(state.scalars.size()),
+                           std::max(shape_.height, dimensions == 3 ? tiles.height() : 0)};
+    if (shape != shape_) members_.clear();
+    shape_ = shape;
+    while (static_cast<int>(members_.size()) < threads)
+      members_.push_back(std::make_unique<Member>(kernels_, shape));
+    for (const auto& member : members_) member->found = {};
+    return tiles;
+  }
+
+  [[nodiscard]] Survey gather() const {
+    Survey all;
+    for (const auto& member : members_) {
+      all = {all.healthy && member->found.healthy,
+             std::max(all.signal_rate, member->found.signal_rate)};
+    }
+    return all;
+  }
+
+  RowKernels<T> kernels_;
+  SweepShape shape_;
+  std::vector<std::unique_ptr<Member>> members_;
+};
+
+}  // namespace uct::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <uct/integrator/rows.hpp>
+
+namespace uct::detail {
+
+/// The columns that a row holds before cell 0: its ghosts, rounded up to align the interior.
+constexpr int lead_columns(int ghosts) { return static_cast<int>(round_up(ghosts, 4)); }
+
+/// Cuts a block into tiles. Each tile recomputes a rim of faces, so tiles are as large as the rows,
+/// the cache and the threads allow.
+template <Precision Real>
+class Tiling {
+ public:
+  /// In 3D the rings hold a few planes of a tile, which should stay in cache.
+  static constexpr Index max_height = 64;
+
+  Tiling(const Grid& grid, int ghosts, int threads) : cells_(grid.cells()) {
+    parts_.i = divide_up(cells_.i, row_capacity<Real> - lead_columns(ghosts) - ghosts);
+    parts_.j = grid.dimensions() == 3 ? divide_up(cells_.j, max_height) : 1;
+    // The slowest axis is cut until the threads share the tiles evenly.
+    constexpr Index thinnest = 8;
+    const int slowest = grid.dimensions() - 1;
+    while (count() % threads != 0 && cells_[slowest] >= thinnest * (parts_[slowest] + 1))
+      ++parts_[slowest];
+    while (count() < threads && cells_.j >= thinnest * (parts_.j + 1)) ++parts_.j;
+  }
+
+  [[nodiscard]] Index count() const { return parts_.i * parts_.j * parts_.k; }
+  [[nodiscard]] Index height() const { return divide_up(cells_.j, parts_.j); }
+
+  Box operator[](Index n) const {
+    Box tile;
+    for (int axis = 0; axis < 3; ++axis) {
+      const Index part = n % parts_[axis];
+      n /= parts_[axis];
+      tile = tile.slab(axis, split_point(cells_[axis], parts_[axis], part),
+                       split_point(cells_[axis], parts_[axis], part + 1));
+    }
+    return tile;
+  }
+
+ private:
+  Index3 cells_;
+  Index3 parts_{1, 1, 1};
+};
+
+}  // namespace uct::detail

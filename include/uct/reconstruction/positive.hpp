@@ -1,0 +1,23 @@
+#pragma once
+
+#include <uct/reconstruction/linear.hpp>
+
+namespace uct {
+
+/// Reconstructs density or pressure. A wide stencil can overshoot to zero or below; that cell
+/// then takes a minmod slope, which stays between its positive neighbours.
+template <Reconstructor R, Number T>
+UCT_KERNEL EdgeValues<T> reconstruct_positive(const R& reconstruct,
+                                              const Stencil<T, R::radius>& q) {
+  const EdgeValues<T> ends = reconstruct(q);
+  if constexpr (R::radius > 1) {
+    const MaskOf<T> overshoots = min(ends.minus, ends.plus) <= T(0);
+    if (any(overshoots)) {
+      const EdgeValues<T> safe = Linear<Minmod>{}(Stencil<T, 1>{q[-1], q[0], q[1]});
+      return {select(overshoots, safe.minus, ends.minus), select(overshoots, safe.plus, ends.plus)};
+    }
+  }
+  return ends;
+}
+
+}  // namespace uct

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <uct/riemann/davis_fan.hpp>
+
+namespace uct {
+
+/// The five waves of HLLD, eq:hlld_lambda* and eq:hlld_iso_lambda*:
+///
+///     left    alfven_left   contact   alfven_right   right
+///       \   *L     \    **     |    **     /    *R    /
+///
+/// An isothermal gas has no contact wave; `contact` is then the speed u* inside the fan.
+template <Number T>
+struct HlldFan : DavisFan<T> {
+  T contact;
+  T alfven_per_field_left, alfven_per_field_right;  // 1/√ρ* on each side
+
+  template <EquationOfState Eos>
+  static UCT_KERNEL HlldFan of(const Eos& eos, const RiemannProblem<T>& problem) {
+    const auto& [l, r, bn] = problem;
+    const DavisFan<T> outer = DavisFan<T>::of(eos, problem);
+    // The mass that each outer wave sweeps up per unit time: negative on the left.
+    const T swept_l = l.rho * (outer.left - l.vn);
+    const T swept_r = r.rho * (outer.right - r.vn);
+    const T per_swept = 1 / (swept_r - swept_l);
+    if constexpr (Eos::has_energy) {
+      const T pressure_jump = (r.p - l.p) + (dot(r.bt, r.bt) - dot(l.bt, l.bt)) / 2;
+      const T contact = (swept_r * r.vn - swept_l * l.vn - pressure_jump) * per_swept;
+      return {outer, contact, sqrt((outer.left - contact) / swept_l),
+              sqrt((outer.right - contact) / swept_r)};
+    } else {
+      const T per_field = sqrt((outer.right - outer.left) * per_swept);
+      return {outer, (swept_r * outer.left - swept_l * outer.right) * per_swept, per_field,
+              per_field};
+    }
+  }
+
+  UCT_KERNEL T alfven_left(T bn) const { return contact - abs(bn) * alfven_per_field_left; }
+  UCT_KERNEL T alfven_right(T bn) const { return contact + abs(bn) * alfven_per_field_right; }
+};
+
+}  // namespace uct

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <concepts>
+#include <uct/eos/equation_of_state.hpp>
+
+namespace uct {
+
+/// The waves that leave a face, as a record of numbers built by `Fan::of(eos, problem)`. A solver
+/// and an emf that name the same fan share one evaluation of it.
+template <class Fan, class Eos, class T = double>
+concept WaveFan = RecordOf<Fan, T> && requires(const Eos eos, RiemannProblem<T> problem) {
+  { Fan::of(eos, problem) } -> std::same_as<Fan>;
+};
+
+/// The fan of a policy that needs no wave speeds.
+template <Number T>
+struct NoFan {
+  template <EquationOfState Eos>
+  static UCT_KERNEL NoFan of(const Eos& /*eos*/, const RiemannProblem<T>& /*problem*/) {
+    return {};
+  }
+};
+
+/// Names its `Fan`, and maps a Riemann problem and that fan to a flux.
+template <class Solver, class Eos>
+concept RiemannSolver =
+    Policy<Solver> && EquationOfState<Eos> && WaveFan<typename Solver::template Fan<double>, Eos> &&
+    requires(const Solver solver, const Eos eos, RiemannProblem<double> problem,
+             typename Solver::template Fan<double> fan) {
+      { solver.flux(eos, problem, fan) } -> std::same_as<Flux<double>>;
+    };
+
+template <Number T, RecordOf<T> Fan>
+struct RiemannSolution {
+  Flux<T> flux;
+  Fan fan;
+};
+
+template <EquationOfState Eos, RiemannSolver<Eos> Solver, Number T>
+UCT_KERNEL RiemannSolution<T, typename Solver::template Fan<T>> solve(
+    const Solver& solver, const Eos& eos, const RiemannProblem<T>& problem) {
+  const auto fan = Solver::template Fan<T>::of(eos, problem);
+  return {solver.flux(eos, problem, fan), fan};
+}
+
+}  // namespace uct
