@@ -10,7 +10,10 @@
 #include <uct/emf/emf_averager.hpp>
 #include <uct/emf/uct_gforce.hpp>
 #include <uct/emf/uct_hll.hpp>
+#include <uct/emf/uct_hll_original.hpp>
+#include <uct/emf/uct_hllc.hpp>
 #include <uct/emf/uct_hlld.hpp>
+#include <uct/emf/uct_roe.hpp>
 #include <uct/emf/uct_rusanov.hpp>
 #include <uct/eos/equation_of_state.hpp>
 #include <uct/eos/ideal_gas.hpp>
@@ -18,6 +21,7 @@
 #include <uct/eos/mhd.hpp>
 #include <uct/grid/boundaries.hpp>
 #include <uct/grid/box.hpp>
+#include <uct/grid/decomposition.hpp>
 #include <uct/grid/diagnostics.hpp>
 #include <uct/grid/fields.hpp>
 #include <uct/grid/grid.hpp>
@@ -29,11 +33,17 @@
 #include <uct/reconstruction/linear.hpp>
 #include <uct/reconstruction/mp5.hpp>
 #include <uct/reconstruction/positive.hpp>
+#include <uct/reconstruction/ppm.hpp>
 #include <uct/reconstruction/reconstructor.hpp>
+#include <uct/reconstruction/wenoz.hpp>
 #include <uct/riemann/davis_fan.hpp>
 #include <uct/riemann/gforce.hpp>
 #include <uct/riemann/hll.hpp>
+#include <uct/riemann/hllc.hpp>
 #include <uct/riemann/hlld.hpp>
 #include <uct/riemann/hlld_fan.hpp>
 #include <uct/riemann/riemann_solver.hpp>
+#include <uct/riemann/roe.hpp>
+#include <uct/riemann/roe_fan.hpp>
 #include <uct/riemann/rusanov.hpp>
+#include <uct/shearing_box/shearing_box.hpp>

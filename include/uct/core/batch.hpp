@@ -20,7 +20,8 @@ struct Batch {
     friend UCT_KERNEL Mask operator!(Mask a) { return {~a.bits}; }
   };
 
-  Register lanes;
+  // Without `mutable`, g++ 12 keeps every const aggregate of batches in memory: 30% slower.
+  mutable Register lanes;
 
   Batch() = default;
   UCT_KERNEL explicit Batch(Register values) : lanes(values) {}

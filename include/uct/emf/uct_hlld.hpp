@@ -16,9 +16,7 @@ struct HlldRule {
                                            const HlldFan<T>& fan) const {
     const T alfven_l = fan.alfven_left(problem.bn);
     const T alfven_r = fan.alfven_right(problem.bn);
-    // As Bn → 0 the two rotational waves merge, and ν* = 0 gives the limit of HLLC.
-    const MaskOf<T> apart = alfven_r - alfven_l > T(1e-9) * (fan.right - fan.left);
-    const T nu_star = select(apart, nu(alfven_l, alfven_r), T(0));
+    const T nu_star = select(fan.has_alfven_waves(problem.bn), nu(alfven_l, alfven_r), T(0));
     const T d_l = diffusion(problem.left.vn, fan.left, alfven_l, fan.contact, nu_star);
     const T d_r = diffusion(problem.right.vn, fan.right, alfven_r, fan.contact, nu_star);
     return {{(1 + nu_star) / 2, (1 - nu_star) / 2, d_l, d_r}, HllRule{}(eos, problem, fan).vt};

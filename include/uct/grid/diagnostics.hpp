@@ -60,6 +60,15 @@ struct Totals {
   double kinetic_energy = 0;
   double magnetic_energy = 0;
   Vector3 field{};
+
+  /// The same numbers in a row, for summing over blocks.
+  [[nodiscard]] std::array<double, 10> as_array() const {
+    return {mass,           momentum.x,      momentum.y, momentum.z, energy,
+            kinetic_energy, magnetic_energy, field.x,    field.y,    field.z};
+  }
+  static Totals from_array(const std::array<double, 10>& n) {
+    return {n[0], {n[1], n[2], n[3]}, n[4], n[5], n[6], {n[7], n[8], n[9]}};
+  }
 };
 
 namespace detail {
@@ -91,13 +100,13 @@ Totals totals(const StateView<Real>& state) {
     const Vector3 m{u.mx, u.my, u.mz};
     const Vector3 b{u.bx, u.by, u.bz};
     const double rho = u.rho;
-    const std::array<double, 10> terms{
-        rho, m.x, m.y, m.z, u.energy, dot(m, m) / (2 * rho), dot(b, b) / 2, b.x, b.y, b.z};
+    const auto terms = Totals{rho, m, u.energy, dot(m, m) / (2 * rho), dot(b, b) / 2, b}.as_array();
     for (std::size_t n = 0; n < terms.size(); ++n) sums[n].add(terms[n]);
   });
-  const auto total = [&](int n) { return sums[n].value() * state.grid.cell_volume(); };
-  return {total(0), {total(1), total(2), total(3)}, total(4), total(5),
-          total(6), {total(7), total(8), total(9)}};
+  std::array<double, 10> integrals{};
+  for (std::size_t n = 0; n < sums.size(); ++n)
+    integrals[n] = sums[n].value() * state.grid.cell_volume();
+  return Totals::from_array(integrals);
 }
 
 }  // namespace uct

@@ -23,11 +23,9 @@ class CTIntegrator : public Integrator<Real, Lanes> {
       : CTIntegrator(eos, std::move(options), Policies{}) {}
 
   CTIntegrator(const Eos& eos, Options<Real> options, const Policies& policies)
-      : Integrator<Real, Lanes>(Scheme<Eos, Real, Lanes>(eos)
-                                    .use_reconstructor(policies.reconstructor)
-                                    .use_solver(policies.solver)
-                                    .use_emf(policies.emf),
-                                std::move(options)) {}
+      : Integrator<Real, Lanes>(
+            Scheme<Eos, Real, Lanes>(eos, policies.reconstructor, policies.solver, policies.emf),
+            std::move(options)) {}
 };
 
 }  // namespace uct

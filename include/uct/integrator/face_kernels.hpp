@@ -76,9 +76,25 @@ UCT_ROW_KERNEL void fan_row(const Eos eos, const FaceRows<RealOf<T>> rows, int c
 template <Number T, EquationOfState Eos, RiemannSolver<Eos> Solver>
 UCT_ROW_KERNEL void flux_row(const Eos eos, const Solver solver, const FaceRows<RealOf<T>> rows,
                              const RealOf<T>* fans, int count, RealOf<T>* fluxes) {
-  for (int i = 0; i < count; i += width<T>) {
-    const auto fan = load_record<typename Solver::template Fan<T>, T>(fans + i);
-    store_record<T>(fluxes + i, solver.flux(eos, load_problem<T>(rows, i), fan));
+  const auto fan = [&](int i) {
+    return load_record<typename Solver::template Fan<T>, T>(fans + i);
+  };
+  if constexpr (requires { solver.attempt(eos, load_problem<T>(rows, 0), fan(0)); }) {
+    std::array<MaskOf<T>, row_capacity<RealOf<T>> / width<T>> fails;
+    for (int i = 0, n = 0; i < count; i += width<T>, ++n) {
+      const auto attempt = solver.attempt(eos, load_problem<T>(rows, i), fan(i));
+      store_record<T>(fluxes + i, attempt.flux);
+      fails[n] = attempt.fails;
+    }
+    for (int i = 0, n = 0; i < count; i += width<T>, ++n) {
+      if (!any(fails[n])) continue;
+      const Flux<T> fallback = solver.fallback(eos, load_problem<T>(rows, i), fan(i));
+      store_record<T>(fluxes + i, select(fails[n], fallback, load_record<Flux<T>, T>(fluxes + i)));
+    }
+  } else {
+    for (int i = 0; i < count; i += width<T>) {
+      store_record<T>(fluxes + i, solver.flux(eos, load_problem<T>(rows, i), fan(i)));
+    }
   }
 }
 

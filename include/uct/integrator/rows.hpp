@@ -29,7 +29,7 @@ template <Precision Real>
 using NativeLanes = Real;
 #else
 template <Precision Real>
-using NativeLanes = Twin<Batch<Real>>;
+using NativeLanes = Batch<Real>;
 #endif
 
 namespace detail {

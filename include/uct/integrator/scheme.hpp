@@ -89,6 +89,12 @@ class Scheme {
         [eos](const auto&... edge) { return detail::first_order_emf(eos, edge...); }};
   }
 
+  template <Reconstructor R, RiemannSolver<Eos> Solver, EmfAverager<Eos> Emf>
+  Scheme(const Eos& eos, const R& reconstructor, const Solver& solver, const Emf& emf)
+      : Scheme(eos) {
+    use_reconstructor(reconstructor).use_solver(solver).use_emf(emf);
+  }
+
   template <Reconstructor R>
   Scheme& use_reconstructor(const R& reconstructor) {
     static_assert(R::radius <= detail::max_radius,

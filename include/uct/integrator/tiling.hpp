@@ -13,7 +13,7 @@ template <Precision Real>
 class Tiling {
  public:
   /// In 3D the rings hold a few planes of a tile, which should stay in cache.
-  static constexpr Index max_height = 64;
+  static constexpr Index max_height = 32;
 
   Tiling(const Grid& grid, int ghosts, int threads) : cells_(grid.cells()) {
     parts_.i = divide_up(cells_.i, row_capacity<Real> - lead_columns(ghosts) - ghosts);

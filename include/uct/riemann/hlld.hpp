@@ -1,21 +1,22 @@
 #pragma once
 
-#include <uct/riemann/hll.hpp>
+#include <uct/riemann/hll_fallback.hpp>
 #include <uct/riemann/hlld_fan.hpp>
 
 namespace uct {
 
-/// The five-wave flux of Miyoshi & Kusano (2005), and of Mignone (2007) for an isothermal gas.
+namespace detail {
+
 /// Every state in the fan obeys the jump conditions, so we pick the one that lies on the face and
 /// build a single flux from it. Sums pair left with right, so that mirror symmetry survives
 /// rounding.
-struct Hlld {
+struct HlldCore {
   template <Number T>
   using Fan = HlldFan<T>;
 
   template <EquationOfState Eos, Number T>
-  UCT_KERNEL Flux<T> flux(const Eos& eos, const RiemannProblem<T>& problem,
-                          const HlldFan<T>& fan) const {
+  UCT_KERNEL FluxAttempt<T> attempt(const Eos& eos, const RiemannProblem<T>& problem,
+                                    const HlldFan<T>& fan) const {
     const auto& [l, r, bn] = problem;
     const MaskOf<T> merged = waves_merge<Eos>(fan, bn);
     const T swept_l = l.rho * (fan.left - l.vn);
@@ -65,8 +66,7 @@ struct Hlld {
     result.bt = un * bt - bn * vt;
 
     // HLL is the upwind flux when no wave crosses the face, so it serves both rare cases.
-    const MaskOf<T> two_waves = merged || fan.left >= T(0) || fan.right <= T(0);
-    return any(two_waves) ? select(two_waves, Hll{}.flux(eos, problem, fan), result) : result;
+    return {result, merged || fan.left >= T(0) || fan.right <= T(0)};
   }
 
  private:
@@ -118,5 +118,10 @@ struct Hlld {
             share_l * l.bt + share_r * r.bt + coupling * (r.vt - l.vt)};
   }
 };
+
+}  // namespace detail
+
+/// The five-wave flux of Miyoshi & Kusano (2005), and of Mignone (2007) for an isothermal gas.
+using Hlld = WithHllFallback<detail::HlldCore>;
 
 }  // namespace uct

@@ -37,6 +37,11 @@ struct HlldFan : DavisFan<T> {
 
   UCT_KERNEL T alfven_left(T bn) const { return contact - abs(bn) * alfven_per_field_left; }
   UCT_KERNEL T alfven_right(T bn) const { return contact + abs(bn) * alfven_per_field_right; }
+
+  /// False as Bn → 0, where both Alfvén waves join the contact and the fan is that of HLLC.
+  UCT_KERNEL MaskOf<T> has_alfven_waves(T bn) const {
+    return alfven_right(bn) - alfven_left(bn) > T(1e-9) * (this->right - this->left);
+  }
 };
 
 }  // namespace uct

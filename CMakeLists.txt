@@ -1,0 +1,40 @@
+cmake_minimum_required(VERSION 3.21)
+project(uct VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Constrained-transport MHD, header only")
+
+option(UCT_BUILD_EXAMPLES "Build the examples and uct-run" ${PROJECT_IS_TOP_LEVEL})
+option(UCT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(UCT_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+
+include(GNUInstallDirs)
+if(NOT TARGET xsimd)
+  find_package(xsimd REQUIRED)
+endif()
+find_package(OpenMP QUIET COMPONENTS CXX)
+
+add_library(uct INTERFACE)
+add_library(uct::uct ALIAS uct)
+target_compile_features(uct INTERFACE cxx_std_20)
+target_include_directories(uct INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# Only the headers of xsimd: Debian's target also asks for a library, xtl, that need not exist.
+# An installed copy looks for both dependencies again, with its user's compiler.
+get_target_property(uct_xsimd_headers xsimd INTERFACE_INCLUDE_DIRECTORIES)
+target_include_directories(uct SYSTEM INTERFACE "$<BUILD_INTERFACE:${uct_xsimd_headers}>")
+if(TARGET OpenMP::OpenMP_CXX)
+  target_link_libraries(uct INTERFACE $<BUILD_INTERFACE:OpenMP::OpenMP_CXX>)
+endif()
+include(cmake/Install.cmake)
+
+if(UCT_BUILD_EXAMPLES OR UCT_BUILD_TESTS OR UCT_BUILD_BENCHMARKS)
+  include(cmake/Programs.cmake)
+endif()
+if(UCT_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+if(UCT_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(UCT_BUILD_BENCHMARKS)
+  add_subdirectory(bench)
+endif()

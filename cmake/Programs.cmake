@@ -1,0 +1,36 @@
+# Settings for our own programs. None of them reaches a user of uct::uct.
+set(UCT_ARCH_FLAGS "-march=native" CACHE STRING "The instruction set of our own programs")
+option(UCT_WARNINGS_AS_ERRORS "Treat warnings as errors" OFF)
+option(UCT_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+# -O3 only unrolls what is already vectorised: it compiles slower and runs no faster.
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_library(uct_program INTERFACE)
+target_link_libraries(uct_program INTERFACE uct::uct)
+separate_arguments(uct_flags UNIX_COMMAND "${UCT_ARCH_FLAGS}")
+# Without fused multiply-adds, results are the same on every instruction set and keep their symmetry.
+list(APPEND uct_flags -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow)
+if(UCT_WARNINGS_AS_ERRORS)
+  list(APPEND uct_flags -Werror)
+endif()
+if(UCT_SANITIZE)
+  list(APPEND uct_flags -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_link_options(uct_program INTERFACE -fsanitize=address,undefined)
+endif()
+target_compile_options(uct_program INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${uct_flags}>")
+
+set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "uct uses only the C interface of MPI")
+find_package(MPI COMPONENTS CXX)
+
+# Every policy for both gases, compiled once for the driver, the tests and the benchmarks.
+add_library(uct_named_schemes STATIC EXCLUDE_FROM_ALL
+  examples/run/schemes.cpp examples/run/schemes_ideal.cpp examples/run/schemes_isothermal.cpp)
+target_include_directories(uct_named_schemes PUBLIC examples)
+target_link_libraries(uct_named_schemes PUBLIC uct_program)

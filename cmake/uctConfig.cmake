@@ -1,0 +1,12 @@
+include(CMakeFindDependencyMacro)
+find_dependency(xsimd)
+
+if(NOT TARGET uct::uct)
+  include("${CMAKE_CURRENT_LIST_DIR}/uctTargets.cmake")
+  get_target_property(uct_xsimd_headers xsimd INTERFACE_INCLUDE_DIRECTORIES)
+  target_include_directories(uct::uct INTERFACE ${uct_xsimd_headers})
+  find_package(OpenMP QUIET COMPONENTS CXX)
+  if(TARGET OpenMP::OpenMP_CXX)
+    target_link_libraries(uct::uct INTERFACE OpenMP::OpenMP_CXX)
+  endif()
+endif()

@@ -1,0 +1,38 @@
+// The Orszag-Tang vortex, from start to finish.
+#include <cmath>
+#include <iostream>
+#include <numbers>
+#include <uct/uct.hpp>
+
+int main() try {
+  const double length = 2 * std::numbers::pi;
+  const uct::Grid grid({128, 128}, {0, 0}, {length, length});
+  const uct::IdealGas gas(5.0 / 3);
+
+  // Gas, reconstruction, Riemann solver and emf. RK2 and periodic boundaries are the defaults.
+  uct::CTIntegrator<uct::IdealGas, uct::Linear<>, uct::Hlld, uct::UctHlld> integrator(gas);
+  const uct::Fields<double> state = integrator.make_fields(grid);
+
+  uct::set_field_from_potential(state, [](uct::Vector3 r) {
+    return uct::Vector3{0, 0, std::cos(r.y) + std::cos(2 * r.x) / 2};
+  });
+  uct::set_fluid(state, gas, [](uct::Vector3 r) {
+    return uct::Fluid{25.0 / 9, {-std::sin(r.y), std::sin(r.x), 0}, 5.0 / 3};
+  });
+
+  const double end = length;
+  double dt = integrator.stable_dt(state);
+  for (double time = 0; time < end;) {
+    dt = std::min(dt, end - time);
+    const uct::StepReport report = integrator.step(state, time, dt);
+    time += dt;
+    dt = report.stable_dt;
+  }
+
+  std::cout << "central pressure " << state.primitive(gas, {64, 64}).p << '\n'
+            << "magnetic energy  " << uct::totals(state).magnetic_energy << '\n'
+            << "div B            " << uct::max_div_b(state) << '\n';
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}

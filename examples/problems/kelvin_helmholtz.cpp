@@ -1,0 +1,78 @@
+// A shear layer that its field nearly holds still: linear theory gives a growth rate of 0.393.
+#include "problems/problem.hpp"
+
+namespace run {
+namespace {
+
+Figures amplitude(const Probe& probe) {
+  const double highest = probe.maximum([](const Cell& c) { return c.vy; });
+  const double lowest = -probe.maximum([](const Cell& c) { return -c.vy; });
+  return {{"delta_vy", (highest - lowest) / 2}};
+}
+
+/// The least-squares slope of ln δvy, if the run has sampled the window.
+Figures growth_rate(const History& history, double start, double end) {
+  const Numbers time = history.column("time");
+  const Numbers size = history.column("delta_vy");
+  double count = 0;
+  double sum_t = 0;
+  double sum_y = 0;
+  double sum_tt = 0;
+  double sum_ty = 0;
+  for (std::size_t n = 0; n < time.size(); ++n) {
+    if (time[n] < start || time[n] > end || size[n] <= 0) continue;
+    count += 1;
+    sum_t += time[n];
+    sum_y += std::log(size[n]);
+    sum_tt += time[n] * time[n];
+    sum_ty += time[n] * std::log(size[n]);
+  }
+  if (count < 3) return {{"growth_rate", std::nan("")}};
+  return {{"growth_rate", (count * sum_ty - sum_t * sum_y) / (count * sum_tt - sum_t * sum_t)}};
+}
+
+Setup setup(const Settings& s) {
+  const double gamma = s["gamma"];
+  const double mach = s["mach"];
+  const double width = s["width"];
+  const double epsilon = s["perturbation"];
+  const double seed = s["seed"];
+  return {.lower = {0, -1, 0},
+          .upper = {1, 1, 1},
+          .boundaries = {{Boundary::periodic}, {Boundary::reflecting}},
+          .gas = uct::IdealGas(gamma),
+          .t_end = 50,
+          .field = uniform_field({s["alfven-speed"], 0, 0}),
+          .fluid =
+              [=](Vector3 r, Index3 cell) {
+                const double kick =
+                    epsilon * noise(seed, cell) * std::exp(-uct::square(r.y / (20 * width)));
+                return Fluid{1, {mach / 2 * std::tanh(r.y / width), mach * kick, 0}, 1 / gamma};
+              },
+          .measure = amplitude,
+          .conclude =
+              [s](const History& history) {
+                return growth_rate(history, s["fit-start"], s["fit-end"]);
+              }};
+}
+
+}  // namespace
+
+Problem kelvin_helmholtz() {
+  return {.name = "kelvin-helmholtz",
+          .description = "A weakly unstable magnetised shear layer",
+          .defaults = {{"cells", Numbers{128, 256}},
+                       {"picture", "magnetic-energy"},
+                       {"history-every", 0.25}},
+          .parameters = {gamma_option(5.0 / 3),
+                         number("mach", 1, {}, "Jump in velocity over the sound speed"),
+                         number("alfven-speed", 0.5, {}, "Alfven speed over the sound speed"),
+                         number("width", 0.01, positive, "Width of the layer"),
+                         number("perturbation", 1e-5, not_negative, "Amplitude of the noise in vy"),
+                         seed_option(),
+                         number("fit-start", 15, not_negative, "Start of the fit for growth_rate"),
+                         number("fit-end", 30, positive, "End of that fit")},
+          .setup = setup};
+}
+
+}  // namespace run

@@ -1,0 +1,109 @@
+// What uct-run needs to know of a problem. To add one, write a file like its neighbours and name it
+// in catalogue.cpp.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <numbers>
+#include <optional>
+#include <uct/eos/ideal_gas.hpp>
+#include <uct/eos/isothermal_gas.hpp>
+#include <uct/grid/initial_data.hpp>
+#include <uct/shearing_box/shear.hpp>
+#include <variant>
+
+#include "problems/settings.hpp"
+
+namespace run {
+
+using std::numbers::pi;
+using uct::Boundary;
+using uct::Fluid;
+using uct::Index3;
+using uct::Vector3;
+using State = uct::StateView<double>;
+using Gas = std::variant<uct::IdealGas, uct::IsothermalGas>;
+using Figures = std::vector<std::pair<std::string, double>>;
+
+struct Cell : uct::Primitive<double> {
+  Vector3 position;
+};
+using Quantity = std::function<double(const Cell&)>;
+
+/// Reductions over the whole domain, on however many ranks.
+struct Probe {
+  double time = 0;
+  std::function<double(const Quantity&)> mean, maximum;
+};
+
+/// The samples of a run so far.
+struct History {
+  std::vector<std::string> columns;
+  std::vector<Numbers> rows;
+
+  [[nodiscard]] Numbers column(const std::string& name) const;
+};
+
+struct Setup {
+  Vector3 lower, upper;
+  uct::Boundaries boundaries{};
+  Gas gas;
+  double t_end = 0;
+  /// Sets the faces of a block.
+  std::function<void(const State&)> field;
+  /// The gas at a position, in the cell of the given global index.
+  std::function<Fluid(Vector3, Index3)> fluid;
+  /// Figures for each row of the history. The last row goes into the summary.
+  std::function<Figures(const Probe&)> measure{};
+  /// Figures for the summary that come from the whole history.
+  std::function<Figures(const History&)> conclude{};
+  std::optional<uct::Shear> shear{};
+};
+
+struct Problem {
+  std::string name;
+  std::string description;
+  int min_dimensions = 2;
+  /// Its own defaults for options that all problems have. `cells` is always among them.
+  std::map<std::string, Value> defaults;
+  std::vector<Option> parameters;
+  Setup (*setup)(const Settings&) = nullptr;
+};
+
+const std::vector<Problem>& problems();
+
+/// The finaliser of SplitMix64 (Steele, Lea & Flood 2014).
+inline std::uint64_t scramble(std::uint64_t bits) {
+  bits += 0x9e3779b97f4a7c15;
+  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+  return bits ^ (bits >> 31);
+}
+
+inline std::uint64_t scramble(std::uint64_t seed, Index3 cell) {
+  for (int axis = 0; axis < 3; ++axis)
+    seed = scramble(seed) ^ static_cast<std::uint64_t>(cell[axis]);
+  return scramble(seed);
+}
+
+/// Uniform in [−1, 1), and a function of the global cell, so that any decomposition sees the same.
+inline double noise(double seed, Index3 cell) {
+  return static_cast<double>(scramble(static_cast<std::uint64_t>(seed), cell) >> 11) * 0x1p-52 - 1;
+}
+
+inline Option seed_option() { return integer("seed", 1, {0, 1e9}, "Seed of the noise"); }
+inline Option gamma_option(double preset) {
+  return number("gamma", preset, above_one, "Ratio of specific heats");
+}
+
+inline std::function<void(const State&)> uniform_field(Vector3 field) {
+  return
+      [field](const State& state) { uct::set_field(state, [&](Vector3 /*r*/) { return field; }); };
+}
+
+template <uct::VectorField Potential>
+std::function<void(const State&)> curl_of(const Potential& potential, Vector3 uniform = {}) {
+  return [=](const State& state) { uct::set_field_from_potential(state, potential, uniform); };
+}
+
+}  // namespace run

@@ -1,0 +1,75 @@
+// Named values, and the description of an option that sets one.
+#pragma once
+
+#include <limits>
+#include <map>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace run {
+
+using Numbers = std::vector<double>;
+using Value = std::variant<bool, double, std::string, Numbers>;
+
+struct Range {
+  double low = -1e100;
+  double high = 1e100;
+  bool excludes_low = false;
+};
+inline constexpr Range positive{0, 1e100, true};
+inline constexpr Range not_negative{0};
+inline constexpr Range above_one{1, 100, true};
+
+struct Option {
+  enum class Kind { flag, number, integer, numbers, integers, choice, path };
+
+  std::string name;
+  std::string help;
+  Kind kind = Kind::number;
+  std::optional<Value> preset{};  // unset if the default depends on other options
+  Range range{};
+  std::vector<std::string> choices{};
+};
+
+inline Option number(const std::string& name, std::optional<double> preset, Range range,
+                     const std::string& help) {
+  return {name, help, Option::Kind::number, preset ? std::optional<Value>(*preset) : std::nullopt,
+          range};
+}
+inline Option integer(const std::string& name, std::optional<double> preset, Range range,
+                      const std::string& help) {
+  Option option = number(name, preset, range, help);
+  option.kind = Option::Kind::integer;
+  return option;
+}
+/// The first choice is the default.
+inline Option choice(const std::string& name, const std::vector<std::string>& choices,
+                     const std::string& help) {
+  return {name, help, Option::Kind::choice, choices.front(), {}, choices};
+}
+
+struct Settings {
+  std::map<std::string, Value> values;
+
+  [[nodiscard]] bool has(const std::string& name) const { return values.contains(name); }
+  [[nodiscard]] double operator[](const std::string& name) const {
+    return std::get<double>(values.at(name));
+  }
+  [[nodiscard]] double value_or(const std::string& name, double other) const {
+    return has(name) ? (*this)[name] : other;
+  }
+  [[nodiscard]] bool flag(const std::string& name) const {
+    return has(name) && std::get<bool>(values.at(name));
+  }
+  [[nodiscard]] const std::string& text(const std::string& name) const {
+    return std::get<std::string>(values.at(name));
+  }
+  [[nodiscard]] const Numbers& numbers(const std::string& name) const {
+    return std::get<Numbers>(values.at(name));
+  }
+  [[nodiscard]] int dimensions() const { return static_cast<int>(numbers("cells").size()); }
+};
+
+}  // namespace run

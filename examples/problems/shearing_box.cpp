@@ -1,0 +1,83 @@
+// Magnetorotational turbulence with a net vertical field. Velocities are relative to the shear.
+#include "problems/problem.hpp"
+
+namespace run {
+namespace {
+
+Figures stresses(const Probe& probe) {
+  return {{"maxwell", probe.mean([](const Cell& c) { return -c.bx * c.by; })},
+          {"reynolds", probe.mean([](const Cell& c) { return c.rho * c.vx * c.vy; })}};
+}
+
+/// The mean of a column from `start` on, or over the whole of a run that is shorter than that.
+double mean_after(const History& history, const std::string& name, double start) {
+  const Numbers time = history.column("time");
+  const Numbers values = history.column(name);
+  double sum = 0;
+  double count = 0;
+  for (std::size_t n = 0; n < time.size(); ++n) {
+    if (time[n] < start && time.back() >= start) continue;
+    sum += values[n];
+    count += 1;
+  }
+  return sum / count;
+}
+
+Setup setup(const Settings& s) {
+  const double cs = s["sound-speed"];
+  const double gamma = s["gamma"];
+  const bool ideal = s.text("eos") == "ideal";
+  const double pressure = ideal ? cs * cs / gamma : cs * cs;
+  const double kick = s["perturbation"] * cs;
+  const double seed = 3 * s["seed"];
+  const double start = 2 * pi / s["omega"] * s["transient-orbits"];
+  const Vector3 upper{s["length-x"] / 2, s["length-y"] / 2, 0.5};
+  return {.lower = -1 * upper,
+          .upper = upper,
+          .gas = ideal ? Gas(uct::IdealGas(gamma)) : Gas(uct::IsothermalGas(cs)),
+          .t_end = 628 / s["omega"],
+          .field = uniform_field({0, 0, std::sqrt(2 * pressure / s["beta"])}),
+          .fluid =
+              [=](Vector3 /*r*/, Index3 cell) {
+                return Fluid{
+                    1,
+                    kick * Vector3{noise(seed, cell), noise(seed + 1, cell), noise(seed + 2, cell)},
+                    pressure};
+              },
+          .measure = stresses,
+          .conclude =
+              [=](const History& history) {
+                const double maxwell = mean_after(history, "maxwell", start);
+                return Figures{{"maxwell_stress", maxwell},
+                               {"maxwell_stress_over_pressure", maxwell / pressure},
+                               {"reynolds_stress", mean_after(history, "reynolds", start)}};
+              },
+          .shear = uct::Shear{s["omega"], s["shear"]}};
+}
+
+}  // namespace
+
+Problem shearing_box() {
+  return {
+      .name = "shearing-box",
+      .description = "Magnetorotational turbulence in a patch of a disc",
+      .defaults = {{"cells", Numbers{144, 144, 36}},
+                   {"riemann", "roe"},
+                   {"picture", "field-z"},
+                   {"history-every", 0.5}},
+      .parameters = {choice("eos", {"isothermal", "ideal"}, "Equation of state"),
+                     gamma_option(5.0 / 3), number("sound-speed", 4.88, positive, "Sound speed"),
+                     number("beta", 8000, positive, "Gas pressure over that of the vertical field"),
+                     number("omega", 1, positive, "Orbital frequency"),
+                     number("shear", 1.5, {}, "q = -dln(omega)/dln(r)"),
+                     number("length-x", 4, positive, "Radial size over the height"),
+                     number("length-y", 4, positive, "Azimuthal size over the height"),
+                     number("perturbation", 0.01, not_negative,
+                            "Noise in velocity over the sound speed"),
+                     seed_option(),
+                     number("transient-orbits", 10, not_negative,
+                            "Orbits left out of the mean stresses")},
+      .setup = setup};
+}
+
+}  // namespace run

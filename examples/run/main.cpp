@@ -1,0 +1,71 @@
+// uct-run: the paper's problems, from the command line.
+#include <iostream>
+
+#include "run/files.hpp"
+#include "run/machine.hpp"
+#include "run/options.hpp"
+#include "run/ranks.hpp"
+#include "run/replay_case.hpp"
+#include "run/run_problem.hpp"
+
+namespace run {
+namespace {
+
+/// Parses a file, and puts its name in front of any complaint.
+template <std::invocable<const std::string&> Parse>
+auto parse_file(const Path& path, const Parse& parse) {
+  const std::string text = read_text(path);
+  try {
+    return parse(text);
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(path.string() + ": " + error.what());
+  }
+}
+
+void replay(const CommandLine& line) {
+  uct::detail::require(!line.file.empty() && line.options.empty(),
+                       "replay takes one .case file and no options");
+  const ReplayCase given = parse_file(line.file, parse_case);
+  const int ghosts = ghosts_of(given.scheme);
+  require_memory(static_cast<double>(given.grid.cell_box(ghosts).size()) * 3 *
+                 sizeof(uct::Conserved<double>));
+  const uct::Fields<double> state(given.grid, {ghosts, has_energy(given.gas)});
+  parse_file(Path(line.file).parent_path() / given.initial,
+             [&](const std::string& text) { read_arrays(text, given.gas, state); });
+
+  // No repairs: there would be nowhere to report them.
+  const auto solver =
+      make_solver(given.gas, given.scheme, {.stepper = given.stepper, .flux_correction = false});
+  solver->check(state, 0);
+  for (std::int64_t step = 0; step < given.steps; ++step)
+    solver->step(state, static_cast<double>(step) * given.dt, given.dt);
+  if (ranks::leads()) write_arrays(std::cout, given.gas, state);
+  if (!std::cout.flush()) throw std::runtime_error("cannot write to standard output");
+}
+
+int dispatch(int argc, char** argv) {
+  const CommandLine line = parse_command_line(argc, argv);
+  const std::string command = normalised(line.command);
+  if (line.help || argc == 1 || command == "help") {
+    const bool general =
+        command.empty() || command == "help" || command == "list" || command == "replay";
+    const std::string text = help_text(general ? nullptr : &find_problem(line.command));
+    if (ranks::leads()) std::cout << text;
+    return argc == 1 ? 2 : 0;
+  }
+  if (command == "list") {
+    if (ranks::leads()) std::cout << list_text();
+  } else if (command == "replay") {
+    replay(line);
+  } else {
+    return run_problem(make_request(line));
+  }
+  return 0;
+}
+
+}  // namespace
+}  // namespace run
+
+int main(int argc, char** argv) {
+  return run::launch(argc, argv, [&] { return run::dispatch(argc, argv); });
+}

@@ -1,0 +1,25 @@
+// Figures of the whole domain. Every rank must call these together.
+#pragma once
+
+#include <string>
+
+#include "problems/problem.hpp"
+
+namespace run {
+
+Cell cell_of(const State& state, const Gas& gas, Index3 at);
+/// A quantity by the name that `--picture` gives it.
+Quantity named_quantity(const std::string& name);
+
+Probe make_probe(const State& state, const Gas& gas, double time);
+
+/// Totals, extrema and div B: the columns that every history has.
+Figures standard_figures(const State& state, const Probe& probe);
+
+/// The cells or faces that a block answers for: a shared face is its upper block's.
+uct::Box owned_box(const uct::Grid& block, Index3 stagger);
+
+/// Of the bits of the interior state, however it is cut into blocks.
+std::string state_hash(const State& state);
+
+}  // namespace run

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "run/request.hpp"
+
+namespace run {
+
+/// Runs a problem to its end, writing what was asked for. Returns the exit status.
+int run_problem(const Request& request);
+
+}  // namespace run

@@ -1,0 +1,42 @@
+// Policies by name. Each is compiled once for each gas, never for each combination.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <uct/grid/block_links.hpp>
+#include <uct/grid/fields.hpp>
+#include <vector>
+
+#include "problems/problem.hpp"
+
+namespace run {
+
+enum class Part { reconstruction, riemann, emf };
+std::vector<std::string> names_of(Part part);
+
+struct SchemeNames {
+  std::string reconstruction, riemann, emf;
+  double gforce_omega = 0.5;
+};
+
+int ghosts_of(const SchemeNames& names);
+
+/// An integrator or a shearing box.
+class Solver {
+ public:
+  virtual ~Solver() = default;
+  virtual void check(const State& state, double time) = 0;
+  virtual double stable_dt(const State& state) = 0;
+  virtual uct::StepReport step(const State& state, double time, double dt) = 0;
+};
+
+std::unique_ptr<Solver> make_solver(const Gas& gas, const SchemeNames& names,
+                                    const uct::Options<double>& options);
+std::unique_ptr<Solver> make_shearing_box(const Gas& gas, const SchemeNames& names,
+                                          const uct::Options<double>& options,
+                                          const uct::Grid& block, const uct::Shear& shear,
+                                          const uct::BlockLinks<double>& links);
+
+inline bool has_energy(const Gas& gas) { return std::holds_alternative<uct::IdealGas>(gas); }
+
+}  // namespace run

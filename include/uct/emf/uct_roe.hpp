@@ -1,0 +1,124 @@
+#pragma once
+
+#include <uct/emf/corners.hpp>
+#include <uct/riemann/roe.hpp>
+
+namespace uct {
+
+/// The centred term of UCT-Roe.
+enum class RoeCentring {
+  corner_states,    // eq:UCT_Roe1
+  face_velocities,  // eq:UCT_Roe2
+};
+
+/// Londrillo & Del Zanna (2004): Roe's dissipation between the four states at an edge. It solves
+/// four Riemann problems for each edge, which makes it the dearest scheme by far.
+template <RoeCentring Centring = RoeCentring::corner_states>
+struct UctRoe {
+  static constexpr bool needs_flux = false;
+  static constexpr bool reconstructs = true;
+  template <Number T>
+  using Fan = NoFan<T>;
+  /// Stands in where reconstruction to the edge overshoots to zero.
+  template <Number T>
+  struct Kept {
+    detail::Sides<T> rho, p;
+  };
+  template <Number T>
+  struct Carried {
+    detail::PlaneFlow<T> flow;
+    detail::Sides<T> rho, p, v_edge, b_edge;  // the last two point along the edge
+    T mean_vt;
+  };
+
+  template <RoeGas Eos, Number T>
+  UCT_KERNEL FaceRecord<Kept<T>, Carried<T>> face(const Eos& /*eos*/, const FaceContext<T>& face,
+                                                  const NoFan<T>& /*fan*/) const {
+    const auto& [l, r, bn] = face.problem;
+    const Kept<T> gas{{l.rho, r.rho}, {l.p, r.p}};
+    const Tangent<T> mean_vt = T(0.5) * (l.vt + r.vt);
+    return {gas,
+            {detail::PlaneFlow<T>::along_t1(face.problem),
+             gas.rho,
+             gas.p,
+             {l.vt.t2, r.vt.t2},
+             {l.bt.t2, r.bt.t2},
+             mean_vt.t1},
+            {detail::PlaneFlow<T>::along_t2(face.problem),
+             gas.rho,
+             gas.p,
+             {l.vt.t1, r.vt.t1},
+             {l.bt.t1, r.bt.t1},
+             mean_vt.t2}};
+  }
+
+  template <RoeGas Eos, Number T>
+  UCT_KERNEL T edge(const Eos& eos, const EdgeContext<Kept<T>, Carried<T>>& edge) const {
+    const Carried<T> s = made_positive(edge.south);
+    const Carried<T> n = made_positive(edge.north);
+    const Carried<T> w = made_positive(edge.west);
+    const Carried<T> e = made_positive(edge.east);
+    return centred(s, n, w, e) + (dissipation(eos, s, n, w, e) - dissipation(eos, w, e, s, n));
+  }
+
+ private:
+  template <Number T>
+  static UCT_KERNEL Carried<T> made_positive(const EdgeFace<Kept<T>, Carried<T>>& face) {
+    Carried<T> result = face.carried;
+    result.rho = positive_or(result.rho, face.kept.rho);
+    result.p = positive_or(result.p, face.kept.p);
+    return result;
+  }
+
+  template <Number T>
+  static UCT_KERNEL detail::Sides<T> positive_or(const detail::Sides<T>& value,
+                                                 const detail::Sides<T>& other) {
+    return {select(value.left > T(0), value.left, other.left),
+            select(value.right > T(0), value.right, other.right)};
+  }
+
+  template <Number T>
+  static UCT_KERNEL T centred(const Carried<T>& s, const Carried<T>& n, const Carried<T>& w,
+                              const Carried<T>& e) {
+    if constexpr (Centring == RoeCentring::corner_states) {
+      const detail::Corners<T> emf = detail::corner_emfs(s.flow, n.flow, w.flow, e.flow);
+      return ((emf.south_west + emf.north_east) + (emf.south_east + emf.north_west)) / 4;
+    } else {
+      return ((s.mean_vt * s.flow.bn + n.mean_vt * n.flow.bn) -
+              (w.mean_vt * w.flow.bn + e.mean_vt * e.flow.bn)) /
+             2;
+    }
+  }
+
+  /// (φx^S + φx^N)/2. With the pairs of faces exchanged, it is (φy^W + φy^E)/2.
+  template <RoeGas Eos, Number T>
+  static UCT_KERNEL T dissipation(const Eos& eos, const Carried<T>& s, const Carried<T>& n,
+                                  const Carried<T>& w, const Carried<T>& e) {
+    const RiemannProblem<T> south{corner(s, false, w, false), corner(s, true, e, false), s.flow.bn};
+    const RiemannProblem<T> north{corner(n, false, w, true), corner(n, true, e, true), n.flow.bn};
+    return (phi(eos, south) + phi(eos, north)) / 2;
+  }
+
+  /// The state on one side of `face` and on one side of `across`, in the axes of `face`.
+  template <Number T>
+  static UCT_KERNEL FaceState<T> corner(const Carried<T>& face, bool right,
+                                        const Carried<T>& across, bool across_right) {
+    const auto mean = [&](const detail::Sides<T>& a, const detail::Sides<T>& b) {
+      return ((right ? a.right : a.left) + (across_right ? b.right : b.left)) / 2;
+    };
+    return {mean(face.rho, across.rho),
+            mean(face.flow.vn, across.flow.vt),
+            {mean(face.flow.vt, across.flow.vn), mean(face.v_edge, across.v_edge)},
+            mean(face.p, across.p),
+            {across.flow.bn, mean(face.b_edge, across.b_edge)}};
+  }
+
+  template <RoeGas Eos, Number T>
+  static UCT_KERNEL T phi(const Eos& eos, const RiemannProblem<T>& problem) {
+    const auto& [l, r, bn] = problem;
+    return (induction_flux(l, bn).t1 + induction_flux(r, bn).t1) / 2 -
+           solve(Roe{}, eos, problem).flux.bt.t1;
+  }
+};
+
+}  // namespace uct

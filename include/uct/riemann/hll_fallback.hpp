@@ -1,0 +1,40 @@
+#pragma once
+
+#include <uct/riemann/hll.hpp>
+
+namespace uct {
+
+/// A flux, and the lanes in which it does not hold.
+template <Number T>
+struct FluxAttempt {
+  Flux<T> flux;
+  MaskOf<T> fails;
+};
+
+/// A solver that gives way to HLL in the rare lanes where `Core::attempt` fails. The integrator
+/// calls the two apart, so that the rare case takes no registers from the common one.
+template <Policy Core>
+struct WithHllFallback : Core {
+  template <Number T>
+  using Fan = typename Core::template Fan<T>;
+
+  template <EquationOfState Eos, Number T>
+  UCT_KERNEL Flux<T> flux(const Eos& eos, const RiemannProblem<T>& problem,
+                          const Fan<T>& fan) const {
+    const FluxAttempt<T> first = this->attempt(eos, problem, fan);
+    return any(first.fails) ? select(first.fails, fallback(eos, problem, fan), first.flux)
+                            : first.flux;
+  }
+
+  template <EquationOfState Eos, Number T>
+  static UCT_KERNEL Flux<T> fallback(const Eos& eos, const RiemannProblem<T>& problem,
+                                     const Fan<T>& fan) {
+    if constexpr (std::derived_from<Fan<T>, DavisFan<T>>) {
+      return Hll{}.flux(eos, problem, fan);
+    } else {
+      return solve(Hll{}, eos, problem).flux;
+    }
+  }
+};
+
+}  // namespace uct

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <uct/riemann/hlld_fan.hpp>
+
+namespace uct {
+
+/// A three-wave flux after Li (2005), in the form of eq:HLLCFlux. With Bn ≠ 0 the transverse field
+/// and velocity are the HLL averages on both sides of the contact; with Bn = 0 they may jump.
+struct Hllc {
+  template <Number T>
+  using Fan = HlldFan<T>;
+
+  template <EquationOfState Eos, Number T>
+  UCT_KERNEL Flux<T> flux(const Eos& eos, const RiemannProblem<T>& problem,
+                          const HlldFan<T>& fan) const {
+    const auto& [l, r, bn] = problem;
+    const FaceConserved<T> u_l = to_conserved(eos, l, bn);
+    const FaceConserved<T> u_r = to_conserved(eos, r, bn);
+    const Flux<T> f_l = physical_flux(eos, l, bn);
+    const Flux<T> f_r = physical_flux(eos, r, bn);
+    const FaceConserved<T> hll =  // eq:Uhll
+        (1 / (fan.right - fan.left)) * ((fan.right * u_r - f_r) - (fan.left * u_l - f_l));
+    const FaceConserved<T> star_l = star(eos, l, bn, fan.left, fan, hll);
+    const FaceConserved<T> star_r = star(eos, r, bn, fan.right, fan, hll);
+    const Flux<T> outer_waves = abs(fan.left) * (star_l - u_l) + abs(fan.right) * (u_r - star_r);
+    return T(0.5) * (f_l + f_r - (outer_waves + abs(fan.contact) * (star_r - star_l)));
+  }
+
+ private:
+  template <EquationOfState Eos, Number T>
+  static UCT_KERNEL FaceConserved<T> star(const Eos& eos, const FaceState<T>& w, T bn, T speed,
+                                          const HlldFan<T>& fan, const FaceConserved<T>& hll) {
+    const T un = fan.contact;
+    const T per_gap = 1 / (speed - un);
+    const T compression = (speed - w.vn) * per_gap;
+    const T rho = compression * w.rho;
+    const MaskOf<T> threaded = fan.has_alfven_waves(bn);
+    const Tangent<T> vt = select(threaded, (1 / hll.rho) * hll.mt, w.vt);
+    const Tangent<T> bt = select(threaded, hll.bt, compression * w.bt);
+    if constexpr (Eos::has_energy) {
+      const T pt = total_pressure(eos, w, bn);
+      const T pt_star = pt + w.rho * (speed - w.vn) * (un - w.vn);
+      const T work =
+          (pt_star * un - pt * w.vn) + bn * (bn * (w.vn - un) + (dot(w.vt, w.bt) - dot(vt, bt)));
+      return {rho, rho * un, rho * vt,
+              compression * to_conserved(eos, w, bn).energy + work * per_gap, bt};
+    } else {
+      return {rho, hll.mn, rho * vt, T(0), bt};
+    }
+  }
+};
+
+}  // namespace uct

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <memory>
+#include <uct/shearing_box/remap.hpp>
+#include <uct/shearing_box/shear.hpp>
+
+namespace uct {
+
+/// Carries a state along the background shear flow, by any distance in one go (Mignone et al. 2012;
+/// Stone & Gardiner 2010). Bx and Bz are shifted like the gas; what they transport is the emf that
+/// updates By, so div B stays at round-off. A block must span all of y, and needs no ghosts.
+template <Precision Real = double, Number Lanes = NativeLanes<Real>>
+class OrbitalAdvection {
+ public:
+  explicit OrbitalAdvection(const Shear& shear) : shear_(shear) {}
+
+  void operator()(const StateView<Real>& from, const StateView<Real>& to, double dt) {
+    const Grid& grid = from.grid;
+    detail::require(grid.dimensions() > 1 && grid.cells().j == grid.domain_cells().j,
+                    "orbital advection needs a grid of 2 or 3 dimensions that is not cut along y");
+    detail::require(std::isfinite(shear_.rate() * dt), "cannot shear at the rate ", shear_.rate(),
+                    " for a time ", dt);
+    detail::require(from.density.first() != to.density.first() && to.grid.cells() == grid.cells() &&
+                        to.scalars.size() == from.scalars.size(),
+                    "orbital advection needs two distinct states of one shape");
+    for (const auto* state : {&from, &to})
+      detail::require_complete(*state, !from.energy.empty(), 0);
+    if (period_ != grid.cells().j) workers_.clear();
+    period_ = grid.cells().j;
+    while (static_cast<int>(workers_.size()) < detail::thread_count())
+      workers_.push_back(std::make_unique<Worker>(period_));
+
+    const Index3 cells = grid.cells();
+    const Index strips = std::max(detail::divide_up(cells.i, detail::row_capacity<Real> - 1),
+                                  std::min<Index>(cells.i, detail::thread_count() / cells.k));
+    detail::parallel_for(strips * cells.k, [&](Index task, int thread) {
+      const Index first = detail::split_point(cells.i, strips, task % strips);
+      const Index end = detail::split_point(cells.i, strips, task % strips + 1);
+      shift_strip(*workers_[thread], from, to, dt, {first, 0, task / strips},
+                  static_cast<int>(end - first));
+    });
+    if (!to.energy.empty()) add_stretching_energy(to, dt);
+  }
+
+ private:
+  using Shifter = detail::PlaneShifter<Lanes>;
+
+  struct Worker {
+    explicit Worker(Index period) : cells(period), z_above(period), x_faces(period) {}
+    Shifter cells, z_above, x_faces;
+    detail::Buffer<Real> rows{4 * detail::pitch<Real>, 0};
+  };
+
+  void shift_strip(Worker& worker, const StateView<Real>& from, const StateView<Real>& to,
+                   double dt, Index3 first, int count) const {
+    const Grid& grid = from.grid;
+    const double per_x = -shear_.rate() * dt / grid.spacing().y;
+    const auto at_centres = [&](int i) { return per_x * grid.cell_centre(first + Index3{i}).x; };
+    worker.cells.aim(count, at_centres);
+    worker.x_faces.aim(count + 1,
+                       [&](int i) { return per_x * grid.face_centre(0, first + Index3{i}).x; });
+
+    const auto shift = [&](int n) {
+      worker.cells.read(from[n], first);
+      worker.cells.write(to[n], first, count);
+    };
+    from.for_each_component([&](int n) {
+      if (n < component::field(0) || n > component::field(2)) shift(n);
+    });
+    shift(component::field(2));  // last, so that `cells` still holds it below
+    worker.x_faces.read(from.field[0], first);
+    worker.x_faces.write(to.field[0], first, count + (first.i + count == grid.cells().i ? 1 : 0));
+    if (grid.dimensions() == 3) {
+      worker.z_above.aim(count, at_centres);
+      worker.z_above.read(from.field[2], first + unit(2));
+      if (first.k + 1 == grid.cells().k) worker.z_above.write(to.field[2], first + unit(2), count);
+    }
+    update_by(worker, from, to, first, count);
+  }
+
+  /// ΔBy = Δt (∂Ez/∂x − ∂Ex/∂z), where Ez Δt and −Ex Δt are the Bx and Bz carried past the edge.
+  void update_by(Worker& worker, const StateView<Real>& from, const StateView<Real>& to,
+                 Index3 first, int count) const {
+    const Vector3 spacing = from.grid.spacing();
+    const Lanes y_over_x(spacing.y / spacing.x);
+    const Lanes y_over_z(from.grid.dimensions() == 3 ? spacing.y / spacing.z : 0);
+    const auto row = [&](int n) { return detail::row_of(worker.rows.data(), n); };
+    Real* const bx = row(0);
+    Real* const bz_below = row(1);
+    Real* const bz_above = row(2);
+    Real* const by = row(3);
+    for (Index3 at = first; at.j <= period_; ++at.j) {
+      const Index j = at.j % period_;
+      worker.x_faces.transported(j, bx);
+      worker.cells.transported(j, bz_below);
+      if (from.grid.dimensions() == 3) worker.z_above.transported(j, bz_above);
+      const Real* old = from.field[1].row({at.i, j, at.k}, count);
+      for (int i = 0; i < count; ++i) by[i] = old[i * from.field[1].strides().i];
+      for (int i = 0; i < count; i += width<Lanes>) {
+        const auto get = [i](const Real* values) { return load<Lanes>(values + i); };
+        store(by + i, get(by) + (y_over_x * (get(bx + 1) - get(bx)) +
+                                 y_over_z * (get(bz_above) - get(bz_below))));
+      }
+      detail::write_row(by, to.field[1], at, count);
+    }
+  }
+
+  /// The shear winds Bx into By; that energy comes from the orbit, not from the gas.
+  void add_stretching_energy(const StateView<Real>& state, double dt) const {
+    const auto strain = static_cast<Real>(-shear_.rate() * dt);
+    parallel_for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+      const Real wound = strain * state.centred_field(0, cell);
+      state.energy(cell) += wound * (state.centred_field(1, cell) - wound / 2);
+    });
+  }
+
+  Shear shear_;
+  Index period_ = 0;
+  std::vector<std::unique_ptr<Worker>> workers_;
+};
+
+}  // namespace uct

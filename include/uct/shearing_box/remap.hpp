@@ -1,0 +1,192 @@
+// Conservative shifts along y: whole cells are moved, and the remaining fraction is a flux.
+#pragma once
+
+#include <cmath>
+#include <uct/integrator/rows.hpp>
+#include <uct/reconstruction/ppm.hpp>
+#include <vector>
+
+namespace uct::detail {
+
+/// A distance in cells, as the nearest whole number and a fraction of at most ½ either way.
+struct Shift {
+  Index whole;
+  double fraction;
+
+  explicit Shift(double cells)
+      : whole(std::llround(cells)), fraction(cells - static_cast<double>(whole)) {}
+};
+
+constexpr Index wrap(Index n, Index period) { return (n % period + period) % period; }
+
+/// What leaves a cell as its parabola slides by `fraction` of a cell, signed like the motion
+/// (Colella & Woodward 1984, equation 1.12).
+template <Number T>
+UCT_KERNEL T outflow(const Stencil<T, Ppm::radius>& q, T fraction) {
+  const EdgeValues<T> ends = Ppm{}(q);
+  const MaskOf<T> forward = fraction > T(0);
+  const T leading = select(forward, ends.plus, ends.minus) - q[0];
+  const T trailing = select(forward, ends.minus, ends.plus) - q[0];
+  const T part = abs(fraction);
+  return fraction * (q[0] + (1 - part) * (leading - part * (leading + trailing)));
+}
+
+/// Shifts single columns, periodically. One thread owns it.
+template <Number T>
+class ColumnShifter {
+ public:
+  using Real = RealOf<T>;
+
+  explicit ColumnShifter(Index period)
+      : period_(period),
+        values_(static_cast<std::size_t>(period + 2 * margin + width<T>), 1),
+        outflows_(values_.size()) {}
+
+  /// Replaces the column of `view` that starts at `first` by q(y − shift).
+  void shift(const View<Real>& view, Index3 first, Shift shift) {
+    Real* column = &view(first);
+    const Index stride = view.strides().j;
+    Index from = wrap(-margin - shift.whole, period_);
+    for (Index j = 0; j < period_ + 2 * margin; ++j) {
+      values_[j] = column[from * stride];
+      from = from + 1 == period_ ? 0 : from + 1;
+    }
+    for (Index j = Ppm::radius; j <= period_ + margin; j += width<T>) {
+      const auto q = [&](int offset) { return load<T>(values_.data() + j + offset); };
+      store(outflows_.data() + j,
+            outflow<T>({{q(-2), q(-1), q(0), q(1), q(2)}}, T(shift.fraction)));
+    }
+    const Real* through_top =
+        outflows_.data() + margin + (static_cast<Real>(shift.fraction) > 0 ? 0 : 1);
+    for (Index j = 0; j < period_; ++j) {
+      column[j * stride] = values_[margin + j] - (through_top[j] - through_top[j - 1]);
+    }
+    // A view that is staggered in y holds its first value twice.
+    if (view.box().contains(first + period_ * unit(1))) column[period_ * stride] = column[0];
+  }
+
+ private:
+  static constexpr Index margin = Ppm::radius + 1;
+
+  Index period_;
+  std::vector<Real> values_, outflows_;
+};
+
+/// Shifts a strip of an x-y plane, each column by its own distance. One thread owns it.
+template <Number T>
+class PlaneShifter {
+ public:
+  using Real = RealOf<T>;
+
+  explicit PlaneShifter(Index period)
+      : period_(period),
+        staged_(period * pitch<Real>, 1),
+        fluxes_(period * pitch<Real>, 0),
+        rows_(static_cast<std::size_t>(period + 2 * margin)) {
+    runs_.reserve(row_capacity<Real>);
+  }
+
+  /// Column `i` of the next strips moves by `cells(i)`.
+  template <std::invocable<int> Distance>
+  void aim(int count, const Distance& cells) {
+    count_ = count;
+    runs_.clear();
+    for (int i = 0; i < count; ++i) {
+      const Shift shift(cells(i));
+      fractions_.data()[i] = static_cast<Real>(shift.fraction);
+      if (runs_.empty() || runs_.back().whole != shift.whole) runs_.push_back({i, i, shift.whole});
+      ++runs_.back().end;
+    }
+  }
+
+  /// Takes in the strip that starts at `first`.
+  void read(const View<Real>& view, Index3 first) {
+    for (Index j = 0; j < period_; ++j) {
+      const Real* row = stager_.read(view, first + j * unit(1), count_);
+      if (!RowStager<T>::direct(view, count_)) {
+        row = std::copy_n(row, padded(), plane_row(staged_, j)) - padded();
+      }
+      rows_[margin + j] = row;
+    }
+    for (Index j = 0; j < margin; ++j) {
+      rows_[j] = rows_[margin + wrap(j - margin, period_)];
+      rows_[margin + period_ + j] = rows_[margin + j % period_];
+    }
+    find_fluxes();
+  }
+
+  /// Writes the first `count` columns of the shifted strip.
+  void write(const View<Real>& view, Index3 first, int count) {
+    Real* shifted = stager_.spare();
+    for (Index j = 0; j < period_; ++j) {
+      const Real* below = plane_row(fluxes_, j);
+      const Real* above = plane_row(fluxes_, j + 1 == period_ ? 0 : j + 1);
+      for (int next = 0; next < padded(); next += width<T>) {
+        const int i = batch_start<T>(next, padded());
+        store(shifted + i,
+              load<T>(rows_[margin + j] + i) - (load<T>(above + i) - load<T>(below + i)));
+      }
+      for (const auto [begin, end, whole] : runs_) {
+        const Index3 target = first + Index3{begin, whole == 0 ? j : wrap(j + whole, period_)};
+        if (begin < count) write_row(shifted + begin, view, target, std::min(end, count) - begin);
+      }
+    }
+  }
+
+  /// All that crosses the low face of row `j`, in cells' worth.
+  void transported(Index j, Real* amounts) const {
+    for (const auto [begin, end, whole] : runs_) {
+      std::copy(plane_row(fluxes_, wrap(j - whole, period_)) + begin,
+                plane_row(fluxes_, wrap(j - whole, period_)) + end, amounts + begin);
+      for (Index passed = std::min(j, j - whole); passed < std::max(j, j - whole); ++passed) {
+        const Real* row = rows_[margin + wrap(passed, period_)];
+        for (int i = begin; i < end; ++i) amounts[i] += whole > 0 ? row[i] : -row[i];
+      }
+    }
+  }
+
+ private:
+  static constexpr Index margin = Ppm::radius + 1;
+
+  /// Neighbouring columns that move by the same number of whole cells.
+  struct Run {
+    int begin, end;
+    Index whole;
+  };
+
+  [[nodiscard]] int padded() const { return std::max(count_, width<T>); }
+  static Real* plane_row(const Buffer<Real>& plane, Index j) {
+    return plane.data() + j * pitch<Real>;
+  }
+
+  /// The flux through the low face of each row.
+  UCT_ROW_KERNEL void find_fluxes() {
+    const int count = padded();
+    Real* previous = stager_.spare();
+    Real* current = stager_.spare();
+    for (Index j = -1; j < period_; ++j) {
+      std::array<const Real*, 5> around{};
+      std::copy_n(&rows_[margin + j - 2], around.size(), around.begin());
+      Real* fluxes = plane_row(fluxes_, std::max<Index>(j, 0));
+      for (int next = 0; next < count; next += width<T>) {
+        const int i = batch_start<T>(next, count);
+        const auto q = [&](int n) { return load<T>(around[n] + i); };
+        const T fraction = load<T>(fractions_.data() + i);
+        const T leaving = outflow<T>({{q(0), q(1), q(2), q(3), q(4)}}, fraction);
+        store(current + i, leaving);
+        store(fluxes + i, select(fraction > T(0), load<T>(previous + i), leaving));
+      }
+      std::swap(previous, current);
+    }
+  }
+
+  Index period_;
+  int count_ = 0;
+  Buffer<Real> fractions_{pitch<Real>, 0};
+  Buffer<Real> staged_, fluxes_;
+  std::vector<const Real*> rows_;
+  std::vector<Run> runs_;
+  RowStager<T> stager_;
+};
+
+}  // namespace uct::detail

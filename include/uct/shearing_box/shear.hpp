@@ -1,0 +1,48 @@
+// A patch of a disc, with x radial and y along the orbit. The state holds the residual velocity
+// v + q Ω x ŷ, and the energy that goes with it.
+#pragma once
+
+#include <uct/integrator/options.hpp>
+
+namespace uct {
+
+struct Shear {
+  double omega = 1;
+  double q = 1.5;  // −d ln Ω / d ln r
+
+  /// The background flow is vy = −rate · x.
+  [[nodiscard]] double rate() const { return q * omega; }
+};
+
+/// The Coriolis and tidal forces on the residual flow, and the work of its Reynolds stress
+/// (Stone & Gardiner 2010). Orbital advection adds the work of the Maxwell stress.
+template <Precision Real>
+void add_rotation(const Shear& shear, const Stage<Real>& stage) {
+  const auto& in = stage.input;
+  const auto& out = stage.output;
+  const auto coriolis = static_cast<Real>(2 * shear.omega * stage.dt);
+  const auto tide = static_cast<Real>(shear.rate() * stage.dt);
+  const Box cells = in.grid.cell_box();
+  const Index count = cells.extents().i;
+  detail::parallel_rows(cells, [&](Index3 first, int /*thread*/) {
+    const auto row = [&](const View<Real>& view) {
+      return [values = view.row(first, count), stride = view.strides().i](Index i) -> Real& {
+        return values[i * stride];
+      };
+    };
+    const auto mx = row(in.momentum[0]);
+    const auto my = row(in.momentum[1]);
+    const auto new_mx = row(out.momentum[0]);
+    const auto new_my = row(out.momentum[1]);
+    for (Index i = 0; i < count; ++i) {
+      new_mx(i) += coriolis * my(i);
+      new_my(i) += (tide - coriolis) * mx(i);
+    }
+    if (out.energy.empty()) return;
+    const auto rho = row(in.density);
+    const auto energy = row(out.energy);
+    for (Index i = 0; i < count; ++i) energy(i) += tide * mx(i) * my(i) / rho(i);
+  });
+}
+
+}  // namespace uct

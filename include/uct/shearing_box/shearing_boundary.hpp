@@ -1,0 +1,151 @@
+// Shearing-periodic boundaries in x: f(x, y) = f(x + Lx, y − q Ω Lx t).
+#pragma once
+
+#include <array>
+#include <uct/grid/block_links.hpp>
+#include <uct/shearing_box/remap.hpp>
+#include <uct/shearing_box/shear.hpp>
+
+namespace uct::detail {
+
+template <Number T>
+class ShearingBoundary {
+ public:
+  using Real = RealOf<T>;
+
+  /// `state` gives the block and its components.
+  ShearingBoundary(const StateView<Real>& state, const Shear& shear, BlockLinks<Real> links)
+      : grid_(state.grid), shear_(shear), links_(std::move(links)) {
+    holds_ = {grid_.offset().i == 0, grid_.offset().i + grid_.cells().i == grid_.domain_cells().i};
+    require((holds_[0] && holds_[1]) || bool(links_.swap_x_ends),
+            "a shearing box that is cut along x needs swap_x_ends");
+    last_faces_ = storage_.add(end_of(grid_.face_box(0), 1));
+    for (int side = 0; side < 2; ++side) {
+      if (holds_[side]) lay_out(state, side);
+    }
+  }
+
+  /// How long the two sides have been sliding past each other.
+  void set_time(double time) {
+    const double distance = shear_.rate() * grid_.domain_length(0) * time;
+    offset_ = std::fmod(distance, grid_.domain_length(1)) / grid_.spacing().y;
+  }
+
+  /// The fluxes through the two boundaries, for the integrator to fill.
+  [[nodiscard]] const std::array<FluxView<Real>, 2>& recorded() const { return recorded_; }
+
+  void fill_ghosts(const StateView<Real>& state) {
+    // The last face is not a periodic copy of the first here: it has its own evolution.
+    copy(state.field[0], last_faces_, last_faces_.box());
+    links_.fill_axis(state, 0);
+    if (holds_[1]) copy(last_faces_, state.field[0], last_faces_.box());
+
+    const Index ghosts = state.ghosts();
+    for (int side = 0; side < 2; ++side) {
+      if (!holds_[side]) continue;
+      state.for_each_component([&](int n) {
+        const Box own = state.box(n);
+        const Index first = side == 0 ? -ghosts : own.upper.i;
+        shift_columns(state[n], own.slab(0, first, first + ghosts), side);
+      });
+    }
+    for (int axis = 1; axis < grid_.dimensions(); ++axis) links_.fill_axis(state, axis);
+  }
+
+  /// Gives each side the mean of its own fluxes and emfs and the shifted ones of the other. What
+  /// leaves on one side then enters on the other, which conserves mass and the net field.
+  void match_fluxes(const Stage<Real>& stage) {
+    for (int side = 0; side < 2; ++side) {
+      if (!holds_[side]) continue;
+      std::ranges::copy(own_[holds_[1 - side] ? 1 - side : side], other_[side].begin());
+      if (!holds_[1 - side]) links_.swap_x_ends(other_[side]);
+    }
+    for (int side = 0; side < 2; ++side) {
+      if (holds_[side]) correct(stage, side);
+    }
+  }
+
+ private:
+  /// The one layer of `box` that lies on a side.
+  [[nodiscard]] Box end_of(const Box& box, int side) const {
+    const Index i = side == 0 ? 0 : grid_.cells().i;
+    return box.slab(0, i, i + 1);
+  }
+
+  /// All the recorded values of a side share one array, which is one message.
+  void lay_out(const StateView<Real>& state, int side) {
+    const Index size = end_of(grid_.cell_box().extended(grid_.active()), side).size();
+    own_[side].resize(static_cast<std::size_t>(size * (state.component_count() + 2)));
+    other_[side] = own_[side];
+    Real* next = own_[side].data();
+    const auto take = [&](const Box& box) {
+      return dense_view(std::exchange(next, next + size), end_of(box, side));
+    };
+    recorded_[side].face[0].scalars.resize(state.scalars.size());
+    state.for_each_component([&](int n) {
+      if (state.stagger(n) == Index3{}) recorded_[side].face[0][n] = take(grid_.face_box(0));
+    });
+    for (const int axis : {1, 2}) {
+      if (grid_.has_edges(axis)) recorded_[side].edge[axis] = take(grid_.edge_box(axis));
+    }
+  }
+
+  void shift_columns(const View<Real>& view, const Box& box, int side) {
+    while (static_cast<int>(shifters_.size()) < thread_count())
+      shifters_.emplace_back(grid_.cells().j);
+    const Shift shift(side == 0 ? offset_ : -offset_);
+    parallel_for(box.extents().k, [&](Index k, int thread) {
+      for (Index i = box.lower.i; i < box.upper.i; ++i)
+        shifters_[thread].shift(view, {i, 0, k}, shift);
+    });
+  }
+
+  /// The matched values less the recorded ones.
+  View<Real> mismatch(const View<Real>& own, int side) {
+    const View<Real> other =
+        dense_view(other_[side].data() + (own.first() - own_[side].data()), own.box());
+    shift_columns(other, other.box(), side);
+    for (Index n = 0; n < own.box().size(); ++n)
+      other.first()[n] = (other.first()[n] - own.first()[n]) / 2;
+    return other;
+  }
+
+  void correct(const Stage<Real>& stage, int side) {
+    const StateView<Real>& state = stage.output;
+    const Index3 to_cell = side == 0 ? Index3{} : Index3{-1};
+    const auto add_inflow = [&](int n, const View<Real>& flux, double sign) {
+      const auto scale =
+          static_cast<Real>((side == 0 ? sign : -sign) * stage.dt / grid_.spacing().x);
+      for_each_index(flux.box(), [&](Index3 at) { state[n](at + to_cell) += scale * flux(at); });
+    };
+    state.for_each_component([&](int n) {
+      if (state.stagger(n) == Index3{})
+        add_inflow(n, mismatch(recorded_[side].face[0][n], side), 1);
+    });
+    // Ey is the x-flux of Bz, and Ez that of −By. Both also turn the Bx of the boundary itself.
+    for (const int axis : {1, 2}) {
+      if (!grid_.has_edges(axis)) continue;
+      const int across = 3 - axis;
+      const double sign = axis == 1 ? 1 : -1;
+      const View<Real> emf = mismatch(recorded_[side].edge[axis], side);
+      add_inflow(component::field(across), emf, sign);
+      const auto scale = static_cast<Real>(sign * stage.dt / grid_.spacing()[across]);
+      for_each_index(end_of(grid_.face_box(0), side), [&](Index3 at) {
+        state.field[0](at) += scale * (emf(at + unit(across)) - emf(at));
+      });
+    }
+  }
+
+  Grid grid_;
+  Shear shear_;
+  BlockLinks<Real> links_;
+  std::array<bool, 2> holds_{};  // whether this block touches the low and the high side
+  double offset_ = 0;            // in cells
+  Storage<Real> storage_;
+  View<Real> last_faces_;
+  std::array<std::vector<Real>, 2> own_, other_;
+  std::array<FluxView<Real>, 2> recorded_;
+  std::vector<ColumnShifter<T>> shifters_;
+};
+
+}  // namespace uct::detail
