@@ -17,6 +17,9 @@ target_link_libraries(uct_program INTERFACE uct::uct)
 separate_arguments(uct_flags UNIX_COMMAND "${UCT_ARCH_FLAGS}")
 # Without fused multiply-adds, results are the same on every instruction set and keep their symmetry.
 list(APPEND uct_flags -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT UCT_SANITIZE)
+  list(APPEND uct_flags -fschedule-insns -fsched-pressure)  # fewer spills in the solvers
+endif()
 if(UCT_WARNINGS_AS_ERRORS)
   list(APPEND uct_flags -Werror)
 endif()
@@ -30,7 +33,11 @@ set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "uct uses only the C interface of MPI")
 find_package(MPI COMPONENTS CXX)
 
 # Every policy for both gases, compiled once for the driver, the tests and the benchmarks.
-add_library(uct_named_schemes STATIC EXCLUDE_FROM_ALL
-  examples/run/schemes.cpp examples/run/schemes_ideal.cpp examples/run/schemes_isothermal.cpp)
-target_include_directories(uct_named_schemes PUBLIC examples)
-target_link_libraries(uct_named_schemes PUBLIC uct_program)
+foreach(real double float)
+  add_library(uct_schemes_${real} STATIC EXCLUDE_FROM_ALL examples/run/named_scheme.cpp examples/run/solvers.cpp)
+  target_compile_definitions(uct_schemes_${real} PRIVATE UCT_RUN_REAL=${real})
+  target_include_directories(uct_schemes_${real} PUBLIC examples)
+  target_link_libraries(uct_schemes_${real} PUBLIC uct_program)
+endforeach()
+target_sources(uct_schemes_double PRIVATE examples/run/schemes.cpp)
+target_link_libraries(uct_schemes_float PUBLIC uct_schemes_double)

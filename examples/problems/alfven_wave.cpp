@@ -4,7 +4,7 @@
 namespace run {
 namespace {
 
-Setup setup(const Settings& s) {
+Setup set_up_alfven_wave(const Settings& s) {
   const double amplitude = s["amplitude"];
   const double pressure = s["pressure"];
   const double flow = s["flow"];
@@ -26,7 +26,7 @@ Problem alfven_wave() {
                      number("amplitude", 0.1, {}, "Transverse over normal field"),
                      number("pressure", 0.1, positive, "Gas pressure"),
                      number("flow", 0, {}, "Speed of the background; at 1 the wave stands still")},
-      .setup = setup};
+      .setup = set_up_alfven_wave};
 }
 
 }  // namespace run

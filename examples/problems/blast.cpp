@@ -4,7 +4,7 @@
 namespace run {
 namespace {
 
-Setup setup(const Settings& s) {
+Setup set_up_blast(const Settings& s) {
   const double theta = s["theta"] * pi / 180;
   const double phi = s["phi"] * pi / 180;
   const Vector3 direction{std::sin(theta) * std::cos(phi), std::sin(theta) * std::sin(phi),
@@ -39,7 +39,7 @@ Problem blast() {
                      number("radius", 0.1, positive, "Radius of the hot sphere"),
                      number("inner-pressure", 1000, positive, "Pressure in the sphere"),
                      number("outer-pressure", 0.1, positive, "Pressure around it")},
-      .setup = setup};
+      .setup = set_up_blast};
 }
 
 }  // namespace run

@@ -8,7 +8,7 @@ double log_cosh(double x) {
   return std::abs(x) + std::log1p(std::exp(-2 * std::abs(x))) - std::numbers::ln2;
 }
 
-Setup setup(const Settings& s) {
+Setup set_up_current_sheet(const Settings& s) {
   const double width = s["width"];
   const double beta = s["beta"];
   const double epsilon = s["perturbation"];
@@ -38,7 +38,7 @@ Problem current_sheet() {
                      number("beta", 10, positive, "Gas over magnetic pressure, far from the sheet"),
                      number("perturbation", 1e-3, {},
                             "Amplitude of the seed in the vector potential")},
-      .setup = setup};
+      .setup = set_up_current_sheet};
 }
 
 }  // namespace run

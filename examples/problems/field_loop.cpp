@@ -4,7 +4,7 @@
 namespace run {
 namespace {
 
-Setup setup(const Settings& s) {
+Setup set_up_field_loop(const Settings& s) {
   const bool tilted = s.dimensions() == 3;
   const double tilt = tilted ? std::atan(0.5) : 0;
   const Vector3 across{std::cos(tilt), 0, std::sin(tilt)};
@@ -43,7 +43,7 @@ Problem field_loop() {
                      number("field", 1e-3, positive, "Field strength in the loop"),
                      number("radius", 0.3, {0, 0.44, true}, "Radius of the loop"),
                      number("axial-speed", 0, {}, "Extra flow along the loop's axis")},
-      .setup = setup};
+      .setup = set_up_field_loop};
 }
 
 }  // namespace run

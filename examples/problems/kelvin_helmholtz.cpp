@@ -31,7 +31,7 @@ Figures growth_rate(const History& history, double start, double end) {
   return {{"growth_rate", (count * sum_ty - sum_t * sum_y) / (count * sum_tt - sum_t * sum_t)}};
 }
 
-Setup setup(const Settings& s) {
+Setup set_up_kelvin_helmholtz(const Settings& s) {
   const double gamma = s["gamma"];
   const double mach = s["mach"];
   const double width = s["width"];
@@ -72,7 +72,7 @@ Problem kelvin_helmholtz() {
                          seed_option(),
                          number("fit-start", 15, not_negative, "Start of the fit for growth_rate"),
                          number("fit-end", 30, positive, "End of that fit")},
-          .setup = setup};
+          .setup = set_up_kelvin_helmholtz};
 }
 
 }  // namespace run

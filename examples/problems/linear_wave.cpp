@@ -35,7 +35,7 @@ Setup wave_in(const Eos& gas, const Settings& s) {
   });
 }
 
-Setup setup(const Settings& s) {
+Setup set_up_linear_wave(const Settings& s) {
   return s.text("eos") == "ideal" ? wave_in(uct::IdealGas(s["gamma"]), s)
                                   : wave_in(uct::IsothermalGas(1), s);
 }
@@ -53,7 +53,7 @@ Problem linear_wave() {
                      gamma_option(5.0 / 3), number("amplitude", 1e-6, {}, "Amplitude of the wave"),
                      number("flow", {}, {},
                             "Speed of the background along the wave [0; entropy: 1]")},
-      .setup = setup};
+      .setup = set_up_linear_wave};
 }
 
 }  // namespace run

@@ -13,7 +13,7 @@ Figures island_pressure(const Probe& probe) {
   return {{"mu_p", peak / probe.mean([](const Cell& c) { return c.p; })}};
 }
 
-Setup setup(const Settings& s) {
+Setup set_up_orszag_tang(const Settings& s) {
   const double modulation = s["modulation"];
   return {.lower = {0, 0, 0},
           .upper = {2 * pi, 2 * pi, 2 * pi},
@@ -39,7 +39,7 @@ Problem orszag_tang() {
       .defaults = {{"cells", Numbers{128, 128}}, {"picture", "pressure"}},
       .parameters = {gamma_option(5.0 / 3),
                      number("modulation", 0.2, {}, "Amplitude of the variation along z, in 3D")},
-      .setup = setup};
+      .setup = set_up_orszag_tang};
 }
 
 }  // namespace run

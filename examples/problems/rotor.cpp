@@ -4,7 +4,7 @@
 namespace run {
 namespace {
 
-Setup setup(const Settings& s) {
+Setup set_up_rotor(const Settings& s) {
   const double rim_speed = s["rim-speed"];
   const double density = s["density"];
   return {.lower = {-0.5, -0.5, -0.5},
@@ -34,7 +34,7 @@ Problem rotor() {
                      number("field", 5 / std::sqrt(4 * pi), {}, "Strength of the field along x"),
                      number("rim-speed", 2, {}, "Speed at the edge of the disc"),
                      number("density", 10, positive, "Density of the disc")},
-      .setup = setup};
+      .setup = set_up_rotor};
 }
 
 }  // namespace run

@@ -23,7 +23,7 @@ double mean_after(const History& history, const std::string& name, double start)
   return sum / count;
 }
 
-Setup setup(const Settings& s) {
+Setup set_up_shearing_box(const Settings& s) {
   const double cs = s["sound-speed"];
   const double gamma = s["gamma"];
   const bool ideal = s.text("eos") == "ideal";
@@ -77,7 +77,7 @@ Problem shearing_box() {
                      seed_option(),
                      number("transient-orbits", 10, not_negative,
                             "Orbits left out of the mean stresses")},
-      .setup = setup};
+      .setup = set_up_shearing_box};
 }
 
 }  // namespace run

@@ -30,7 +30,7 @@ uct::FaceState<double> state_or(const Settings& s, const std::string& side,
   return {n[0], n[1], {n[2], n[3]}, n[4], {n[5], n[6]}};
 }
 
-Setup setup(const Settings& s) {
+Setup set_up_shock_tube(const Settings& s) {
   const Tube tube = preset(s.text("states"));
   const uct::FaceState<double> left = state_or(s, "left", tube.states.left);
   const uct::FaceState<double> right = state_or(s, "right", tube.states.right);
@@ -82,7 +82,7 @@ Problem shock_tube() {
                          number("normal-field", {}, {}, "Your own normal field"),
                          number("gamma", {}, above_one, "Your own ratio of specific heats"),
                          choice("direction", {"x", "y", "z", "oblique"}, "Direction of the tube")},
-          .setup = setup};
+          .setup = set_up_shock_tube};
 }
 
 }  // namespace run

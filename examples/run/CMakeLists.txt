@@ -10,7 +10,7 @@ add_executable(uct-run
   command_line.cpp config.cpp files.cpp machine.cpp main.cpp measure.cpp options.cpp
   output_folder.cpp picture.cpp progress.cpp ranks.cpp replay_case.cpp request.cpp run_problem.cpp
   simulation.cpp snapshot_read.cpp snapshot_write.cpp summary.cpp xdmf.cpp ${problem_sources})
-target_link_libraries(uct-run PRIVATE uct_named_schemes
+target_link_libraries(uct-run PRIVATE uct_schemes_float
   CLI11::CLI11 HDF5::HDF5 nlohmann_json::nlohmann_json PNG::PNG tomlplusplus::tomlplusplus)
 if(MPI_CXX_FOUND)
   target_link_libraries(uct-run PRIVATE MPI::MPI_CXX)

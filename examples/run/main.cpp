@@ -34,8 +34,8 @@ void replay(const CommandLine& line) {
              [&](const std::string& text) { read_arrays(text, given.gas, state); });
 
   // No repairs: there would be nowhere to report them.
-  const auto solver =
-      make_solver(given.gas, given.scheme, {.stepper = given.stepper, .flux_correction = false});
+  const auto solver = make_solver<double>(given.gas, given.scheme,
+                                          {.stepper = given.stepper, .flux_correction = false});
   solver->check(state, 0);
   for (std::int64_t step = 0; step < given.steps; ++step)
     solver->step(state, static_cast<double>(step) * given.dt, given.dt);

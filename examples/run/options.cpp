@@ -73,6 +73,8 @@ const std::vector<Option>& scheme_options() {
       choice("stepper", {"rk2", "rk3"}, "Runge-Kutta method"),
       with_default(choice("riemann", names_of(Part::riemann), "Riemann solver"), "hlld"),
       with_default(choice("emf", names_of(Part::emf), "Emf scheme"), "uct-hlld"),
+      choice("precision", {"double", "single"},
+             "Precision of the arithmetic; snapshots hold doubles"),
       number("cfl", {}, {0, 1, true}, "Courant number [0.8 in 1D, 0.4 in 2D, 0.3 in 3D]"),
       number("gforce-omega", {}, {0, 1}, "Weight of Lax-Wendroff in GFORCE [1/(1 + cfl)]"),
       number("t-end", {}, not_negative, "Stop at this time [the problem's own]"),

@@ -45,10 +45,10 @@ void for_each_emf(const Visit& visit, uct::GforceWeight weight = {}) {
   visit("uct-hlld-upwind", uct::UctHlldUpwind{});
 }
 
-template <uct::EquationOfState Eos>
-uct::Scheme<Eos> assemble_scheme(const Eos& eos, const SchemeNames& names) {
+template <uct::Precision Real, uct::EquationOfState Eos>
+uct::Scheme<Eos, Real> assemble_scheme(const Eos& eos, const SchemeNames& names) {
   const uct::GforceWeight weight(names.gforce_omega);
-  uct::Scheme<Eos> scheme(eos);
+  uct::Scheme<Eos, Real> scheme(eos);
   for_each_reconstructor([&](const char* name, auto policy) {
     if (names.reconstruction == name) scheme.use_reconstructor(policy);
   });
@@ -65,9 +65,8 @@ uct::Scheme<Eos> assemble_scheme(const Eos& eos, const SchemeNames& names) {
   return scheme;
 }
 
-/// `assemble_scheme`, compiled once for each gas.
-uct::Scheme<uct::IdealGas> named_scheme(const uct::IdealGas& gas, const SchemeNames& names);
-uct::Scheme<uct::IsothermalGas> named_scheme(const uct::IsothermalGas& gas,
-                                             const SchemeNames& names);
+/// `assemble_scheme`, compiled once for each gas and precision.
+template <uct::Precision Real = double, uct::EquationOfState Eos>
+uct::Scheme<Eos, Real> named_scheme(const Eos& gas, const SchemeNames& names);
 
 }  // namespace run

@@ -94,25 +94,31 @@ void receive([[maybe_unused]] int from, [[maybe_unused]] std::span<double> value
 #endif
 }
 
+template <uct::Precision Real>
 std::shared_ptr<void> connect([[maybe_unused]] const uct::Grid& domain,
                               const uct::Boundaries& boundaries, [[maybe_unused]] int ghosts,
-                              [[maybe_unused]] uct::Index3 wanted, uct::Options<double>& options,
-                              uct::BlockLinks<double>& links) {
+                              [[maybe_unused]] uct::Index3 wanted, uct::Options<Real>& options,
+                              uct::BlockLinks<Real>& links) {
 #ifdef UCT_RUN_HAS_MPI
   if (count() > 1) {
     auto blocks =
         std::make_shared<uct::MpiDomain>(MPI_COMM_WORLD, domain, boundaries, ghosts, wanted);
     options = blocks->connect(options);
-    links = blocks->links();
+    links = blocks->links<Real>();
     return blocks;
   }
 #endif
   options.boundary = boundaries;
-  links.fill_axis = [boundaries](const uct::StateView<double>& state, int axis) {
+  links.fill_axis = [boundaries](const uct::StateView<Real>& state, int axis) {
     boundaries.fill_axis(state, axis);
   };
   return nullptr;
 }
+
+template std::shared_ptr<void> connect(const uct::Grid&, const uct::Boundaries&, int, uct::Index3,
+                                       uct::Options<double>&, uct::BlockLinks<double>&);
+template std::shared_ptr<void> connect(const uct::Grid&, const uct::Boundaries&, int, uct::Index3,
+                                       uct::Options<float>&, uct::BlockLinks<float>&);
 
 }  // namespace ranks
 }  // namespace run

@@ -7,11 +7,7 @@
 #include <span>
 #include <uct/grid/block_links.hpp>
 #include <uct/grid/decomposition.hpp>
-
-namespace uct {
-template <Precision Real>
-struct Options;
-}
+#include <uct/integrator/options.hpp>
 
 namespace run {
 
@@ -34,9 +30,10 @@ void receive(int from, std::span<double> values);
 
 /// Cuts a domain among the ranks, and sets `options` and `links` to join the blocks. The result
 /// must outlive their use.
+template <uct::Precision Real>
 std::shared_ptr<void> connect(const uct::Grid& domain, const uct::Boundaries& boundaries,
-                              int ghosts, uct::Index3 wanted, uct::Options<double>& options,
-                              uct::BlockLinks<double>& links);
+                              int ghosts, uct::Index3 wanted, uct::Options<Real>& options,
+                              uct::BlockLinks<Real>& links);
 
 }  // namespace ranks
 }  // namespace run

@@ -55,18 +55,6 @@ void require_same_physics(const Problem& problem, const Settings& before, const 
   }
 }
 
-uct::Options<double> integrator_options(const Settings& s) {
-  uct::Options<double> options{
-      .stepper = s.text("stepper") == "rk2" ? uct::Stepper::rk2 : uct::Stepper::rk3,
-      .cfl = s["cfl"],
-      .flux_correction = s.flag("flux-correction"),
-      .energy_correction = s.flag("energy-correction")};
-  require(s.has("density-floor") == s.has("pressure-floor"),
-          "give both density-floor and pressure-floor, or neither");
-  if (s.has("density-floor")) options.floors = {s["density-floor"], s["pressure-floor"]};
-  return options;
-}
-
 }  // namespace
 
 Request make_request(const CommandLine& line) {
@@ -89,6 +77,9 @@ Request make_request(const CommandLine& line) {
   require(s.dimensions() >= problem.min_dimensions && s.dimensions() <= 3, problem.name, " needs ",
           problem.min_dimensions, " to 3 numbers in cells, not ", s.dimensions());
 
+  require(s.has("density-floor") == s.has("pressure-floor"),
+          "give both density-floor and pressure-floor, or neither");
+
   const Setup setup = problem.setup(s);
   s.values.emplace("t-end", setup.t_end);
   s.values.emplace("cfl", uct::default_cfl(s.dimensions()));
@@ -102,7 +93,7 @@ Request make_request(const CommandLine& line) {
           setup,
           uct::Grid(cells, setup.lower, setup.upper),
           {s.text("reconstruction"), s.text("riemann"), s.text("emf"), s["gforce-omega"]},
-          integrator_options(s),
+
           line.restart};
 }
 

@@ -12,7 +12,7 @@ struct Request {
   Setup setup;
   uct::Grid domain;
   SchemeNames scheme;
-  uct::Options<double> options;
+
   std::string restart;
 
   /// The settings that a snapshot keeps, with the problem's name.

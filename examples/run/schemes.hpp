@@ -21,7 +21,7 @@ struct SchemeNames {
 
 int ghosts_of(const SchemeNames& names);
 
-/// An integrator or a shearing box.
+/// An integrator or a shearing box. In single precision it steps a rounded copy of the state.
 class Solver {
  public:
   virtual ~Solver() = default;
@@ -30,12 +30,15 @@ class Solver {
   virtual uct::StepReport step(const State& state, double time, double dt) = 0;
 };
 
+template <uct::Precision Real>
 std::unique_ptr<Solver> make_solver(const Gas& gas, const SchemeNames& names,
-                                    const uct::Options<double>& options);
+                                    const uct::Options<Real>& options);
+
+template <uct::Precision Real>
 std::unique_ptr<Solver> make_shearing_box(const Gas& gas, const SchemeNames& names,
-                                          const uct::Options<double>& options,
-                                          const uct::Grid& block, const uct::Shear& shear,
-                                          const uct::BlockLinks<double>& links);
+                                          const uct::Options<Real>& options, const uct::Grid& block,
+                                          const uct::Shear& shear,
+                                          const uct::BlockLinks<Real>& links);
 
 inline bool has_energy(const Gas& gas) { return std::holds_alternative<uct::IdealGas>(gas); }
 

@@ -41,13 +41,11 @@ Simulation::Simulation(const Request& request)
   const uct::Grid block = blocks_.block(ranks::mine());
   require_memory(bytes_needed(request, block, ghosts));
 
-  uct::Options<double> options = request.options;
-  uct::BlockLinks<double> links;
-  connection_ = ranks::connect(request.domain, setup.boundaries, ghosts, wanted_blocks(request),
-                               options, links);
-  solver_ = setup.shear
-                ? make_shearing_box(setup.gas, request.scheme, options, block, *setup.shear, links)
-                : make_solver(setup.gas, request.scheme, options);
+  if (request.settings.text("precision") == "double") {
+    build_solver<double>(block, ghosts);
+  } else {
+    build_solver<float>(block, ghosts);
+  }
   state_ = uct::Fields<double>(block, {ghosts, has_energy(setup.gas)});
   if (request.restart.empty()) {
     initialise();
@@ -56,6 +54,24 @@ Simulation::Simulation(const Request& request)
   }
   solver_->check(state_, record_.time);
   dt_ = solver_->stable_dt(state_);
+}
+
+template <uct::Precision Real>
+void Simulation::build_solver(const uct::Grid& block, int ghosts) {
+  const Settings& s = request_.settings;
+  const Setup& setup = request_.setup;
+  uct::Options<Real> options{
+      .stepper = s.text("stepper") == "rk2" ? uct::Stepper::rk2 : uct::Stepper::rk3,
+      .cfl = s["cfl"],
+      .flux_correction = s.flag("flux-correction"),
+      .energy_correction = s.flag("energy-correction")};
+  if (s.has("density-floor")) options.floors = {s["density-floor"], s["pressure-floor"]};
+  uct::BlockLinks<Real> links;
+  connection_ = ranks::connect(request_.domain, setup.boundaries, ghosts, wanted_blocks(request_),
+                               options, links);
+  solver_ = setup.shear
+                ? make_shearing_box(setup.gas, request_.scheme, options, block, *setup.shear, links)
+                : make_solver(setup.gas, request_.scheme, options);
 }
 
 void Simulation::initialise() const {

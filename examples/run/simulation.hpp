@@ -38,6 +38,8 @@ class Simulation {
   void add_to_history(const Figures& row);
 
  private:
+  template <uct::Precision Real>
+  void build_solver(const uct::Grid& block, int ghosts);
   void initialise() const;
 
   Request request_;

@@ -47,3 +47,4 @@
 #include <uct/riemann/roe_fan.hpp>
 #include <uct/riemann/rusanov.hpp>
 #include <uct/shearing_box/shearing_box.hpp>
+#include <uct/interop/mdspan.hpp>

@@ -14,10 +14,15 @@ std::string message(const Parts&... parts) {
   return text.str();
 }
 
+template <class... Parts>
+[[noreturn, gnu::cold, gnu::noinline]] void refuse(Parts... cause) {
+  throw std::invalid_argument(message(cause...));
+}
+
 /// Builds its message only on failure, so a passing check allocates nothing.
 template <class... Parts>
 void require(bool condition, const Parts&... cause) {
-  if (!condition) throw std::invalid_argument(message(cause...));
+  if (!condition) refuse(cause...);
 }
 
 }  // namespace uct::detail

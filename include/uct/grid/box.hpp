@@ -63,6 +63,12 @@ struct Box {
   }
   [[nodiscard]] constexpr Box extended(Index3 extra) const { return {lower, upper + extra}; }
   [[nodiscard]] constexpr Box shifted(Index3 by) const { return {lower + by, upper + by}; }
+  [[nodiscard]] constexpr Box within(const Box& other) const {
+    return {{std::max(lower.i, other.lower.i), std::max(lower.j, other.lower.j),
+             std::max(lower.k, other.lower.k)},
+            {std::min(upper.i, other.upper.i), std::min(upper.j, other.upper.j),
+             std::min(upper.k, other.upper.k)}};
+  }
   /// The same box, but from `first` up to `end` along `axis`.
   [[nodiscard]] constexpr Box slab(int axis, Index first, Index end) const {
     Box result = *this;

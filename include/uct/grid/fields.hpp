@@ -1,37 +1,13 @@
 // Storage, for those who have no arrays of their own.
 #pragma once
 
-#include <memory>
-#include <new>
+#include <uct/core/buffer.hpp>
 #include <uct/grid/state_view.hpp>
 #include <vector>
 
 namespace uct {
 
 namespace detail {
-
-inline constexpr std::size_t cache_line = 64;
-
-/// Uninitialised numbers that start on a cache line.
-template <class Value>
-class Buffer {
- public:
-  Buffer() = default;
-  explicit Buffer(Index count)
-      : values_(static_cast<Value*>(::operator new(static_cast<std::size_t>(count) * sizeof(Value),
-                                                   std::align_val_t{cache_line}))) {}
-  Buffer(Index count, Value fill) : Buffer(count) { std::fill_n(data(), count, fill); }
-
-  [[nodiscard]] Value* data() const { return values_.get(); }
-
- private:
-  struct Release {
-    void operator()(Value* values) const {
-      ::operator delete(values, std::align_val_t{cache_line});
-    }
-  };
-  std::unique_ptr<Value, Release> values_;
-};
 
 /// Owns the memory behind any number of views.
 template <class Value>
@@ -40,7 +16,7 @@ class Storage {
   /// A view of zeros, each first touched by the thread that is likely to use it.
   View<Value> add(const Box& box) {
     // Each array starts at another place in its page, so that their rows share no cache set.
-    const auto skew = static_cast<Index>(buffers_.size() % 8 * 7 * cache_line / sizeof(Value));
+    const auto skew = static_cast<Index>(buffers_.size() % 16 * 71 * cache_line / sizeof(Value));
     buffers_.emplace_back(box.size() + skew);
     const View<Value> view = dense_view(buffers_.back().data() + skew, box);
     const Index count = box.extents().i;

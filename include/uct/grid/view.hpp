@@ -54,17 +54,12 @@ class View {
 
 enum class Order { x_fastest, z_fastest };
 
-/// A view of an array that holds exactly `box`, with no padding. Where the variables of a cell lie
-/// side by side, `interleaved` is their number.
+/// A view of an array that holds exactly `box`, with no padding.
 template <class Value>
-View<Value> dense_view(Value* first, const Box& box, Order order = Order::x_fastest,
-                       Index interleaved = 1) {
+View<Value> dense_view(Value* first, const Box& box, Order order = Order::x_fastest) {
   detail::require(!box.empty(), "a view needs at least one element, but its box is ", box);
-  detail::require(interleaved >= 1, "a cell holds at least one variable, not ", interleaved);
   const Index3 n = box.extents();
-  const Index3 strides =
-      order == Order::x_fastest ? Index3{1, n.i, n.i * n.j} : Index3{n.j * n.k, n.k, 1};
-  return {first, interleaved * strides, box};
+  return {first, order == Order::x_fastest ? Index3{1, n.i, n.i * n.j} : Index3{n.j * n.k, n.k, 1}, box};
 }
 
 /// Sets `to(at) = from(at)` over `box`. The two parts must not overlap.

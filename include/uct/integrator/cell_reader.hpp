@@ -14,13 +14,16 @@ class CellReader {
   bool read(const GasKernels<Real>& gas, const StateView<Real>& state, Index3 first, int count,
             Real* cells) {
     ConservedRows<Real> rows{};
-    for (int n = 0; n < (gas.has_energy ? 5 : 4); ++n)
-      rows.fluid[n] = stager_.read(state[n], first, count);
+    rows.fluid[component::density] = stager_.read(state.density, first, count);
+    if (gas.has_energy) rows.fluid[component::energy] = stager_.read(state.energy, first, count);
     for (int axis = 0; axis < 3; ++axis) {
+      rows.fluid[component::momentum(axis)] = stager_.read(state.momentum[axis], first, count);
       rows.low_face[axis] = stager_.read(state.field[axis], first, count);
-      rows.high_face[axis] =
-          stager_.read(state.field[axis], first + state.grid.stagger(axis), count);
     }
+    const Index3 active = state.grid.active();
+    rows.high_face = {stager_.read(state.field[0], first + unit(0), count),
+                      stager_.read(state.field[1], first + Index3{0, active.j, 0}, count),
+                      stager_.read(state.field[2], first + Index3{0, 0, active.k}, count)};
     const int padded = std::max(count, width<T>);
     bool healthy = gas.primitives(rows, padded, cells, faults_.data());
     int row = cell_row::scalar(0);

@@ -52,11 +52,17 @@ UCT_ROW_KERNEL void reconstruct_row(const R reconstruct, const StencilRows<RealO
   }
 }
 
+/// Rows of the host's arrays that will be needed next. A fan is a long chain of roots that leaves
+/// the memory idle, so its kernel brings these into cache.
+template <Precision Real>
+using RowsAhead = std::array<const Real*, 8>;
+
 template <Precision Real>
 struct FaceRows {
   int axis;
   const Real *left, *right, *bn;
   const Real *cell_left, *cell_right;
+  const RowsAhead<Real>* ahead;
 };
 
 template <Number T>
@@ -65,10 +71,20 @@ UCT_KERNEL RiemannProblem<T> load_problem(const FaceRows<RealOf<T>>& rows, int i
           load<T>(rows.bn + i)};
 }
 
+/// Batches that share a cache line take turns, so that each line is asked for once.
+template <Number T, std::size_t Count>
+UCT_KERNEL void fetch(const std::array<const RealOf<T>*, Count>& rows, int i) {
+  constexpr std::size_t turns = std::clamp<std::size_t>(cache_line / sizeof(T), 1, 8);
+  const std::size_t first = static_cast<std::size_t>(i) / width<T> % turns * (Count / turns);
+#pragma GCC unroll 16
+  for (std::size_t n = 0; n < Count / turns; ++n) __builtin_prefetch(rows[first + n] + i, 0, 2);
+}
+
 template <Number T, class Fan, EquationOfState Eos>
 UCT_ROW_KERNEL void fan_row(const Eos eos, const FaceRows<RealOf<T>> rows, int count,
                             RealOf<T>* fans) {
   for (int i = 0; i < count; i += width<T>) {
+    fetch<T>(*rows.ahead, i);
     store_record<T>(fans + i, Fan::of(eos, load_problem<T>(rows, i)));
   }
 }

@@ -2,9 +2,16 @@
 #pragma once
 
 #include <array>
+#include <uct/grid/state_view.hpp>
 #include <uct/integrator/rows.hpp>
 
 namespace uct::detail {
+
+/// The views of one component in an update.
+template <Precision Real>
+struct UpdatedViews {
+  View<Real> input, base, output, backup;
+};
 
 /// output = base + weight (input − base + dt L(input)).
 template <Precision Real>
@@ -12,52 +19,90 @@ struct Update {
   const StateView<Real>* input = nullptr;
   const StateView<Real>* base = nullptr;
   const StateView<Real>* output = nullptr;
-  /// If set, receives what `output` held before. `output` must then be `base`.
-  const StateView<Real>* backup = nullptr;
+  const StateView<Real>* backup = nullptr;  // if set, receives a copy of `base`
   double dt = 0;
   double weight = 1;
+
+  [[nodiscard]] UpdatedViews<Real> views(int n) const {
+    return {(*input)[n], (*base)[n], (*output)[n], backup == nullptr ? View<Real>() : (*backup)[n]};
+  }
 };
 
-/// scale (high − low): one direction's share of a divergence or a curl, times Δt.
-template <Precision Real>
-struct Difference {
-  const Real *low, *high;
-  double scale;
+/// One direction's share of −dU/dt: `sign` times the difference of a flux or an emf along it.
+struct Term {
+  int along = 0;
+  int edge = -1;  // the axis of the emf, or −1 for the face flux
+  double sign = 1;
 };
 
-template <Precision Real>
-struct Differences {
-  std::array<Difference<Real>, 3> terms{};
+struct Terms {
+  std::array<Term, 3> each{};
   int count = 0;
 
-  void add(const Real* low, const Real* high, double scale) { terms[count++] = {low, high, scale}; }
+  /// div F, for component `n` at cell centres.
+  static Terms divergence(int n, int dimensions) {
+    Terms terms;
+    for (int axis = 0; axis < dimensions; ++axis) {
+      if (n != component::field(axis)) terms.each[terms.count++] = {axis};
+    }
+    return terms;
+  }
+
+  /// curl E for a field on faces, and div F for everything else.
+  static Terms of(int n, int dimensions) {
+    const int normal = n - component::field(0);
+    if (normal < 0 || normal >= dimensions) return divergence(n, dimensions);
+    Terms terms;
+    for (const int turn : {1, 2}) {
+      const int along = next_axis(normal, turn);
+      if (along < dimensions)
+        terms.each[terms.count++] = {along, next_axis(normal, 3 - turn), turn == 1 ? 1.0 : -1.0};
+    }
+    return terms;
+  }
 };
 
-/// `output` may not overlap `base` or `input`.
-template <Number T, int Terms>
+/// The rows behind some `Terms`: the loss over Δt is Σ scale (high − low).
+template <Precision Real>
+struct Loss {
+  Terms terms;
+  std::array<const Real*, 3> low{}, high{};
+  std::array<double, 3> scale{};
+
+  void set_scales(const Grid& grid, double dt) {
+    for (int t = 0; t < terms.count; ++t)
+      scale[t] = terms.each[t].sign * dt / grid.spacing()[terms.each[t].along];
+  }
+};
+
+/// `output` may be `base` or `input`. `backup` receives `base`.
+template <Number T, int TermCount>
 UCT_ROW_KERNEL void update_row(const RealOf<T>* base, const RealOf<T>* input,
-                               const Differences<RealOf<T>>& differences, double weight, int count,
-                               RealOf<T>* output) {
-  const auto [x, y, z] = differences.terms;
+                               const Loss<RealOf<T>>& loss, double weight, int count,
+                               RealOf<T>* output, RealOf<T>* backup) {
+  const auto low = loss.low;
+  const auto high = loss.high;
+  const std::array<T, 3> scale{T(loss.scale[0]), T(loss.scale[1]), T(loss.scale[2])};
+  // Each result is stored a batch late, when the overlapping last batch has read its inputs.
+  T pending = load<T>(base);
+  RealOf<T>* pending_at = backup;
   for (int next = 0; next < count; next += width<T>) {
     const int i = batch_start<T>(next, count);
-    const auto term = [i](const Difference<RealOf<T>>& d) {
-      return T(d.scale) * (load<T>(d.high + i) - load<T>(d.low + i));
+    const auto term = [&](int t) {
+      return scale[t] * (load<T>(high[t] + i) - load<T>(low[t] + i));
     };
-    T loss = Terms > 0 ? term(x) : T(0);
-    if constexpr (Terms > 1) loss = loss + term(y);
-    if constexpr (Terms > 2) loss = loss + term(z);
+    T lost = TermCount > 0 ? term(0) : T(0);
+    if constexpr (TermCount > 1) lost = lost + term(1);
+    if constexpr (TermCount > 2) lost = lost + term(2);
     const T start = load<T>(base + i);
-    store(output + i, start + T(weight) * ((load<T>(input + i) - start) - loss));
+    const T result = start + T(weight) * ((load<T>(input + i) - start) - lost);
+    store(pending_at, pending);
+    store(backup + i, start);
+    pending = result;
+    pending_at = output + i;
   }
+  store(pending_at, pending);
 }
-
-/// Gives the row of fluxes of a component, or of emfs, at an offset from the row being updated.
-template <class F, class Real>
-concept FluxRows =
-    std::is_invocable_r_v<const Real*, const F&, int /*axis*/, int /*component*/, Index3>;
-template <class F, class Real>
-concept EmfRows = std::is_invocable_r_v<const Real*, const F&, int /*axis*/, Index3>;
 
 /// Updates rows of a host's state. One thread owns it.
 template <Number T>
@@ -65,86 +110,40 @@ class RowUpdater {
  public:
   using Real = RealOf<T>;
 
-  /// dU/dt = −div F, for every component that lives in cells.
-  template <FluxRows<Real> Flux>
-  void update_cells(const Update<Real>& update, Index3 first, int count, const Flux& flux) {
-    const StateView<Real>& state = *update.input;
-    state.for_each_component([&](int n) {
-      if (state.stagger(n) == Index3{}) apply(update, n, first, count, divergence(update, n, flux));
-    });
-  }
-
-  /// dB/dt = −curl E, for the faces normal to `axis`.
-  template <EmfRows<Real> Emf>
-  void update_faces(const Update<Real>& update, int axis, Index3 first, int count, const Emf& emf) {
-    const Grid& grid = update.input->grid;
-    Differences<Real> curl;
-    for (const int turn : {1, 2}) {
-      const int along = next_axis(axis, turn);
-      const int edge = next_axis(axis, 3 - turn);
-      if (along >= grid.dimensions()) continue;
-      const double scale = update.dt / grid.spacing()[along];
-      curl.add(emf(edge, Index3{}), emf(edge, unit(along)), turn == 1 ? scale : -scale);
-    }
-    apply(update, component::field(axis), first, count, curl);
+  void update(const UpdatedViews<Real>& views, const Loss<Real>& loss, double weight, Index3 first,
+              int count) {
+    const Real* base = stager_.read(views.base, first, count);
+    const Real* input = stager_.read(views.input, first, count);
+    const bool direct = RowStager<T>::direct(views.output, count);
+    const bool direct_backup = RowStager<T>::direct(views.backup, count);
+    Real* output = direct ? views.output.row(first, count) : stager_.spare();
+    Real* backup = direct_backup ? views.backup.row(first, count) : discarded_.data();
+    run(base, input, loss, weight, count, output, backup);
+    if (!direct) write_row(output, views.output, first, count);
+    if (!direct_backup && !views.backup.empty()) write_row(backup, views.backup, first, count);
   }
 
   /// Half of the energy correction: takes out of the updated energy that of the cell-centred field
-  /// as the face fluxes advance it. `add_staggered_energy` is the other half.
-  template <FluxRows<Real> Flux>
-  void remove_centred_energy(const Update<Real>& update, Index3 first, int count,
-                             const Flux& flux) {
+  /// along `axis`, as the face fluxes advance it. `add_staggered_energy` is the other half.
+  void remove_centred_energy(const Update<Real>& update, int axis, const Loss<Real>& loss,
+                             Index3 first, int count) {
+    const Real* base = centred_field(*update.base, axis, first, count);
+    const Real* input = centred_field(*update.input, axis, first, count);
+    Real* advanced = stager_.spare();
+    run(base, input, loss, update.weight, count, advanced, discarded_.data());
     const View<Real>& energy = update.output->energy;
-    for (int axis = 0; axis < update.input->grid.dimensions(); ++axis) {
-      const Real* base = centred_field(*update.base, axis, first, count);
-      const Real* input = centred_field(*update.input, axis, first, count);
-      Real* advanced = stager_.spare();
-      run(base, input, divergence(update, component::field(axis), flux), update.weight, count,
-          advanced);
-      Real* row = energy.row(first, count);
-      for (int i = 0; i < count; ++i) row[i * energy.strides().i] -= square(advanced[i]) / 2;
-    }
+    Real* row = energy.row(first, count);
+    for (int i = 0; i < count; ++i) row[i * energy.strides().i] -= square(advanced[i]) / 2;
   }
 
   RowStager<T>& stager() { return stager_; }
 
  private:
-  template <FluxRows<Real> Flux>
-  static Differences<Real> divergence(const Update<Real>& update, int n, const Flux& flux) {
-    const Grid& grid = update.input->grid;
-    Differences<Real> sum;
-    for (int axis = 0; axis < grid.dimensions(); ++axis) {
-      if (n == component::field(axis)) continue;
-      sum.add(flux(axis, n, Index3{}), flux(axis, n, unit(axis)), update.dt / grid.spacing()[axis]);
-    }
-    return sum;
-  }
-
-  void apply(const Update<Real>& update, int n, Index3 first, int count,
-             const Differences<Real>& loss) {
-    const View<Real>& target = (*update.output)[n];
-    const Real* input = stager_.read((*update.input)[n], first, count);
-    const Real* base =
-        update.base == update.input ? input : stager_.read((*update.base)[n], first, count);
-    Real* output = target.row(first, count);
-    if (update.backup != nullptr) {
-      write_row(base, (*update.backup)[n], first, count);
-      if (base == output) base = stager_.read((*update.backup)[n], first, count);
-    }
-    if (RowStager<T>::direct(target, count) && output != base && output != input) {
-      run(base, input, loss, update.weight, count, output);
-    } else {
-      Real* staged = stager_.spare();
-      run(base, input, loss, update.weight, count, staged);
-      write_row(staged, target, first, count);
-    }
-  }
-
-  static void run(const Real* base, const Real* input, const Differences<Real>& loss, double weight,
-                  int count, Real* output) {
+  static void run(const Real* base, const Real* input, const Loss<Real>& loss, double weight,
+                  int count, Real* output, Real* backup) {
     static constexpr std::array kernels{update_row<T, 0>, update_row<T, 1>, update_row<T, 2>,
                                         update_row<T, 3>};
-    kernels[loss.count](base, input, loss, weight, std::max(count, width<T>), output);
+    kernels[loss.terms.count](base, input, loss, weight, std::max(count, width<T>), output, backup);
   }
 
   const Real* centred_field(const StateView<Real>& state, int axis, Index3 first, int count) {
@@ -156,15 +155,15 @@ class RowUpdater {
   }
 
   RowStager<T> stager_;
+  Buffer<Real> discarded_{pitch<Real>, 0};
 };
 
 template <Precision Real>
 void add_staggered_energy(const StateView<Real>& state) {
-  for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
-    parallel_for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+  parallel_for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+    for (int axis = 0; axis < state.grid.dimensions(); ++axis)
       state.energy(cell) += square(state.centred_field(axis, cell)) / 2;
-    });
-  }
+  });
 }
 
 }  // namespace uct::detail

@@ -116,14 +116,9 @@ class RowStager {
   static constexpr int slots = 12;
 
   /// A row that is at least one batch long. It stays valid for the next `slots − 1` calls.
-  const Real* read(const View<Real>& view, Index3 first, int count) {
+  UCT_KERNEL const Real* read(const View<Real>& view, Index3 first, int count) {
     const Real* source = view.row(first, count);
-    if (direct(view, count)) return source;
-    Real* staged = spare();
-    const Index stride = view.strides().i;
-    for (int i = 0; i < count; ++i) staged[i] = source[i * stride];
-    std::fill(staged + count, staged + std::max(count, width<T>), staged[0]);
-    return staged;
+    return direct(view, count) ? source : gather(source, view.strides().i, count);
   }
 
   Real* spare() {
@@ -136,6 +131,13 @@ class RowStager {
   }
 
  private:
+  UCT_ROW_KERNEL const Real* gather(const Real* source, Index stride, int count) {
+    Real* staged = spare();
+    for (int i = 0; i < count; ++i) staged[i] = source[i * stride];
+    std::fill(staged + count, staged + std::max(count, width<T>), staged[0]);
+    return staged;
+  }
+
   Buffer<Real> buffer_{slots * pitch<Real>, 1};
   int next_ = 0;
 };
@@ -144,7 +146,7 @@ template <Precision Real>
 void write_row(const Real* row, const View<Real>& view, Index3 first, Index count) {
   Real* target = view.row(first, count);
   const Index stride = view.strides().i;
-  if (stride == 1) {
+  if (stride == 1 && count > 1) {
     std::copy_n(row, count, target);
   } else {
     for (Index i = 0; i < count; ++i) target[i * stride] = row[i];

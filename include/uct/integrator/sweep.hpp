@@ -3,11 +3,10 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 #include <span>
 #include <uct/integrator/cell_reader.hpp>
-#include <uct/integrator/row_updater.hpp>
 #include <uct/integrator/sweep_plan.hpp>
-#include <uct/integrator/tiling.hpp>
 
 namespace uct::detail {
 
@@ -27,52 +26,86 @@ class Sweep {
  public:
   using Real = RealOf<T>;
 
-  Sweep(const RowKernels<T>& kernels, const SweepShape& shape) : plan_(kernels, shape) {}
+  Sweep(const RowKernels<T>& kernels, const SweepShape& shape)
+      : kernels_(kernels), plan_(kernels, shape) {
+    recordings_.reserve(64);
+  }
 
   /// Returns whether every cell that it read was healthy.
-  bool run(const RowKernels<T>& kernels, const SweepJob<Real>& job, const Box& tile) {
-    start(kernels, job, tile);
-    const Lags& lags = plan_.lags;
-    const Box read = tile.grown(kernels.ghosts() * grid_.active());
-    Box visited{read.lower, tile.upper + grid_.active() - lags.fields};
-    if (grid_.dimensions() == 3) visited.upper.j = visited.lower.j + plan_.rows_per_plane;
+  bool run(const SweepJob<Real>& job, const Box& tile) {
+    start(job, tile);
+    const Grid& grid = job.update.input->grid;
+    Box visited{read_.lower, tile.upper + grid.active() - plan_.field_lag};
+    if (grid.dimensions() == 3) visited.upper.j = visited.lower.j + plan_.rows_per_plane;
 
     bool healthy = true;
     for_each_index(visited.slab(0, 0, 1), [&](Index3 cursor) {
-      cursor_ = cursor;
-      if (read.contains_row(cursor)) {
-        healthy &= reader_.read(kernels.gas, *job.update.input, cursor + Index3{read.lower.i},
-                                static_cast<int>(read.extents().i),
-                                column(plan_.cells.at({}), read.lower.i));
+      if (read_.contains_row(cursor)) {
+        healthy &=
+            reader_.read(kernels_.gas, *job.update.input, cursor + Index3{read_.lower.i},
+                         static_cast<int>(read_.extents().i), column(plan_.cells, read_.lower.i));
       }
-      for (int axis = 0; axis < grid_.dimensions(); ++axis) solve_faces(axis);
-      if (job.update.output != nullptr) update_cells();
-      for (int axis = 0; axis < 3; ++axis) {
-        if (grid_.has_edges(axis)) assemble_edges(axis);
-      }
-      if (job.update.output != nullptr) update_fields();
+      look_ahead(cursor);
+      for (int axis = 0; axis < grid.dimensions(); ++axis)
+        solve_faces(axis, cursor + plan_.faces[axis].lag);
+      for (int axis = 0; axis < 3; ++axis) assemble_edges(axis, cursor + plan_.edges[axis].lag);
+      if (job.update.output != nullptr) update(cursor);
+      for (const Recording& recording : recordings_) record(recording, cursor);
       plan_.advance();
     });
     return healthy;
   }
 
  private:
-  void start(const RowKernels<T>& kernels, const SweepJob<Real>& job, const Box& tile) {
-    kernels_ = &kernels;
+  /// The rows that the jobs of one axis cover in this tile.
+  struct Ranges {
+    Box cells, faces;       // cells reconstructed along the axis, and the faces between them
+    Box rim;                // those cells with the rim that the tile's edges need
+    Box edge_cells, edges;  // likewise for the edges along the axis
+  };
+
+  /// One of the host's views of a flux or an emf, where it meets this tile.
+  struct Recording {
+    const View<Real>* target;
+    Box box;
+    Index3 lag;
+    Real* const* values;
+    int row;
+  };
+
+  void start(const SweepJob<Real>& job, const Box& tile) {
+    const StateView<Real>& state = *job.update.input;
+    const Grid& grid = state.grid;
     job_ = &job;
-    grid_ = job.update.input->grid;
     tile_ = tile;
-    first_column_ = tile.lower.i - lead_columns(kernels.ghosts());
-    columns_ =
-        static_cast<int>(round_up(tile.upper.i + kernels.ghosts() - first_column_, width<T>));
+    read_ = tile.grown(kernels_.ghosts() * grid.active());
+    first_column_ = tile.lower.i - lead_columns(kernels_.ghosts());
+    columns_ = static_cast<int>(round_up(read_.upper.i - first_column_, width<T>));
     for (int axis = 0; axis < 3; ++axis) {
-      // A face or edge between two tiles is computed by both, but written by the upper one.
-      last_[axis] = tile.upper[axis] == grid_.cells()[axis] ? grid_.active()[axis] : 0;
-      const Index3 along = grid_.stagger(axis);
-      reconstructed_[axis] = tile.grown(along);
-      reconstructed_for_edges_[axis] =
-          reconstructed_[axis].grown((plan_.edge_radius + 1) * (grid_.active() - along));
+      const Index3 along = grid.stagger(axis);
+      const Index3 across = grid.active() - along;
+      ranges_[axis] = {tile.grown(along), tile.extended(along),
+                       tile.grown(along + (plan_.edge_radius + 1) * across),
+                       grid.has_edges(axis) ? tile.grown(across) : Box{}, tile.extended(across)};
+      plan_.centred_fields[axis].set_scales(grid, job.update.dt);
     }
+    for (auto& each : plan_.updates) {
+      each.views = job.update.output == nullptr
+                       ? UpdatedViews<Real>{state[each.component], {}, {}, {}}
+                       : job.update.views(each.component);
+      each.rows = owned(each.stagger);
+      each.loss.set_scales(grid, job.update.dt);
+    }
+    recordings_.clear();
+    for (const FluxView<Real>& target : job.recorded) add_recordings(target, grid);
+  }
+
+  /// A face or edge between two tiles is computed by both, but written by the upper one.
+  [[nodiscard]] Box owned(Index3 stagger) const {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (tile_.upper[axis] < job_->update.input->grid.cells()[axis]) stagger[axis] = 0;
+    }
+    return tile_.extended(stagger);
   }
 
   template <class Value>
@@ -80,180 +113,143 @@ class Sweep {
     return row + (i - first_column_);
   }
 
-  /// Reconstructs the row at `at` along `axis`.
-  void reconstruct(const Ring<Real>& from, Index3 at, int axis, std::span<const Transfer> transfers,
-                   Real* minus, Real* plus) const {
-    StencilRows<Real> rows{{}, minus, plus};
-    for (int n = 0; n <= 2 * plan_.radius; ++n)
-      rows.records[n] = from.at(at + (n - plan_.radius) * unit(axis));
-    kernels_->reconstructor.run(rows, transfers, columns_);
+  /// Names the host's rows that come next, for the solver to fetch while it waits on its roots.
+  void look_ahead(Index3 cursor) {
+    const auto name = [&](const Real*& ahead, const View<Real>& view, Index3 row) {
+      row.i = tile_.lower.i;
+      ahead = view.box().contains_row(row) ? &view(row) : plan_.cells;
+    };
+    for (std::size_t n = 0; n < std::min(plan_.updates.size(), plan_.faces[0].ahead.size()); ++n) {
+      const auto& each = plan_.updates[n];
+      const auto& views = each.views;
+      const Index3 lag = each.lag;
+      name(plan_.faces[0].ahead[n], views.input, cursor + unit(1) + each.stagger);
+      name(plan_.faces[1].ahead[n], views.backup.empty() ? views.output : views.backup,
+           cursor + lag);
+      name(plan_.faces[2].ahead[n], views.base, cursor + lag);
+    }
   }
 
-  void solve_faces(int axis) {
-    const Index3 at = plan_.lags.face[axis];
-    const Index3 row = cursor_ + at;
-    if (!reconstructed_for_edges_[axis].contains_row(row)) return;
-    const Box& own = reconstructed_[axis];
-    const bool beside_y = row.j < own.lower.j || row.j >= own.upper.j;
-    const bool beside_z = row.k < own.lower.k || row.k >= own.upper.k;
+  void solve_faces(int axis, Index3 row) {
+    const Ranges& range = ranges_[axis];
+    if (!range.rim.contains_row(row)) return;
+    const bool beside_y = row.j < range.cells.lower.j || row.j >= range.cells.upper.j;
+    const bool beside_z = row.k < range.cells.lower.k || row.k >= range.cells.upper.k;
     if (beside_y && beside_z) return;
 
-    auto& faces = plan_.faces[axis];
-    reconstruct(plan_.cells, at, axis, faces.transfers, plan_.right.at({}), faces.left.at(at));
+    const auto& job = plan_.faces[axis];
+    kernels_.reconstructor.run(job.stencil, job.transfers, columns_);
     if (axis > 0 && row[axis] < tile_.lower[axis]) return;
 
-    const Real* cells = plan_.cells.at(at);
-    const FaceRows<Real> rows{axis,
-                              faces.left.at(at - unit(axis)),
-                              plan_.right.at({}),
-                              row_of(cells, cell_row::low_face(axis)),
-                              plan_.cells.at(at - unit(axis)),
-                              cells};
-    const SolverKernels<Real>& solver = kernels_->solver;
-    const EmfKernels<Real>& emf = kernels_->emf;
-    const bool inside = !beside_y && !beside_z;
+    const SolverKernels<Real>& solver = kernels_.solver;
+    const EmfKernels<Real>& emf = kernels_.emf;
+    const bool inside = range.faces.contains_row(row);
     const bool solves = inside || emf.needs_flux;
-    Real* fan = plan_.solver_fan.at({});
-    Real* flux = faces.flux.at(at);
     if (solves) {
-      solver.fan.run(rows, columns_, fan);
-      solver.flux(rows, fan, columns_, flux);
+      solver.fan.run(job.rows, columns_, plan_.solver_fan);
+      solver.flux(job.rows, plan_.solver_fan, columns_, job.flux);
     }
-    if (grid_.dimensions() > 1) {
-      if (!solves || !kernels_->emf_shares_fan()) {
-        fan = plan_.emf_fan.at({});
-        emf.fan.run(rows, columns_, fan);
-      }
-      emf.record(rows, fan, flux, columns_,
-                 {faces.kept.at(at), faces.carried[0].at(at), faces.carried[1].at(at)});
-    }
-    if (inside) finish_fluxes(rows, row, flux);
-  }
-
-  void finish_fluxes(const FaceRows<Real>& rows, Index3 row, Real* flux) const {
-    const int axis = rows.axis;
     const StateView<Real>& state = *job_->update.input;
+    if (state.grid.dimensions() > 1) {
+      const bool shares_fan = solves && kernels_.emf_shares_fan();
+      if (!shares_fan && emf.fan.rows > 0) emf.fan.run(job.rows, columns_, plan_.emf_fan);
+      emf.record(job.rows, shares_fan ? plan_.solver_fan : plan_.emf_fan, job.flux, columns_,
+                 job.records);
+    }
+    if (!inside) return;
     for (int n = 0; n < static_cast<int>(state.scalars.size()); ++n)
-      scalar_flux_row<T>(rows, n, columns_, flux);
+      scalar_flux_row<T>(job.rows, n, columns_, job.flux);
+    if (job_->troubled.empty()) return;
     for_each_troubled(row, unit(axis), [&](Index3 face) {
-      kernels_->gas.first_order_flux(state, axis, face, column(flux, face.i));
+      kernels_.gas.first_order_flux(state, axis, face, column(job.flux, face.i));
     });
-    for (const FluxView<Real>& target : job_->recorded) {
-      const Components<Real>& views = target.face[axis];
-      for (int n = 0; n < views.component_count(); ++n) {
-        if (views[n].empty() || n == component::field(axis)) continue;
-        record(row_of(flux, face_row::of(n, axis)), row, unit(axis), views[n]);
-      }
-    }
   }
 
-  void assemble_edges(int axis) {
-    const Index3 at = plan_.lags.edge[axis];
-    const Index3 row = cursor_ + at;
-    const Index3 stagger = grid_.active() - grid_.stagger(axis);
-    const Box edges = tile_.extended(stagger);
-    if (!tile_.grown(stagger).contains_row(row)) return;
-
-    // Side 0 is south and north: x-faces, carried along their t1. Side 1 is west and east.
-    EdgeRows<Real> rows{};
-    for (int side = 0; side < 2; ++side) {
-      auto& faces = plan_.faces[next_axis(axis, side + 1)];
-      const int along = next_axis(axis, 2 - side);
-      const Index3 behind = at - unit(along);
-      rows.kept[2 * side] = faces.kept.at(behind);
-      rows.kept[2 * side + 1] = faces.kept.at(at);
-      if (kernels_->emf.reconstructs) {
-        Real* minus = plan_.carried_minus[side].at({});
-        reconstruct(faces.carried[side], at, along, plan_.carried_transfers, minus,
-                    faces.carried_plus[side].at(at));
-        rows.carried[2 * side] = faces.carried_plus[side].at(behind);
-        rows.carried[2 * side + 1] = minus;
-      } else {
-        rows.carried[2 * side] = faces.carried[side].at(behind);
-        rows.carried[2 * side + 1] = faces.carried[side].at(at);
-      }
+  void assemble_edges(int axis, Index3 row) {
+    const Ranges& range = ranges_[axis];
+    if (!range.edge_cells.contains_row(row)) return;
+    const auto& job = plan_.edges[axis];
+    if (kernels_.emf.reconstructs) {
+      for (const auto& stencil : job.stencils)
+        kernels_.reconstructor.run(stencil, plan_.carried_transfers, columns_);
     }
-    if (!edges.contains_row(row)) return;
-
-    Real* emf = plan_.emf[axis].at(at);
-    kernels_->emf.edge(rows, columns_, emf);
-    for_each_troubled(row, stagger, [&](Index3 edge) {
-      *column(emf, edge.i) = kernels_->gas.first_order_emf(*job_->update.input, axis, edge);
+    if (!range.edges.contains_row(row)) return;
+    kernels_.emf.edge(job.rows, columns_, job.emf);
+    if (job_->troubled.empty()) return;
+    for_each_troubled(row, range.edges.upper - tile_.upper, [&](Index3 edge) {
+      *column(job.emf, edge.i) = kernels_.gas.first_order_emf(*job_->update.input, axis, edge);
     });
-    for (const FluxView<Real>& target : job_->recorded)
-      record(emf, row, stagger, target.edge[axis]);
   }
 
-  void update_cells() {
-    const Index3 at = plan_.lags.cells;
-    if (!tile_.contains_row(cursor_ + at)) return;
-    const Index3 first = cursor_ + at + Index3{tile_.lower.i};
-    const auto count = static_cast<int>(tile_.extents().i);
-    std::array<std::array<const Real*, 2>, 3> sides{};
-    for (int axis = 0; axis < grid_.dimensions(); ++axis) {
-      const Ring<Real>& ring = plan_.faces[axis].flux;
-      sides[axis] = {column(ring.at(at), first.i), column(ring.at(at + unit(axis)), first.i)};
+  void update(Index3 cursor) {
+    const Update<Real>& update = job_->update;
+    cursor.i = tile_.lower.i;
+    for (const auto& each : plan_.updates) {
+      if (!each.rows.contains_row(cursor + each.lag)) continue;
+      updater_.update(each.views, each.loss, update.weight, cursor + each.lag,
+                      static_cast<int>(each.rows.extents().i));
     }
-    const auto flux = [&](int axis, int n, Index3 offset) {
-      return row_of(sides[axis][offset[axis]], face_row::of(n, axis));
-    };
-    updater_.update_cells(job_->update, first, count, flux);
-    if (job_->energy_correction) updater_.remove_centred_energy(job_->update, first, count, flux);
-  }
-
-  void update_fields() {
-    const Index3 at = plan_.lags.fields;
-    const Index3 first = cursor_ + at + Index3{tile_.lower.i};
-    const auto emf = [&](int axis, Index3 offset) {
-      return column(plan_.emf[axis].at(at + offset), first.i);
-    };
-    for (int axis = 0; axis < grid_.dimensions(); ++axis) {
-      const Box faces = owned(unit(axis));
-      if (!faces.contains_row(first)) continue;
-      updater_.update_faces(job_->update, axis, first, static_cast<int>(faces.extents().i), emf);
+    if (!job_->energy_correction || !tile_.contains_row(cursor + plan_.cell_lag)) return;
+    for (int axis = 0; axis < update.input->grid.dimensions(); ++axis) {
+      updater_.remove_centred_energy(update, axis, plan_.centred_fields[axis],
+                                     cursor + plan_.cell_lag, static_cast<int>(tile_.extents().i));
     }
   }
 
-  /// The faces or edges that this tile writes.
-  [[nodiscard]] Box owned(Index3 stagger) const {
-    return tile_.extended({stagger.i * last_.i, stagger.j * last_.j, stagger.k * last_.k});
+  void add_recordings(const FluxView<Real>& target, const Grid& grid) {
+    const auto add = [&](const View<Real>& view, Index3 stagger, Index3 lag, Real* const& values,
+                         int row) {
+      const Box box = owned(stagger).within(view.box());
+      if (!view.empty() && !box.empty()) recordings_.push_back({&view, box, lag, &values, row});
+    };
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto& faces = plan_.faces[axis];
+      for (int n = 0; axis < grid.dimensions() && n < target.face[axis].component_count(); ++n) {
+        if (n != component::field(axis))
+          add(target.face[axis][n], unit(axis), faces.lag, faces.flux, face_row::of(n, axis));
+      }
+      const auto& edges = plan_.edges[axis];
+      if (grid.has_edges(axis))
+        add(target.edge[axis], grid.active() - grid.stagger(axis), edges.lag, edges.emf, 0);
+    }
   }
 
-  void record(const Real* values, Index3 row, Index3 stagger, const View<Real>& target) const {
-    const Box own = owned(stagger);
-    if (target.empty() || !own.contains_row(row) || !target.box().contains_row(row)) return;
-    row.i = std::max(own.lower.i, target.box().lower.i);
-    const Index count = std::min(own.upper.i, target.box().upper.i) - row.i;
-    if (count > 0) write_row(column(values, row.i), target, row, count);
+  void record(const Recording& recording, Index3 cursor) const {
+    const Index3 first = cursor + recording.lag + Index3{recording.box.lower.i};
+    if (!recording.box.contains_row(first)) return;
+    write_row(column(row_of(*recording.values, recording.row), first.i), *recording.target, first,
+              recording.box.extents().i);
   }
 
   /// Visits the faces or edges of a row that touch a troubled cell.
   template <std::invocable<Index3> Visit>
   void for_each_troubled(Index3 row, Index3 stagger, const Visit& visit) const {
-    const View<std::uint8_t>& troubled = job_->troubled;
-    if (troubled.empty()) return;
-    for (row.i = tile_.lower.i; row.i < tile_.upper.i + stagger.i; ++row.i) {
+    const Box cells = Box{row - stagger, row + Index3{1, 1, 1}}.slab(0, 0, 1);
+    const Index count = tile_.extents().i + 2;
+    bool some = false;
+    for_each_index(cells, [&](Index3 at) {
+      some = some || std::memchr(job_->troubled.row(at + Index3{tile_.lower.i - 1}, count), 1,
+                                 static_cast<std::size_t>(count)) != nullptr;
+    });
+    for (row.i = tile_.lower.i; some && row.i < tile_.upper.i + stagger.i; ++row.i) {
       bool touches = false;
-      for_each_index({row - stagger, row + Index3{1, 1, 1}},
-                     [&](Index3 cell) { touches |= troubled(cell) != 0; });
+      for_each_index(cells.slab(0, row.i - stagger.i, row.i + 1),
+                     [&](Index3 cell) { touches |= job_->troubled(cell) != 0; });
       if (touches) visit(row);
     }
   }
 
+  const RowKernels<T>& kernels_;
   SweepPlan<Real> plan_;
   CellReader<T> reader_;
   RowUpdater<T> updater_;
 
-  const RowKernels<T>* kernels_ = nullptr;
   const SweepJob<Real>* job_ = nullptr;
-  Grid grid_;
-  Box tile_;
-  Index3 last_;                                 // 1 along each axis where the tile ends the block
-  std::array<Box, 3> reconstructed_;            // cells whose ends the tile's faces need
-  std::array<Box, 3> reconstructed_for_edges_;  // with the rim that its edges need
+  Box tile_, read_;
+  std::array<Ranges, 3> ranges_;
+  std::vector<Recording> recordings_;
   Index first_column_ = 0;
   int columns_ = 0;
-  Index3 cursor_;
 };
 
 }  // namespace uct::detail

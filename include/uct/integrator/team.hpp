@@ -28,7 +28,7 @@ class Team {
     const Tiling<Real> tiles = prepare(*job.update.input);
     parallel_for(tiles.count(), [&](Index n, int thread) {
       Member& member = *members_[thread];
-      member.found.healthy &= member.sweep.run(kernels_, job, tiles[n]);
+      member.found.healthy &= member.sweep.run(job, tiles[n]);
     });
     return gather().healthy;
   }
@@ -61,20 +61,23 @@ class Team {
   void apply(const Update<Real>& update, const FluxView<Real>& fluxes) {
     const Grid& grid = update.input->grid;
     prepare(*update.input);
-    parallel_row_pieces<Real>(grid.cell_box(), [&](Index3 first, int count, int thread) {
-      RowUpdater<T>& updater = members_[thread]->updater;
-      updater.update_cells(update, first, count, [&](int axis, int n, Index3 offset) {
-        return updater.stager().read(fluxes.face[axis][n], first + offset, count);
+    update.input->for_each_component([&](int n) {
+      const UpdatedViews<Real> views = update.views(n);
+      Loss<Real> scaled{Terms::of(n, grid.dimensions())};
+      scaled.set_scales(grid, update.dt);
+      parallel_row_pieces<Real>(update.input->box(n), [&](Index3 first, int count, int thread) {
+        RowUpdater<T>& updater = members_[thread]->updater;
+        Loss<Real> loss = scaled;
+        for (int t = 0; t < loss.terms.count; ++t) {
+          const Term term = loss.terms.each[t];
+          const View<Real>& view =
+              term.edge < 0 ? fluxes.face[term.along][n] : fluxes.edge[term.edge];
+          loss.low[t] = updater.stager().read(view, first, count);
+          loss.high[t] = updater.stager().read(view, first + unit(term.along), count);
+        }
+        updater.update(views, loss, update.weight, first, count);
       });
     });
-    for (int normal = 0; normal < grid.dimensions(); ++normal) {
-      parallel_row_pieces<Real>(grid.face_box(normal), [&](Index3 first, int count, int thread) {
-        RowUpdater<T>& updater = members_[thread]->updater;
-        updater.update_faces(update, normal, first, count, [&](int axis, Index3 offset) {
-          return updater.stager().read(fluxes.edge[axis], first + offset, count);
-        });
-      });
-    }
   }
 
  private:

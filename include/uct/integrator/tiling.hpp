@@ -13,11 +13,12 @@ template <Precision Real>
 class Tiling {
  public:
   /// In 3D the rings hold a few planes of a tile, which should stay in cache.
-  static constexpr Index max_height = 32;
+  static constexpr Index plane_bytes = 36 << 10;
 
   Tiling(const Grid& grid, int ghosts, int threads) : cells_(grid.cells()) {
     parts_.i = divide_up(cells_.i, row_capacity<Real> - lead_columns(ghosts) - ghosts);
-    parts_.j = grid.dimensions() == 3 ? divide_up(cells_.j, max_height) : 1;
+    const Index row_bytes = (divide_up(cells_.i, parts_.i) + 2 * ghosts) * Index{sizeof(Real)};
+    if (grid.dimensions() == 3) parts_.j = divide_up(cells_.j, plane_bytes / row_bytes);
     // The slowest axis is cut until the threads share the tiles evenly.
     constexpr Index thinnest = 8;
     const int slowest = grid.dimensions() - 1;

@@ -32,6 +32,7 @@ class TimeStepper {
   void check(const State& state, double time) {
     stable_dt(state, "invalid initial data");
     check_divergence(state, "invalid initial data");
+    require_representable(kernels().gas, state, options_);
     // A boundary may reset the outermost faces, which shows a field that is not periodic.
     prepare(state);
     copy_interior<Real>(state, registers_[0]);
@@ -213,10 +214,7 @@ class TimeStepper {
   }
 
   [[nodiscard]] double dt_of(const Survey& survey, const Grid& grid) const {
-    if (!is_positive(survey.signal_rate)) {
-      throw std::range_error(
-          "wave speeds overflow or underflow in this precision: use units nearer to 1");
-    }
+    if (!is_positive(survey.signal_rate)) throw std::range_error(out_of_range<Real>);
     return options_.cfl.value_or(default_cfl(grid.dimensions())) * grid.dimensions() /
            survey.signal_rate;
   }

@@ -61,6 +61,28 @@ Fault diagnose(const GasKernels<Real>& gas, const StateView<Real>& state, Index3
   return {cell, Fault::pressure, gas.to_primitive(state.conserved(cell)).p};
 }
 
+template <Precision Real>
+inline constexpr const char* out_of_range =
+    std::same_as<Real, float>
+        ? "density and total pressure must lie within 1e-16 to 1e16 in single precision: use other units"
+        : "density and total pressure must lie within 1e-150 to 1e150: use other units";
+
+/// The kernels multiply densities and pressures in pairs, so their squares must be normal numbers.
+template <Precision Real>
+void require_representable(const GasKernels<Real>& gas, const StateView<Real>& state, const Options<Real>& options) {
+  const double limit = std::same_as<Real, float> ? 1e16 : 1e150;
+  double outside = 0;
+  for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+    const Primitive<Real> w = gas.to_primitive(state.conserved(cell));
+    const Vector3 b{w.bx, w.by, w.bz};
+    for (const double size : {static_cast<double>(w.rho), w.p + dot(b, b) / 2}) {
+      if (size > limit || size < 1 / limit) outside = 1;
+    }
+  });
+  if (options.max_over_blocks) options.max_over_blocks({&outside, 1});
+  if (outside > 0) throw std::range_error(out_of_range<Real>);
+}
+
 /// The first of the cells that any thread reports, in the order of storage.
 class FirstCell {
  public:

@@ -17,13 +17,12 @@ struct RoeCore {
     const auto& [l, r, bn] = problem;
     const FaceState<T> jump{r.rho - l.rho, r.vn - l.vn, r.vt - l.vt, r.p - l.p, r.bt - l.bt};
     const Waves<T> strength = fan.strengths(eos, jump, bn);
-    const Waves<T> speed = fan.speeds();
-    const Waves<T> upwinded{
-        compressive(speed.fast, strength.fast, fan.alpha_fast * fan.fast, fan.sound),
-        {abs(speed.alfven.left) * strength.alfven.left,
-         abs(speed.alfven.right) * strength.alfven.right},
-        compressive(speed.slow, strength.slow, fan.alpha_slow * fan.slow, fan.sound),
-        abs(speed.entropy) * strength.entropy};
+    const Waves<T> speed = upwind_speeds(strength, fan);
+    const auto times = [](const WavePair<T>& a, const WavePair<T>& b) {
+      return WavePair<T>{a.left * b.left, a.right * b.right};
+    };
+    const Waves<T> upwinded{times(speed.fast, strength.fast), times(speed.alfven, strength.alfven),
+                            times(speed.slow, strength.slow), speed.entropy * strength.entropy};
     const Flux<T> result = T(0.5) * (physical_flux(eos, l, bn) + physical_flux(eos, r, bn) -
                                      fan.combine(eos, upwinded, bn));
 
@@ -34,25 +33,36 @@ struct RoeCore {
   }
 
  private:
-  /// abs(λ) times the strength of two fast or slow waves, which change vn by ∓`push` per unit.
-  template <Number T>
-  static UCT_KERNEL WavePair<T> compressive(const WavePair<T>& speed, const WavePair<T>& strength,
-                                            T push, T sound) {
-    return {spread_speed(speed.left, -(push * strength.left), sound) * strength.left,
-            spread_speed(speed.right, push * strength.right, sound) * strength.right};
-  }
-
-  /// The entropy fix of Harten & Hyman (1983). A rarefaction that raises vn by `opening` spans
-  /// speeds up to ¾ of that on either side of λ; only if these include zero does abs(λ) change.
+  /// abs(λ), with the entropy fix of Harten & Hyman (1983). A rarefaction that raises vn by some
+  /// amount spans speeds up to ¾ of that on either side of λ, and is spread if these include zero.
   /// Smooth flow crosses sonic points in small jumps that need no help, so the fix sets in only
-  /// beyond a twentieth of the sound speed.
+  /// beyond a tenth of the sound speed.
   template <Number T>
-  static UCT_KERNEL T spread_speed(T speed, T opening, T sound) {
-    const T reach = T(0.75) * (opening - T(0.05) * sound);
-    const MaskOf<T> transonic = abs(speed) < reach;
-    if (!any(transonic)) return abs(speed);
-    return select(transonic, (speed * (speed / select(transonic, reach, T(1))) + reach) / 2,
-                  abs(speed));
+  static UCT_KERNEL Waves<T> upwind_speeds(const Waves<T>& strength, const RoeFan<T>& fan) {
+    const Waves<T> lambda = fan.speeds();
+    const auto size = [](const WavePair<T>& pair) {
+      return WavePair<T>{abs(pair.left), abs(pair.right)};
+    };
+    Waves<T> speed{size(lambda.fast), size(lambda.alfven), size(lambda.slow), abs(lambda.entropy)};
+
+    const T smooth = T(0.1) * fan.sound;
+    const T fast_push = fan.alpha_fast * fan.fast;
+    const T slow_push = fan.alpha_slow * fan.slow;
+    const T widest = max(fast_push * max(-strength.fast.left, strength.fast.right),
+                         slow_push * max(-strength.slow.left, strength.slow.right));
+    if (any(widest > smooth)) {
+      const auto spread = [&](T& wave, T opening) {
+        const T reach = T(0.75) * (opening - smooth);
+        const MaskOf<T> transonic = wave < reach;
+        wave =
+            select(transonic, (wave * (wave / select(transonic, reach, T(1))) + reach) / 2, wave);
+      };
+      spread(speed.fast.left, fast_push * -strength.fast.left);
+      spread(speed.fast.right, fast_push * strength.fast.right);
+      spread(speed.slow.left, slow_push * -strength.slow.left);
+      spread(speed.slow.right, slow_push * strength.slow.right);
+    }
+    return speed;
   }
 
   /// Whether density or pressure reaches zero behind the fast or the slow wave of one side.

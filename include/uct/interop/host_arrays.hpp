@@ -1,0 +1,43 @@
+// Views of arrays that hold several variables. docs/embedding.md has a recipe for each common host.
+#pragma once
+
+#include <uct/core/number.hpp>
+#include <uct/grid/view.hpp>
+
+namespace uct {
+
+/// Variable `n` of an array that holds all of `box` for one variable after another: (n, k, j, i).
+template <Precision Real>
+View<Real> stacked_view(Real* array, const Box& box, Index n, Order order = Order::x_fastest) {
+  detail::require(n >= 0, "there is no variable ", n);
+  return dense_view(array + n * box.size(), box, order);
+}
+
+/// Variable `n` of an array that holds `variables` side by side in each cell: [k][j][i][n].
+template <Precision Real>
+View<Real> interleaved_view(Real* array, const Box& box, Index n, Index variables, Order order = Order::x_fastest) {
+  detail::require(n >= 0 && n < variables, "there is no variable ", n, " among ", variables);
+  return {array + n, variables * dense_view(array, box, order).strides(), box};
+}
+
+/// Which of an array's own indices is x: the first, as in a(i, j, k), or the last, as in a(k, j, i).
+enum class Indexing { xyz, zyx };
+
+namespace detail {
+
+/// `extent(r)` and `stride(r)` describe the array's own index number r.
+template <Precision Real, std::invocable<int> Extent, std::invocable<int> Stride>
+View<Real> ranked_view(Real* first, int rank, const Extent& extent, const Stride& stride, Index3 lower, Indexing indexing) {
+  Index3 extents{1, 1, 1};
+  Index3 strides{};
+  for (int r = 0; r < rank; ++r) {
+    const int axis = indexing == Indexing::xyz ? r : rank - 1 - r;
+    extents[axis] = static_cast<Index>(extent(r));
+    strides[axis] = static_cast<Index>(stride(r));
+  }
+  return {first, strides, {lower, lower + extents}};
+}
+
+}  // namespace detail
+
+}  // namespace uct
