@@ -37,7 +37,7 @@ TEST_CASE("Single precision follows double, for densities and pressures from 1e-
     CHECK(difference(state, expected) < 5e-6);
   };
   for (const std::string& emf : run::names_of(run::Part::emf)) check(standard(emf));
-  for (const std::string& solver : run::names_of(run::Part::riemann)) check({"plm-mc", solver, "ct-contact"});
+  for (const std::string& solver : run::names_of(run::Part::riemann)) check({"plm-mc", solver, "arithmetic"});
   for (const std::string& reconstruction : run::names_of(run::Part::reconstruction)) check({reconstruction, "roe", "uct-hlld"});
 }
 

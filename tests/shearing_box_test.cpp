@@ -157,14 +157,14 @@ TEST_CASE("A rough box conserves mass, scalars and the flux through each plane, 
         std::array<double, 8> all{};
         for_each_index(state.grid.cell_box(), [&](Index3 at) {
           all[at.k] += state.field[2](at);
-          all[6] += state.density(at);
-          all[7] += state.scalars[0](at);
+          all[6] += state.density(at) - 1;  // less the mean, so that the sum itself rounds little
+ all[7] += state.scalars[0](at) - 1;
         });
         return all;
       };
       const auto before = sums();
       evolve(box, state, 0.37, 0.8);
-      CHECK(gap(sums(), before) < 2e-12);
+      CHECK(gap(sums(), before) < 1e-12);
       CHECK(max_div_b(state) < 1e-13);
       return state;
     };

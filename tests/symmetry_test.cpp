@@ -129,8 +129,9 @@ TEST_CASE("Brio-Wu is the same along all six directions, with either sign of B")
 
 TEST_CASE("2D with three components is 3D that is uniform along z") {
   // Bz is moved by the solver in 2D and by the emf in 3D, so they agree if the emf reduces to it.
+  // CT-Flux does so only at first order, since it reconstructs v × B rather than v and B.
   const std::map<std::string, std::string> solver_of{
-      {"ct-contact", "hlld"}, {"ct-flux", "hlld"}, {"uct-rusanov", "rusanov"}, {"uct-hll", "hll"}, {"uct-hllc", "hllc"}, {"uct-hlld-upwind", "hlld"},
+      {"ct-contact", "hlld"},  {"uct-rusanov", "rusanov"}, {"uct-hll", "hll"}, {"uct-hllc", "hllc"}, {"uct-hlld-upwind", "hlld"},
       {"uct-hll-2004", "hll"}, {"uct-hll-2007", "hll"}, {"uct-roe", "roe"}, {"uct-roe-face", "roe"}};
   const std::string emf = GENERATE(from_range(all_emfs()));
   CAPTURE(emf);

@@ -1,0 +1,30 @@
+# What a user's build sees.
+foreach(way find_package add_subdirectory FetchContent)
+  add_test(NAME consumer-${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/try_consumer ${way} ${CMAKE_COMMAND} ${CMAKE_CXX_COMPILER})
+endforeach()
+
+find_package(Eigen3 REQUIRED NO_MODULE)
+set(includes ${PROJECT_SOURCE_DIR}/include ${uct_xsimd_headers} ${EIGEN3_INCLUDE_DIR} ${MPI_CXX_INCLUDE_DIRS})
+list(REMOVE_ITEM includes ${CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES})
+list(TRANSFORM includes PREPEND -I)
+set(parse ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only ${includes})
+
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/*.hpp)
+if(NOT MPI_CXX_FOUND)
+  list(FILTER headers EXCLUDE REGEX "mpi.hpp$")
+endif()
+add_test(NAME headers-alone COMMAND ${parse} -DOMPI_SKIP_MPICXX -x c++ ${headers})
+add_test(NAME short-concept-errors COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/try_wrong_policies ${parse})
+
+# std::mdspan is in libc++ 18 and later.
+find_program(UCT_LIBCXX_CLANG NAMES clang++-19 clang++)
+set(mdspan_compiler ${UCT_LIBCXX_CLANG} -std=c++23 -stdlib=libc++ ${includes})
+if(UCT_LIBCXX_CLANG)
+  execute_process(COMMAND ${mdspan_compiler} -E -x c++ -include mdspan /dev/null RESULT_VARIABLE missing OUTPUT_QUIET ERROR_QUIET)
+endif()
+if(UCT_LIBCXX_CLANG AND NOT missing)
+  list(JOIN mdspan_compiler " " command)
+  add_test(NAME std-mdspan COMMAND sh -c "${command} -Wall -Wextra -Werror '${CMAKE_CURRENT_SOURCE_DIR}/mdspan_check.cpp' -o mdspan_check && ./mdspan_check")
+else()
+  message(STATUS "No clang with std::mdspan was found, so that test is left out")
+endif()

@@ -1,0 +1,88 @@
+"""Runs uct-bench with its cases interleaved, and prints the medians as Markdown tables."""
+import argparse
+import json
+import statistics
+import subprocess
+from collections import defaultdict
+from pathlib import Path
+
+LANES = ("batch-double", "batch-float", "scalar-double", "scalar-float")
+# Vector additions, multiplications, divisions, roots, comparisons and selections that one cell
+# needs in a step of the standard 3D case; docs/performance.md has the count.
+OPERATIONS_PER_CELL_STEP = 3100
+
+Times = dict[str, float]
+
+
+def measure(program: Path, pattern: str, seconds: float, repetitions: int) -> Times:
+    output = subprocess.run(
+        [str(program), f"--benchmark_filter={pattern}", f"--benchmark_min_time={seconds}",
+         f"--benchmark_repetitions={repetitions}", "--benchmark_enable_random_interleaving=true",
+         "--benchmark_format=json"], check=True, stdout=subprocess.PIPE).stdout
+    samples = defaultdict(list)
+    for run in sorted(json.loads(output)["benchmarks"], key=lambda run: int(run["family_index"])):
+        if run.get("error_occurred"):
+            raise SystemExit(f"{run['name']}: {run['error_message']}")
+        if run["run_type"] == "iteration":
+            samples[run["name"].removesuffix("/real_time")].append(run["ns"])
+    return {name: statistics.median(values) for name, values in samples.items()}
+
+
+def print_table(header: list[str], rows: list[list[str]]) -> None:
+    for row in (header, ["---"] + ["--:"] * (len(header) - 1), *rows):
+        print("| " + " | ".join(row) + " |")
+    print()
+
+
+def policies(times: Times, kind: str) -> list[str]:
+    return list(dict.fromkeys(name.split("/")[1] for name in times if name.startswith(kind + "/")))
+
+
+def emfs(program: Path, repetitions: int) -> None:
+    times = measure(program, "^emf", 0.005, repetitions)
+    columns = [(kind, lanes) for lanes in LANES[:1] for kind in ("face", "face-alone", "edge")]
+    print_table(
+        ["emf, ns", "face, under HLLD", "face, own fan", "edge", *(f"sum, {n}" for n in LANES)],
+        [[name, *(f"{times[f'emf-{kind}/{name}/{lanes}']:.1f}" for kind, lanes in columns),
+          *(f"{times[f'emf-face/{name}/{n}'] + times[f'emf-edge/{name}/{n}']:.1f}" for n in LANES)]
+         for name in policies(times, "emf-edge")])
+
+
+def kernels(program: Path, repetitions: int) -> None:
+    times = measure(program, "^(solver|reconstructor)", 0.005, repetitions)
+    for kind in ("solver", "reconstructor"):
+        print_table([f"{kind}, ns per face", *LANES],
+                    [[name, *(f"{times[f'{kind}/{name}/{lanes}']:.1f}" for lanes in LANES)]
+                     for name in policies(times, kind)])
+
+
+def overhead(program: Path, repetitions: int) -> None:
+    times = measure(program, "^overhead", 0.005, 20 * repetitions)
+    ratio = times["overhead/policies"] / times["overhead/by_hand"]
+    print(f"UCT-HLLD through its policies takes {ratio:.3f} of the time by hand.\n")
+
+
+def steps(program: Path, repetitions: int) -> None:
+    times = measure(program, "^step", 0.1, repetitions)
+    operation = times.pop("step/one-operation-at-peak")
+    standard = times["step/128^3"]
+    print_table(["step", "ns per cell", "Mzc/s", "speed over 128^3"],
+                [[name.removeprefix("step/"), f"{ns:.0f}", f"{1e3 / ns:.2f}",
+                  f"{standard / ns:.2f}"] for name, ns in times.items()])
+    print(f"The core peaks at {1 / operation:.0f} G operations/s, of which 128^3 reaches "
+          f"{OPERATIONS_PER_CELL_STEP * operation / standard:.0%}.\n")
+
+
+def main() -> None:
+    tables = {table.__name__: table for table in (emfs, kernels, overhead, steps)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", type=Path, help="the path of uct-bench")
+    parser.add_argument("table", nargs="?", choices=tables, help="print only this one")
+    parser.add_argument("--repetitions", type=int, default=7)
+    options = parser.parse_args()
+    for name in [options.table] if options.table else tables:
+        tables[name](options.program, options.repetitions)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,157 @@
+// Whole steps, with ghosts, checks and Δt, in ns for each cell. Unless its name says otherwise, a
+// case is RK2, MC, HLLD and UCT-HLLD in double precision on one thread.
+#include <map>
+#include <numbers>
+
+#include "run/policy_list.hpp"
+#include "sample_rows.hpp"
+
+namespace bench {
+namespace {
+
+enum class Arrays { owned, interleaved, z_fastest };
+
+struct Case {
+  std::vector<uct::Index> cells{128, 128, 128};
+  run::SchemeNames scheme{"plm-mc", "hlld", "uct-hlld"};
+  uct::Stepper stepper = uct::Stepper::rk2;
+  int threads = 1;
+  Arrays arrays = Arrays::owned;
+  bool flux_correction = true;
+  bool energy_correction = false;
+};
+
+uct::Grid grid_of(const Case& c) {
+  using std::numbers::pi;
+  return {c.cells, {-pi, -pi, -pi}, {pi, pi, pi}};
+}
+
+/// Orszag-Tang, modulated along z.
+template <uct::Precision Real, uct::EquationOfState Eos>
+void set_vortex(const uct::StateView<Real>& state, const Eos& eos) {
+  uct::set_field(state, [](uct::Vector3 r) { return uct::Vector3{-std::sin(r.y), std::sin(2 * r.x), 0}; });
+  uct::set_fluid(state, eos, [](uct::Vector3 r) {
+    const double vz = 0.2 * std::sin(r.z);
+    return uct::Fluid{25.0 / 9, {-(1 + vz) * std::sin(r.y), (1 + vz) * std::sin(r.x), vz}, 5.0 / 3};
+  });
+}
+
+/// Gives `step()`, which takes one more step. It owns all that the step needs.
+using Prepare = std::function<std::function<void()>()>;
+
+template <class Engine, uct::Precision Real>
+std::function<void()> stepping(const std::shared_ptr<Engine>& engine, const uct::StateView<Real>& state, const std::shared_ptr<void>& owner) {
+  return [engine, state, owner, time = 0.0, dt = engine->stable_dt(state)]() mutable {
+    const double taken = std::exchange(dt, engine->step(state, time, dt).stable_dt);
+    time += taken;
+  };
+}
+
+template <uct::Precision Real, class Engine>
+std::function<void()> prepare_with(const std::shared_ptr<Engine>& engine, const Case& c) {
+  const uct::Box box = grid_of(c).cell_box(engine->ghosts()).extended(grid_of(c).active());
+  uct::StateView<Real> state(grid_of(c));
+  std::shared_ptr<void> owner;
+  if (c.arrays == Arrays::owned) {
+    const auto fields = std::make_shared<uct::Fields<Real>>(engine->make_fields(state.grid));
+    state = static_cast<const uct::StateView<Real>&>(*fields);
+    owner = fields;
+  } else {
+    const auto values = std::make_shared<std::vector<Real>>(8 * box.size());
+    for (int n = 0; n < 8; ++n) {
+      const bool interleaved = c.arrays == Arrays::interleaved && n < 5;
+      const uct::Order order = c.arrays == Arrays::z_fastest ? uct::Order::z_fastest : uct::Order::x_fastest;
+      state[n] = interleaved ? uct::interleaved_view(values->data(), box, n, 5) : uct::stacked_view(values->data(), box, n, order);
+    }
+    owner = values;
+  }
+  set_vortex(state, gas());
+  return stepping(engine, state, owner);
+}
+
+void add(const std::string& name, const Case& c, const Prepare& prepare) {
+  benchmark::RegisterBenchmark(("step/" + name).c_str(), [=](benchmark::State& state) {
+#ifdef _OPENMP
+    omp_set_num_threads(c.threads);
+#endif
+    // Kept between repetitions, since setting up takes longer than a step.
+    static std::map<std::string, std::function<void()>> prepared;
+    if (!prepared.contains(name)) (prepared[name] = prepare())();
+    const std::function<void()>& step = prepared[name];
+    for ([[maybe_unused]] auto iteration : state) step();
+    report_per_item(state, static_cast<double>(grid_of(c).cell_box().size()));
+  })->UseRealTime()->Unit(benchmark::kMillisecond);
+}
+
+template <uct::Precision Real = double>
+void add(const std::string& name, const Case& c) {
+  add(name, c, [c] {
+    const uct::Options<Real> options{.stepper = c.stepper, .flux_correction = c.flux_correction, .energy_correction = c.energy_correction};
+    return prepare_with<Real>(std::make_shared<uct::Integrator<Real>>(run::named_scheme<Real>(gas(), c.scheme), options), c);
+  });
+}
+
+void add_shearing_box() {
+  const Case c{.cells = {144, 144, 36}, .scheme = {"plm-mc", "roe", "uct-hlld"}};
+  const uct::IsothermalGas isothermal(4.88);
+  const auto with_fields = [=](const auto& engine) {
+    const auto fields = std::make_shared<uct::Fields<double>>(grid_of(c), uct::Layout{2, false});
+    set_vortex(*fields, isothermal);
+    return stepping(engine, *fields, fields);
+  };
+  add("box-with-shear", c, [=] {
+    return with_fields(std::make_shared<uct::ShearingBox<double>>(run::named_scheme(isothermal, c.scheme), grid_of(c), uct::Shear{}));
+  });
+  add("box-without-shear", c, [=] { return with_fields(std::make_shared<uct::Integrator<double>>(run::named_scheme(isothermal, c.scheme))); });
+}
+
+/// Independent multiplications and additions, as many as the core will take.
+void peak_arithmetic(benchmark::State& state) {
+  using Lanes = uct::NativeLanes<double>;
+  constexpr int rounds = 1000;
+  constexpr int chains = 7;
+  double one = 1;
+  benchmark::DoNotOptimize(one);
+  std::array<Lanes, chains> sums;
+  std::array<Lanes, chains> products;
+  for (int n = 0; n < chains; ++n) sums[n] = products[n] = one + n;
+  const Lanes factor = one;
+  for ([[maybe_unused]] auto iteration : state) {
+    for (int round = 0; round < rounds; ++round) {
+#pragma GCC unroll 7
+      for (int n = 0; n < chains; ++n) {
+        sums[n] = sums[n] + factor;
+        products[n] = products[n] * factor;
+      }
+    }
+  }
+  Lanes total = 0;
+  for (int n = 0; n < chains; ++n) total = total + sums[n] + products[n];
+  benchmark::DoNotOptimize(uct::any(total > 0));
+  report_per_item(state, 2 * chains * rounds * uct::width<Lanes>);
+}
+BENCHMARK(peak_arithmetic)->Name("step/one-operation-at-peak");
+
+bool add_all_steps() {
+  for (const uct::Index n : {16, 32, 64, 128, 256}) add(std::to_string(n) + "^3", {.cells = {n, n, n}});
+  add("512^2", {.cells = {512, 512}});
+  add("ct-contact", {.scheme = {"plm-mc", "hlld", "ct-contact"}});
+  add("roe", {.scheme = {"plm-mc", "roe", "uct-hlld"}});
+  add("mp5-rk3", {.scheme = {"mp5", "hlld", "uct-hlld"}, .stepper = uct::Stepper::rk3});
+  add<float>("float", {});
+  add("two-threads", {.threads = 2});
+  add("interleaved", {.arrays = Arrays::interleaved});
+  add("z-fastest", {.arrays = Arrays::z_fastest});
+  add("no-flux-correction", {.flux_correction = false});
+  add("energy-correction", {.energy_correction = true});
+  add("compile-time", {}, [] {
+    return prepare_with<double>(std::make_shared<uct::CTIntegrator<uct::IdealGas, uct::Linear<>, uct::Hlld, uct::UctHlld>>(gas()), {});
+  });
+  add_shearing_box();
+  return true;
+}
+
+[[maybe_unused]] const bool steps_added = add_all_steps();
+
+}  // namespace
+}  // namespace bench

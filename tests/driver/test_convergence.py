@@ -1,0 +1,44 @@
+import math
+
+import pytest
+
+EMFS = ["arithmetic", "ct-contact", "ct-flux", "uct-rusanov", "uct-hll", "uct-hllc", "uct-hlld",
+        "uct-gforce", "uct-roe", "uct-roe-face", "uct-hll-2004", "uct-hll-2007", "uct-hlld-upwind"]
+SECOND_ORDER = 1.8
+
+
+def orders(uct, arguments, dimensions, sizes):
+    errors = []
+    for n in sizes:
+        cells = ",".join(map(str, (n, n // 2, n // 2)[:dimensions]))
+        errors.append(uct.figures(f"{arguments} --cells {cells} --history-every 9")["l1_error"])
+    return [math.log2(coarse / fine) for coarse, fine in zip(errors, errors[1:])]
+
+
+@pytest.mark.parametrize("emf", EMFS)
+def test_every_emf_is_second_order_in_2d(uct, emf):
+    for wave in ("linear-wave --wave fast", "linear-wave --wave slow",
+                 "linear-wave --wave alfven", "alfven-wave"):
+        assert orders(uct, f"{wave} --emf {emf}", 2, (48, 96))[0] > SECOND_ORDER, wave
+
+
+@pytest.mark.parametrize("emf", EMFS)
+def test_every_emf_is_second_order_in_3d(uct, emf):
+    wave = f"linear-wave --wave alfven --t-end 0.25 --emf {emf}"
+    assert orders(uct, wave, 3, (32, 64))[0] > SECOND_ORDER
+
+
+@pytest.mark.parametrize("scheme", [
+    *(f"--riemann {name}" for name in ("rusanov", "hll", "hllc", "hlld", "gforce", "roe")),
+    *(f"--reconstruction {name} --stepper rk3" for name in ("plm-vanleer", "ppm", "wenoz", "mp5")),
+    "--eos isothermal --riemann roe", "--eos isothermal", "--wave entropy",
+])
+def test_every_base_scheme_is_second_order(uct, scheme):
+    assert orders(uct, f"linear-wave {scheme}", 1, (128, 256))[0] > SECOND_ORDER
+
+
+@pytest.mark.parametrize("emf", EMFS)
+def test_a_slow_wave_stays_second_order_on_fine_grids(uct, emf):
+    # A tenth of a period; an unstable scheme grows at the grid scale long before that.
+    wave = f"linear-wave --wave slow --t-end 0.05 --emf {emf}"
+    assert min(orders(uct, wave, 2, (64, 128, 256))) > SECOND_ORDER

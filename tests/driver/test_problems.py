@@ -1,0 +1,116 @@
+import json
+
+import numpy as np
+import pytest
+
+
+@pytest.mark.parametrize("emf, published", [
+    ("arithmetic", 2.16), ("ct-contact", 2.49), ("ct-flux", 1.40),
+    ("uct-hll", 1.21), ("uct-hlld", 2.54), ("uct-gforce", 1.25),
+])
+def test_orszag_tang_gives_the_table_of_the_paper(uct, emf, published):
+    end = uct.figures(f"orszag-tang --emf {emf}")
+    assert end["mu_p"] == pytest.approx(published, abs=0.05)
+    assert end["repairs"] == 0 and end["retries"] == 0
+    assert end["max_div_b"] < 1e-12
+    assert max(abs(end[f"{total}_change"]) for total in ("mass", "momentum", "energy")) < 1e-14
+
+
+@pytest.mark.parametrize("emf", ["arithmetic", "ct-flux"])
+def test_orszag_tang_finishes_where_the_paper_reports_failures(uct, emf):
+    end = uct.figures(f"orszag-tang --emf {emf} --riemann roe --reconstruction mp5 --stepper rk3")
+    assert end["min_pressure"] > 0 and abs(end["energy_change"]) < 1e-14
+
+
+@pytest.mark.parametrize("emf, pluto", [("ct-contact", 0.8335), ("uct-hlld", 0.8201)])
+def test_the_field_loop_decays_as_in_pluto(uct, emf, pluto):
+    end = uct.figures(f"field-loop --emf {emf}")
+    assert end["magnetic_energy_ratio"] == pytest.approx(pluto, abs=0.005)
+
+
+def test_the_tilted_loop_has_little_field_along_its_axis(uct):
+    start = uct.figures("field-loop --cells 16,16,32 --steps 0")
+    # A unit field fills π 0.3² of each 2/√5 by 1 period; the coarse grid rounds off its edge.
+    assert start["magnetic_energy"] == pytest.approx(1e-6 * np.pi * 0.09 * 5**0.5 / 2, rel=0.25)
+    assert uct.figures("field-loop --cells 16,16,32 --t-end 0.2")["axial_field_error"] < 0.01
+
+
+def test_uct_hlld_holds_the_current_sheet_under_both_solvers(uct):
+    def loss(emf, solver):
+        sheet = f"current-sheet --cells 32,64 --t-end 4 --emf {emf} --riemann {solver}"
+        return 1 - uct.figures(sheet)["magnetic_energy_ratio"]
+
+    held = [loss("uct-hlld", "roe"), loss("uct-hlld", "hlld"), loss("ct-contact", "hlld")]
+    assert max(held) < 0.002
+    assert loss("uct-hll", "hlld") > 0.02
+
+
+def test_kelvin_helmholtz_grows_unless_the_emf_damps_it(uct):
+    # Without a field, a tanh layer grows at 0.19 U/a at most (Michalke 1964): here 0.95.
+    layer = ("kelvin-helmholtz --cells 24,96 --width 0.07 --mach 0.7 --t-end 9 "
+             "--fit-start 6 --fit-end 9 --history-every 0.1")
+    assert 0.75 < uct.figures(f"{layer} --alfven-speed 0")["growth_rate"] < 0.95
+    assert uct.figures(f"{layer} --alfven-speed 0.5")["growth_rate"] < 0.1
+
+
+@pytest.mark.parametrize("arguments", ["--cells 512", "--cells 4,512 --direction y --riemann roe",
+                                       "--cells 512,256 --direction oblique"])
+def test_ryu_jones_2a_has_the_published_plateaus(uct, arguments):
+    uct.run(f"shock-tube --states ryu-jones-2a {arguments} --output run")
+    density = uct.cells("run", "density")[0]
+    # Ryu & Jones (1995), table 2a, by x/t. The oblique box spans two units along its middle row.
+    oblique = "oblique" in arguments
+    line = density[128] if oblique else density[:, 0] if " y" in arguments else density[0]
+    x = (np.arange(512) + 0.5) / 512 - 0.5
+    depth = 2 * x + 1 / 256 if oblique else x
+    for speed, plateau in ((-0.4, 1.4903), (0.42, 1.6343), (0.74, 1.4735), (1.6, 1.3090)):
+        assert np.interp(0.2 * speed, depth, line) == pytest.approx(plateau, abs=0.003)
+
+
+def test_a_tube_takes_the_states_of_its_user(uct):
+    uct.run("shock-tube --left 1,0,0,0,1,0,0 --right 0.125,0,0,0,0.1,0,0 --normal-field 0 "
+            "--gamma 1.4 --t-end 0.2 --output run")
+    assert uct.cells("run", "pressure")[0, 0, 320] == pytest.approx(0.30313, abs=2e-4)  # Sod
+
+
+def test_the_rotor_has_the_extrema_of_toth(uct):
+    # Tóth (2000), figure 18, at twice this resolution.
+    end = uct.figures("rotor")
+    assert end["min_density"] == pytest.approx(0.483, rel=0.2)
+    assert end["max_pressure"] == pytest.approx(2.008, rel=0.05)
+    assert end["max_div_b"] < 1e-12
+
+
+@pytest.mark.parametrize("arguments", [
+    "blast --cells 24,24,24",
+    "blast --cells 64,64 --field 282.1",
+    "shock-tube --states double-rarefaction --left 1,-20,0,0,0.45,0.5,0 "
+    "--right 1,20,0,0,0.45,0.5,0 --t-end 0.01",
+])
+def test_hard_problems_stay_positive_with_no_floor(uct, arguments):
+    end = uct.figures(arguments)
+    assert end["min_density"] > 0 and end["min_pressure"] > 0
+    assert end["repairs"] == end["repairs_by_kind"]["first_order"]
+    assert end["max_div_b"] < 1e-12
+
+
+def test_the_driver_retries_a_step_that_is_too_long(uct):
+    end = uct.figures("orszag-tang --cells 32,32 --cfl 1 --t-end 3 --no-flux-correction")
+    assert end["retries"] > 0 and end["time"] == 3
+
+
+def test_giving_up_saves_the_last_good_state(uct):
+    cause = uct.refusal("blast --cells 32,32 --no-energy-correction --no-flux-correction "
+                        "--output run")
+    assert "pressure is -" in cause and "in cell (" in cause and "run/snapshot-" in cause
+    assert json.loads((uct.folder / "run/summary.json").read_text())["status"] == "failed"
+    rescue = f"--restart {uct.snapshots('run')[-1]} --density-floor 1e-6 --pressure-floor 1e-6"
+    assert uct.run(rescue)["repairs_by_kind"]["pressure_floor"] > 0
+
+
+def test_a_small_shearing_box_turns_turbulent(uct):
+    end = uct.figures("shearing-box --cells 8,8,24 --length-x 1 --length-y 2 --sound-speed 1 "
+                      "--beta 100 --t-end 12")
+    assert end["maxwell"] > 0 and end["magnetic_energy_ratio"] > 2
+    assert abs(end["mass_change"]) < 1e-14 and end["max_div_b"] < 1e-12
+    assert end["net_field_z"] == pytest.approx(2 * (2 / 100) ** 0.5, rel=1e-13)

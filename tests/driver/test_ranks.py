@@ -1,0 +1,43 @@
+import os
+
+import h5py
+import numpy as np
+import pytest
+
+pytestmark = pytest.mark.skipif("UCT_MPIEXEC" not in os.environ, reason="built without MPI")
+
+
+@pytest.mark.parametrize("reconstruction", ["plm-mc", "mp5"])
+@pytest.mark.parametrize("problem", ["orszag-tang --cells 19,17,13", "blast --cells 19,17,13"])
+def test_any_ranks_and_threads_give_the_same_bits(uct, problem, reconstruction):
+    arguments = f"{problem} --reconstruction {reconstruction} --steps 6"
+    alone = uct.figures(arguments)
+    for ranks, threads in ((1, 3), (2, 2), (3, 1), (4, 1), (6, 1)):
+        shared = uct.figures(f"{arguments} --threads {threads}", ranks)
+        assert (shared["ranks"], shared["state_hash"]) == (ranks, alone["state_hash"])
+        assert shared["repairs"] == alone["repairs"]
+
+
+@pytest.mark.parametrize("problem", [
+    "orszag-tang --cells 21,10", "field-loop --cells 9,10,19", "current-sheet --cells 10,23",
+    "blast --cells 31,29 --field 282", "kelvin-helmholtz --cells 9,25 --precision single",
+    "shearing-box --cells 19,8,7", "linear-wave --cells 23", "alfven-wave --cells 23,11",
+    "shock-tube --cells 41", "rotor --cells 23,21",
+])
+def test_one_snapshot_restarts_on_any_number_of_ranks(uct, problem):
+    uct.run(f"{problem} --t-end 9 --steps 8 --output alone")
+    uct.run(f"{problem} --t-end 9 --steps 4 --output shared", 4)
+    uct.run(f"--restart {uct.snapshots('shared')[-1]} --steps 8", 3)
+    with h5py.File(uct.snapshots("alone")[-1]) as alone, \
+            h5py.File(uct.snapshots("shared")[-1]) as shared:
+        for group in ("state", "cells"):
+            for name in alone[group]:
+                np.testing.assert_array_equal(alone[group][name], shared[group][name])
+    pictures = [uct.folder / name / "picture-000000008.png" for name in ("alone", "shared")]
+    assert pictures[0].read_bytes() == pictures[1].read_bytes()
+
+
+def test_errors_end_all_ranks_with_one_message(uct):
+    assert uct.refusal("rotor --cfl 9", 3).count("cfl must be at most 1") == 1
+    assert "cannot be cut into 3" in uct.refusal("rotor --cells 4,4", 3)
+    assert "cannot make the output folder" in uct.refusal("rotor --output /dev/null/out", 3)

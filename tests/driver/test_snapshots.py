@@ -1,0 +1,182 @@
+import importlib.util
+import json
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+VORTEX = "orszag-tang --cells 12,10,8"
+
+
+def load_example():
+    path = Path(__file__).parents[2] / "examples/load_snapshot.py"
+    spec = importlib.util.spec_from_file_location("load_snapshot", path)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def initial_vx(x, y, z):
+    return -(1 + 0.2 * np.sin(z)) * np.sin(y) + 0 * x
+
+
+@pytest.mark.parametrize("problem", [
+    VORTEX + " --reconstruction mp5 --stepper rk3",
+    "blast --cells 24,20 --field 282",
+    "kelvin-helmholtz --cells 8,16 --precision single",
+    "shearing-box --cells 8,8,6",
+    "shock-tube --cells 64",
+])
+def test_a_restart_has_the_bits_of_an_unbroken_run(uct, problem):
+    uct.run(f"{problem} --t-end 99 --history-every 0.01 --steps 40 --output whole")
+    uct.run(f"{problem} --t-end 99 --history-every 0.01 --steps 20 --output parts")
+    assert uct.run(f"--restart {uct.snapshots('parts')[-1]} --steps 40")["steps"] == 40
+    with h5py.File(uct.snapshots("whole")[-1]) as whole, \
+            h5py.File(uct.snapshots("parts")[-1]) as parts:
+        assert dict(whole.attrs) == dict(parts.attrs)
+        for name in whole["state"]:
+            assert whole["state"][name][...].tobytes() == parts["state"][name][...].tobytes()
+    histories = [(uct.folder / name / "history.csv").read_text() for name in ("whole", "parts")]
+    assert histories[0] == histories[1]
+    assert (uct.folder / "parts/series.xdmf").read_text().count("<Time") == 2
+
+
+def test_a_restart_cannot_change_the_problem_or_lose_later_snapshots(uct):
+    uct.run(VORTEX + " --steps 2 --snapshot-every 1e-9 --output run")
+    first = uct.snapshots("run")[0]
+    assert "cannot change gamma" in uct.refusal(f"--restart {first} --gamma 1.4")
+    assert "not of rotor" in uct.refusal(f"rotor --restart {first}")
+    assert "--overwrite" in uct.refusal(f"--restart {first} --output run")
+    uct.run(f"--restart {first} --steps 1 --emf uct-hll")
+    assert len(uct.snapshots("run")) == 3 and len(uct.snapshots("out/orszag-tang")) == 1
+
+
+def test_format_version_1_still_opens_whole(uct):
+    old = shutil.copy(uct.data / "snapshot-v1.h5", uct.folder)
+    summary = uct.run(f"--restart {old} --steps 2 --output again")
+    with h5py.File(old) as before, h5py.File(uct.snapshots("again")[-1]) as after:
+        assert before.attrs["format_version"] == 1
+        assert summary["time"] == before.attrs["time"]
+        assert json.loads(before.attrs["settings"]).items() <= summary["settings"].items()
+        for group in ("state", "history"):
+            for name in before[group]:
+                np.testing.assert_array_equal(before[group][name], after[group][name])
+
+
+def test_unusable_snapshots_are_refused(uct):
+    good = (uct.data / "snapshot-v1.h5").read_bytes()
+    path = uct.folder / "bad.h5"
+
+    def refusal(content, change=None):
+        path.write_bytes(content)
+        if change:
+            with h5py.File(path, "r+") as file:
+                change(file)
+        return uct.refusal("--restart bad.h5")
+
+    assert "truncated" in refusal(good[:len(good) // 2])
+    assert "not an HDF5 file" in refusal(b"time,mass\n")
+    assert "not a snapshot" in refusal(good, lambda file: file.attrs.pop("format"))
+    assert "format version 2" in refusal(good, lambda file: file.attrs.modify("format_version", 2))
+    assert "damaged" in refusal(good, lambda file: file.attrs.modify("settings", "{"))
+    assert "damaged" in refusal(good, lambda file: file["state"].__delitem__("energy"))
+    assert "state_hash" in refusal(good, lambda file: file["state/density"].__setitem__(0, 1.0))
+    assert "no snapshot file" in uct.refusal("--restart missing.h5")
+
+
+def start_long_run(uct, arguments, wait_for):
+    process = subprocess.Popen(uct.command(f"{arguments} --t-end 1e6 --threads 1 --output run"),
+                               cwd=uct.folder, stdout=subprocess.DEVNULL)
+    deadline = time.monotonic() + 60
+    while not wait_for():
+        if time.monotonic() > deadline or process.poll() is not None:
+            process.kill()
+            pytest.fail("the run never got there")
+    return process
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_writes_a_snapshot(uct, number):
+    process = start_long_run(uct, VORTEX, (uct.folder / "run/history.csv").exists)
+    process.send_signal(number)
+    assert process.wait(60) == 128 + number
+    stopped = json.loads((uct.folder / "run/summary.json").read_text())
+    assert stopped["status"] == "interrupted"
+    steps = f"--t-end 1e6 --steps {stopped['steps'] + 2}"
+    resumed = uct.run(f"--restart {uct.snapshots('run')[-1]} {steps}")
+    assert resumed["state_hash"] == uct.figures(f"{VORTEX} {steps}")["state_hash"]
+
+
+def test_a_kill_during_a_write_leaves_the_snapshots_whole(uct):
+    def writing_another():
+        return uct.snapshots("run") and list(uct.folder.glob("run/snapshot-*.partial"))
+
+    process = start_long_run(uct, "rotor --snapshot-every 1e-9", writing_another)
+    process.kill()
+    process.wait()
+    for snapshot in uct.snapshots("run"):
+        assert uct.figures(f"--restart {snapshot} --steps 0")["status"] == "finished"
+
+
+def test_a_failed_write_leaves_the_previous_snapshot_whole(uct):
+    uct.run("rotor --steps 1 --output run")
+    [snapshot] = uct.snapshots("run")
+    before = snapshot.read_bytes()
+    cause = uct.refusal(f"--restart {snapshot} --steps 2", preexec_fn=lambda: resource.setrlimit(
+        resource.RLIMIT_FSIZE, (len(before) // 2,) * 2))
+    assert "cannot write" in cause and "File too large" in cause
+    assert uct.snapshots("run") == [snapshot] and snapshot.read_bytes() == before
+    assert not list(uct.folder.glob("run/*.partial"))
+
+
+def test_h5py_finds_the_axes(uct):
+    uct.run(VORTEX + " --steps 0 --output run")
+    (x, y, z), cells = load_example().with_h5py(uct.snapshots("run")[0])
+    assert cells["velocity_x"].shape == (12, 10, 8)
+    assert x[0] == pytest.approx(np.pi / 12)
+    np.testing.assert_allclose(cells["velocity_x"],
+                               initial_vx(*np.meshgrid(x, y, z, indexing="ij")), atol=1e-6)
+
+
+@pytest.mark.parametrize("cells", ["12,10,8", "12,10"])
+def test_yt_finds_the_axes(uct, cells):
+    pytest.importorskip("yt")
+    uct.run(f"orszag-tang --cells {cells} --steps 0 --output run")
+    data = load_example().with_yt(uct.snapshots("run")[0]).all_data()
+    x, y, z = (data["index", axis].d for axis in "xyz")
+    assert x.max() == pytest.approx(2 * np.pi * 23 / 24)
+    np.testing.assert_allclose(data["stream", "velocity_x"].d, initial_vx(x, y, z), atol=1e-6)
+
+
+@pytest.mark.parametrize("cells", ["12,10,8", "12,10"])
+@pytest.mark.parametrize("reader", ["XDMFReader", "Xdmf3ReaderT"])
+def test_paraview_opens_the_series(uct, reader, cells):
+    paraview = pytest.importorskip("paraview.simple")
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    end = uct.run(f"orszag-tang --cells {cells} --steps 2 --snapshot-every 9 --output run")["time"]
+    key = "FileNames" if reader == "XDMFReader" else "FileName"
+    series = getattr(paraview, reader)(**{key: [str(uct.folder / "run/series.xdmf")]})
+    assert list(series.TimestepValues) == pytest.approx([0, end])
+    centres = paraview.CellCenters(Input=series)
+    centres.UpdatePipeline(0)
+    points = centres.GetClientSideObject().GetOutputDataObject(0)
+    x, y, z = vtk_to_numpy(points.GetPoints().GetData()).T
+    assert len(np.unique(x.round(5))) == 12 and len(np.unique(y.round(5))) == 10
+    np.testing.assert_allclose(vtk_to_numpy(points.GetPointData().GetArray("velocity_x")),
+                               initial_vx(x, y, z), atol=1e-5)
+
+
+def test_the_picture_has_x_rightwards_and_y_upwards(uct):
+    image = pytest.importorskip("matplotlib.image")
+    for axis, dense, thin in (("x", (0, 0), (0, -1)), ("y", (-1, 0), (0, 0))):
+        uct.run(f"shock-tube --cells 8,8 --direction {axis} --steps 0 --output {axis}")
+        pixels = image.imread(uct.folder / axis / "picture-000000000.png")
+        np.testing.assert_allclose(pixels[dense][:3] * 255, (253, 231, 37), atol=0.5)
+        np.testing.assert_allclose(pixels[thin][:3] * 255, (68, 1, 84), atol=0.5)

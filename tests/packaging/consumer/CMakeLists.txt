@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.21)
+project(consumer CXX)
+
+if(WAY STREQUAL "find_package")
+  find_package(uct 0.1 REQUIRED)
+elseif(WAY STREQUAL "add_subdirectory")
+  add_subdirectory(${UCT_SOURCE} uct)
+else()
+  include(FetchContent)
+  FetchContent_Declare(uct GIT_REPOSITORY file://${UCT_SOURCE} GIT_TAG main)
+  FetchContent_MakeAvailable(uct)
+endif()
+
+get_target_property(forced_flags uct::uct INTERFACE_COMPILE_OPTIONS)
+if(forced_flags OR TARGET uct_program OR CMAKE_BUILD_TYPE)
+  message(FATAL_ERROR "uct must bring no flags, programs or build type into its user's project")
+endif()
+
+add_executable(consumer main.cpp)
+target_link_libraries(consumer PRIVATE uct::uct)
