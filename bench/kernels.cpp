@@ -25,10 +25,12 @@ struct Timings {
     const auto kernel = kernels_of<Lanes>({name, "hll", "uct-hll"}).reconstructor;
     const SampleRows<Real> sample;
     std::vector<uct::detail::Transfer> transfers;
-    for (int n = 0; n < 7; ++n) transfers.push_back({n, n, n == uct::component::density || n == uct::component::energy});
+    for (int n = 0; n < 7; ++n)
+      transfers.push_back({n, n, n == uct::component::density || n == uct::component::energy});
     time_rows(state, sample, [&](const Faces& faces) {
       uct::detail::StencilRows<Real> rows{{}, sample.scratch(0), sample.scratch(1)};
-      for (int n = 0; n <= 2 * kernel.radius; ++n) rows.records[n] = faces.right + n - 2 * kernel.radius;
+      for (int n = 0; n <= 2 * kernel.radius; ++n)
+        rows.records[n] = faces.right + n - 2 * kernel.radius;
       kernel.run(rows, transfers, length);
     });
   }
@@ -52,7 +54,8 @@ struct Timings {
     const bool own_fan = kernels.emf.fan.rows > 0 && !(UnderHlld && kernels.emf_shares_fan());
     time_rows(state, sample, [&](const Faces& faces) {
       if (own_fan) kernels.emf.fan.run(faces, length, sample.scratch(0));
-      kernels.emf.record(faces, sample.scratch(0), sample.scratch(1), length, {sample.scratch(2), sample.scratch(3), sample.scratch(4)});
+      kernels.emf.record(faces, sample.scratch(0), sample.scratch(1), length,
+                         {sample.scratch(2), sample.scratch(3), sample.scratch(4)});
     });
   }
 
@@ -62,7 +65,8 @@ struct Timings {
     const auto& emf = kernels.emf;
     const SampleRows<Real> sample;
     emf.fan.run(sample.faces(0), length, sample.scratch(0));
-    emf.record(sample.faces(0), sample.scratch(0), sample.scratch(1), length, {sample.scratch(2), sample.scratch(3), sample.scratch(4)});
+    emf.record(sample.faces(0), sample.scratch(0), sample.scratch(1), length,
+               {sample.scratch(2), sample.scratch(3), sample.scratch(4)});
     std::vector<uct::detail::Transfer> transfers;
     for (int n = 0; emf.reconstructs && n < emf.carried_rows; ++n) transfers.push_back({n, n});
     const Real* kept = sample.scratch(2);
@@ -70,16 +74,20 @@ struct Timings {
     const Real* t2 = sample.scratch(4);
     time_rows(state, sample, [&](const Faces& /*faces*/) {
       for (const Real* carried : {t1, t2}) {
-        kernels.reconstructor.run({{carried, carried + 1, carried + 2}, sample.scratch(5), sample.scratch(6)}, transfers, length);
+        kernels.reconstructor.run(
+            {{carried, carried + 1, carried + 2}, sample.scratch(5), sample.scratch(6)}, transfers,
+            length);
       }
-      emf.edge({{kept, kept + 1, kept, kept + 1}, {t1, t1 + 1, t2, t2 + 1}}, length, sample.scratch(7));
+      emf.edge({{kept, kept + 1, kept, kept + 1}, {t1, t1 + 1, t2, t2 + 1}}, length,
+               sample.scratch(7));
     });
   }
 
   static bool add_all(const std::string& lanes) {
     const auto add = [&](const std::string& kind, run::Part part, auto timing) {
       for (const std::string& name : run::names_of(part)) {
-        benchmark::RegisterBenchmark(uct::detail::message(kind, '/', name, '/', lanes).c_str(), timing, name);
+        benchmark::RegisterBenchmark(uct::detail::message(kind, '/', name, '/', lanes).c_str(),
+                                     timing, name);
       }
     };
     add("reconstructor", run::Part::reconstruction, reconstructor);
@@ -93,7 +101,8 @@ struct Timings {
 
 [[maybe_unused]] const bool kernels_added =
     Timings<double>::add_all("scalar-double") && Timings<float>::add_all("scalar-float") &&
-    Timings<uct::NativeLanes<double>>::add_all("batch-double") && Timings<uct::NativeLanes<float>>::add_all("batch-float");
+    Timings<uct::NativeLanes<double>>::add_all("batch-double") &&
+    Timings<uct::NativeLanes<float>>::add_all("batch-float");
 
 }  // namespace
 }  // namespace bench

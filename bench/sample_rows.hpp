@@ -12,7 +12,8 @@ inline uct::IdealGas gas() { return uct::IdealGas(5.0 / 3); }
 
 /// Makes the report show the time for each of the `items` in one iteration.
 inline void report_per_item(benchmark::State& state, double items) {
-  state.counters["ns"] = benchmark::Counter(items * 1e-9, benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert);
+  state.counters["ns"] = benchmark::Counter(
+      items * 1e-9, benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert);
 }
 
 /// A turbulent line of cells: β and the Mach number wander about 1, with a shock every 20 cells or
@@ -33,7 +34,8 @@ class SampleRows {
         for (int n = 0; n < 8; ++n) {
           w[n] = memory * w[n] + 0.6 * std::sqrt(1 - memory * memory) * normal(engine);
           const bool positive = n == uct::component::density || n == uct::component::energy;
-          uct::detail::row_of(record(row), n)[i] = static_cast<Real>(positive ? std::exp(w[n]) : w[n]);
+          uct::detail::row_of(record(row), n)[i] =
+              static_cast<Real>(positive ? std::exp(w[n]) : w[n]);
         }
       }
     }
@@ -51,10 +53,14 @@ class SampleRows {
   static constexpr int rows_per_record = 16;
   static constexpr int scratch_records = 8;
 
-  [[nodiscard]] Real* record(int n) const { return uct::detail::row_of(values_.data(), n * rows_per_record); }
+  [[nodiscard]] Real* record(int n) const {
+    return uct::detail::row_of(values_.data(), n * rows_per_record);
+  }
 
-  uct::detail::Buffer<Real> values_{(count + scratch_records) * rows_per_record * uct::detail::pitch<Real>, 1};
-  uct::detail::RowsAhead<Real> ahead_{record(0), record(0), record(0), record(0), record(0), record(0), record(0), record(0)};
+  uct::detail::Buffer<Real> values_{
+      (count + scratch_records) * rows_per_record * uct::detail::pitch<Real>, 1};
+  uct::detail::RowsAhead<Real> ahead_{record(0), record(0), record(0), record(0),
+                                      record(0), record(0), record(0), record(0)};
 };
 
 /// Times `kernel(faces)` over all the rows, per face.

@@ -29,7 +29,8 @@ uct::Grid grid_of(const Case& c) {
 /// Orszag-Tang, modulated along z.
 template <uct::Precision Real, uct::EquationOfState Eos>
 void set_vortex(const uct::StateView<Real>& state, const Eos& eos) {
-  uct::set_field(state, [](uct::Vector3 r) { return uct::Vector3{-std::sin(r.y), std::sin(2 * r.x), 0}; });
+  uct::set_field(state,
+                 [](uct::Vector3 r) { return uct::Vector3{-std::sin(r.y), std::sin(2 * r.x), 0}; });
   uct::set_fluid(state, eos, [](uct::Vector3 r) {
     const double vz = 0.2 * std::sin(r.z);
     return uct::Fluid{25.0 / 9, {-(1 + vz) * std::sin(r.y), (1 + vz) * std::sin(r.x), vz}, 5.0 / 3};
@@ -40,7 +41,9 @@ void set_vortex(const uct::StateView<Real>& state, const Eos& eos) {
 using Prepare = std::function<std::function<void()>()>;
 
 template <class Engine, uct::Precision Real>
-std::function<void()> stepping(const std::shared_ptr<Engine>& engine, const uct::StateView<Real>& state, const std::shared_ptr<void>& owner) {
+std::function<void()> stepping(const std::shared_ptr<Engine>& engine,
+                               const uct::StateView<Real>& state,
+                               const std::shared_ptr<void>& owner) {
   return [engine, state, owner, time = 0.0, dt = engine->stable_dt(state)]() mutable {
     const double taken = std::exchange(dt, engine->step(state, time, dt).stable_dt);
     time += taken;
@@ -60,8 +63,10 @@ std::function<void()> prepare_with(const std::shared_ptr<Engine>& engine, const 
     const auto values = std::make_shared<std::vector<Real>>(8 * box.size());
     for (int n = 0; n < 8; ++n) {
       const bool interleaved = c.arrays == Arrays::interleaved && n < 5;
-      const uct::Order order = c.arrays == Arrays::z_fastest ? uct::Order::z_fastest : uct::Order::x_fastest;
-      state[n] = interleaved ? uct::interleaved_view(values->data(), box, n, 5) : uct::stacked_view(values->data(), box, n, order);
+      const uct::Order order =
+          c.arrays == Arrays::z_fastest ? uct::Order::z_fastest : uct::Order::x_fastest;
+      state[n] = interleaved ? uct::interleaved_view(values->data(), box, n, 5)
+                             : uct::stacked_view(values->data(), box, n, order);
     }
     owner = values;
   }
@@ -70,24 +75,33 @@ std::function<void()> prepare_with(const std::shared_ptr<Engine>& engine, const 
 }
 
 void add(const std::string& name, const Case& c, const Prepare& prepare) {
-  benchmark::RegisterBenchmark(("step/" + name).c_str(), [=](benchmark::State& state) {
+  benchmark::RegisterBenchmark(("step/" + name).c_str(),
+                               [=](benchmark::State& state) {
 #ifdef _OPENMP
-    omp_set_num_threads(c.threads);
+                                 omp_set_num_threads(c.threads);
 #endif
-    // Kept between repetitions, since setting up takes longer than a step.
-    static std::map<std::string, std::function<void()>> prepared;
-    if (!prepared.contains(name)) (prepared[name] = prepare())();
-    const std::function<void()>& step = prepared[name];
-    for ([[maybe_unused]] auto iteration : state) step();
-    report_per_item(state, static_cast<double>(grid_of(c).cell_box().size()));
-  })->UseRealTime()->Unit(benchmark::kMillisecond);
+                                 // Kept between repetitions, since setting up takes longer than a
+                                 // step.
+                                 static std::map<std::string, std::function<void()>> prepared;
+                                 if (!prepared.contains(name)) (prepared[name] = prepare())();
+                                 const std::function<void()>& step = prepared[name];
+                                 for ([[maybe_unused]] auto iteration : state) step();
+                                 report_per_item(state,
+                                                 static_cast<double>(grid_of(c).cell_box().size()));
+                               })
+      ->UseRealTime()
+      ->Unit(benchmark::kMillisecond);
 }
 
 template <uct::Precision Real = double>
 void add(const std::string& name, const Case& c) {
   add(name, c, [c] {
-    const uct::Options<Real> options{.stepper = c.stepper, .flux_correction = c.flux_correction, .energy_correction = c.energy_correction};
-    return prepare_with<Real>(std::make_shared<uct::Integrator<Real>>(run::named_scheme<Real>(gas(), c.scheme), options), c);
+    const uct::Options<Real> options{.stepper = c.stepper,
+                                     .flux_correction = c.flux_correction,
+                                     .energy_correction = c.energy_correction};
+    return prepare_with<Real>(
+        std::make_shared<uct::Integrator<Real>>(run::named_scheme<Real>(gas(), c.scheme), options),
+        c);
   });
 }
 
@@ -100,9 +114,13 @@ void add_shearing_box() {
     return stepping(engine, *fields, fields);
   };
   add("box-with-shear", c, [=] {
-    return with_fields(std::make_shared<uct::ShearingBox<double>>(run::named_scheme(isothermal, c.scheme), grid_of(c), uct::Shear{}));
+    return with_fields(std::make_shared<uct::ShearingBox<double>>(
+        run::named_scheme(isothermal, c.scheme), grid_of(c), uct::Shear{}));
   });
-  add("box-without-shear", c, [=] { return with_fields(std::make_shared<uct::Integrator<double>>(run::named_scheme(isothermal, c.scheme))); });
+  add("box-without-shear", c, [=] {
+    return with_fields(
+        std::make_shared<uct::Integrator<double>>(run::named_scheme(isothermal, c.scheme)));
+  });
 }
 
 /// Independent multiplications and additions, as many as the core will take.
@@ -133,7 +151,8 @@ void peak_arithmetic(benchmark::State& state) {
 BENCHMARK(peak_arithmetic)->Name("step/one-operation-at-peak");
 
 bool add_all_steps() {
-  for (const uct::Index n : {16, 32, 64, 128, 256}) add(std::to_string(n) + "^3", {.cells = {n, n, n}});
+  for (const uct::Index n : {16, 32, 64, 128, 256})
+    add(std::to_string(n) + "^3", {.cells = {n, n, n}});
   add("512^2", {.cells = {512, 512}});
   add("ct-contact", {.scheme = {"plm-mc", "hlld", "ct-contact"}});
   add("roe", {.scheme = {"plm-mc", "roe", "uct-hlld"}});
@@ -145,7 +164,10 @@ bool add_all_steps() {
   add("no-flux-correction", {.flux_correction = false});
   add("energy-correction", {.energy_correction = true});
   add("compile-time", {}, [] {
-    return prepare_with<double>(std::make_shared<uct::CTIntegrator<uct::IdealGas, uct::Linear<>, uct::Hlld, uct::UctHlld>>(gas()), {});
+    return prepare_with<double>(
+        std::make_shared<uct::CTIntegrator<uct::IdealGas, uct::Linear<>, uct::Hlld, uct::UctHlld>>(
+            gas()),
+        {});
   });
   add_shearing_box();
   return true;

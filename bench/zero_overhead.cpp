@@ -9,10 +9,15 @@ using Register = Lanes::Register;
 using Faces = uct::detail::FaceRows<double>;
 constexpr int row_length = SampleRows<double>::length;
 
-Register get(const double* rows, int n, int i) { return Register::load_unaligned(uct::detail::row_of(rows, n) + i); }
-void put(double* rows, int n, int i, Register value) { value.store_unaligned(uct::detail::row_of(rows, n) + i); }
+Register get(const double* rows, int n, int i) {
+  return Register::load_unaligned(uct::detail::row_of(rows, n) + i);
+}
+void put(double* rows, int n, int i, Register value) {
+  value.store_unaligned(uct::detail::row_of(rows, n) + i);
+}
 
-UCT_ROW_KERNEL void face_by_hand(const Faces faces, const double* fan, int count, const uct::detail::RecordRows<double> out) {
+UCT_ROW_KERNEL void face_by_hand(const Faces faces, const double* fan, int count,
+                                 const uct::detail::RecordRows<double> out) {
   const Register zero(0.0);
   const Register tiny(DBL_MIN);
   for (int i = 0; i < count; i += uct::width<Lanes>) {
@@ -22,7 +27,8 @@ UCT_ROW_KERNEL void face_by_hand(const Faces faces, const double* fan, int count
     const Register sm = get(fan, 2, i);
     const Register sal = sm - abs(bn) * get(fan, 3, i);
     const Register sar = sm + abs(bn) * get(fan, 4, i);
-    const Register nu = select(sar - sal > 1e-9 * (sr - sl), (sal + sar) / (abs(sal) + abs(sar) + tiny), zero);
+    const Register nu =
+        select(sar - sal > 1e-9 * (sr - sl), (sal + sar) / (abs(sal) + abs(sar) + tiny), zero);
     const Register chi_l = (get(faces.left, 1, i) - sm) * (sl - sm) / ((sal - sm) + (sl - sm));
     const Register chi_r = (get(faces.right, 1, i) - sm) * (sr - sm) / ((sar - sm) + (sr - sm));
     const Register nu_l = (sal + sl) / (abs(sal) + abs(sl) + tiny);
@@ -30,8 +36,10 @@ UCT_ROW_KERNEL void face_by_hand(const Faces faces, const double* fan, int count
     const Register alpha_l = max(sl ^ Register(-0.0), zero);
     const Register alpha_r = max(sr, zero);
     const Register per_sum = 1.0 / (alpha_l + alpha_r);
-    const Register v1 = alpha_r * per_sum * get(faces.left, 2, i) + alpha_l * per_sum * get(faces.right, 2, i);
-    const Register v2 = alpha_r * per_sum * get(faces.left, 3, i) + alpha_l * per_sum * get(faces.right, 3, i);
+    const Register v1 =
+        alpha_r * per_sum * get(faces.left, 2, i) + alpha_l * per_sum * get(faces.right, 2, i);
+    const Register v2 =
+        alpha_r * per_sum * get(faces.left, 3, i) + alpha_l * per_sum * get(faces.right, 3, i);
     put(out.kept, 0, i, (1.0 + nu) * 0.5);
     put(out.kept, 1, i, (1.0 - nu) * 0.5);
     put(out.kept, 2, i, ((nu_l - nu) * chi_l + (abs(sal) - nu * sal)) * 0.5);
@@ -47,30 +55,40 @@ UCT_ROW_KERNEL void edge_by_hand(const uct::detail::EdgeRows<double> rows, int c
   const auto [s, n, w, e] = rows.kept;
   const auto [cs, cn, cw, ce] = rows.carried;
   for (int i = 0; i < count; i += uct::width<Lanes>) {
-    const Register x = ((get(s, 0, i) + get(n, 0, i)) * get(cw, 0, i) + (get(s, 2, i) + get(n, 2, i))) * get(cw, 1, i) +
-                       ((get(s, 1, i) + get(n, 1, i)) * get(ce, 0, i) - (get(s, 3, i) + get(n, 3, i))) * get(ce, 1, i);
-    const Register y = ((get(w, 0, i) + get(e, 0, i)) * get(cs, 0, i) + (get(w, 2, i) + get(e, 2, i))) * get(cs, 1, i) +
-                       ((get(w, 1, i) + get(e, 1, i)) * get(cn, 0, i) - (get(w, 3, i) + get(e, 3, i))) * get(cn, 1, i);
+    const Register x =
+        ((get(s, 0, i) + get(n, 0, i)) * get(cw, 0, i) + (get(s, 2, i) + get(n, 2, i))) *
+            get(cw, 1, i) +
+        ((get(s, 1, i) + get(n, 1, i)) * get(ce, 0, i) - (get(s, 3, i) + get(n, 3, i))) *
+            get(ce, 1, i);
+    const Register y =
+        ((get(w, 0, i) + get(e, 0, i)) * get(cs, 0, i) + (get(w, 2, i) + get(e, 2, i))) *
+            get(cs, 1, i) +
+        ((get(w, 1, i) + get(e, 1, i)) * get(cn, 0, i) - (get(w, 3, i) + get(e, 3, i))) *
+            get(cn, 1, i);
     put(emf, 0, i, (y - x) * 0.5);
   }
 }
 
 void face_and_edge(bool by_hand, const SampleRows<double>& sample, const Faces& faces) {
   static const uct::IdealGas eos = gas();
-  const uct::detail::RecordRows<double> out{sample.scratch(1), sample.scratch(2), sample.scratch(3)};
-  const uct::detail::EdgeRows<double> edges{{out.kept, out.kept + 4, out.kept + 8, out.kept + 12}, {out.t1, out.t1 + 4, out.t2, out.t2 + 4}};
+  const uct::detail::RecordRows<double> out{sample.scratch(1), sample.scratch(2),
+                                            sample.scratch(3)};
+  const uct::detail::EdgeRows<double> edges{{out.kept, out.kept + 4, out.kept + 8, out.kept + 12},
+                                            {out.t1, out.t1 + 4, out.t2, out.t2 + 4}};
   if (by_hand) {
     face_by_hand(faces, sample.scratch(0), row_length, out);
     edge_by_hand(edges, row_length, sample.scratch(4));
   } else {
-    uct::detail::record_row<Lanes>(eos, uct::UctHlld{}, faces, sample.scratch(0), sample.scratch(0), row_length, out);
+    uct::detail::record_row<Lanes>(eos, uct::UctHlld{}, faces, sample.scratch(0), sample.scratch(0),
+                                   row_length, out);
     uct::detail::edge_row<Lanes>(eos, uct::UctHlld{}, edges, row_length, sample.scratch(4));
   }
 }
 
 void overhead(benchmark::State& state, bool by_hand) {
   const SampleRows<double> sample;
-  uct::detail::fan_row<Lanes, uct::HlldFan<Lanes>>(gas(), sample.faces(0), row_length, sample.scratch(0));
+  uct::detail::fan_row<Lanes, uct::HlldFan<Lanes>>(gas(), sample.faces(0), row_length,
+                                                   sample.scratch(0));
   const auto result = [&](bool which) {
     face_and_edge(which, sample, sample.faces(0));
     return std::vector<double>(sample.scratch(4), sample.scratch(4) + row_length);

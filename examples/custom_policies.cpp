@@ -16,7 +16,8 @@ struct MeanFan {
   template <uct::EquationOfState Eos>
   static UCT_KERNEL MeanFan of(const Eos& eos, const uct::RiemannProblem<T>& problem) {
     const auto& [l, r, bn] = problem;
-    const uct::FaceState<T> mean{(l.rho + r.rho) / 2, T(0), {}, (l.p + r.p) / 2, T(0.5) * (l.bt + r.bt)};
+    const uct::FaceState<T> mean{
+        (l.rho + r.rho) / 2, T(0), {}, (l.p + r.p) / 2, T(0.5) * (l.bt + r.bt)};
     return {uct::max(uct::abs(l.vn), uct::abs(r.vn)) + uct::fast_speed(eos, mean, bn)};
   }
 };
@@ -27,10 +28,12 @@ struct MeanSpeedSolver {
   using Fan = MeanFan<T>;
 
   template <uct::EquationOfState Eos, uct::Number T>
-  UCT_KERNEL uct::Flux<T> flux(const Eos& eos, const uct::RiemannProblem<T>& problem, const Fan<T>& fan) const {
+  UCT_KERNEL uct::Flux<T> flux(const Eos& eos, const uct::RiemannProblem<T>& problem,
+                               const Fan<T>& fan) const {
     const auto& [l, r, bn] = problem;
     const auto jump = uct::to_conserved(eos, r, bn) - uct::to_conserved(eos, l, bn);
-    return T(0.5) * (uct::physical_flux(eos, l, bn) + uct::physical_flux(eos, r, bn) - fan.fastest * jump);
+    return T(0.5) *
+           (uct::physical_flux(eos, l, bn) + uct::physical_flux(eos, r, bn) - fan.fastest * jump);
   }
 };
 
@@ -40,7 +43,9 @@ struct MeanSpeedRule {
   using Fan = MeanFan<T>;
 
   template <uct::EquationOfState Eos, uct::Number T>
-  UCT_KERNEL uct::UctCoefficients<T> operator()(const Eos& /*eos*/, const uct::RiemannProblem<T>& problem, const Fan<T>& fan) const {
+  UCT_KERNEL uct::UctCoefficients<T> operator()(const Eos& /*eos*/,
+                                                const uct::RiemannProblem<T>& problem,
+                                                const Fan<T>& fan) const {
     const T d = fan.fastest / 2;
     return {{T(0.5), T(0.5), d, d}, T(0.5) * (problem.left.vt + problem.right.vt)};
   }
@@ -58,7 +63,8 @@ double wave_error(const char* name, uct::Index cells) {
     const double phase = sqrt2 * pi * (r.x + r.y);
     return 0.1 * uct::Vector3{-std::sin(phase) / sqrt2, std::sin(phase) / sqrt2, std::cos(phase)};
   };
-  uct::set_field_from_potential(state, [&](uct::Vector3 r) { return 1 / (2 * pi) * wave(r); }, {1 / sqrt2, 1 / sqrt2, 0});
+  uct::set_field_from_potential(state, [&](uct::Vector3 r) { return 1 / (2 * pi) * wave(r); },
+                                {1 / sqrt2, 1 / sqrt2, 0});
   uct::set_fluid(state, gas, [&](uct::Vector3 r) { return uct::Fluid{1, wave(r), 0.1}; });
 
   const auto start = std::chrono::steady_clock::now();
@@ -70,7 +76,8 @@ double wave_error(const char* name, uct::Index cells) {
     error += std::abs(state.field[2](cell) - wave(state.grid.cell_centre(cell)).z);
   });
   error /= static_cast<double>(cells * cells);
-  std::cout << name << ", " << cells << "^2: error " << error << " in " << elapsed.count() << " s\n";
+  std::cout << name << ", " << cells << "^2: error " << error << " in " << elapsed.count()
+            << " s\n";
   return error;
 }
 

@@ -39,10 +39,12 @@ void exchange_ghosts(const Mesh& mesh) {
       const uct::StateView<double>& to = target.view;
       const Index3 size = to.grid.domain_cells();
       uct::for_each_index({{-1, -1, -1}, {2, 2, 2}}, [&](Index3 image) {
-        const Index3 shift = source.view.grid.offset() - to.grid.offset() + Index3{image.i * size.i, image.j * size.j, image.k * size.k};
+        const Index3 shift = source.view.grid.offset() - to.grid.offset() +
+                             Index3{image.i * size.i, image.j * size.j, image.k * size.k};
         if (shift == Index3{}) return;
         to.for_each_component([&](int n) {
-          uct::copy(source.view[n].shifted(shift), to[n], source.view.grid.cell_box().shifted(shift).within(to[n].box()));
+          uct::copy(source.view[n].shifted(shift), to[n],
+                    source.view.grid.cell_box().shifted(shift).within(to[n].box()));
         });
       });
     }
@@ -51,7 +53,8 @@ void exchange_ghosts(const Mesh& mesh) {
 
 void add_ohmic_emf(const uct::StateView<double>& state, const uct::FluxView<double>& fluxes) {
   const auto slope = [&](int of, int along, Index3 edge) {
-    return (state.field[of](edge) - state.field[of](edge - uct::unit(along))) / state.grid.spacing()[along];
+    return (state.field[of](edge) - state.field[of](edge - uct::unit(along))) /
+           state.grid.spacing()[along];
   };
   for (int axis = 0; axis < 3; ++axis) {
     const int a = uct::next_axis(axis);
@@ -84,7 +87,8 @@ int main() try {
     // An Arnold-Beltrami-Childress field: curl B = k B, with k = 2π.
     uct::set_field_from_potential(state, [](uct::Vector3 r) {
       const uct::Vector3 p = 2 * pi * r;
-      return 0.01 * uct::Vector3{std::sin(p.z) + std::cos(p.y), std::sin(p.x) + std::cos(p.z), std::sin(p.y) + std::cos(p.x)};
+      return 0.01 * uct::Vector3{std::sin(p.z) + std::cos(p.y), std::sin(p.x) + std::cos(p.z),
+                                 std::sin(p.y) + std::cos(p.x)};
     });
     uct::set_fluid(state, gas, [](uct::Vector3 /*r*/) { return uct::Fluid{}; });
   }
@@ -100,7 +104,8 @@ int main() try {
       for (std::size_t n = 0; n < now.size(); ++n) {
         integrator.compute_fluxes((*input)[n].view, fluxes[n]);
         add_ohmic_emf((*input)[n].view, fluxes[n]);
-        integrator.apply_fluxes(fluxes[n], (*input)[n].view, now[n].view, output[n].view, dt, stage.weight);
+        integrator.apply_fluxes(fluxes[n], (*input)[n].view, now[n].view, output[n].view, dt,
+                                stage.weight);
       }
       input = &output;
     }
@@ -108,7 +113,8 @@ int main() try {
 
   const double rate = std::log(start / magnetic_energy(now)) / (2 * dt * steps);
   const double exact = resistivity * 4 * pi * pi;
-  std::cout << "decay rate " << rate << ", exact " << exact << ", div B " << uct::max_div_b(now[0].view) << '\n';
+  std::cout << "decay rate " << rate << ", exact " << exact << ", div B "
+            << uct::max_div_b(now[0].view) << '\n';
   return std::abs(rate / exact - 1) < 0.01 && uct::max_div_b(now[0].view) < 1e-13 ? 0 : 1;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

@@ -42,14 +42,17 @@ struct Stage {
     const auto a = uct::face_state(primitive(i - (1 - axis), j - axis), axis);
     const auto b = uct::face_state(primitive(i, j), axis);
     const auto c = uct::face_state(primitive(i + (1 - axis), j + axis), axis);
-    return {end(a.rho, b.rho, c.rho, high), end(a.vn, b.vn, c.vn, high),
-            {end(a.vt.t1, b.vt.t1, c.vt.t1, high), end(a.vt.t2, b.vt.t2, c.vt.t2, high)}, end(a.p, b.p, c.p, high),
+    return {end(a.rho, b.rho, c.rho, high),
+            end(a.vn, b.vn, c.vn, high),
+            {end(a.vt.t1, b.vt.t1, c.vt.t1, high), end(a.vt.t2, b.vt.t2, c.vt.t2, high)},
+            end(a.p, b.p, c.p, high),
             {end(a.bt.t1, b.bt.t1, c.bt.t1, high), end(a.bt.t2, b.bt.t2, c.bt.t2, high)}};
   }
 
   UCT_KERNEL void solve_faces(int i, int j) const {
     for (int axis = 0; axis < 2; ++axis) {
-      const uct::RiemannProblem<double> problem{end_of(i - (1 - axis), j - axis, axis, true), end_of(i, j, axis, false),
+      const uct::RiemannProblem<double> problem{end_of(i - (1 - axis), j - axis, axis, true),
+                                                end_of(i, j, axis, false),
                                                 axis == 0 ? in[at(i, j)].bx : in[at(i, j)].by};
       const auto [flux, fan] = uct::solve(uct::Hlld{}, gas, problem);
       const uct::FaceContext<double> face{problem, flux, {}, {}};
@@ -58,7 +61,8 @@ struct Stage {
   }
 
   UCT_KERNEL void assemble_edge(int i, int j) const {
-    const uct::EdgeContextOf<uct::UctHlld, double> edge{x_face(i, j - 1, true), x_face(i, j, false), y_face(i - 1, j, true), y_face(i, j, false)};
+    const uct::EdgeContextOf<uct::UctHlld, double> edge{
+        x_face(i, j - 1, true), x_face(i, j, false), y_face(i - 1, j, true), y_face(i, j, false)};
     ez[at(i, j)] = uct::UctHlld{}.edge(gas, edge);
   }
 
@@ -67,9 +71,14 @@ struct Stage {
     const uct::Flux<double> x = dt_over_dx * (x_faces[at(i + 1, j)].flux - x_faces[at(i, j)].flux);
     const uct::Flux<double> y = dt_over_dx * (y_faces[at(i, j + 1)].flux - y_faces[at(i, j)].flux);
     const Cell& u = in[at(i, j)];
-    out[at(i, j)] = {u.rho - x.rho - y.rho, u.mx - x.mn - y.mt.t2, u.my - x.mt.t1 - y.mn, u.mz - x.mt.t2 - y.mt.t1,
-                     u.energy - x.energy - y.energy, u.bx - dt_over_dx * (ez[at(i, j + 1)] - ez[at(i, j)]),
-                     u.by + dt_over_dx * (ez[at(i + 1, j)] - ez[at(i, j)]), u.bz - x.bt.t2 - y.bt.t1};
+    out[at(i, j)] = {u.rho - x.rho - y.rho,
+                     u.mx - x.mn - y.mt.t2,
+                     u.my - x.mt.t1 - y.mn,
+                     u.mz - x.mt.t2 - y.mt.t1,
+                     u.energy - x.energy - y.energy,
+                     u.bx - dt_over_dx * (ez[at(i, j + 1)] - ez[at(i, j)]),
+                     u.by + dt_over_dx * (ez[at(i + 1, j)] - ez[at(i, j)]),
+                     u.bz - x.bt.t2 - y.bt.t1};
   }
 
  private:
@@ -85,11 +94,13 @@ struct Stage {
   }
   [[nodiscard]] UCT_KERNEL EdgeFace x_face(int i, int j, bool high) const {
     const auto& own = x_faces[at(i, j)].record;
-    return {own.kept, end(x_faces[at(i, j - 1)].record.t1, own.t1, x_faces[at(i, j + 1)].record.t1, high)};
+    return {own.kept,
+            end(x_faces[at(i, j - 1)].record.t1, own.t1, x_faces[at(i, j + 1)].record.t1, high)};
   }
   [[nodiscard]] UCT_KERNEL EdgeFace y_face(int i, int j, bool high) const {
     const auto& own = y_faces[at(i, j)].record;
-    return {own.kept, end(y_faces[at(i - 1, j)].record.t2, own.t2, y_faces[at(i + 1, j)].record.t2, high)};
+    return {own.kept,
+            end(y_faces[at(i - 1, j)].record.t2, own.t2, y_faces[at(i + 1, j)].record.t2, high)};
   }
 };
 
@@ -98,11 +109,14 @@ inline Cell alfven_wave(const uct::IdealGas& gas, int n, int i, int j) {
   using std::numbers::pi;
   using std::numbers::sqrt2;
   const auto phase = [&](double steps) { return 2 * pi * (i + j + steps) / n; };
-  const auto slope = [&](double from) { return 0.1 / (2 * pi) * (std::cos(phase(from + 1)) - std::cos(phase(from))) * n / sqrt2; };
+  const auto slope = [&](double from) {
+    return 0.1 / (2 * pi) * (std::cos(phase(from + 1)) - std::cos(phase(from))) * n / sqrt2;
+  };
   const double centred = (slope(0) + slope(1)) / 2;
   const double v = 0.1 * std::sin(phase(1)) / sqrt2;
   const double bz = 0.1 * std::cos(phase(1));
-  Cell u = uct::to_conserved(gas, uct::Primitive<double>{1, -v, v, bz, 0.1, 1 / sqrt2 + centred, 1 / sqrt2 - centred, bz});
+  Cell u = uct::to_conserved(
+      gas, uct::Primitive<double>{1, -v, v, bz, 0.1, 1 / sqrt2 + centred, 1 / sqrt2 - centred, bz});
   u.bx = 1 / sqrt2 + slope(0);
   u.by = 1 / sqrt2 - slope(0);
   return u;

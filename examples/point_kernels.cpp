@@ -1,5 +1,5 @@
-// A host that takes only the point kernels, and steps with its own method: Heun's. It checks that an
-// Alfvén wave returns to its start at second order, with div B at round-off.
+// A host that takes only the point kernels, and steps with its own method: Heun's. It checks that
+// an Alfvén wave returns to its start at second order, with div B at round-off.
 #include <algorithm>
 #include <iostream>
 #include <vector>
@@ -24,15 +24,23 @@ Errors one_period(int n) {
   std::vector<host::Face> y_faces(u.size());
   std::vector<double> ez(u.size());
   const auto stage = [&](const std::vector<host::Cell>& in, std::vector<host::Cell>& out) {
-    return host::Stage{n, n / (std::numbers::sqrt2 * steps), gas, in.data(), out.data(), x_faces.data(), y_faces.data(), ez.data()};
+    return host::Stage{n,
+                       n / (std::numbers::sqrt2 * steps),
+                       gas,
+                       in.data(),
+                       out.data(),
+                       x_faces.data(),
+                       y_faces.data(),
+                       ez.data()};
   };
 
   for (int step = 0; step < steps; ++step) {
     host::run_on_cpu(stage(u, first));
     host::run_on_cpu(stage(first, second));
     std::ranges::transform(u, second, u.begin(), [](const host::Cell& a, const host::Cell& b) {
-      return host::Cell{(a.rho + b.rho) / 2, (a.mx + b.mx) / 2, (a.my + b.my) / 2, (a.mz + b.mz) / 2,
-                        (a.energy + b.energy) / 2, (a.bx + b.bx) / 2, (a.by + b.by) / 2, (a.bz + b.bz) / 2};
+      return host::Cell{(a.rho + b.rho) / 2, (a.mx + b.mx) / 2,         (a.my + b.my) / 2,
+                        (a.mz + b.mz) / 2,   (a.energy + b.energy) / 2, (a.bx + b.bx) / 2,
+                        (a.by + b.by) / 2,   (a.bz + b.bz) / 2};
     });
   }
 
@@ -41,7 +49,8 @@ Errors one_period(int n) {
   host::for_each_cell(n, [&](int i, int j) {
     const int c = grid.at(i, j);
     errors.wave += (std::abs(u[c].bx - start[c].bx) + std::abs(u[c].bz - start[c].bz)) / (n * n);
-    errors.div_b = std::max(errors.div_b, std::abs(u[grid.at(i + 1, j)].bx - u[c].bx + u[grid.at(i, j + 1)].by - u[c].by));
+    errors.div_b = std::max(errors.div_b, std::abs(u[grid.at(i + 1, j)].bx - u[c].bx +
+                                                   u[grid.at(i, j + 1)].by - u[c].by));
   });
   return errors;
 }

@@ -14,9 +14,12 @@ class Blocks {
   Blocks(const State& whole, Index3 cut, Index ghosts) {
     const Box all = whole.grid.cell_box();
     for_each_index({{}, {2, 2, 1}}, [&](Index3 n) {
-      const Grid block = whole.grid.block(all.slab(0, n.i * cut.i, n.i == 0 ? cut.i : all.upper.i).slab(1, n.j * cut.j, n.j == 0 ? cut.j : all.upper.j));
+      const Grid block =
+          whole.grid.block(all.slab(0, n.i * cut.i, n.i == 0 ? cut.i : all.upper.i)
+                               .slab(1, n.j * cut.j, n.j == 0 ? cut.j : all.upper.j));
       for (auto* mesh : {&now_, &next_}) {
-        const State& state = mesh->emplace_back(block, Layout{ghosts + 1, true, static_cast<int>(whole.scalars.size())});
+        const State& state = mesh->emplace_back(
+            block, Layout{ghosts + 1, true, static_cast<int>(whole.scalars.size())});
         state.for_each_component([&](int c) {
           poison(state[c]);
           copy(whole[c].shifted(Index3{} - block.offset()), state[c], state.box(c));
@@ -38,7 +41,8 @@ class Blocks {
       for (const auto& [ghost, source] : links_[s == 0 ? 0 : 1]) *ghost = *source;
       for (std::size_t n = 0; n < now_.size(); ++n) {
         integrator.compute_fluxes(input[n], fluxes_[n]);
-        integrator.apply_fluxes(fluxes_[n], input[n], now_[n], s + 1 == all.size() ? now_[n] : next_[n], dt, all[s].weight);
+        integrator.apply_fluxes(fluxes_[n], input[n], now_[n],
+                                s + 1 == all.size() ? now_[n] : next_[n], dt, all[s].weight);
       }
     }
   }
@@ -49,7 +53,8 @@ class Blocks {
   using Links = std::vector<std::pair<double*, const double*>>;
 
   static void poison(const View<double>& view) {
-    for_each_index(view.box(), [&](Index3 at) { view(at) = std::numeric_limits<double>::quiet_NaN(); });
+    for_each_index(view.box(),
+                   [&](Index3 at) { view(at) = std::numeric_limits<double>::quiet_NaN(); });
   }
 
   static Links link(const std::vector<Fields<double>>& mesh, Index ghosts) {
@@ -59,10 +64,12 @@ class Blocks {
         for_each_index(state.box(c, ghosts), [&](Index3 at) {
           if (state.box(c).contains(at)) return;
           Index3 global = at + state.grid.offset();
-          for (int axis = 0; axis < 3; ++axis) global[axis] = detail::wrap(global[axis], state.grid.domain_cells()[axis]);
+          for (int axis = 0; axis < 3; ++axis)
+            global[axis] = detail::wrap(global[axis], state.grid.domain_cells()[axis]);
           for (const State& owner : mesh) {
             const Index3 local = global - owner.grid.offset();
-            if (owner.grid.cell_box().contains(local)) links.emplace_back(&state[c](at), &owner[c](local));
+            if (owner.grid.cell_box().contains(local))
+              links.emplace_back(&state[c](at), &owner[c](local));
           }
         });
       });

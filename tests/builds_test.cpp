@@ -5,7 +5,8 @@ namespace test {
 
 TEST_CASE("The scalar build and the compile-time integrator have the bits of the run-time one") {
   auto vectorised = integrator_for({"mp5", "hlld", "uct-gforce", 0.7});
-  CTIntegrator<IdealGas, Mp5, Hlld, UctGforce, double, double> scalar(ideal(), {}, {.emf = {{GforceWeight(0.7)}}});
+  CTIntegrator<IdealGas, Mp5, Hlld, UctGforce, double, double> scalar(
+      ideal(), {}, {.emf = {{GforceWeight(0.7)}}});
   static_assert(decltype(scalar)::required_ghosts == 3);
   const Fields<double> state = vectorised.make_fields(unit_box({11, 5, 4}));
   set_noise(state, ideal());
@@ -25,7 +26,8 @@ TEST_CASE("Single precision follows double, for densities and pressures from 1e-
     const Fields<float> state = single.make_fields(expected.grid);
     const auto rescale = [&](float by) {
       state.for_each_component([&](int n) {
-        for_each_index(state.box(n), [&](Index3 at) { state[n](at) *= n >= component::field(0) ? by : by * by; });
+        for_each_index(state.box(n),
+                       [&](Index3 at) { state[n](at) *= n >= component::field(0) ? by : by * by; });
       });
     };
     set_noise(expected, ideal());
@@ -37,8 +39,10 @@ TEST_CASE("Single precision follows double, for densities and pressures from 1e-
     CHECK(difference(state, expected) < 5e-6);
   };
   for (const std::string& emf : run::names_of(run::Part::emf)) check(standard(emf));
-  for (const std::string& solver : run::names_of(run::Part::riemann)) check({"plm-mc", solver, "arithmetic"});
-  for (const std::string& reconstruction : run::names_of(run::Part::reconstruction)) check({reconstruction, "roe", "uct-hlld"});
+  for (const std::string& solver : run::names_of(run::Part::riemann))
+    check({"plm-mc", solver, "arithmetic"});
+  for (const std::string& reconstruction : run::names_of(run::Part::reconstruction))
+    check({reconstruction, "roe", "uct-hlld"});
 }
 
 TEST_CASE("Beyond that range, single precision refuses") {

@@ -8,14 +8,19 @@ namespace test {
 TEST_CASE("The eigensystem") {
   for_both_gases([]<class Eos>(const Eos& eos) {
     using System = Eigensystem<Eos>;
-    const auto conserved = [&](const FaceState<double>& w, double bn) { return System::vector_of(to_conserved(eos, w, bn)); };
-    const auto flux = [&](const FaceState<double>& w, double bn) { return System::vector_of(textbook_flux(eos, w, bn)); };
+    const auto conserved = [&](const FaceState<double>& w, double bn) {
+      return System::vector_of(to_conserved(eos, w, bn));
+    };
+    const auto flux = [&](const FaceState<double>& w, double bn) {
+      return System::vector_of(textbook_flux(eos, w, bn));
+    };
 
     SECTION("has Roe's property, and is complete even where waves coincide") {
       const auto check = [&](const Problem& p) {
         const System system = eigensystem(eos, p);
         const typename System::Vector jump = conserved(p.right, p.bn) - conserved(p.left, p.bn);
-        CHECK((system.jacobian() * jump - (flux(p.right, p.bn) - flux(p.left, p.bn))).norm() < 1e-11);
+        CHECK((system.jacobian() * jump - (flux(p.right, p.bn) - flux(p.left, p.bn))).norm() <
+              1e-11);
         CHECK((system.left * system.right - System::Matrix::Identity()).norm() < 1e-11);
       };
       for_random_problems(check, 50);
@@ -40,8 +45,10 @@ TEST_CASE("The eigensystem") {
         CHECK(std::is_sorted(system.speeds.begin(), system.speeds.end()));
         for (int n = 0; n < System::size; ++n) {
           Eigen::Index match = 0;
-          CHECK((numerical.eigenvalues().real().array() - system.speeds[n]).abs().minCoeff(&match) < 1e-6);
-          const double alignment = numerical.eigenvectors().col(match).real().dot(system.right.col(n).normalized());
+          CHECK((numerical.eigenvalues().real().array() - system.speeds[n]).abs().minCoeff(&match) <
+                1e-6);
+          const double alignment =
+              numerical.eigenvectors().col(match).real().dot(system.right.col(n).normalized());
           CHECK_THAT(std::abs(alignment), near(1, 1e-8));
         }
       }

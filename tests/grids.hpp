@@ -20,7 +20,8 @@ using Names = run::SchemeNames;
 inline Names standard(const std::string& emf = "uct-hlld") { return {"plm-mc", "hlld", emf}; }
 
 template <EquationOfState Eos = IdealGas>
-Integrator<double> integrator_for(const Names& names, const Options<double>& options = {}, const Eos& eos = ideal()) {
+Integrator<double> integrator_for(const Names& names, const Options<double>& options = {},
+                                  const Eos& eos = ideal()) {
   return Integrator<double>(run::named_scheme(eos, names), options);
 }
 
@@ -33,14 +34,21 @@ void set_noise(const StateView<Real>& state, const Eos& eos, double amplitude = 
   const auto vector_at = [&](int seed, Vector3 r) {
     Index3 at;
     for (int axis = 0; axis < grid.dimensions(); ++axis) {
-      at[axis] = std::llround(2 * (r[axis] - grid.domain_lower()[axis]) / grid.spacing()[axis]) % (2 * grid.domain_cells()[axis]);
+      at[axis] = std::llround(2 * (r[axis] - grid.domain_lower()[axis]) / grid.spacing()[axis]) %
+                 (2 * grid.domain_cells()[axis]);
     }
-    return amplitude * Vector3{run::noise(seed, at), run::noise(seed + 1, at), run::noise(seed + 2, at)};
+    return amplitude *
+           Vector3{run::noise(seed, at), run::noise(seed + 1, at), run::noise(seed + 2, at)};
   };
-  set_field_from_potential(state, [&](Vector3 r) { return grid.spacing().x / 2 * vector_at(0, r); }, {0.4, -0.3, 0.5});
-  set_fluid(state, eos, [&](Vector3 r) { return Fluid{1 + vector_at(3, r).x, vector_at(6, r), 1 + vector_at(3, r).y}; });
+  set_field_from_potential(state, [&](Vector3 r) { return grid.spacing().x / 2 * vector_at(0, r); },
+                           {0.4, -0.3, 0.5});
+  set_fluid(state, eos, [&](Vector3 r) {
+    return Fluid{1 + vector_at(3, r).x, vector_at(6, r), 1 + vector_at(3, r).y};
+  });
   for (const View<Real>& scalar : state.scalars) {
-    for_each_index(grid.cell_box(), [&](Index3 cell) { scalar(cell) = static_cast<Real>(1 + vector_at(9, grid.cell_centre(cell)).x); });
+    for_each_index(grid.cell_box(), [&](Index3 cell) {
+      scalar(cell) = static_cast<Real>(1 + vector_at(9, grid.cell_centre(cell)).x);
+    });
   }
 }
 
@@ -55,7 +63,8 @@ double difference(const StateView<Real>& part, const State& whole) {
   double largest = 0;
   part.for_each_component([&](int n) {
     for_each_index(part.box(n), [&](Index3 at) {
-      largest = std::max(largest, gap<double>(part[n](at), whole[n](at + part.grid.offset() - whole.grid.offset())));
+      largest = std::max(largest, gap<double>(part[n](at), whole[n](at + part.grid.offset() -
+                                                                    whole.grid.offset())));
     });
   });
   return largest;

@@ -25,9 +25,11 @@ TEST_CASE("Any emf with any solver conserves, and keeps div B") {
 }
 
 TEST_CASE("Outflow boundaries leave a uniform oblique flow as it is") {
-  const std::vector<Index> cells = GENERATE(std::vector<Index>{9}, std::vector<Index>{9, 5}, std::vector<Index>{3, 5, 4});
+  const std::vector<Index> cells =
+      GENERATE(std::vector<Index>{9}, std::vector<Index>{9, 5}, std::vector<Index>{3, 5, 4});
   for (const std::string& emf : run::names_of(run::Part::emf)) {
-    auto integrator = integrator_for({"mp5", "hlld", emf}, {.stepper = Stepper::rk3, .boundary = Boundaries(Boundary::outflow)});
+    auto integrator = integrator_for(
+        {"mp5", "hlld", emf}, {.stepper = Stepper::rk3, .boundary = Boundaries(Boundary::outflow)});
     const Fields<double> state = integrator.make_fields(unit_box(cells));
     set_field(state, [](Vector3 /*r*/) { return Vector3{0.3, -0.7, 1.1}; });
     set_fluid(state, ideal(), [](Vector3 /*r*/) { return Fluid{1.3, {0.9, 0.4, -0.6}, 0.7}; });
@@ -40,7 +42,8 @@ TEST_CASE("Outflow boundaries leave a uniform oblique flow as it is") {
 TEST_CASE("Walls let no mass or energy through") {
   auto integrator = integrator_for(standard(), {.boundary = Boundaries(Boundary::reflecting)});
   const Fields<double> state = integrator.make_fields(unit_box({12, 10}));
-  set_field_from_potential(state, [](Vector3 r) { return Vector3{0, 0, r.x * (1 - r.x) * r.y * (1 - r.y)}; }, {0, 0, 1});
+  set_field_from_potential(
+      state, [](Vector3 r) { return Vector3{0, 0, r.x * (1 - r.x) * r.y * (1 - r.y)}; }, {0, 0, 1});
   set_fluid(state, ideal(), [](Vector3 r) { return Fluid{1 + r.x, {0.5, -0.3, 0.2}, 1 + r.y}; });
   const Totals before = totals(state);
   integrator.advance(state, 0, 0.5);
@@ -53,7 +56,8 @@ TEST_CASE("Standing discontinuities stay exact under the schemes that claim it")
   const std::string emf = GENERATE(from_range(run::names_of(run::Part::emf)));
   CAPTURE(solver, emf);
   const auto drift = [&](const auto& field, const auto& fluid) {
-    auto integrator = integrator_for({"plm-mc", solver, emf}, {.boundary = Boundaries({Boundary::outflow}, {})});
+    auto integrator =
+        integrator_for({"plm-mc", solver, emf}, {.boundary = Boundaries({Boundary::outflow}, {})});
     const Fields<double> state = integrator.make_fields(unit_box({16, 2}));
     set_field(state, field);
     set_fluid(state, ideal(), fluid);
@@ -61,12 +65,42 @@ TEST_CASE("Standing discontinuities stay exact under the schemes that claim it")
     take_steps(integrator, state, 100, 0.005);
     return difference(state, start);
   };
-  CHECK(drift([](Vector3 /*r*/) { return Vector3{1, 0.5, 0.3}; }, [](Vector3 r) { return Fluid{r.x < 0.5 ? 1 : 0.2, {0, 0.2, 0.1}, 1}; }) < 1e-13);
+  CHECK(drift([](Vector3 /*r*/) { return Vector3{1, 0.5, 0.3}; },
+              [](Vector3 r) { return Fluid{r.x < 0.5 ? 1 : 0.2, {0, 0.2, 0.1}, 1}; }) < 1e-13);
 
-  const auto alfvenic = [](Vector3 r) { return r.x < 0.5 ? Vector3{1, 1, 0} : Vector3{1, std::cos(1.7), std::sin(1.7)}; };
+  const auto alfvenic = [](Vector3 r) {
+    return r.x < 0.5 ? Vector3{1, 1, 0} : Vector3{1, std::cos(1.7), std::sin(1.7)};
+  };
   // Here v is parallel to B, so Ez = 0 everywhere and even the arithmetic mean is right.
-  const std::set<std::string> exact{"arithmetic", "ct-contact", "ct-flux", "uct-hlld-upwind", "uct-roe", "uct-roe-face"};
-  CHECK((drift(alfvenic, [&](Vector3 r) { return Fluid{1, alfvenic(r), 1}; }) < 1e-12) == (solver != "hllc" && exact.contains(emf)));
+  const std::set<std::string> exact{"arithmetic",      "ct-contact", "ct-flux",
+                                    "uct-hlld-upwind", "uct-roe",    "uct-roe-face"};
+  CHECK((drift(alfvenic, [&](Vector3 r) { return Fluid{1, alfvenic(r), 1}; }) < 1e-12) ==
+        (solver != "hllc" && exact.contains(emf)));
+}
+
+TEST_CASE("A slow wave oblique to its field stays second order from 64 to 1024 cells", "[slow]") {
+  const std::string emf = GENERATE(from_range(run::names_of(run::Part::emf)));
+  auto integrator = integrator_for(standard(emf));
+  // For a = Bx = 1 and Bt = (√2, ½) the slow speed is ½, δBt = −Bt δρ/3 and δvt = 2 Bt δρ/3.
+  const Vector3 across{0, std::sqrt(2.0), 0.5};
+  const auto wave = [](double x) { return 1e-6 * std::sin(2 * pi * x); };
+  const auto error = [&](Index cells) {
+    const Fields<double> state = integrator.make_fields(unit_box({cells, 1}));
+    set_field(state, [&](Vector3 r) { return Vector3{1, 0, 0} + (1 - wave(r.x) / 3) * across; });
+    set_fluid(state, ideal(), [&](Vector3 r) {
+      return Fluid{1 + wave(r.x), wave(r.x) * (Vector3{0.5, 0, 0} + 2.0 / 3 * across),
+                   0.6 + wave(r.x)};
+    });
+    integrator.advance(state, 0, 1);
+    double sum = 0;
+    for (Index i = 0; i < cells; ++i)
+      sum += std::abs(state.density(i) - 1 - wave(state.grid.cell_centre({i}).x - 0.5));
+    return sum / static_cast<double>(cells);
+  };
+  const std::array errors{error(64), error(256), error(1024)};
+  CAPTURE(emf, errors);
+  CHECK(std::log2(errors[0] / errors[1]) / 2 > 1.8);
+  CHECK(std::log2(errors[1] / errors[2]) / 2 > 1.8);
 }
 
 TEST_CASE("The time step is that of the CFL condition") {
@@ -111,7 +145,8 @@ TEST_CASE("Passive scalars ride the flow, and a uniform concentration stays so")
       const Vector3 r = state.grid.cell_centre(at);
       return 2 + std::sin(2 * pi * (r.x - r.y - 1.5 * time));
     };
-    set_fluid(state, ideal(), [](Vector3 r) { return Fluid{2 + std::sin(2 * pi * r.x), {1, -0.5, 0}, 1}; });
+    set_fluid(state, ideal(),
+              [](Vector3 r) { return Fluid{2 + std::sin(2 * pi * r.x), {1, -0.5, 0}, 1}; });
     for_each_index(state.grid.cell_box(), [&](Index3 at) {
       state.scalars[0](at) = state.density(at) / 4;
       state.scalars[1](at) = state.density(at) * dye(at, 0);
@@ -130,7 +165,9 @@ TEST_CASE("Passive scalars ride the flow, and a uniform concentration stays so")
 }
 
 TEST_CASE("Threads and tiles do not change a bit") {
-  const std::vector<Index> cells = GENERATE(std::vector<Index>{700}, std::vector<Index>{150, 37}, std::vector<Index>{130, 40, 3}, std::vector<Index>{5, 9, 50});
+  const std::vector<Index> cells =
+      GENERATE(std::vector<Index>{700}, std::vector<Index>{150, 37}, std::vector<Index>{130, 40, 3},
+               std::vector<Index>{5, 9, 50});
   const Names names = GENERATE(standard(), Names{"mp5", "roe", "ct-contact"});
   const auto run_on = [&](int count) {
     const Threads threads(count);
@@ -148,7 +185,8 @@ TEST_CASE("Threads and tiles do not change a bit") {
 TEST_CASE("Blocks on the stage interface have the bits of one block on whole steps") {
   const auto check = [](const Names& names, const std::vector<Index>& cells, Index3 cut) {
     CAPTURE(names.reconstruction, names.emf, cells);
-    auto integrator = integrator_for(names, {.stepper = names.reconstruction == "mp5" ? Stepper::rk3 : Stepper::rk2});
+    auto integrator = integrator_for(
+        names, {.stepper = names.reconstruction == "mp5" ? Stepper::rk3 : Stepper::rk2});
     const Fields<double> whole = integrator.make_fields(unit_box(cells), 1);
     set_noise(whole, ideal());
     if (cells.size() == 2) set_orszag_tang(whole);
@@ -158,8 +196,10 @@ TEST_CASE("Blocks on the stage interface have the bits of one block on whole ste
     for (int step = 0; step < 3; ++step) blocks.step(integrator, 0.004);
     for (const State& block : blocks.states()) CHECK(difference(block, whole) == 0);
   };
-  for (const std::string& emf : run::names_of(run::Part::emf)) check(standard(emf), {32, 32}, {16, 16});
-  for (const std::string& reconstruction : run::names_of(run::Part::reconstruction)) check({reconstruction, "roe", "uct-hlld"}, {11, 7, 3}, {2, 4});
+  for (const std::string& emf : run::names_of(run::Part::emf))
+    check(standard(emf), {32, 32}, {16, 16});
+  for (const std::string& reconstruction : run::names_of(run::Part::reconstruction))
+    check({reconstruction, "roe", "uct-hlld"}, {11, 7, 3}, {2, 4});
 }
 
 TEST_CASE("Unusable arguments are refused by name") {
@@ -186,12 +226,15 @@ TEST_CASE("Unusable arguments are refused by name") {
     CHECK_THROWS_WITH(step(), says("stride of zero along y"));
   }
   SECTION("the rest") {
-    CHECK_THROWS_WITH(integrator_for(standard(), {}, IsothermalGas(1)).step(state, 0, 0.01), says("no energy equation"));
-    for (const double dt : {0.0, -1.0, std::nan("")}) CHECK_THROWS_WITH(integrator.step(state, 0, dt), says("time step"));
+    CHECK_THROWS_WITH(integrator_for(standard(), {}, IsothermalGas(1)).step(state, 0, 0.01),
+                      says("no energy equation"));
+    for (const double dt : {0.0, -1.0, std::nan("")})
+      CHECK_THROWS_WITH(integrator.step(state, 0, dt), says("time step"));
     CHECK_THROWS_WITH(integrator_for(standard(), {.cfl = 0}), says("CFL"));
     CHECK_THROWS_WITH(integrator_for(standard(), {.floors = Floors{}}), says("floors"));
     CHECK_THROWS_WITH(integrator_for({"plm-mc", "hlld", ""}), says("no emf"));
-    CHECK_THROWS_WITH(integrator.apply_fluxes({}, state, 0.01), says("x-flux of density is missing"));
+    CHECK_THROWS_WITH(integrator.apply_fluxes({}, state, 0.01),
+                      says("x-flux of density is missing"));
   }
 }
 

@@ -12,7 +12,9 @@ constexpr Index ghosts = 2;
 
 class Arrays {
  public:
-  double* add(Index size) { return arrays_.emplace_back(static_cast<std::size_t>(size), std::nan("")).data(); }
+  double* add(Index size) {
+    return arrays_.emplace_back(static_cast<std::size_t>(size), std::nan("")).data();
+  }
 
  private:
   std::deque<std::vector<double>> arrays_;
@@ -23,7 +25,9 @@ void check_layout(const Grid& grid, const ViewOf& view_for) {
   State state(grid);
   for (int n = 0; n < state.component_count(); ++n) state[n] = view_for(n, state.box(n, ghosts));
   for (const bool careful : {false, true}) {
-    auto integrator = integrator_for(standard(), {.boundary = Boundaries({}, {Boundary::reflecting, Boundary::outflow}), .energy_correction = careful});
+    auto integrator = integrator_for(
+        standard(), {.boundary = Boundaries({}, {Boundary::reflecting, Boundary::outflow}),
+                     .energy_correction = careful});
     const Fields<double> own = integrator.make_fields(grid);
     for (const State* each : {static_cast<const State*>(&own), static_cast<const State*>(&state)}) {
       set_noise(*each, ideal());
@@ -55,15 +59,22 @@ TEST_CASE("Host layouts give the bits of the owning fields") {
   double* const fluid = arrays.add(5 * cells.size());
 
   SECTION("Athena++ and AthenaK") {
-    check_layout(grid, [&](int n, const Box& box) { return in_cells(n) ? stacked_view(fluid, cells, n) : dense_view(arrays.add(box.size()), box); });
+    check_layout(grid, [&](int n, const Box& box) {
+      return in_cells(n) ? stacked_view(fluid, cells, n) : dense_view(arrays.add(box.size()), box);
+    });
   }
   SECTION("Idefix") {
     const Box faces = cells.extended(grid.active());
     double* const field = arrays.add(3 * faces.size());
-    check_layout(grid, [&](int n, const Box& /*box*/) { return in_cells(n) ? stacked_view(fluid, cells, n) : stacked_view(field, faces, n - 5); });
+    check_layout(grid, [&](int n, const Box& /*box*/) {
+      return in_cells(n) ? stacked_view(fluid, cells, n) : stacked_view(field, faces, n - 5);
+    });
   }
   SECTION("PLUTO") {
-    check_layout(grid, [&](int n, const Box& box) { return in_cells(n) ? interleaved_view(fluid, cells, 4 - n, 5) : dense_view(arrays.add(box.size()), box); });
+    check_layout(grid, [&](int n, const Box& box) {
+      return in_cells(n) ? interleaved_view(fluid, cells, 4 - n, 5)
+                         : dense_view(arrays.add(box.size()), box);
+    });
   }
   SECTION("Fortran, with high faces and cells that count from 1") {
     check_layout(grid, [&](int n, const Box& /*box*/) {
@@ -73,7 +84,9 @@ TEST_CASE("Host layouts give the bits of the owning fields") {
     });
   }
   SECTION("NumPy") {
-    check_layout(grid, [&](int /*n*/, const Box& box) { return dense_view(arrays.add(box.size()), box, Order::z_fastest); });
+    check_layout(grid, [&](int /*n*/, const Box& box) {
+      return dense_view(arrays.add(box.size()), box, Order::z_fastest);
+    });
   }
   SECTION("negative strides") {
     check_layout(grid, [&](int /*n*/, const Box& box) {
@@ -82,7 +95,9 @@ TEST_CASE("Host layouts give the bits of the owning fields") {
     });
   }
   SECTION("anything shaped like mdspan") {
-    check_layout(grid, [&](int /*n*/, const Box& box) { return view_of(SpanLike{arrays.add(box.size()), box.extents()}, box.lower, Indexing::zyx); });
+    check_layout(grid, [&](int /*n*/, const Box& box) {
+      return view_of(SpanLike{arrays.add(box.size()), box.extents()}, box.lower, Indexing::zyx);
+    });
   }
 }
 
@@ -93,17 +108,21 @@ TEST_CASE("Eigen's types give the bits of the owning fields") {
 
   check_layout(unit_box({9, 7}), [&](int /*n*/, const Box& box) {
     Eigen::ArrayXXd& padded = owned.emplace_back(size(box, 0) + 3, size(box, 1) + 1);
-    const View<double> view = view_of(padded.bottomRightCorner(size(box, 0), size(box, 1)), box.lower);
+    const View<double> view =
+        view_of(padded.bottomRightCorner(size(box, 0), size(box, 1)), box.lower);
     CHECK(&view(box.lower + Index3{2, 3}) == &padded(5, 4));
     return view;
   });
   check_layout(unit_box({9, 7}), [&](int /*n*/, const Box& box) {
-    Eigen::Map<Eigen::Array<double, -1, -1, Eigen::RowMajor>> map(arrays.add(box.size()), size(box, 1), size(box, 0));
+    Eigen::Map<Eigen::Array<double, -1, -1, Eigen::RowMajor>> map(arrays.add(box.size()),
+                                                                  size(box, 1), size(box, 0));
     const View<double> view = view_of(map, box.lower, Indexing::zyx);
     CHECK(&view(box.lower + Index3{2, 3}) == &map(3, 2));
     return view;
   });
-  check_layout(unit_box({9}), [&](int /*n*/, const Box& box) { return view_of(Eigen::Map<Eigen::ArrayXd>(arrays.add(box.size()), box.size()), box.lower); });
+  check_layout(unit_box({9}), [&](int /*n*/, const Box& box) {
+    return view_of(Eigen::Map<Eigen::ArrayXd>(arrays.add(box.size()), box.size()), box.lower);
+  });
 
   const auto check_tensor = [&]<int Layout>(std::deque<Eigen::Tensor<double, 3, Layout>> tensors) {
     check_layout(unit_box({9, 4, 5}), [&](int /*n*/, const Box& box) {

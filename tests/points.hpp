@@ -19,8 +19,9 @@ using Lanes = NativeLanes<double>;
 
 using Solvers = std::tuple<Rusanov, Hll, Hllc, Hlld, Gforce, Roe>;
 using UctEmfs = std::tuple<UctRusanov, UctHll, UctHllc, UctHlld, UctHlldUpwind, UctGforce>;
-using Emfs = std::tuple<Arithmetic, CtContact, CtFlux, UctRusanov, UctHll, UctHllc, UctHlld, UctHlldUpwind, UctGforce,
-                        UctHll2004, UctHll2007, UctRoe<>, UctRoe<RoeCentring::face_velocities>>;
+using Emfs =
+    std::tuple<Arithmetic, CtContact, CtFlux, UctRusanov, UctHll, UctHllc, UctHlld, UctHlldUpwind,
+               UctGforce, UctHll2004, UctHll2007, UctRoe<>, UctRoe<RoeCentring::face_velocities>>;
 
 template <class T, class... Others>
 constexpr bool is_one_of = (std::same_as<T, Others> || ...);
@@ -37,11 +38,15 @@ class Random {
  public:
   explicit Random(unsigned seed = 1) : engine_(seed) {}
 
-  double between(double low, double high) { return low + (high - low) * static_cast<double>(engine_() >> 11) * 0x1p-53; }
+  double between(double low, double high) {
+    return low + (high - low) * static_cast<double>(engine_() >> 11) * 0x1p-53;
+  }
   double signed_unit() { return between(-1, 1); }
   double decades(double count) { return std::pow(10, between(-count / 2, count / 2)); }
   Tangent<double> tangent() { return {signed_unit(), signed_unit()}; }
-  FaceState<double> state() { return {decades(1), 2 * signed_unit(), tangent(), decades(1), tangent()}; }
+  FaceState<double> state() {
+    return {decades(1), 2 * signed_unit(), tangent(), decades(1), tangent()};
+  }
 
   /// One in four has no normal field, which several schemes treat apart.
   Problem problem() { return {state(), state(), engine_() % 4 == 0 ? 0 : 2 * signed_unit()}; }
@@ -79,14 +84,16 @@ double gap(const Record& a, const Record& b) {
 template <class Wide, class Record>
 Wide pack(const std::vector<Record>& records) {
   std::array<double, sizeof(Wide) / sizeof(double)> values{};
-  for (std::size_t n = 0; n < values.size(); ++n) values[n] = numbers(records[n % width<Lanes>])[n / width<Lanes>];
+  for (std::size_t n = 0; n < values.size(); ++n)
+    values[n] = numbers(records[n % width<Lanes>])[n / width<Lanes>];
   return std::bit_cast<Wide>(values);
 }
 
 template <class Record, class Wide>
 Record lane_of(const Wide& wide, int lane) {
   std::array<double, sizeof(Record) / sizeof(double)> values{};
-  for (std::size_t n = 0; n < values.size(); ++n) values[n] = numbers(wide)[n * width<Lanes> + lane];
+  for (std::size_t n = 0; n < values.size(); ++n)
+    values[n] = numbers(wide)[n * width<Lanes> + lane];
   return std::bit_cast<Record>(values);
 }
 
@@ -104,13 +111,15 @@ inline Problem mirrored(const Problem& p) {
 }
 
 inline Tangent<double> turned(Tangent<double> t, double angle) {
-  return {t.t1 * std::cos(angle) - t.t2 * std::sin(angle), t.t1 * std::sin(angle) + t.t2 * std::cos(angle)};
+  return {t.t1 * std::cos(angle) - t.t2 * std::sin(angle),
+          t.t1 * std::sin(angle) + t.t2 * std::cos(angle)};
 }
 
 /// ρ and p times `factor` squared, and B times `factor`.
 inline Problem scaled(const Problem& p, double factor) {
   return on_both_sides(p, factor * p.bn, [&](const FaceState<double>& w) {
-    return FaceState<double>{factor * factor * w.rho, w.vn, w.vt, factor * factor * w.p, factor * w.bt};
+    return FaceState<double>{factor * factor * w.rho, w.vn, w.vt, factor * factor * w.p,
+                             factor * w.bt};
   });
 }
 
@@ -144,8 +153,11 @@ Flux<double> textbook_flux(const Eos& /*eos*/, const FaceState<double>& w, doubl
   const auto [rho, u, vw, stored_p, bt] = w;
   const double p = Eos::has_energy ? stored_p : rho;
   const double magnetic = (bx * bx + bt.t1 * bt.t1 + bt.t2 * bt.t2) / 2;
-  const double enthalpy = 2.5 * p + rho * (u * u + vw.t1 * vw.t1 + vw.t2 * vw.t2) / 2 + 2 * magnetic;
-  return {rho * u, rho * u * u + p + magnetic - bx * bx, {rho * u * vw.t1 - bx * bt.t1, rho * u * vw.t2 - bx * bt.t2},
+  const double enthalpy =
+      2.5 * p + rho * (u * u + vw.t1 * vw.t1 + vw.t2 * vw.t2) / 2 + 2 * magnetic;
+  return {rho * u,
+          rho * u * u + p + magnetic - bx * bx,
+          {rho * u * vw.t1 - bx * bt.t1, rho * u * vw.t2 - bx * bt.t2},
           Eos::has_energy ? enthalpy * u - bx * (u * bx + vw.t1 * bt.t1 + vw.t2 * bt.t2) : 0,
           {u * bt.t1 - vw.t1 * bx, u * bt.t2 - vw.t2 * bx}};
 }

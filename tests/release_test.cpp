@@ -21,11 +21,15 @@ void* counted(std::size_t bytes, std::size_t alignment) {
 }  // namespace
 
 void* operator new(std::size_t bytes) { return counted(bytes, alignof(std::max_align_t)); }
-void* operator new(std::size_t bytes, std::align_val_t alignment) { return counted(bytes, static_cast<std::size_t>(alignment)); }
+void* operator new(std::size_t bytes, std::align_val_t alignment) {
+  return counted(bytes, static_cast<std::size_t>(alignment));
+}
 void operator delete(void* memory) noexcept { release(memory); }
 void operator delete(void* memory, std::size_t /*bytes*/) noexcept { release(memory); }
 void operator delete(void* memory, std::align_val_t /*alignment*/) noexcept { release(memory); }
-void operator delete(void* memory, std::size_t /*bytes*/, std::align_val_t /*alignment*/) noexcept { release(memory); }
+void operator delete(void* memory, std::size_t /*bytes*/, std::align_val_t /*alignment*/) noexcept {
+  release(memory);
+}
 
 namespace test {
 
@@ -37,7 +41,8 @@ TEST_CASE("Nothing is allocated after the first step, even by repairs") {
   set_noise(state, ideal());
   const int at_start = allocations;
   integrator.step(state, 0, 0.001);
-  set_fluid(state, ideal(), [](Vector3 r) { return Fluid{1, {r.x < 0.5 ? -20.0 : 20.0, 0, 0}, 0.1}; });
+  set_fluid(state, ideal(),
+            [](Vector3 r) { return Fluid{1, {r.x < 0.5 ? -20.0 : 20.0, 0, 0}, 0.1}; });
   const int after_first = allocations;
   const Repairs repairs = integrator.advance(state, 0, 0.02);
   const int at_end = allocations;
@@ -57,7 +62,10 @@ TEST_CASE("Two copies of a shared face keep the same bits for 10000 steps") {
 
   // Where blocks overlap, the last one wins; all must still agree with it.
   for (const State& block : blocks.states()) {
-    block.for_each_component([&](int n) { copy(block[n].shifted(block.grid.offset()), whole[n], block.box(n).shifted(block.grid.offset())); });
+    block.for_each_component([&](int n) {
+      copy(block[n].shifted(block.grid.offset()), whole[n],
+           block.box(n).shifted(block.grid.offset()));
+    });
   }
   Boundaries{}(whole);
   for (const State& block : blocks.states()) CHECK(difference(block, whole) == 0);

@@ -7,7 +7,9 @@ TEMPLATE_LIST_TEST_CASE("Riemann solvers", "", Solvers) {
     const auto flux = [&](const auto& problem) { return solve(TestType{}, eos, problem).flux; };
 
     SECTION("are consistent") {
-      for_random_problems([&](const Problem& p) { CHECK(gap(flux(Problem{p.left, p.left, p.bn}), textbook_flux(eos, p.left, p.bn)) < 1e-12); });
+      for_random_problems([&](const Problem& p) {
+        CHECK(gap(flux(Problem{p.left, p.left, p.bn}), textbook_flux(eos, p.left, p.bn)) < 1e-12);
+      });
     }
     SECTION("are mirror symmetric to the bit") {
       for_random_problems([&](const Problem& p) {
@@ -23,7 +25,8 @@ TEMPLATE_LIST_TEST_CASE("Riemann solvers", "", Solvers) {
         const Problem rotated = on_both_sides(p, p.bn, [&](const FaceState<double>& w) {
           return FaceState<double>{w.rho, w.vn, turned(w.vt, angle), w.p, turned(w.bt, angle)};
         });
-        CHECK(gap(flux(rotated), {f.rho, f.mn, turned(f.mt, angle), f.energy, turned(f.bt, angle)}) < 1e-11);
+        CHECK(gap(flux(rotated),
+                  {f.rho, f.mn, turned(f.mt, angle), f.energy, turned(f.bt, angle)}) < 1e-11);
       });
     }
     SECTION("do not depend on units, or on the sign of B") {
@@ -50,7 +53,8 @@ TEMPLATE_LIST_TEST_CASE("Riemann solvers", "", Solvers) {
         std::vector<Problem> each{first};
         while (each.size() < width<Lanes>) each.push_back(random.problem());
         const Flux<Lanes> wide = flux(pack<RiemannProblem<Lanes>>(each));
-        for (int lane = 0; lane < width<Lanes>; ++lane) CHECK(gap(lane_of<Flux<double>>(wide, lane), flux(each[lane])) == 0);
+        for (int lane = 0; lane < width<Lanes>; ++lane)
+          CHECK(gap(lane_of<Flux<double>>(wide, lane), flux(each[lane])) == 0);
       }
     }
     SECTION("trap nothing where waves coincide") {
@@ -68,12 +72,14 @@ TEMPLATE_LIST_TEST_CASE("Riemann solvers", "", Solvers) {
         const double p = random.decades(12);
         const double rho = random.decades(12);
         const double speed = std::sqrt(p / rho) * random.decades(4);
-        return FaceState<double>{rho, speed * random.signed_unit(), speed * random.tangent(), p, std::sqrt(p * random.decades(12)) * random.tangent()};
+        return FaceState<double>{rho, speed * random.signed_unit(), speed * random.tangent(), p,
+                                 std::sqrt(p * random.decades(12)) * random.tangent()};
       };
       int failures = 0;
       for (int n = 0; n < 5000; ++n) {
         const Problem p{state(), state(), random.decades(12)};
-        failures += would_trap([&] { failures += std::isfinite(gap(flux(p), {})) ? 0 : 1; }) ? 1 : 0;
+        failures +=
+            would_trap([&] { failures += std::isfinite(gap(flux(p), {})) ? 0 : 1; }) ? 1 : 0;
       }
       CHECK(failures == 0);
     }
@@ -85,7 +91,8 @@ TEMPLATE_LIST_TEST_CASE("Riemann solvers", "", Solvers) {
             const FaceState<double> left{1, 0, {}, 0.1, {by, 0}};
             auto right = numbers(left);
             for (double& value : right) value += jump * random.signed_unit();
-            CHECK(gap(flux(Problem{left, std::bit_cast<FaceState<double>>(right), 2}), textbook_flux(eos, left, 2)) < 10 * jump);
+            CHECK(gap(flux(Problem{left, std::bit_cast<FaceState<double>>(right), 2}),
+                      textbook_flux(eos, left, 2)) < 10 * jump);
           }
         }
       }
@@ -94,7 +101,8 @@ TEMPLATE_LIST_TEST_CASE("Riemann solvers", "", Solvers) {
       const Tangent<double> before{1, 0};
       const Tangent<double> after = turned(before, 1.7);
       const Problem p{{1, 1, before, 1, before}, {1, 1, after, 1, after}, 1};
-      CHECK((gap(flux(p), textbook_flux(eos, p.left, 1)) < 1e-14) == is_one_of<TestType, Hlld, Roe>);
+      CHECK((gap(flux(p), textbook_flux(eos, p.left, 1)) < 1e-14) ==
+            is_one_of<TestType, Hlld, Roe>);
     }
   });
 }
@@ -102,10 +110,13 @@ TEMPLATE_LIST_TEST_CASE("Riemann solvers", "", Solvers) {
 TEMPLATE_LIST_TEST_CASE("Solvers that resolve the contact hold it exactly", "", Solvers) {
   constexpr bool resolves = is_one_of<TestType, Hllc, Hlld, Roe>;
   for (const double vn : {0.0, 0.3}) {
-    const Problem contact{{1, vn, {0.2, 0.1}, 1, {0.5, 0.3}}, {0.2, vn, {0.2, 0.1}, 1, {0.5, 0.3}}, 0.7};
-    const Problem tangential{{1, vn, {0.2, 0.1}, 1, {1, 0}}, {0.2, vn, {-1, 0.5}, 1.375, {0, 0.5}}, 0};
+    const Problem contact{
+        {1, vn, {0.2, 0.1}, 1, {0.5, 0.3}}, {0.2, vn, {0.2, 0.1}, 1, {0.5, 0.3}}, 0.7};
+    const Problem tangential{
+        {1, vn, {0.2, 0.1}, 1, {1, 0}}, {0.2, vn, {-1, 0.5}, 1.375, {0, 0.5}}, 0};
     for (const Problem& p : {contact, tangential}) {
-      CHECK((gap(solve(TestType{}, ideal(), p).flux, textbook_flux(ideal(), p.left, p.bn)) < 1e-14) == resolves);
+      CHECK((gap(solve(TestType{}, ideal(), p).flux, textbook_flux(ideal(), p.left, p.bn)) <
+             1e-14) == resolves);
     }
   }
 }
@@ -122,17 +133,21 @@ TEST_CASE("Roe does not hold an expansion shock still") {
     const Problem p{{16.0 / 7, speed * 7 / 16, {}, 4.75, {}}, {1, speed, {}, 1, {}}, bn};
     REQUIRE(gap(textbook_flux(ideal(), p.left, bn), textbook_flux(ideal(), p.right, bn)) < 1e-12);
     CHECK(solve(Roe{}, ideal(), p).flux.rho > 1.05 * speed);
-    CHECK(gap(solve(Roe{}, ideal(), Problem{p.right, p.left, bn}).flux, textbook_flux(ideal(), p.left, bn)) < 1e-12);
+    CHECK(gap(solve(Roe{}, ideal(), Problem{p.right, p.left, bn}).flux,
+              textbook_flux(ideal(), p.left, bn)) < 1e-12);
   }
 }
 
 TEST_CASE("Policies refuse parameters without meaning") {
-  for (const double gamma : {1.0, 0.5, std::nan("")}) CHECK_THROWS_WITH(IdealGas(gamma), says("gamma above 1"));
+  for (const double gamma : {1.0, 0.5, std::nan("")})
+    CHECK_THROWS_WITH(IdealGas(gamma), says("gamma above 1"));
   CHECK_THROWS_WITH(IsothermalGas(0), says("sound speed"));
   CHECK_THROWS_WITH(GforceWeight(1.5), says("[0, 1]"));
 }
 
-static_assert(!EquationOfState<Hlld> && !Reconstructor<Minmod> && !SlopeLimiter<Mp5> && !Number<int>);
-static_assert(!RiemannSolver<UctHlld, IdealGas> && !EmfAverager<Hlld, IdealGas> && !UctRule<Linear<>>);
+static_assert(!EquationOfState<Hlld> && !Reconstructor<Minmod> && !SlopeLimiter<Mp5> &&
+              !Number<int>);
+static_assert(!RiemannSolver<UctHlld, IdealGas> && !EmfAverager<Hlld, IdealGas> &&
+              !UctRule<Linear<>>);
 
 }  // namespace test

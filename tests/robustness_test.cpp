@@ -16,7 +16,8 @@ UnphysicalState failure_of(const Action& action) {
 /// Two cold streams that part, faster than the gas can follow.
 void set_parting(const State& state, double speed, double pressure) {
   set_field(state, [](Vector3 /*r*/) { return Vector3{0, 0.5, 0}; });
-  set_fluid(state, ideal(), [&](Vector3 r) { return Fluid{1, {r.x < 0.5 ? -speed : speed, 0, 0}, pressure}; });
+  set_fluid(state, ideal(),
+            [&](Vector3 r) { return Fluid{1, {r.x < 0.5 ? -speed : speed, 0, 0}, pressure}; });
 }
 
 }  // namespace
@@ -81,30 +82,38 @@ TEST_CASE("A failed step leaves the state as it was, and can be tried again") {
 
 TEST_CASE("So does a host's callable that fails in the last stage") {
   const bool throws = GENERATE(false, true);
-  auto integrator = integrator_for(standard(), {.source = [&](const Stage<double>& stage) {
-    if (stage.time == 0) return;
-    if (throws) throw std::runtime_error("out of coolant");
-    stage.output.energy(2, 2) = std::nan("");
-  }, .floors = Floors{1e-6, 1e-6}});
+  auto integrator = integrator_for(standard(), {.source =
+                                                    [&](const Stage<double>& stage) {
+                                                      if (stage.time == 0) return;
+                                                      if (throws)
+                                                        throw std::runtime_error("out of coolant");
+                                                      stage.output.energy(2, 2) = std::nan("");
+                                                    },
+                                                .floors = Floors{1e-6, 1e-6}});
   const Fields<double> state = integrator.make_fields(unit_box({9, 8}));
   set_noise(state, ideal());
   const Fields<double> start = copy_of(state);
-  CHECK_THROWS_WITH(integrator.step(state, 0, 0.01), says(throws ? "coolant" : "energy is nan in cell (2, 2, 0)"));
+  CHECK_THROWS_WITH(integrator.step(state, 0, 0.01),
+                    says(throws ? "coolant" : "energy is nan in cell (2, 2, 0)"));
   CHECK(difference(state, start) == 0);
 }
 
 TEST_CASE("Ghosts that a boundary leaves empty are named") {
-  auto integrator = integrator_for(standard(), {.boundary = Boundaries({Boundary::outflow, Boundary::user}, {})});
+  auto integrator =
+      integrator_for(standard(), {.boundary = Boundaries({Boundary::outflow, Boundary::user}, {})});
   const Fields<double> state = integrator.make_fields(unit_box({8}));
   set_noise(state, ideal());
-  CHECK_THROWS_WITH(integrator.step(state, 0, 0.01), says("ghost cell") && says("density is 0 in cell (8, 0, 0)"));
+  CHECK_THROWS_WITH(integrator.step(state, 0, 0.01),
+                    says("ghost cell") && says("density is 0 in cell (8, 0, 0)"));
 }
 
 TEST_CASE("Strong rarefactions stay positive") {
   const std::string solver = GENERATE(from_range(run::names_of(run::Part::riemann)));
   CAPTURE(solver);
   const auto run_tube = [&](const std::string& reconstruction, double speed, bool correct) {
-    auto integrator = integrator_for({reconstruction, solver, "uct-hlld"}, {.boundary = Boundaries(Boundary::outflow), .flux_correction = correct});
+    auto integrator =
+        integrator_for({reconstruction, solver, "uct-hlld"},
+                       {.boundary = Boundaries(Boundary::outflow), .flux_correction = correct});
     const Fields<double> state = integrator.make_fields(unit_box({200}));
     set_parting(state, speed, 0.45);
     integrator.advance(state, 0, 0.2 / speed);
@@ -122,7 +131,9 @@ TEST_CASE("Flux correction conserves, keeps div B, and has the same bits on any 
     auto integrator = integrator_for({"mp5", "roe", "uct-hlld"}, {.flux_correction = correct});
     Fields<double> state = integrator.make_fields(unit_box({24, 26, 4}), 1);
     set_noise(state, ideal());
-    set_fluid(state, ideal(), [](Vector3 r) { return Fluid{1, {10 * std::sin(2 * pi * r.x), 10 * std::cos(2 * pi * r.y), 0}, 0.5}; });
+    set_fluid(state, ideal(), [](Vector3 r) {
+      return Fluid{1, {10 * std::sin(2 * pi * r.x), 10 * std::cos(2 * pi * r.y), 0}, 0.5};
+    });
     const Totals before = totals(state);
     const Repairs repairs = integrator.advance(state, 0, 0.02);
     CHECK(repairs.first_order > 0);
@@ -146,11 +157,13 @@ TEST_CASE("Floors are counted by kind") {
     stage.output.density(1) = -1;
     stage.output.energy(3) = stage.output.energy(4) = -1;
   };
-  auto integrator = integrator_for(standard(), {.source = drain, .flux_correction = false, .floors = Floors{1e-3, 1e-4}});
+  auto integrator = integrator_for(
+      standard(), {.source = drain, .flux_correction = false, .floors = Floors{1e-3, 1e-4}});
   const Fields<double> state = integrator.make_fields(unit_box({8}));
   set_noise(state, ideal());
   const Repairs repairs = integrator.step(state, 0, 0.001).repairs;
-  CHECK(std::array{repairs.first_order, repairs.density_floor, repairs.pressure_floor} == std::array<Index, 3>{0, 1, 2});
+  CHECK(std::array{repairs.first_order, repairs.density_floor, repairs.pressure_floor} ==
+        std::array<Index, 3>{0, 1, 2});
   CHECK(state.density(1) == 1e-3);
   CHECK_THAT(state.primitive(ideal(), {3}).p, near(1e-4, 1e-14));
 }
@@ -159,9 +172,12 @@ TEST_CASE("The energy correction makes the pressure that of the cell-centred fie
   // The source sees the first stage, which is one corrected Euler step.
   const double dt = 0.01;
   std::optional<Fields<double>> corrected;
-  auto integrator = integrator_for(standard(), {.source = [&](const Stage<double>& stage) {
-    if (stage.time == 0) corrected = copy_of(stage.output);
-  }, .energy_correction = true});
+  auto integrator = integrator_for(standard(), {.source =
+                                                    [&](const Stage<double>& stage) {
+                                                      if (stage.time == 0)
+                                                        corrected = copy_of(stage.output);
+                                                    },
+                                                .energy_correction = true});
   const Fields<double> state = integrator.make_fields(unit_box({7, 6, 5}));
   set_noise(state, ideal());
   const Fields<double> plain = copy_of(state);
@@ -180,19 +196,22 @@ TEST_CASE("The energy correction makes the pressure that of the cell-centred fie
     const auto advanced = [&](int b) {
       double value = start.centred_field(b, cell);
       for (const int a : {next_axis(b), next_axis(b, 2)}) {
-        value -= dt / plain.grid.spacing()[a] * (fluxes.face[a].field[b](cell + unit(a)) - fluxes.face[a].field[b](cell));
+        value -= dt / plain.grid.spacing()[a] *
+                 (fluxes.face[a].field[b](cell + unit(a)) - fluxes.face[a].field[b](cell));
       }
       return value;
     };
     u = {u.rho, u.mx, u.my, u.mz, u.energy, advanced(0), advanced(1), advanced(2)};
-    CHECK_THAT(corrected.value().primitive(ideal(), cell).p, near(to_primitive(ideal(), u).p, 1e-14));
+    CHECK_THAT(corrected.value().primitive(ideal(), cell).p,
+               near(to_primitive(ideal(), u).p, 1e-14));
   });
 }
 
 TEST_CASE("A blast at low beta keeps a positive pressure, with no floor", "[slow]") {
   const std::string emf = GENERATE("ct-contact", "uct-hlld");
   const IdealGas gas(1.4);
-  auto integrator = integrator_for(standard(emf), {.boundary = Boundaries(Boundary::outflow), .energy_correction = true}, gas);
+  auto integrator = integrator_for(
+      standard(emf), {.boundary = Boundaries(Boundary::outflow), .energy_correction = true}, gas);
   const Fields<double> state = integrator.make_fields(unit_box({200, 200}));
   set_blast(state, gas, {28.2, 0, 0});
   const Repairs repairs = integrator.advance(state, 0, 0.01);
@@ -210,7 +229,8 @@ TEST_CASE("Random grids over twelve decades end in a healthy state or a clear re
   int completed = 0;
   constexpr int trials = 150;
   for (int trial = 0; trial < trials; ++trial) {
-    const Names names{pick(run::Part::reconstruction), pick(run::Part::riemann), pick(run::Part::emf)};
+    const Names names{pick(run::Part::reconstruction), pick(run::Part::riemann),
+                      pick(run::Part::emf)};
     CAPTURE(trial, names.reconstruction, names.riemann, names.emf);
     Options<double> options{.energy_correction = trial % 4 < 2};
     if (trial % 2 == 0) options.floors = {1e-9, 1e-9};
@@ -220,8 +240,13 @@ TEST_CASE("Random grids over twelve decades end in a healthy state or a clear re
     const Fields<double> state = integrator.make_fields(unit_box(cells));
     set_noise(state, ideal());
     const double strength = random.decades(6);
-    for (int axis = 0; axis < 3; ++axis) for_each_index(state.grid.face_box(axis), [&](Index3 at) { state.field[axis](at) *= strength; });
-    set_fluid(state, ideal(), [&](Vector3 /*r*/) { return Fluid{random.decades(12), {random.signed_unit(), random.signed_unit(), 0}, random.decades(12)}; });
+    for (int axis = 0; axis < 3; ++axis)
+      for_each_index(state.grid.face_box(axis),
+                     [&](Index3 at) { state.field[axis](at) *= strength; });
+    set_fluid(state, ideal(), [&](Vector3 /*r*/) {
+      return Fluid{
+          random.decades(12), {random.signed_unit(), random.signed_unit(), 0}, random.decades(12)};
+    });
 
     const Fields<double> start = copy_of(state);
     try {

@@ -8,15 +8,19 @@ namespace {
 const Shear keplerian{1, 1.5};
 
 template <EquationOfState Eos>
-ShearingBox<double> box_for(const Eos& eos, const Grid& grid, const Names& names = standard(), int scalars = 0) {
+ShearingBox<double> box_for(const Eos& eos, const Grid& grid, const Names& names = standard(),
+                            int scalars = 0) {
   return {run::named_scheme(eos, names), grid, keplerian, {}, {}, scalars};
 }
 
-Grid centred_box(const std::vector<Index>& cells, Vector3 size) { return {cells, -0.5 * size, 0.5 * size}; }
+Grid centred_box(const std::vector<Index>& cells, Vector3 size) {
+  return {cells, -0.5 * size, 0.5 * size};
+}
 
 void evolve(ShearingBox<double>& box, const State& state, double from, double to) {
   const auto steps = static_cast<int>(std::ceil((to - from) / box.stable_dt(state) * 1.05));
-  for (int n = 0; n < steps; ++n) box.step(state, from + n * (to - from) / steps, (to - from) / steps);
+  for (int n = 0; n < steps; ++n)
+    box.step(state, from + n * (to - from) / steps, (to - from) / steps);
 }
 
 /// The amplitudes of δρ, δv and δB of a shearing wave exp(i k(t)·x), for ρ = cs = 1.
@@ -29,7 +33,9 @@ Amplitudes linear_theory(Amplitudes a, Vector3 k0, Vector3 b0, double end) {
   const auto rate = [&](const Amplitudes& u, double t) {
     const Vector3 k{k0.x + shear * k0.y * t, k0.y, k0.z};
     const Vector3 b{b0.x, b0.y - shear * b0.x * t, b0.z};
-    const auto along = [&](Vector3 v, int first) { return v.x * u[first] + v.y * u[first + 1] + v.z * u[first + 2]; };
+    const auto along = [&](Vector3 v, int first) {
+      return v.x * u[first] + v.y * u[first + 1] + v.z * u[first + 2];
+    };
     Amplitudes d{-i * along(k, 1)};
     for (int n = 0; n < 3; ++n) {
       d[1 + n] = -i * k[n] * (u[0] + along(b, 4)) + i * dot(k, b) * u[4 + n];
@@ -64,7 +70,8 @@ TEST_CASE("An epicycle keeps its frequency and amplitude, and heats nothing") {
     set_fluid(state, eos, [](Vector3 /*r*/) { return Fluid{1, {0.1, 0, 0}, 1}; });
     // κ = Ω, so after 3⅛ periods vx = 0.1 cos κt and vy = −0.05 sin κt.
     take_steps(box, state, 2000, 6.25 * pi / 2000);
-    CHECK(gap(state.primitive(eos, {0, 1}), {1, 0.1 * std::sqrt(0.5), -0.05 * std::sqrt(0.5), 0, 1, 0, 0, 0}) < 3e-5);
+    CHECK(gap(state.primitive(eos, {0, 1}),
+              {1, 0.1 * std::sqrt(0.5), -0.05 * std::sqrt(0.5), 0, 1, 0, 0, 0}) < 3e-5);
   });
 }
 
@@ -74,7 +81,8 @@ TEST_CASE("The shear winds Bx into By, and heats nothing") {
   set_field(state, [](Vector3 /*r*/) { return Vector3{2, 0, 0}; });
   set_fluid(state, ideal(), [](Vector3 /*r*/) { return Fluid{1, {}, 0.01}; });
   take_steps(box, state, 50, 0.01);
-  for (const Index i : {0, 3, 5}) CHECK(gap(state.primitive(ideal(), {i, 1, 1}), {1, 0, 0, 0, 0.01, 2, -1.5, 0}) < 1e-12);
+  for (const Index i : {0, 3, 5})
+    CHECK(gap(state.primitive(ideal(), {i, 1, 1}), {1, 0, 0, 0, 0.01, 2, -1.5, 0}) < 1e-12);
 }
 
 TEST_CASE("A magnetised shearing wave follows linear theory at second order", "[slow]") {
@@ -96,9 +104,13 @@ TEST_CASE("A magnetised shearing wave follows linear theory at second order", "[
     double sum = 0;
     for_each_index(state.grid.cell_box(), [&](Index3 cell) {
       const auto w = state.primitive(gas, cell);
-      const std::array found{w.rho - 1, w.vx, w.vy, w.vz, w.bx - field.x, w.by - (field.y - 1.5 * field.x * end), w.bz - field.z};
-      const std::complex<double> phase = std::polar(1.0, dot(k + Vector3{1.5 * k.y * end}, state.grid.cell_centre(cell)));
-      for (std::size_t n = 0; n < found.size(); ++n) sum += std::abs(found[n] / size - (exact[n] * phase).real());
+      const std::array found{w.rho - 1,     w.vx,           w.vy,
+                             w.vz,          w.bx - field.x, w.by - (field.y - 1.5 * field.x * end),
+                             w.bz - field.z};
+      const std::complex<double> phase =
+          std::polar(1.0, dot(k + Vector3{1.5 * k.y * end}, state.grid.cell_centre(cell)));
+      for (std::size_t n = 0; n < found.size(); ++n)
+        sum += std::abs(found[n] / size - (exact[n] * phase).real());
     });
     return sum / static_cast<double>(cells * cells * cells);
   };
@@ -119,7 +131,8 @@ TEST_CASE("A channel mode grows at 0.75 Omega") {
     const double b = -size * std::sqrt(5.0 / 3) * std::cos(2 * pi * r.z);
     return Vector3{-b, b, std::sqrt(15.0) / 4 / (2 * pi)};
   });
-  set_fluid(state, gas, [&](Vector3 r) { return Fluid{1, size * std::sin(2 * pi * r.z) * Vector3{1, 1, 0}}; });
+  set_fluid(state, gas,
+            [&](Vector3 r) { return Fluid{1, size * std::sin(2 * pi * r.z) * Vector3{1, 1, 0}}; });
   const double start = totals(state).kinetic_energy;
   evolve(box, state, 0, 4);
   CHECK_THAT(std::log(totals(state).kinetic_energy / start) / (2 * 4), near(0.75, 0.02 * 0.75));
@@ -129,7 +142,9 @@ TEST_CASE("A field loop crosses the shearing boundary with div B at round-off") 
   const IsothermalGas gas(1);
   auto box = box_for(gas, centred_box({48, 48}, {1, 1}));
   const Fields<double> state = box.make_fields();
-  set_field_from_potential(state, [](Vector3 r) { return Vector3{0, 0, 1e-3 * std::max(0.2 - std::hypot(r.x - 0.25, r.y), 0.0)}; });
+  set_field_from_potential(state, [](Vector3 r) {
+    return Vector3{0, 0, 1e-3 * std::max(0.2 - std::hypot(r.x - 0.25, r.y), 0.0)};
+  });
   set_fluid(state, gas, [](Vector3 /*r*/) { return Fluid{1, {0.6, 0, 0}}; });
   const double start = totals(state).magnetic_energy;
   evolve(box, state, 0, 1);  // the epicycle carries it 0.6 sin 1 = 0.505 outwards, to x = −0.245
@@ -158,7 +173,7 @@ TEST_CASE("A rough box conserves mass, scalars and the flux through each plane, 
         for_each_index(state.grid.cell_box(), [&](Index3 at) {
           all[at.k] += state.field[2](at);
           all[6] += state.density(at) - 1;  // less the mean, so that the sum itself rounds little
- all[7] += state.scalars[0](at) - 1;
+          all[7] += state.scalars[0](at) - 1;
         });
         return all;
       };
@@ -179,7 +194,8 @@ TEST_CASE("Orbital advection moves many cells at once") {
     Fields<double> state(grid, {0, false});
     const auto wave = [&](Vector3 r) { return std::sin(2 * pi * (r.y + 1.5 * r.x * time + r.z)); };
     // A is carried as a one-form: its y part feeds its x part.
-    set_field_from_potential(state, [&](Vector3 r) { return 0.01 * wave(r) * Vector3{1 + 1.5 * time, 1, 2}; });
+    set_field_from_potential(
+        state, [&](Vector3 r) { return 0.01 * wave(r) * Vector3{1 + 1.5 * time, 1, 2}; });
     set_fluid(state, gas, [&](Vector3 r) { return Fluid{1 + 0.1 * wave(r)}; });
     return state;
   };

@@ -9,11 +9,7 @@
 
 namespace run::hdf5 {
 
-inline void start() {
-  // After a failed write, HDF5 1.10 crashes in its own exit handler.
-  H5dont_atexit();
-  H5::Exception::dontPrint();
-}
+inline void start() { H5::Exception::dontPrint(); }
 
 inline H5::StrType text_type() {
   H5::StrType type(H5::PredType::C_S1, H5T_VARIABLE);

@@ -67,5 +67,9 @@ int dispatch(int argc, char** argv) {
 }  // namespace run
 
 int main(int argc, char** argv) {
-  return run::launch(argc, argv, [&] { return run::dispatch(argc, argv); });
+  const int status = run::launch(argc, argv, [&] { return run::dispatch(argc, argv); });
+  std::cout.flush();
+  // After a failed write, HDF5 1.10 crashes in its own exit handler.
+  if (status == 1) std::_Exit(status);
+  return status;
 }

@@ -45,10 +45,10 @@ void for_each_emf(const Visit& visit, uct::GforceWeight weight = {}) {
   visit("uct-hlld-upwind", uct::UctHlldUpwind{});
 }
 
-template <uct::Precision Real, uct::EquationOfState Eos>
-uct::Scheme<Eos, Real> assemble_scheme(const Eos& eos, const SchemeNames& names) {
+template <uct::Precision Real, uct::Number Lanes = uct::NativeLanes<Real>, uct::EquationOfState Eos>
+uct::Scheme<Eos, Real, Lanes> assemble_scheme(const Eos& eos, const SchemeNames& names) {
   const uct::GforceWeight weight(names.gforce_omega);
-  uct::Scheme<Eos, Real> scheme(eos);
+  uct::Scheme<Eos, Real, Lanes> scheme(eos);
   for_each_reconstructor([&](const char* name, auto policy) {
     if (names.reconstruction == name) scheme.use_reconstructor(policy);
   });

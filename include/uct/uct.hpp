@@ -29,6 +29,7 @@
 #include <uct/grid/state_view.hpp>
 #include <uct/grid/view.hpp>
 #include <uct/integrator/ct_integrator.hpp>
+#include <uct/interop/mdspan.hpp>
 #include <uct/reconstruction/constant.hpp>
 #include <uct/reconstruction/linear.hpp>
 #include <uct/reconstruction/mp5.hpp>
@@ -47,4 +48,3 @@
 #include <uct/riemann/roe_fan.hpp>
 #include <uct/riemann/rusanov.hpp>
 #include <uct/shearing_box/shearing_box.hpp>
-#include <uct/interop/mdspan.hpp>

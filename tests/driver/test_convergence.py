@@ -17,9 +17,12 @@ def orders(uct, arguments, dimensions, sizes):
 
 @pytest.mark.parametrize("emf", EMFS)
 def test_every_emf_is_second_order_in_2d(uct, emf):
+    # MP5 leaves extrema alone, so the order is the emf's own even on a coarse grid. A limited slope
+    # clips them, and nears second order only on grids like those of the last test.
     for wave in ("linear-wave --wave fast", "linear-wave --wave slow",
                  "linear-wave --wave alfven", "alfven-wave"):
-        assert orders(uct, f"{wave} --emf {emf}", 2, (48, 96))[0] > SECOND_ORDER, wave
+        scheme = f"--emf {emf} --reconstruction mp5 --stepper rk3"
+        assert orders(uct, f"{wave} {scheme}", 2, (24, 48))[0] > SECOND_ORDER, wave
 
 
 @pytest.mark.parametrize("emf", EMFS)
@@ -38,7 +41,6 @@ def test_every_base_scheme_is_second_order(uct, scheme):
 
 
 @pytest.mark.parametrize("emf", EMFS)
-def test_a_slow_wave_stays_second_order_on_fine_grids(uct, emf):
-    # A tenth of a period; an unstable scheme grows at the grid scale long before that.
+def test_linear_reconstruction_is_second_order_in_2d(uct, emf):
     wave = f"linear-wave --wave slow --t-end 0.05 --emf {emf}"
     assert min(orders(uct, wave, 2, (64, 128, 256))) > SECOND_ORDER

@@ -63,8 +63,9 @@ def test_ryu_jones_2a_has_the_published_plateaus(uct, arguments):
     line = density[128] if oblique else density[:, 0] if " y" in arguments else density[0]
     x = (np.arange(512) + 0.5) / 512 - 0.5
     depth = 2 * x + 1 / 256 if oblique else x
+    margin = 0.01 if oblique else 0.003  # it has under half the cells, and starts as a staircase
     for speed, plateau in ((-0.4, 1.4903), (0.42, 1.6343), (0.74, 1.4735), (1.6, 1.3090)):
-        assert np.interp(0.2 * speed, depth, line) == pytest.approx(plateau, abs=0.003)
+        assert np.interp(0.2 * speed, depth, line) == pytest.approx(plateau, abs=margin)
 
 
 def test_a_tube_takes_the_states_of_its_user(uct):

@@ -59,7 +59,8 @@ template <class Value>
 View<Value> dense_view(Value* first, const Box& box, Order order = Order::x_fastest) {
   detail::require(!box.empty(), "a view needs at least one element, but its box is ", box);
   const Index3 n = box.extents();
-  return {first, order == Order::x_fastest ? Index3{1, n.i, n.i * n.j} : Index3{n.j * n.k, n.k, 1}, box};
+  return {first, order == Order::x_fastest ? Index3{1, n.i, n.i * n.j} : Index3{n.j * n.k, n.k, 1},
+          box};
 }
 
 /// Sets `to(at) = from(at)` over `box`. The two parts must not overlap.

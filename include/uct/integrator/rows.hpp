@@ -36,7 +36,7 @@ namespace detail {
 
 /// The longest row: a multiple of every vector width.
 template <Precision Real>
-inline constexpr int row_capacity = 18 * cache_line / sizeof(Real);
+inline constexpr int row_capacity = 20 * cache_line / sizeof(Real);
 
 /// One line more, so that stencils may overhang a row and rows fall in different cache sets.
 template <Precision Real>

@@ -38,14 +38,15 @@ class Sweep {
     Box visited{read_.lower, tile.upper + grid.active() - plan_.field_lag};
     if (grid.dimensions() == 3) visited.upper.j = visited.lower.j + plan_.rows_per_plane;
 
+    const bool outgrows_cache = grid.cell_box().size() * Index{sizeof(Real)} > (1 << 20);
+    for (auto& faces : plan_.faces) faces.ahead.fill(plan_.cells);
     bool healthy = true;
     for_each_index(visited.slab(0, 0, 1), [&](Index3 cursor) {
       if (read_.contains_row(cursor)) {
-        healthy &=
-            reader_.read(kernels_.gas, *job.update.input, cursor + Index3{read_.lower.i},
-                         static_cast<int>(read_.extents().i), column(plan_.cells, read_.lower.i));
+        healthy &= reader_.read(kernels_.gas, *job.update.input, cursor + Index3{read_.lower.i},
+                                static_cast<int>(read_.extents().i), plan_.cells);
       }
-      look_ahead(cursor);
+      if (outgrows_cache) look_ahead(cursor);
       for (int axis = 0; axis < grid.dimensions(); ++axis)
         solve_faces(axis, cursor + plan_.faces[axis].lag);
       for (int axis = 0; axis < 3; ++axis) assemble_edges(axis, cursor + plan_.edges[axis].lag);
@@ -79,8 +80,7 @@ class Sweep {
     job_ = &job;
     tile_ = tile;
     read_ = tile.grown(kernels_.ghosts() * grid.active());
-    first_column_ = tile.lower.i - lead_columns(kernels_.ghosts());
-    columns_ = static_cast<int>(round_up(read_.upper.i - first_column_, width<T>));
+    columns_ = static_cast<int>(round_up(read_.extents().i, width<T>));
     for (int axis = 0; axis < 3; ++axis) {
       const Index3 along = grid.stagger(axis);
       const Index3 across = grid.active() - along;
@@ -110,7 +110,7 @@ class Sweep {
 
   template <class Value>
   Value* column(Value* row, Index i) const {
-    return row + (i - first_column_);
+    return row + (i - read_.lower.i);
   }
 
   /// Names the host's rows that come next, for the solver to fetch while it waits on its roots.
@@ -248,7 +248,7 @@ class Sweep {
   Box tile_, read_;
   std::array<Ranges, 3> ranges_;
   std::vector<Recording> recordings_;
-  Index first_column_ = 0;
+
   int columns_ = 0;
 };
 

@@ -6,7 +6,7 @@
 #include <uct/integrator/rings.hpp>
 #include <uct/integrator/row_updater.hpp>
 #include <uct/integrator/scheme.hpp>
-#include <uct/integrator/tiling.hpp>
+
 #include <vector>
 
 namespace uct::detail {
@@ -83,7 +83,7 @@ class SweepPlan {
       if (std::max(next_axis(axis), next_axis(axis, 2)) < shape.dimensions)
         wire_edges(axis, kernels.emf);
     }
-    wire_updates(kernels.gas.has_energy, lead_columns(kernels.ghosts()));
+    wire_updates(kernels.gas.has_energy, kernels.ghosts());
 
     rings_.open(rows_per_plane);
   }
@@ -123,7 +123,7 @@ class SweepPlan {
     wire_stencil(job.stencil, cells_, at, axis, right_, left);
     job.rows.axis = axis;
     job.rows.ahead = &job.ahead;
-    for (const Real*& row : job.ahead) rings_.tap(row, right_);
+
     rings_.tap(job.rows.left, left, at - unit(axis));
     rings_.tap(job.rows.right, right_);
     rings_.tap(job.rows.bn, cells_, at, cell_row::low_face(axis));
@@ -161,7 +161,7 @@ class SweepPlan {
     rings_.tap(job.emf, emf_[axis] = rings_.add(1), at);
   }
 
-  void wire_updates(bool has_energy, int lead) {
+  void wire_updates(bool has_energy, int ghosts) {
     for (int n = 0; n < component::scalar(shape_.scalars); ++n) {
       const bool on_faces = n >= component::field(0) && n < component::field(shape_.dimensions);
       if (n != component::energy || has_energy) {
@@ -173,10 +173,10 @@ class SweepPlan {
                            {}});
       }
     }
-    for (UpdateJob& job : updates) wire_loss(job.loss, job.component, job.lag + Index3{lead});
+    for (UpdateJob& job : updates) wire_loss(job.loss, job.component, job.lag + Index3{ghosts});
     for (int axis = 0; axis < shape_.dimensions; ++axis) {
       centred_fields[axis].terms = Terms::divergence(component::field(axis), shape_.dimensions);
-      wire_loss(centred_fields[axis], component::field(axis), cell_lag + Index3{lead});
+      wire_loss(centred_fields[axis], component::field(axis), cell_lag + Index3{ghosts});
     }
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <memory>
 #include <uct/integrator/sweep.hpp>
+#include <uct/integrator/tiling.hpp>
 #include <vector>
 
 namespace uct::detail {

@@ -4,9 +4,6 @@
 
 namespace uct::detail {
 
-/// The columns that a row holds before cell 0: its ghosts, rounded up to align the interior.
-constexpr int lead_columns(int ghosts) { return static_cast<int>(round_up(ghosts, 4)); }
-
 /// Cuts a block into tiles. Each tile recomputes a rim of faces, so tiles are as large as the rows,
 /// the cache and the threads allow.
 template <Precision Real>
@@ -16,7 +13,7 @@ class Tiling {
   static constexpr Index plane_bytes = 36 << 10;
 
   Tiling(const Grid& grid, int ghosts, int threads) : cells_(grid.cells()) {
-    parts_.i = divide_up(cells_.i, row_capacity<Real> - lead_columns(ghosts) - ghosts);
+    parts_.i = divide_up(cells_.i, row_capacity<Real> - 2 * ghosts);
     const Index row_bytes = (divide_up(cells_.i, parts_.i) + 2 * ghosts) * Index{sizeof(Real)};
     if (grid.dimensions() == 3) parts_.j = divide_up(cells_.j, plane_bytes / row_bytes);
     // The slowest axis is cut until the threads share the tiles evenly.

@@ -64,12 +64,14 @@ Fault diagnose(const GasKernels<Real>& gas, const StateView<Real>& state, Index3
 template <Precision Real>
 inline constexpr const char* out_of_range =
     std::same_as<Real, float>
-        ? "density and total pressure must lie within 1e-16 to 1e16 in single precision: use other units"
+        ? "density and total pressure must lie within 1e-16 to 1e16 in single precision: use other "
+          "units"
         : "density and total pressure must lie within 1e-150 to 1e150: use other units";
 
 /// The kernels multiply densities and pressures in pairs, so their squares must be normal numbers.
 template <Precision Real>
-void require_representable(const GasKernels<Real>& gas, const StateView<Real>& state, const Options<Real>& options) {
+void require_representable(const GasKernels<Real>& gas, const StateView<Real>& state,
+                           const Options<Real>& options) {
   const double limit = std::same_as<Real, float> ? 1e16 : 1e150;
   double outside = 0;
   for_each_index(state.grid.cell_box(), [&](Index3 cell) {

@@ -9,25 +9,34 @@ namespace uct {
 
 /// An Array, Matrix, Map or block, whose elements can be written in place.
 template <class A>
-concept EigenDense = std::derived_from<A, Eigen::DenseBase<A>> && Precision<typename A::Scalar> && requires(A array) {
-  { array.data() } -> std::same_as<typename A::Scalar*>;
-};
+concept EigenDense = std::derived_from<A, Eigen::DenseBase<A>> && Precision<typename A::Scalar> &&
+                     requires(A array) {
+                       { array.data() } -> std::same_as<typename A::Scalar*>;
+                     };
 
 /// A Tensor or TensorMap of rank 1 to 3.
 template <class A>
-concept EigenTensor = Precision<typename A::Scalar> && (A::NumIndices >= 1 && A::NumIndices <= 3) && requires(A tensor) {
-  { tensor.data() } -> std::same_as<typename A::Scalar*>;
-  tensor.dimension(0);
-};
+concept EigenTensor = Precision<typename A::Scalar> && (A::NumIndices >= 1 && A::NumIndices <= 3) &&
+                      requires(A tensor) {
+                        { tensor.data() } -> std::same_as<typename A::Scalar*>;
+                        tensor.dimension(0);
+                      };
 
 /// A vector is one-dimensional. A temporary is accepted only if it does not own its memory.
 template <class A, class Plain = std::remove_reference_t<A>>
-  requires EigenDense<Plain> && (std::is_lvalue_reference_v<A> || !std::derived_from<Plain, Eigen::PlainObjectBase<Plain>>)
+  requires EigenDense<Plain> && (std::is_lvalue_reference_v<A> ||
+                                 !std::derived_from<Plain, Eigen::PlainObjectBase<Plain>>)
 View<typename Plain::Scalar> view_of(A&& array, Index3 lower, Indexing indexing = Indexing::xyz) {
   constexpr bool vector = Plain::IsVectorAtCompileTime;
   return detail::ranked_view(
-      array.data(), vector ? 1 : 2, [&](int r) { return vector ? array.size() : r == 0 ? array.rows() : array.cols(); },
-      [&](int r) { return vector ? array.innerStride() : r == 0 ? array.rowStride() : array.colStride(); }, lower, indexing);
+      array.data(), vector ? 1 : 2,
+      [&](int r) { return vector   ? array.size()
+                          : r == 0 ? array.rows()
+                                   : array.cols(); },
+      [&](int r) {
+        return vector ? array.innerStride() : r == 0 ? array.rowStride() : array.colStride();
+      },
+      lower, indexing);
 }
 
 template <EigenTensor A>
@@ -40,7 +49,9 @@ View<typename A::Scalar> view_of(A& tensor, Index3 lower, Indexing indexing = In
     }
     return product;
   };
-  return detail::ranked_view(tensor.data(), A::NumIndices, [&](int r) { return tensor.dimension(r); }, stride, lower, indexing);
+  return detail::ranked_view(
+      tensor.data(), A::NumIndices, [&](int r) { return tensor.dimension(r); }, stride, lower,
+      indexing);
 }
 
 }  // namespace uct

@@ -15,19 +15,22 @@ View<Real> stacked_view(Real* array, const Box& box, Index n, Order order = Orde
 
 /// Variable `n` of an array that holds `variables` side by side in each cell: [k][j][i][n].
 template <Precision Real>
-View<Real> interleaved_view(Real* array, const Box& box, Index n, Index variables, Order order = Order::x_fastest) {
+View<Real> interleaved_view(Real* array, const Box& box, Index n, Index variables,
+                            Order order = Order::x_fastest) {
   detail::require(n >= 0 && n < variables, "there is no variable ", n, " among ", variables);
   return {array + n, variables * dense_view(array, box, order).strides(), box};
 }
 
-/// Which of an array's own indices is x: the first, as in a(i, j, k), or the last, as in a(k, j, i).
+/// Which of an array's own indices is x: the first, as in a(i, j, k), or the last, as in a(k, j,
+/// i).
 enum class Indexing { xyz, zyx };
 
 namespace detail {
 
 /// `extent(r)` and `stride(r)` describe the array's own index number r.
 template <Precision Real, std::invocable<int> Extent, std::invocable<int> Stride>
-View<Real> ranked_view(Real* first, int rank, const Extent& extent, const Stride& stride, Index3 lower, Indexing indexing) {
+View<Real> ranked_view(Real* first, int rank, const Extent& extent, const Stride& stride,
+                       Index3 lower, Indexing indexing) {
   Index3 extents{1, 1, 1};
   Index3 strides{};
   for (int r = 0; r < rank; ++r) {

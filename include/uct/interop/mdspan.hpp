@@ -15,9 +15,11 @@ concept StridedSpan = Precision<typename Span::element_type> && requires(const S
 
 /// `lower` is the index of the span's first element: minus the ghosts, along each axis of the grid.
 template <StridedSpan Span>
-View<typename Span::element_type> view_of(const Span& span, Index3 lower, Indexing indexing = Indexing::xyz) {
-  return detail::ranked_view(span.data_handle(), static_cast<int>(Span::rank()), [&](int r) { return span.extent(r); },
-                             [&](int r) { return span.stride(r); }, lower, indexing);
+View<typename Span::element_type> view_of(const Span& span, Index3 lower,
+                                          Indexing indexing = Indexing::xyz) {
+  return detail::ranked_view(
+      span.data_handle(), static_cast<int>(Span::rank()), [&](int r) { return span.extent(r); },
+      [&](int r) { return span.stride(r); }, lower, indexing);
 }
 
 }  // namespace uct

@@ -11,12 +11,21 @@ struct Ppm {
 
   template <Number T>
   UCT_KERNEL EdgeValues<T> operator()(const Stencil<T, radius>& q) const {
-    const MonotonizedCentral limiter;
-    const T behind = q[0] - q[-1];
-    const T ahead = q[1] - q[0];
-    const T slope = limiter.half_slope(behind, ahead);
-    const T fall = behind / 2 + T(1.0 / 3) * (slope - limiter.half_slope(q[-1] - q[-2], behind));
-    const T rise = ahead / 2 + T(1.0 / 3) * (slope - limiter.half_slope(ahead, q[2] - q[1]));
+    return from_slopes({{q[-1], q[0], q[1]}},
+                       Stencil<T, 1>{{slope(q[-2], q[-1], q[0]), slope(q[-1], q[0], q[1]),
+                                      slope(q[0], q[1], q[2])}});
+  }
+
+  /// The two halves of that, for a caller who can reuse each slope in three cells.
+  template <Number T>
+  static UCT_KERNEL T slope(T before, T here, T after) {
+    return MonotonizedCentral{}.half_slope(here - before, after - here);
+  }
+
+  template <Number T>
+  static UCT_KERNEL EdgeValues<T> from_slopes(const Stencil<T, 1>& q, const Stencil<T, 1>& slopes) {
+    const T fall = (q[0] - q[-1]) / 2 + T(1.0 / 3) * (slopes[0] - slopes[-1]);
+    const T rise = (q[1] - q[0]) / 2 + T(1.0 / 3) * (slopes[0] - slopes[1]);
     // A parabola is monotone if neither end lies more than twice as far out as the other.
     return {q[0] - minmod(fall, 2 * rise), q[0] + minmod(rise, 2 * fall)};
   }

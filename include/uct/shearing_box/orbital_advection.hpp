@@ -48,6 +48,7 @@ class OrbitalAdvection {
   struct Worker {
     explicit Worker(Index period) : cells(period), z_above(period), x_faces(period) {}
     Shifter cells, z_above, x_faces;
+    detail::RowStager<Lanes> stager;
     detail::Buffer<Real> rows{4 * detail::pitch<Real>, 0};
   };
 
@@ -85,21 +86,20 @@ class OrbitalAdvection {
     const Lanes y_over_x(spacing.y / spacing.x);
     const Lanes y_over_z(from.grid.dimensions() == 3 ? spacing.y / spacing.z : 0);
     const auto row = [&](int n) { return detail::row_of(worker.rows.data(), n); };
-    Real* const bx = row(0);
-    Real* const bz_below = row(1);
-    Real* const bz_above = row(2);
     Real* const by = row(3);
     for (Index3 at = first; at.j <= period_; ++at.j) {
       const Index j = at.j % period_;
-      worker.x_faces.transported(j, bx);
-      worker.cells.transported(j, bz_below);
-      if (from.grid.dimensions() == 3) worker.z_above.transported(j, bz_above);
-      const Real* old = from.field[1].row({at.i, j, at.k}, count);
-      for (int i = 0; i < count; ++i) by[i] = old[i * from.field[1].strides().i];
-      for (int i = 0; i < count; i += width<Lanes>) {
+      const Real* bx = worker.x_faces.transported(j, row(0));
+      const Real* bz_below = worker.cells.transported(j, row(1));
+      const Real* bz_above =
+          from.grid.dimensions() == 3 ? worker.z_above.transported(j, row(2)) : bz_below;
+      const Real* old = worker.stager.read(from.field[1], {at.i, j, at.k}, count);
+      const int length = std::max(count, width<Lanes>);
+      for (int next = 0; next < length; next += width<Lanes>) {
+        const int i = detail::batch_start<Lanes>(next, length);
         const auto get = [i](const Real* values) { return load<Lanes>(values + i); };
-        store(by + i, get(by) + (y_over_x * (get(bx + 1) - get(bx)) +
-                                 y_over_z * (get(bz_above) - get(bz_below))));
+        store(by + i, get(old) + (y_over_x * (get(bx + 1) - get(bx)) +
+                                  y_over_z * (get(bz_above) - get(bz_below))));
       }
       detail::write_row(by, to.field[1], at, count);
     }

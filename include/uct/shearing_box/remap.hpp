@@ -22,13 +22,12 @@ constexpr Index wrap(Index n, Index period) { return (n % period + period) % per
 /// What leaves a cell as its parabola slides by `fraction` of a cell, signed like the motion
 /// (Colella & Woodward 1984, equation 1.12).
 template <Number T>
-UCT_KERNEL T outflow(const Stencil<T, Ppm::radius>& q, T fraction) {
-  const EdgeValues<T> ends = Ppm{}(q);
+UCT_KERNEL T outflow(T mean, const EdgeValues<T>& ends, T fraction) {
   const MaskOf<T> forward = fraction > T(0);
-  const T leading = select(forward, ends.plus, ends.minus) - q[0];
-  const T trailing = select(forward, ends.minus, ends.plus) - q[0];
+  const T leading = select(forward, ends.plus, ends.minus) - mean;
+  const T trailing = select(forward, ends.minus, ends.plus) - mean;
   const T part = abs(fraction);
-  return fraction * (q[0] + (1 - part) * (leading - part * (leading + trailing)));
+  return fraction * (mean + (1 - part) * (leading - part * (leading + trailing)));
 }
 
 /// Shifts single columns, periodically. One thread owns it.
@@ -53,8 +52,9 @@ class ColumnShifter {
     }
     for (Index j = Ppm::radius; j <= period_ + margin; j += width<T>) {
       const auto q = [&](int offset) { return load<T>(values_.data() + j + offset); };
-      store(outflows_.data() + j,
-            outflow<T>({{q(-2), q(-1), q(0), q(1), q(2)}}, T(shift.fraction)));
+      store(
+          outflows_.data() + j,
+          outflow(q(0), Ppm{}(Stencil<T, 2>{{q(-2), q(-1), q(0), q(1), q(2)}}), T(shift.fraction)));
     }
     const Real* through_top =
         outflows_.data() + margin + (static_cast<Real>(shift.fraction) > 0 ? 0 : 1);
@@ -117,36 +117,44 @@ class PlaneShifter {
 
   /// Writes the first `count` columns of the shifted strip.
   void write(const View<Real>& view, Index3 first, int count) {
-    Real* shifted = stager_.spare();
+    const bool in_place =
+        runs_.size() == 1 && runs_[0].whole == 0 && RowStager<T>::direct(view, count);
+    const int length = in_place ? count : padded();
+    Real* const spare = stager_.spare();
     for (Index j = 0; j < period_; ++j) {
+      Real* shifted = in_place ? view.row(first + Index3{0, j}, count) : spare;
+      const Real* q = rows_[margin + j];
       const Real* below = plane_row(fluxes_, j);
       const Real* above = plane_row(fluxes_, j + 1 == period_ ? 0 : j + 1);
-      for (int next = 0; next < padded(); next += width<T>) {
-        const int i = batch_start<T>(next, padded());
-        store(shifted + i,
-              load<T>(rows_[margin + j] + i) - (load<T>(above + i) - load<T>(below + i)));
+      for (int next = 0; next < length; next += width<T>) {
+        const int i = batch_start<T>(next, length);
+        store(shifted + i, load<T>(q + i) - (load<T>(above + i) - load<T>(below + i)));
       }
+      if (in_place) continue;
       for (const auto [begin, end, whole] : runs_) {
-        const Index3 target = first + Index3{begin, whole == 0 ? j : wrap(j + whole, period_)};
-        if (begin < count) write_row(shifted + begin, view, target, std::min(end, count) - begin);
+        if (begin < count)
+          write_row(shifted + begin, view, first + Index3{begin, wrap(j + whole, period_)},
+                    std::min(end, count) - begin);
       }
     }
   }
 
-  /// All that crosses the low face of row `j`, in cells' worth.
-  void transported(Index j, Real* amounts) const {
+  /// All that crosses the low face of row `j`, in cells' worth. `amounts` is a row of scratch.
+  const Real* transported(Index j, Real* amounts) const {
+    if (runs_.size() == 1 && runs_[0].whole == 0) return plane_row(fluxes_, j);
     for (const auto [begin, end, whole] : runs_) {
-      std::copy(plane_row(fluxes_, wrap(j - whole, period_)) + begin,
-                plane_row(fluxes_, wrap(j - whole, period_)) + end, amounts + begin);
+      std::copy_n(plane_row(fluxes_, wrap(j - whole, period_)) + begin, end - begin,
+                  amounts + begin);
       for (Index passed = std::min(j, j - whole); passed < std::max(j, j - whole); ++passed) {
         const Real* row = rows_[margin + wrap(passed, period_)];
         for (int i = begin; i < end; ++i) amounts[i] += whole > 0 ? row[i] : -row[i];
       }
     }
+    return amounts;
   }
 
  private:
-  static constexpr Index margin = Ppm::radius + 1;
+  static constexpr Index margin = Ppm::radius + 2;
 
   /// Neighbouring columns that move by the same number of whole cells.
   struct Run {
@@ -162,21 +170,28 @@ class PlaneShifter {
   /// The flux through the low face of each row.
   UCT_ROW_KERNEL void find_fluxes() {
     const int count = padded();
-    Real* previous = stager_.spare();
-    Real* current = stager_.spare();
-    for (Index j = -1; j < period_; ++j) {
-      std::array<const Real*, 5> around{};
-      std::copy_n(&rows_[margin + j - 2], around.size(), around.begin());
+    const Real* fractions = fractions_.data();
+    std::array slopes{stager_.spare(), stager_.spare(), stager_.spare()};
+    std::array leaving{stager_.spare(), stager_.spare()};
+    // Two rows of run-up fill the slopes, and a third finds what leaves row −1.
+    for (Index j = -3; j < period_; ++j) {
+      const std::array q{rows_[margin + j - 1], rows_[margin + j], rows_[margin + j + 1],
+                         rows_[margin + j + 2]};
       Real* fluxes = plane_row(fluxes_, std::max<Index>(j, 0));
       for (int next = 0; next < count; next += width<T>) {
         const int i = batch_start<T>(next, count);
-        const auto q = [&](int n) { return load<T>(around[n] + i); };
-        const T fraction = load<T>(fractions_.data() + i);
-        const T leaving = outflow<T>({{q(0), q(1), q(2), q(3), q(4)}}, fraction);
-        store(current + i, leaving);
-        store(fluxes + i, select(fraction > T(0), load<T>(previous + i), leaving));
+        const auto at = [i](const Real* row) { return load<T>(row + i); };
+        const T slope = Ppm::slope(at(q[1]), at(q[2]), at(q[3]));
+        const EdgeValues<T> ends = Ppm::from_slopes<T>({{at(q[0]), at(q[1]), at(q[2])}},
+                                                       {{at(slopes[0]), at(slopes[1]), slope}});
+        const T out = outflow(at(q[1]), ends, at(fractions));
+        const T flux = select(at(fractions) > T(0), at(leaving[0]), out);
+        store(slopes[2] + i, slope);
+        store(leaving[1] + i, out);
+        store(fluxes + i, flux);
       }
-      std::swap(previous, current);
+      slopes = {slopes[1], slopes[2], slopes[0]};
+      leaving = {leaving[1], leaving[0]};
     }
   }
 
