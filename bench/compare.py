@@ -53,7 +53,8 @@ def speed(options: argparse.Namespace) -> None:
         for command, each in zip(options.ours, speeds):
             ratios[command].append(each / theirs)
     for command, each in ratios.items():
-        print(f"{statistics.median(each):.2f} times ({min(each):.2f} to {max(each):.2f}): {command}")
+        spread = f"{min(each):.2f} to {max(each):.2f}"
+        print(f"{statistics.median(each):.2f} times ({spread}): {command}")
 
 
 def seconds_to_reach(error: float, runs: list[tuple[float, float]]) -> float:

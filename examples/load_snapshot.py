@@ -19,13 +19,13 @@ def with_h5py(path: Path) -> tuple[list[Any], dict[str, Any]]:
 
 def with_yt(path: Path) -> Any:
     """A yt dataset, whose fields are ("stream", "density") and so on, in code units."""
-    import yt
+    from yt.loaders import load_uniform_grid
 
     _, cells = with_h5py(path)
     with h5py.File(path) as file:
         bounds = np.array([file["faces"][axis][...][[0, -1]] for axis in "xyz"])
         time = file.attrs["time"]
-    return yt.load_uniform_grid(cells, cells["density"].shape, bbox=bounds, sim_time=time)
+    return load_uniform_grid(cells, cells["density"].shape, bbox=bounds, sim_time=time)
 
 
 if __name__ == "__main__":

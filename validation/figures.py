@@ -51,7 +51,7 @@ def maps(runs: list[Run], quantity: Quantity, label: str, path: Path) -> None:
     height = 2 * (2.8 * (top - bottom) / (right - left) + 0.3)
     figure = Figure(figsize=(9.6, height), layout="constrained")
     panels = figure.subplots(2, 3)
-    limits = {"vmin": min(map(np.min, values)), "vmax": np.median([v.max() for v in values])}
+    limits = {"vmin": np.min(values), "vmax": np.median([v.max() for v in values])}
     for axes, run, each in zip(panels.flat, runs, values):
         image = show_middle(axes, run, each, **limits)
         axes.set_title(EMFS[run.emf])

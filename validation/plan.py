@@ -61,7 +61,7 @@ FULL = QUICK + (
     Series("loop-3d", "RK2 + linear", "field-loop --cells 64,64,128",
            emfs=("ct-contact", "uct-hlld", "uct-hlld-upwind")),
     Series("loop-3d-mp5", "RK3 + MP5", f"field-loop --cells 64,64,128 {RK3_MP5}",
-           emfs=("ct-contact", "uct-hlld")),
+           emfs=("uct-hlld",)),
     Series("blast-192", "Roe, 192³", "blast --history-every 0.001", emfs=("uct-hlld",)),
     Series("box", "72×72×18", "shearing-box --cells 72,72,18 --t-end 188.5 --precision single",
            (None, 0.20, None, 0.07, 0.21), ("ct-contact", "uct-hll", "uct-hlld")),

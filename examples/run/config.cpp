@@ -27,7 +27,7 @@ Texts read_config(const std::string& path) {
     table = toml::parse(read_text(path), path);
   } catch (const toml::parse_error& error) {
     require(false, path, ", line ", error.source().begin.line, ": ", error.description(),
-            " (in TOML, names need \"quotes\" and lists [brackets])");
+            " (TOML is UTF-8, with names in \"quotes\" and lists in [brackets])");
   }
   Texts texts;
   for (const auto& [key, node] : table) {

@@ -4,6 +4,7 @@
 #include <iconv.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <fstream>
 #include <sstream>
@@ -54,10 +55,11 @@ std::string read_text(const Path& path) {
     throw std::invalid_argument(path.string() + " is a folder, not a file");
   std::ostringstream bytes;
   bytes << in.rdbuf();
-  const std::string text = bytes.str();
-  if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff")) return from_utf16(text, path);
+  std::string text = bytes.str();
+  if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff")) text = from_utf16(text, path);
   if (text.find('\0') != std::string::npos)
     throw std::invalid_argument(path.string() + " is not UTF-8 text");
+  if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
   return text.substr(text.starts_with("\xef\xbb\xbf") ? 3 : 0);
 }
 

@@ -55,6 +55,7 @@ def test_bad_arguments_are_refused_at_once(uct, arguments, cause):
 
 @pytest.mark.parametrize("saved", [
     CONFIG.encode(),
+    CONFIG.replace("\n", "\r").encode(),
     CONFIG.replace("\n", "\r\n").encode("utf-8-sig"),
     CONFIG.replace("\n", "\r\n").encode("utf-16"),
     ("# café\n\n" + CONFIG.replace(" = ", "\t=\t").replace("\n", "  # note\n  ")).encode(),

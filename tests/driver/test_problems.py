@@ -74,21 +74,35 @@ def test_a_tube_takes_the_states_of_its_user(uct):
     assert uct.cells("run", "pressure")[0, 0, 320] == pytest.approx(0.30313, abs=2e-4)  # Sod
 
 
-def test_the_rotor_has_the_extrema_of_toth(uct):
-    # Tóth (2000), figure 18, at twice this resolution.
-    end = uct.figures("rotor")
-    assert end["min_density"] == pytest.approx(0.483, rel=0.2)
-    assert end["max_pressure"] == pytest.approx(2.008, rel=0.05)
-    assert end["max_div_b"] < 1e-12
+def test_the_field_brakes_the_rotor(uct):
+    uct.run("rotor --cells 64,64 --t-end 0.1 --output run")
+    x = (np.arange(64) + 0.5) / 64 - 0.5
+
+    def spin(folder):
+        momentum = [uct.cells(folder, "density") * uct.cells(folder, f"velocity_{a}") for a in "xy"]
+        return (x * momentum[1] - x[:, None] * momentum[0])[0] / 64**2
+
+    uct.run("rotor --cells 64,64 --steps 0 --output start")
+    inside = np.hypot(x, x[:, None]) < 0.12
+    # A disc has π ρ Ω r⁴/2; its taper adds a quarter to that.
+    assert 1.1 < spin("start").sum() / (np.pi * 10 * 20 * 0.1**4 / 2) < 1.4
+    assert spin("run")[inside].sum() < 0.7 * spin("start")[inside].sum()
+    density = uct.cells("run", "density")[0]
+    np.testing.assert_allclose(density, density[::-1, ::-1], rtol=1e-6)
 
 
-@pytest.mark.parametrize("arguments", [
-    "blast --cells 24,24,24",
-    "blast --cells 64,64 --field 282.1",
-    "shock-tube --states double-rarefaction --left 1,-20,0,0,0.45,0.5,0 "
-    "--right 1,20,0,0,0.45,0.5,0 --t-end 0.01",
-])
-def test_hard_problems_stay_positive_with_no_floor(uct, arguments):
+def test_a_near_vacuum_loses_only_the_energy_that_flows_out(uct):
+    end = uct.figures("shock-tube --states double-rarefaction --left 1,-20,0,0,0.45,0.5,0 "
+                      "--right 1,20,0,0,0.45,0.5,0 --t-end 0.01")
+    assert 0 < end["min_density"] < 0.01 and end["min_pressure"] > 0
+    assert end["repairs"] == end["repairs_by_kind"]["first_order"] > 0
+    energy, total_pressure = 0.675 + 200 + 0.125, 0.45 + 0.125
+    outflow = 2 * 20 * 0.01 * (energy + total_pressure)
+    assert end["energy_change"] == pytest.approx(-outflow / energy, abs=1e-13)
+
+
+@pytest.mark.parametrize("arguments", ["blast --cells 24,24,24", "blast --cells 64,64 --field 282"])
+def test_blasts_stay_positive_with_no_floor(uct, arguments):
     end = uct.figures(arguments)
     assert end["min_density"] > 0 and end["min_pressure"] > 0
     assert end["repairs"] == end["repairs_by_kind"]["first_order"]
