@@ -25,7 +25,7 @@ class SampleRows {
   static constexpr int count = 16;
 
   SampleRows() {
-    std::mt19937 engine(1);  // NOLINT(*-msc*): the same sample each time
+    std::mt19937 engine(1);  // the same sample each time
     std::normal_distribution<double> normal;
     std::array<double, 8> w{};
     for (int row = 0; row < count; ++row) {

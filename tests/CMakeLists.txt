@@ -10,7 +10,7 @@ else()
   target_link_libraries(catch_main PUBLIC Catch2::Catch2)
 endif()
 
-add_library(test_support OBJECT integrators.cpp grids.cpp)
+add_library(test_support OBJECT grids.cpp integrators.cpp)
 target_link_libraries(test_support PUBLIC uct_schemes_double Catch2::Catch2)
 target_compile_options(test_support PUBLIC -UNDEBUG)
 

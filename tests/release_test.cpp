@@ -16,7 +16,7 @@ void* counted(std::size_t bytes, std::size_t alignment) {
   return memory;
 }
 
-[[gnu::noinline]] void release(void* memory) { std::free(memory); }  // NOLINT(*-no-malloc)
+[[gnu::noinline]] void release(void* memory) { std::free(memory); }
 
 }  // namespace
 

@@ -147,6 +147,7 @@ TEST_CASE("Policies refuse parameters without meaning") {
 
 static_assert(!EquationOfState<Hlld> && !Reconstructor<Minmod> && !SlopeLimiter<Mp5> &&
               !Number<int>);
+static_assert(!EmfAverager<Uct<Hll>, IdealGas>);  // it has a fan, but no coefficients
 static_assert(!RiemannSolver<UctHlld, IdealGas> && !EmfAverager<Hlld, IdealGas> &&
               !UctRule<Linear<>>);
 

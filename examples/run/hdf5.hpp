@@ -53,9 +53,11 @@ inline std::array<hsize_t, 3> zyx(uct::Index3 n) {
 
 inline H5::DataSpace space_of(uct::Index3 extents) { return {3, zyx(extents).data()}; }
 
-inline H5::DataSpace part_of(H5::DataSpace space, const uct::Box& box) {
-  space.selectHyperslab(H5S_SELECT_SET, zyx(box.extents()).data(), zyx(box.lower).data());
-  return space;
+inline H5::DataSpace part_of(const H5::DataSpace& whole, const uct::Box& box) {
+  H5::DataSpace part;
+  part.copy(whole);
+  part.selectHyperslab(H5S_SELECT_SET, zyx(box.extents()).data(), zyx(box.lower).data());
+  return part;
 }
 
 }  // namespace run::hdf5

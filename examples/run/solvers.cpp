@@ -13,7 +13,7 @@ void convert(const uct::StateView<From>& from, const uct::StateView<To>& to) {
     uct::detail::parallel_rows(from.box(n), [&](Index3 row, int /*thread*/) {
       const From* in = source.row(row, count);
       To* out = target.row(row, count);
-#ifdef _OPENMP
+#if defined(_OPENMP) && !defined(__clang__)  // clang vectorises this unasked
 #pragma omp simd
 #endif
       for (uct::Index i = 0; i < count; ++i) out[i] = static_cast<To>(in[i]);
@@ -36,14 +36,14 @@ class SolverOf final : public Solver {
   }
 
  private:
-  const uct::StateView<Real>& working(const State& state) {
+  uct::StateView<Real> working(const State& state) {
     if constexpr (std::same_as<Real, double>) {
       return state;
     } else {
       if (rounded_.density.empty())
         rounded_ = uct::Fields<Real>(state.grid, {ghosts_, !state.energy.empty()});
       convert<double, Real>(state, rounded_);
-      return rounded_;
+      return static_cast<const uct::StateView<Real>&>(rounded_);
     }
   }
 

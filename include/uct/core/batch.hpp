@@ -5,6 +5,13 @@
 #include <uct/core/number.hpp>
 #include <xsimd/xsimd.hpp>
 
+// g++ 12 wrongly warns about its own AVX-512 intrinsics (its bug 105593).
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#endif
+
 namespace uct {
 
 /// One vector register of the widest instruction set that the compiler targets.
@@ -103,3 +110,7 @@ UCT_KERNEL void store(RealOf<T>* to, T value) {
 }
 
 }  // namespace uct
+
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic pop
+#endif

@@ -10,11 +10,13 @@ namespace uct::detail {
 template <class... Parts>
 std::string message(const Parts&... parts) {
   std::ostringstream text;
-  (text << ... << parts);  // NOLINT(*-array-to-pointer-decay): string literals
+  (text << ... << parts);
   return text.str();
 }
 
+/// By value, so that string literals of all lengths share one instance.
 template <class... Parts>
+// NOLINTNEXTLINE(performance-unnecessary-value-param)
 [[noreturn, gnu::cold, gnu::noinline]] void refuse(Parts... cause) {
   throw std::invalid_argument(message(cause...));
 }

@@ -80,6 +80,7 @@ struct Uct {
   }
 
   template <EquationOfState Eos, Number T>
+    requires std::is_invocable_r_v<UctCoefficients<T>, const Rule&, Eos, RiemannProblem<T>, Fan<T>>
   UCT_KERNEL FaceRecord<Kept<T>, Carried<T>> face(const Eos& eos, const FaceContext<T>& face,
                                                   const Fan<T>& fan) const {
     const auto [weights, vt] = coefficients(eos, face.problem, fan);

@@ -28,7 +28,7 @@ class Rings {
     requests_.push_back({&pointer, ring, offset + Index3{Index{row} * pitch<Real>}});
   }
   void tap(Real*& pointer, Ring ring, Index3 offset = {}) {
-    tap(const_cast<const Real*&>(pointer), ring, offset);  // NOLINT(*-const-cast)
+    tap(const_cast<const Real*&>(pointer), ring, offset);
   }
 
   /// Allocates the rings and sets every tap.

@@ -7,7 +7,7 @@ namespace uct {
 
 template <class Span>
 concept StridedSpan = Precision<typename Span::element_type> && requires(const Span span) {
-  { span.data_handle() } -> std::same_as<typename Span::element_type*>;
+  { span.data_handle() } -> std::convertible_to<typename Span::element_type*>;
   { span.extent(0) } -> std::integral;
   { span.stride(0) } -> std::integral;
   requires Span::rank() >= 1 && Span::rank() <= 3;

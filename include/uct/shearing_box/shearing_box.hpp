@@ -53,7 +53,7 @@ class ShearingBox {
   }
 
  private:
-  static const Grid& checked(const Grid& block, const Shear& shear) {
+  static Grid checked(const Grid& block, const Shear& shear) {
     detail::require(block.dimensions() > 1, "a shearing box needs 2 or 3 dimensions");
     detail::require(block.cells().j == block.domain_cells().j,
                     "a shearing box cannot be cut along y");
