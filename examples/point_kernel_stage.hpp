@@ -56,7 +56,9 @@ struct Stage {
                                                 axis == 0 ? in[at(i, j)].bx : in[at(i, j)].by};
       const auto [flux, fan] = uct::solve(uct::Hlld{}, gas, problem);
       const uct::FaceContext<double> face{problem, flux, {}, {}};
-      (axis == 0 ? x_faces : y_faces)[at(i, j)] = {flux, uct::UctHlld{}.face(gas, face, fan)};
+      // Named first: g++ 12 miscompiles this assignment through a subscripted conditional.
+      Face* const faces = axis == 0 ? x_faces : y_faces;
+      faces[at(i, j)] = {flux, uct::UctHlld{}.face(gas, face, fan)};
     }
   }
 

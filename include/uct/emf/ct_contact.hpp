@@ -46,11 +46,8 @@ struct CtContact {
     const auto& [l, r, bn] = face.problem;
     const T stiffness = (eos.bulk_modulus(l.rho, l.p) + dot(l.bt, l.bt)) +
                         (eos.bulk_modulus(r.rho, r.p) + dot(r.bt, r.bt)) + 2 * square(bn);
-    const T band(128 * epsilon<T>);
-    const T per_band(1 / (128 * epsilon<T>));
-    const T mass_flux = face.flux.rho;
-    const MaskOf<T> moving =
-        (per_band * mass_flux) * mass_flux > band * (l.rho + r.rho) * stiffness;
+    const T mass_flux = T(1 / (128 * epsilon<T>)) * face.flux.rho;
+    const MaskOf<T> moving = abs(mass_flux) > sqrt((l.rho + r.rho) * stiffness);
     return T(0.5) + select(moving, flip_sign(T(0.5), mass_flux), T(0));
   }
 
