@@ -78,6 +78,23 @@ TEST_CASE("Standing discontinuities stay exact under the schemes that claim it")
         (solver != "hllc" && exact.contains(emf)));
 }
 
+TEST_CASE("No emf pumps field into an isothermal layer in pressure balance") {
+  const std::string solver = GENERATE(from_range(run::names_of(run::Part::riemann)));
+  const IsothermalGas gas(1);
+  const auto in_layer = [](Vector3 r) { return std::abs(r.x - 0.5) < 0.1; };
+  for (const std::string& emf : run::names_of(run::Part::emf)) {
+    CAPTURE(solver, emf);
+    auto integrator = integrator_for({"plm-mc", solver, emf}, {}, gas);
+    const Fields<double> state = integrator.make_fields(unit_box({16, 1}));
+    set_field(state, [&](Vector3 r) { return Vector3{0, in_layer(r) ? 0.5 : 0, 0}; });
+    set_fluid(state, gas, [&](Vector3 r) { return Fluid{in_layer(r) ? 0.875 : 1}; });
+    const Fields<double> start = copy_of(state);
+    integrator.advance(state, 0, 2);
+    CHECK(totals(state).magnetic_energy < 1.000001 * totals(start).magnetic_energy);
+    if (solver == "roe" && emf.starts_with("uct-hlld")) CHECK(difference(state, start) < 1e-13);
+  }
+}
+
 TEST_CASE("A slow wave oblique to its field stays second order from 64 to 1024 cells", "[slow]") {
   const std::string emf = GENERATE(from_range(run::names_of(run::Part::emf)));
   auto integrator = integrator_for(standard(emf));

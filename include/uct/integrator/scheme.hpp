@@ -6,7 +6,7 @@
 #include <uct/integrator/cell_kernels.hpp>
 #include <uct/integrator/face_kernels.hpp>
 #include <uct/integrator/first_order.hpp>
-#include <uct/riemann/davis_fan.hpp>
+#include <uct/riemann/hlld_fan.hpp>
 
 namespace uct {
 
@@ -14,6 +14,18 @@ namespace detail {
 
 template <class>
 inline constexpr char type_tag = 0;
+
+template <class Solver>
+concept HoldsPressureBalance = Solver::holds_pressure_balance;
+
+/// Has the rows of `Fan`, but fills them by its `in_pressure_balance`.
+template <class Fan>
+struct InPressureBalance {
+  template <EquationOfState Eos, Number T>
+  static UCT_KERNEL Fan of(const Eos& eos, const RiemannProblem<T>& problem) {
+    return Fan::in_pressure_balance(eos, problem);
+  }
+};
 
 template <Precision Real>
 struct GasKernels {
@@ -107,6 +119,7 @@ class Scheme {
 
   template <RiemannSolver<Eos> Solver>
   Scheme& use_solver(const Solver& solver) {
+    solver_holds_balance_ = detail::HoldsPressureBalance<Solver>;
     kernels_.solver = {fan_kernel<typename Solver::template Fan<Lanes>>(),
                        [eos = eos_, solver](const auto&... rows) {
                          detail::flux_row<Lanes>(eos, solver, rows...);
@@ -116,22 +129,31 @@ class Scheme {
 
   template <EmfAverager<Eos> Emf>
   Scheme& use_emf(const Emf& emf) {
+    using Fan = typename Emf::template Fan<Lanes>;
+    balanced_emf_fan_ = nullptr;
+    if constexpr (!Eos::has_energy && std::same_as<Fan, HlldFan<Lanes>>) {
+      balanced_emf_fan_ = [eos = eos_](const auto&... rows) {
+        detail::fan_row<Lanes, detail::InPressureBalance<Fan>>(eos, rows...);
+      };
+    }
     kernels_.emf = {
         Emf::needs_flux,
         Emf::reconstructs,
         detail::numbers_in<typename Emf::template Kept<Lanes>, Lanes>,
         detail::numbers_in<typename Emf::template Carried<Lanes>, Lanes>,
-        fan_kernel<typename Emf::template Fan<Lanes>>(),
+        fan_kernel<Fan>(),
         [eos = eos_, emf](const auto&... rows) { detail::record_row<Lanes>(eos, emf, rows...); },
         [eos = eos_, emf](const auto&... rows) { detail::edge_row<Lanes>(eos, emf, rows...); }};
     return *this;
   }
 
-  [[nodiscard]] const detail::RowKernels<Lanes>& kernels() const {
+  [[nodiscard]] detail::RowKernels<Lanes> kernels() const {
     detail::require(bool(kernels_.reconstructor.run), "the scheme has no reconstructor");
     detail::require(bool(kernels_.solver.flux), "the scheme has no Riemann solver");
     detail::require(bool(kernels_.emf.edge), "the scheme has no emf");
-    return kernels_;
+    detail::RowKernels<Lanes> table = kernels_;
+    if (solver_holds_balance_ && balanced_emf_fan_) table.emf.fan.run = balanced_emf_fan_;
+    return table;
   }
 
  private:
@@ -145,6 +167,8 @@ class Scheme {
 
   Eos eos_;
   detail::RowKernels<Lanes> kernels_;
+  bool solver_holds_balance_ = false;
+  decltype(detail::FanKernel<Real>::run) balanced_emf_fan_;
 };
 
 }  // namespace uct

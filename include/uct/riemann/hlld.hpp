@@ -19,8 +19,8 @@ struct HlldCore {
                                     const HlldFan<T>& fan) const {
     const auto& [l, r, bn] = problem;
     const MaskOf<T> merged = waves_merge<Eos>(fan, bn);
-    const T swept_l = l.rho * (fan.left - l.vn);
-    const T swept_r = r.rho * (fan.right - r.vn);
+    const T swept_l = fan.swept(l, fan.left);
+    const T swept_r = fan.swept(r, fan.right);
     const Transverse<T> star_l = behind_fast_wave(l, bn, fan.left, fan.contact, swept_l, merged);
     const Transverse<T> star_r = behind_fast_wave(r, bn, fan.right, fan.contact, swept_r, merged);
 

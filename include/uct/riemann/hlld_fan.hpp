@@ -17,23 +17,37 @@ struct HlldFan : DavisFan<T> {
 
   template <EquationOfState Eos>
   static UCT_KERNEL HlldFan of(const Eos& eos, const RiemannProblem<T>& problem) {
-    const auto& [l, r, bn] = problem;
-    const DavisFan<T> outer = DavisFan<T>::of(eos, problem);
-    // The mass that each outer wave sweeps up per unit time: negative on the left.
-    const T swept_l = l.rho * (outer.left - l.vn);
-    const T swept_r = r.rho * (outer.right - r.vn);
-    const T per_swept = 1 / (swept_r - swept_l);
     if constexpr (Eos::has_energy) {
-      const T pressure_jump = (r.p - l.p) + (dot(r.bt, r.bt) - dot(l.bt, l.bt)) / 2;
-      const T contact = (swept_r * r.vn - swept_l * l.vn - pressure_jump) * per_swept;
-      return {outer, contact, sqrt((outer.left - contact) / swept_l),
-              sqrt((outer.right - contact) / swept_r)};
+      return in_pressure_balance(eos, problem);
     } else {
+      const DavisFan<T> outer = DavisFan<T>::of(eos, problem);
+      const T swept_l = swept(problem.left, outer.left);
+      const T swept_r = swept(problem.right, outer.right);
+      const T per_swept = 1 / (swept_r - swept_l);
       const T per_field = sqrt((outer.right - outer.left) * per_swept);
       return {outer, (swept_r * outer.left - swept_l * outer.right) * per_swept, per_field,
               per_field};
     }
   }
+
+  /// The fan around a contact with the same total pressure on both sides. An isothermal emf must
+  /// take this one under Roe. Its own u* follows HLL's diffusion of mass, which Roe does not have,
+  /// so it would pump field into any layer that is already thin and magnetised, without end.
+  template <EquationOfState Eos>
+  static UCT_KERNEL HlldFan in_pressure_balance(const Eos& eos, const RiemannProblem<T>& problem) {
+    const auto& [l, r, bn] = problem;
+    const DavisFan<T> outer = DavisFan<T>::of(eos, problem);
+    const T swept_l = swept(l, outer.left);
+    const T swept_r = swept(r, outer.right);
+    const T pressure_jump = (eos.pressure(r.rho, r.p) - eos.pressure(l.rho, l.p)) +
+                            (dot(r.bt, r.bt) - dot(l.bt, l.bt)) / 2;
+    const T contact = (swept_r * r.vn - swept_l * l.vn - pressure_jump) * (1 / (swept_r - swept_l));
+    return {outer, contact, sqrt((outer.left - contact) / swept_l),
+            sqrt((outer.right - contact) / swept_r)};
+  }
+
+  /// The mass that an outer wave sweeps up per unit time: negative on the left.
+  static UCT_KERNEL T swept(const FaceState<T>& w, T speed) { return w.rho * (speed - w.vn); }
 
   UCT_KERNEL T alfven_left(T bn) const { return contact - abs(bn) * alfven_per_field_left; }
   UCT_KERNEL T alfven_right(T bn) const { return contact + abs(bn) * alfven_per_field_right; }
