@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Alternates uct-run with a peer that is already built, and prints the ratios.
 
 Commands go through the shell. Ours is a whole uct-run command line, without output options.

@@ -1,9 +1,7 @@
-"""Runs uct-bench with its cases interleaved, and prints Markdown tables.
-
-Each figure is the fastest repetition, since other work on a machine only ever adds time.
-"""
+"""Runs uct-bench with its cases interleaved, and prints the medians as Markdown tables."""
 import argparse
 import json
+import statistics
 import subprocess
 from collections import defaultdict
 from pathlib import Path
@@ -27,7 +25,7 @@ def measure(program: Path, pattern: str, seconds: float, repetitions: int) -> Ti
             raise SystemExit(f"{run['name']}: {run['error_message']}")
         if run["run_type"] == "iteration":
             samples[run["name"].removesuffix("/real_time")].append(run["ns"])
-    return {name: min(values) for name, values in samples.items()}
+    return {name: statistics.median(values) for name, values in samples.items()}
 
 
 def print_table(header: list[str], rows: list[list[str]]) -> None:

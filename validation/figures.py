@@ -23,7 +23,7 @@ def save(figure: Figure, path: Path) -> None:
     """As a PNG with a palette, which is a third of the size."""
     full = io.BytesIO()
     figure.savefig(full, format="png", dpi=90)
-    Image.open(full).convert("RGB").quantize(256, method=2).save(path, optimize=True)
+    Image.open(full).convert("RGB").quantize(256).save(path, optimize=True)
 
 
 def pressure(run: Run) -> Any:
@@ -51,7 +51,7 @@ def maps(runs: list[Run], quantity: Quantity, label: str, path: Path) -> None:
     height = 2 * (2.8 * (top - bottom) / (right - left) + 0.3)
     figure = Figure(figsize=(9.6, height), layout="constrained")
     panels = figure.subplots(2, 3)
-    limits = {"vmin": np.min(values), "vmax": np.median([v.max() for v in values])}
+    limits = {"vmin": np.min(values), "vmax": np.percentile(values, 99.9)}
     for axes, run, each in zip(panels.flat, runs, values):
         image = show_middle(axes, run, each, **limits)
         axes.set_title(EMFS[run.emf])
@@ -81,7 +81,8 @@ def curves(groups: list[list[Run]], column: str, label: str, path: Path, *, rela
                       label=EMFS[run.emf], linestyle="--" if "upwind" in run.emf else "-")
         axes.set(title=runs[0].series.label, xlabel=time_unit[0], yscale="log" if log else "linear")
     panels[0].set_ylabel(label)
-    panels[0].legend(frameon=False, fontsize=8)
+    panels[-1].legend(*panels[0].get_legend_handles_labels(), frameon=False, loc="upper left",
+                      bbox_to_anchor=(1, 1))
     save(figure, path)
 
 

@@ -12,6 +12,7 @@ EMFS = {
 }
 ALL = tuple(EMFS)
 RK3_MP5 = "--stepper rk3 --reconstruction mp5"
+SINGLE = "--precision single"  # for the long 3D runs
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,12 @@ FULL = QUICK + (
            (None, None, None, None, 0.39), ("uct-hlld",)),
     Series("blast-roe", "Roe, 64³", "blast --cells 64,64,64"),
     Series("blast-hlld", "HLLD, 64³", "blast --cells 64,64,64 --riemann hlld"),
-    Series("loop-3d", "RK2 + linear", "field-loop --cells 64,64,128",
-           emfs=("ct-contact", "uct-hlld", "uct-hlld-upwind")),
-    Series("loop-3d-mp5", "RK3 + MP5", f"field-loop --cells 64,64,128 {RK3_MP5}",
+    Series("loop-3d", "RK2 + linear", f"field-loop --cells 64,64,128 {SINGLE}",
+           emfs=("uct-hlld", "uct-hlld-upwind")),
+    Series("loop-3d-mp5", "RK3 + MP5", f"field-loop --cells 64,64,128 {RK3_MP5} {SINGLE}",
            emfs=("uct-hlld",)),
-    Series("blast-192", "Roe, 192³", "blast --history-every 0.001", emfs=("uct-hlld",)),
-    Series("box", "72×72×18", "shearing-box --cells 72,72,18 --t-end 188.5 --precision single",
+    Series("blast-192", "Roe, 192³", f"blast --history-every 0.005 {SINGLE}", emfs=("uct-hlld",)),
+    Series("box", "72×72×18", f"shearing-box --cells 72,72,18 --t-end 188.5 {SINGLE}",
            (None, 0.20, None, 0.07, 0.21), ("ct-contact", "uct-hll", "uct-hlld")),
 )
 
