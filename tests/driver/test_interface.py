@@ -106,3 +106,9 @@ def test_progress_is_a_bar_only_on_a_terminal(uct):
     ours, theirs = pty.openpty()
     subprocess.run(uct.command(SMALL), cwd=uct.folder, stderr=theirs, check=True)
     assert b"[################] 100%" in os.read(ours, 4096)
+
+
+def test_the_readme_shows_the_example_as_it_is(uct):
+    root = uct.data.parents[2]
+    example = (root / "examples/orszag_tang.cpp").read_text(encoding="utf-8")
+    assert example in (root / "README.md").read_text(encoding="utf-8")

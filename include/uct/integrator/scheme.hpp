@@ -15,9 +15,6 @@ namespace detail {
 template <class>
 inline constexpr char type_tag = 0;
 
-template <class Solver>
-concept HoldsPressureBalance = Solver::holds_pressure_balance;
-
 /// Has the rows of `Fan`, but fills them by its `in_pressure_balance`.
 template <class Fan>
 struct InPressureBalance {
@@ -119,7 +116,6 @@ class Scheme {
 
   template <RiemannSolver<Eos> Solver>
   Scheme& use_solver(const Solver& solver) {
-    solver_holds_balance_ = detail::HoldsPressureBalance<Solver>;
     kernels_.solver = {fan_kernel<typename Solver::template Fan<Lanes>>(),
                        [eos = eos_, solver](const auto&... rows) {
                          detail::flux_row<Lanes>(eos, solver, rows...);
@@ -152,7 +148,7 @@ class Scheme {
     detail::require(bool(kernels_.solver.flux), "the scheme has no Riemann solver");
     detail::require(bool(kernels_.emf.edge), "the scheme has no emf");
     detail::RowKernels<Lanes> table = kernels_;
-    if (solver_holds_balance_ && balanced_emf_fan_) table.emf.fan.run = balanced_emf_fan_;
+    if (balanced_emf_fan_ && !table.emf_shares_fan()) table.emf.fan.run = balanced_emf_fan_;
     return table;
   }
 
@@ -167,7 +163,6 @@ class Scheme {
 
   Eos eos_;
   detail::RowKernels<Lanes> kernels_;
-  bool solver_holds_balance_ = false;
   decltype(detail::FanKernel<Real>::run) balanced_emf_fan_;
 };
 

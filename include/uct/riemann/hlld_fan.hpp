@@ -31,8 +31,8 @@ struct HlldFan : DavisFan<T> {
   }
 
   /// The fan around a contact with the same total pressure on both sides. An isothermal emf must
-  /// take this one under Roe. Its own u* follows HLL's diffusion of mass, which Roe does not have,
-  /// so it would pump field into any layer that is already thin and magnetised, without end.
+  /// take this one unless the solver has an HlldFan too. The speed u* follows HLL's diffusion of
+  /// mass; under a solver with less, it pumps field into any thin, magnetised layer without end.
   template <EquationOfState Eos>
   static UCT_KERNEL HlldFan in_pressure_balance(const Eos& eos, const RiemannProblem<T>& problem) {
     const auto& [l, r, bn] = problem;

@@ -8,8 +8,6 @@ namespace uct {
 namespace detail {
 
 struct RoeCore {
-  /// No mass crosses a jump in pressure balance, even in an isothermal gas. See HlldFan.
-  static constexpr bool holds_pressure_balance = true;
   template <Number T>
   using Fan = RoeFan<T>;
 
