@@ -18,7 +18,7 @@ template <uct::Number Lanes>
 struct Timings {
   using Real = uct::RealOf<Lanes>;
   using Faces = uct::detail::FaceRows<Real>;
-  static constexpr int length = SampleRows<Real>::length;
+  static constexpr uct::detail::RowShape shape = SampleRows<Real>::shape;
 
   /// All seven variables of a face.
   static void reconstructor(benchmark::State& state, const std::string& name) {
@@ -31,7 +31,7 @@ struct Timings {
       uct::detail::StencilRows<Real> rows{{}, sample.scratch(0), sample.scratch(1)};
       for (int n = 0; n <= 2 * kernel.radius; ++n)
         rows.records[n] = faces.right + n - 2 * kernel.radius;
-      kernel.run(rows, transfers, length);
+      kernel.run(rows, transfers, shape);
     });
   }
 
@@ -39,8 +39,8 @@ struct Timings {
     const auto kernel = kernels_of<Lanes>({"constant", name, "uct-hll"}).solver;
     const SampleRows<Real> sample;
     time_rows(state, sample, [&](const Faces& faces) {
-      kernel.fan.run(faces, length, sample.scratch(0));
-      kernel.flux(faces, sample.scratch(0), length, sample.scratch(1));
+      kernel.fan.run(faces, shape, sample.scratch(0));
+      kernel.flux(faces, sample.scratch(0), shape, sample.scratch(1));
     });
   }
 
@@ -49,12 +49,12 @@ struct Timings {
   static void emf_face(benchmark::State& state, const std::string& name) {
     const auto kernels = kernels_of<Lanes>({"constant", "hlld", name});
     const SampleRows<Real> sample;
-    kernels.solver.fan.run(sample.faces(0), length, sample.scratch(0));
-    kernels.solver.flux(sample.faces(0), sample.scratch(0), length, sample.scratch(1));
+    kernels.solver.fan.run(sample.faces(0), shape, sample.scratch(0));
+    kernels.solver.flux(sample.faces(0), sample.scratch(0), shape, sample.scratch(1));
     const bool own_fan = kernels.emf.fan.rows > 0 && !(UnderHlld && kernels.emf_shares_fan());
     time_rows(state, sample, [&](const Faces& faces) {
-      if (own_fan) kernels.emf.fan.run(faces, length, sample.scratch(0));
-      kernels.emf.record(faces, sample.scratch(0), sample.scratch(1), length,
+      if (own_fan) kernels.emf.fan.run(faces, shape, sample.scratch(0));
+      kernels.emf.record(faces, sample.scratch(0), sample.scratch(1), shape,
                          {sample.scratch(2), sample.scratch(3), sample.scratch(4)});
     });
   }
@@ -64,8 +64,8 @@ struct Timings {
     const auto kernels = kernels_of<Lanes>({"plm-mc", "hlld", name});
     const auto& emf = kernels.emf;
     const SampleRows<Real> sample;
-    emf.fan.run(sample.faces(0), length, sample.scratch(0));
-    emf.record(sample.faces(0), sample.scratch(0), sample.scratch(1), length,
+    emf.fan.run(sample.faces(0), shape, sample.scratch(0));
+    emf.record(sample.faces(0), sample.scratch(0), sample.scratch(1), shape,
                {sample.scratch(2), sample.scratch(3), sample.scratch(4)});
     std::vector<uct::detail::Transfer> transfers;
     for (int n = 0; emf.reconstructs && n < emf.carried_rows; ++n) transfers.push_back({n, n});
@@ -76,9 +76,9 @@ struct Timings {
       for (const Real* carried : {t1, t2}) {
         kernels.reconstructor.run(
             {{carried, carried + 1, carried + 2}, sample.scratch(5), sample.scratch(6)}, transfers,
-            length);
+            shape);
       }
-      emf.edge({{kept, kept + 1, kept, kept + 1}, {t1, t1 + 1, t2, t2 + 1}}, length,
+      emf.edge({{kept, kept + 1, kept, kept + 1}, {t1, t1 + 1, t2, t2 + 1}}, shape,
                sample.scratch(7));
     });
   }

@@ -21,7 +21,7 @@ inline void report_per_item(benchmark::State& state, double items) {
 template <uct::Precision Real>
 class SampleRows {
  public:
-  static constexpr int length = 128;
+  static constexpr uct::detail::RowShape shape{128, 144};
   static constexpr int count = 16;
 
   SampleRows() {
@@ -29,13 +29,12 @@ class SampleRows {
     std::normal_distribution<double> normal;
     std::array<double, 8> w{};
     for (int row = 0; row < count; ++row) {
-      for (int i = 0; i < uct::detail::pitch<Real>; ++i) {
+      for (int i = 0; i < shape.pitch; ++i) {
         const double memory = engine() % 20 == 0 ? 0.6 : 0.99;
         for (int n = 0; n < 8; ++n) {
           w[n] = memory * w[n] + 0.6 * std::sqrt(1 - memory * memory) * normal(engine);
           const bool positive = n == uct::component::density || n == uct::component::energy;
-          uct::detail::row_of(record(row), n)[i] =
-              static_cast<Real>(positive ? std::exp(w[n]) : w[n]);
+          record(row)[n * shape.pitch + i] = static_cast<Real>(positive ? std::exp(w[n]) : w[n]);
         }
       }
     }
@@ -43,7 +42,7 @@ class SampleRows {
 
   [[nodiscard]] uct::detail::FaceRows<Real> faces(int row) const {
     const Real* cells = record(row) + uct::detail::cache_line / sizeof(Real);
-    return {0, cells - 1, cells, uct::detail::row_of(cells, 7), cells - 1, cells, &ahead_};
+    return {0, cells - 1, cells, cells + 7 * shape.pitch, cells - 1, cells, &ahead_};
   }
 
   /// Space for the results of a kernel.
@@ -54,11 +53,10 @@ class SampleRows {
   static constexpr int scratch_records = 8;
 
   [[nodiscard]] Real* record(int n) const {
-    return uct::detail::row_of(values_.data(), n * rows_per_record);
+    return values_.data() + n * (rows_per_record * shape.pitch);
   }
 
-  uct::detail::Buffer<Real> values_{
-      (count + scratch_records) * rows_per_record * uct::detail::pitch<Real>, 1};
+  uct::detail::Buffer<Real> values_{shape.pitch * rows_per_record * (count + scratch_records), 1};
   uct::detail::RowsAhead<Real> ahead_{record(0), record(0), record(0), record(0),
                                       record(0), record(0), record(0), record(0)};
 };
@@ -70,7 +68,7 @@ void time_rows(benchmark::State& state, const SampleRows<Real>& sample, const Ke
     for (int row = 0; row < sample.count; ++row) kernel(sample.faces(row));
     benchmark::ClobberMemory();
   }
-  report_per_item(state, sample.count * sample.length);
+  report_per_item(state, sample.count * sample.shape.count);
 }
 
 }  // namespace bench

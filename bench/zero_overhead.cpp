@@ -7,26 +7,30 @@ namespace {
 using Lanes = uct::Batch<double>;
 using Register = Lanes::Register;
 using Faces = uct::detail::FaceRows<double>;
-constexpr int row_length = SampleRows<double>::length;
+using uct::detail::RowShape;
+constexpr RowShape sample_shape = SampleRows<double>::shape;
 
-Register get(const double* rows, int n, int i) {
-  return Register::load_unaligned(uct::detail::row_of(rows, n) + i);
+struct Position {
+  uct::Index column, pitch;
+};
+Register get(const double* rows, int n, Position at) {
+  return Register::load_unaligned(rows + n * at.pitch + at.column);
 }
-void put(double* rows, int n, int i, Register value) {
-  value.store_unaligned(uct::detail::row_of(rows, n) + i);
+void put(double* rows, int n, Position at, Register value) {
+  value.store_unaligned(rows + n * at.pitch + at.column);
 }
 
-UCT_ROW_KERNEL void face_by_hand(const Faces faces, const double* fan, int count,
+UCT_ROW_KERNEL void face_by_hand(const Faces faces, const double* fan, RowShape shape,
                                  const uct::detail::RecordRows<double> out) {
   const Register zero(0.0);
   const Register tiny(DBL_MIN);
-  for (int i = 0; i < count; i += uct::width<Lanes>) {
+  for (Position i{0, shape.pitch}; i.column < shape.count; i.column += uct::width<Lanes>) {
     const Register bn = get(faces.bn, 0, i);
     const Register sl = get(fan, 0, i);
     const Register sr = get(fan, 1, i);
     const Register sm = get(fan, 2, i);
-    const Register sal = sm - abs(bn) * get(fan, 3, i);
-    const Register sar = sm + abs(bn) * get(fan, 4, i);
+    const Register sal = sm - abs(bn) * get(fan, 4, i);
+    const Register sar = sm + abs(bn) * get(fan, 5, i);
     const Register nu =
         select(sar - sal > 1e-9 * (sr - sl), (sal + sar) / (abs(sal) + abs(sar) + tiny), zero);
     const Register chi_l = (get(faces.left, 1, i) - sm) * (sl - sm) / ((sal - sm) + (sl - sm));
@@ -51,10 +55,11 @@ UCT_ROW_KERNEL void face_by_hand(const Faces faces, const double* fan, int count
   }
 }
 
-UCT_ROW_KERNEL void edge_by_hand(const uct::detail::EdgeRows<double> rows, int count, double* emf) {
+UCT_ROW_KERNEL void edge_by_hand(const uct::detail::EdgeRows<double> rows, RowShape shape,
+                                 double* emf) {
   const auto [s, n, w, e] = rows.kept;
   const auto [cs, cn, cw, ce] = rows.carried;
-  for (int i = 0; i < count; i += uct::width<Lanes>) {
+  for (Position i{0, shape.pitch}; i.column < shape.count; i.column += uct::width<Lanes>) {
     const Register x =
         ((get(s, 0, i) + get(n, 0, i)) * get(cw, 0, i) + (get(s, 2, i) + get(n, 2, i))) *
             get(cw, 1, i) +
@@ -76,22 +81,22 @@ void face_and_edge(bool by_hand, const SampleRows<double>& sample, const Faces& 
   const uct::detail::EdgeRows<double> edges{{out.kept, out.kept + 4, out.kept + 8, out.kept + 12},
                                             {out.t1, out.t1 + 4, out.t2, out.t2 + 4}};
   if (by_hand) {
-    face_by_hand(faces, sample.scratch(0), row_length, out);
-    edge_by_hand(edges, row_length, sample.scratch(4));
+    face_by_hand(faces, sample.scratch(0), sample_shape, out);
+    edge_by_hand(edges, sample_shape, sample.scratch(4));
   } else {
     uct::detail::record_row<Lanes>(eos, uct::UctHlld{}, faces, sample.scratch(0), sample.scratch(0),
-                                   row_length, out);
-    uct::detail::edge_row<Lanes>(eos, uct::UctHlld{}, edges, row_length, sample.scratch(4));
+                                   sample_shape, out);
+    uct::detail::edge_row<Lanes>(eos, uct::UctHlld{}, edges, sample_shape, sample.scratch(4));
   }
 }
 
 void overhead(benchmark::State& state, bool by_hand) {
   const SampleRows<double> sample;
-  uct::detail::fan_row<Lanes, uct::HlldFan<Lanes>>(gas(), sample.faces(0), row_length,
-                                                   sample.scratch(0));
+  uct::detail::fan_row<Lanes, uct::HlldFan<Lanes>, false>(gas(), sample.faces(0), sample_shape,
+                                                          sample.scratch(0));
   const auto result = [&](bool which) {
     face_and_edge(which, sample, sample.faces(0));
-    return std::vector<double>(sample.scratch(4), sample.scratch(4) + row_length);
+    return std::vector<double>(sample.scratch(4), sample.scratch(4) + sample_shape.count);
   };
   if (result(true) != result(false)) state.SkipWithError("the two versions give different emfs");
   time_rows(state, sample, [&](const Faces& faces) { face_and_edge(by_hand, sample, faces); });

@@ -17,8 +17,9 @@ target_compile_options(test_support PUBLIC -UNDEBUG)
 # The tests themselves compile far faster unoptimised; the kernels they call are optimised. Listing
 # those first lets the linker pick their copies of shared templates.
 add_executable(uct-tests $<TARGET_OBJECTS:test_support>
-  builds_test.cpp eigensystem_test.cpp emf_test.cpp grid_test.cpp integrator_test.cpp layout_test.cpp
-  reconstruction_test.cpp riemann_test.cpp robustness_test.cpp shearing_box_test.cpp symmetry_test.cpp)
+  builds_test.cpp eigensystem_test.cpp emf_test.cpp grid_test.cpp hlld_test.cpp integrator_test.cpp
+  layout_test.cpp reconstruction_test.cpp riemann_test.cpp robustness_test.cpp shearing_box_test.cpp
+  symmetry_test.cpp)
 target_link_libraries(uct-tests PRIVATE test_support catch_main uct_schemes_float Eigen3::Eigen)
 target_compile_options(uct-tests PRIVATE -O0)
 target_precompile_headers(uct-tests PRIVATE grids.hpp)

@@ -209,14 +209,34 @@ TEST_CASE("Blocks on the stage interface have the bits of one block on whole ste
     if (cells.size() == 2) set_orszag_tang(whole);
     Boundaries{}(whole);
     Blocks blocks(whole, cut, integrator.ghosts());
-    take_steps(integrator, whole, 3, 0.004);
-    for (int step = 0; step < 3; ++step) blocks.step(integrator, 0.004);
+    const double dt = std::min(0.004, integrator.stable_dt(whole));
+    take_steps(integrator, whole, 3, dt);
+    for (int step = 0; step < 3; ++step) blocks.step(integrator, dt);
     for (const State& block : blocks.states()) CHECK(difference(block, whole) == 0);
   };
   for (const std::string& emf : run::names_of(run::Part::emf))
     check(standard(emf), {32, 32}, {16, 16});
   for (const std::string& reconstruction : run::names_of(run::Part::reconstruction))
     check({reconstruction, "roe", "uct-hlld"}, {11, 7, 3}, {2, 4});
+  // Rows so long that the whole is cut into tiles along x, while its blocks are not.
+  check(standard(), {650, 3, 3}, {200, 1});
+}
+
+TEST_CASE("What an integrator has stepped before does not change a bit") {
+  const auto step_on = [](Integrator<double>& integrator, const std::vector<Index>& cells) {
+    Fields<double> state = integrator.make_fields(unit_box(cells));
+    set_noise(state, ideal());
+    integrator.step(state, 0, integrator.stable_dt(state));
+    return state;
+  };
+  const Names names{"mp5", "hlld", "uct-hlld"};
+  auto veteran = integrator_for(names);
+  for (const std::vector<Index>& cells :
+       {std::vector<Index>{9, 4, 3}, {58, 7, 3}, {5, 12, 4}, {700, 3}, {21, 6}}) {
+    CAPTURE(cells);
+    auto fresh = integrator_for(names);
+    CHECK(difference(step_on(veteran, cells), step_on(fresh, cells)) == 0);
+  }
 }
 
 TEST_CASE("Unusable arguments are refused by name") {
@@ -247,6 +267,7 @@ TEST_CASE("Unusable arguments are refused by name") {
                       says("no energy equation"));
     for (const double dt : {0.0, -1.0, std::nan("")})
       CHECK_THROWS_WITH(integrator.step(state, 0, dt), says("time step"));
+    CHECK_THROWS_WITH(integrator.step(state, 1e20, 0.01), says("has shrunk to 0.01"));
     CHECK_THROWS_WITH(integrator_for(standard(), {.cfl = 0}), says("CFL"));
     CHECK_THROWS_WITH(integrator_for(standard(), {.floors = Floors{}}), says("floors"));
     CHECK_THROWS_WITH(integrator_for({"plm-mc", "hlld", ""}), says("no emf"));

@@ -63,12 +63,7 @@ Probe make_probe(const State& state, const Gas& gas, double time) {
 }
 
 Figures standard_figures(const State& state, const Probe& probe) {
-  auto sums = uct::totals(state).as_array();
-  ranks::sum(sums);
-  const uct::Totals totals = uct::Totals::from_array(sums);
-  const uct::DivergenceError own = uct::divergence_error(state);
-  std::array largest{own.divergence, own.field};
-  ranks::maximum(largest);
+  const uct::Totals totals = uct::totals(state, [](std::span<double> own) { ranks::sum(own); });
   return {{"mass", totals.mass},
           {"momentum_x", totals.momentum.x},
           {"momentum_y", totals.momentum.y},
@@ -77,7 +72,7 @@ Figures standard_figures(const State& state, const Probe& probe) {
           {"kinetic_energy", totals.kinetic_energy},
           {"magnetic_energy", totals.magnetic_energy},
           {"net_field_z", totals.field.z},
-          {"max_div_b", uct::DivergenceError{largest[0], largest[1]}.relative()},
+          {"max_div_b", uct::max_div_b(state, [](std::span<double> own) { ranks::maximum(own); })},
           {"min_density", -probe.maximum([](const Cell& c) { return -c.rho; })},
           {"max_density", probe.maximum([](const Cell& c) { return c.rho; })},
           {"min_pressure", -probe.maximum([](const Cell& c) { return -c.p; })},
@@ -85,10 +80,7 @@ Figures standard_figures(const State& state, const Probe& probe) {
 }
 
 uct::Box owned_box(const uct::Grid& block, Index3 stagger) {
-  for (int axis = 0; axis < 3; ++axis) {
-    if (block.offset()[axis] + block.cells()[axis] < block.domain_cells()[axis]) stagger[axis] = 0;
-  }
-  return block.cell_box().extended(stagger);
+  return block.cell_box().owned(stagger, block.domain_cells() - block.offset());
 }
 
 std::string state_hash(const State& state) {

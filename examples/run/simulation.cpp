@@ -99,10 +99,6 @@ void Simulation::step() {
   const double end = request_.settings["t-end"];
   double dt = std::min(dt_, end - record_.time);
   for (int halvings = 0;; ++halvings, dt /= 2) {
-    if (record_.time + dt == record_.time) {
-      throw std::range_error(
-          uct::detail::message("the time step has shrunk to ", dt, " at time ", record_.time));
-    }
     try {
       const uct::StepReport report = solver_->step(state_, record_.time, dt);
       record_.time = dt == end - record_.time ? end : record_.time + dt;

@@ -104,4 +104,25 @@ UCT_KERNEL T clamp(T x, T low, T high) {
   return min(max(x, low), high);
 }
 
+namespace detail {
+
+template <Number T>
+struct Reciprocals {
+  T first, second;
+};
+
+/// `numerator`/a and `numerator`/b. Kernels in double precision are bound by the divider, and have
+/// the range to share one division.
+template <Number T>
+UCT_KERNEL Reciprocals<T> reciprocals(T numerator, T a, T b) {
+  if constexpr (std::same_as<RealOf<T>, float>) {
+    return {numerator / a, numerator / b};
+  } else {
+    const T shared = numerator / (a * b);
+    return {shared * b, shared * a};
+  }
+}
+
+}  // namespace detail
+
 }  // namespace uct

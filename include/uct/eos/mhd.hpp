@@ -70,15 +70,23 @@ UCT_KERNEL Flux<T> physical_flux(const Eos& eos, const FaceState<T>& w, T bn) {
           induction_flux(w, bn)};
 }
 
-/// The fast magnetosonic speed along the normal.
+namespace detail {
+
+/// 2ρ cf², for the fast magnetosonic speed cf along the normal.
 template <EquationOfState Eos, Number T>
-UCT_KERNEL T fast_speed(const Eos& eos, const FaceState<T>& w, T bn) {
+UCT_KERNEL T twice_fast_modulus(const Eos& eos, const FaceState<T>& w, T bn) {
   const T gas = eos.bulk_modulus(w.rho, w.p);
   const T bt2 = dot(w.bt, w.bt);
   const T b2 = square(bn) + bt2;
   // The discriminant as a sum of squares: it cannot round below zero at the triple point.
-  const T root = sqrt(square(gas - b2) + 4 * gas * bt2);
-  return sqrt((gas + b2 + root) * (T(0.5) / w.rho));
+  return gas + b2 + sqrt(square(gas - b2) + (gas + gas) * (bt2 + bt2));
+}
+
+}  // namespace detail
+
+template <EquationOfState Eos, Number T>
+UCT_KERNEL T fast_speed(const Eos& eos, const FaceState<T>& w, T bn) {
+  return sqrt(detail::twice_fast_modulus(eos, w, bn) * (T(0.5) / w.rho));
 }
 
 }  // namespace uct

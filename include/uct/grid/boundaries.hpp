@@ -37,16 +37,6 @@ void fill_periodic(const StateView<Real>& state, int axis, Index ghosts) {
     const View<Real>& view = state[n];
     const Box span = boundary_span(state, n, axis, ghosts);
     const Index high_layers = ghosts + state.stagger(n)[axis];
-    if (axis == 0 && period >= high_layers) {
-      // Both ends of each row in one pass, since they share cache lines with the rows beside it.
-      const Index stride = view.strides().i;
-      parallel_rows(span, [&](Index3 first, int /*thread*/) {
-        Real* row = view.row(first, period + high_layers);
-        for (Index i = 0; i < high_layers; ++i) row[(period + i) * stride] = row[i * stride];
-        for (Index i = 1; i <= ghosts; ++i) row[-i * stride] = row[(period - i) * stride];
-      });
-      return;
-    }
     // A grid thinner than its ghosts takes several periods to fill them.
     for (Index done = 0; done < high_layers; done += period) {
       const Index reach = done + period;

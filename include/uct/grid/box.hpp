@@ -69,6 +69,14 @@ struct Box {
             {std::min(upper.i, other.upper.i), std::min(upper.j, other.upper.j),
              std::min(upper.k, other.upper.k)}};
   }
+  /// The faces or edges of these cells. Those shared with cells further up belong to them, unless
+  /// the cells `end` there.
+  [[nodiscard]] constexpr Box owned(Index3 stagger, Index3 end) const {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (upper[axis] < end[axis]) stagger[axis] = 0;
+    }
+    return extended(stagger);
+  }
   /// The same box, but from `first` up to `end` along `axis`.
   [[nodiscard]] constexpr Box slab(int axis, Index first, Index end) const {
     Box result = *this;

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cmath>
+#include <concepts>
+#include <span>
 #include <uct/grid/state_view.hpp>
 
 namespace uct {
@@ -50,6 +52,15 @@ DivergenceError divergence_error(const StateView<Real>& state) {
 template <Precision Real>
 double max_div_b(const StateView<Real>& state) {
   return divergence_error(state).relative();
+}
+
+/// Of several blocks. `maximum` replaces each value by its maximum over all of them.
+template <Precision Real, std::invocable<std::span<double>> Maximum>
+double max_div_b(const StateView<Real>& state, const Maximum& maximum) {
+  const DivergenceError own = divergence_error(state);
+  std::array values{own.divergence, own.field};
+  maximum(std::span<double>(values));
+  return DivergenceError{values[0], values[1]}.relative();
 }
 
 /// Integrals over a block. Magnetic energy is that of the cell-centred field.
@@ -107,6 +118,14 @@ Totals totals(const StateView<Real>& state) {
   for (std::size_t n = 0; n < sums.size(); ++n)
     integrals[n] = sums[n].value() * state.grid.cell_volume();
   return Totals::from_array(integrals);
+}
+
+/// Of several blocks. `sum` replaces each value by its sum over all of them.
+template <Precision Real, std::invocable<std::span<double>> Sum>
+Totals totals(const StateView<Real>& state, const Sum& sum) {
+  auto values = totals(state).as_array();
+  sum(std::span<double>(values));
+  return Totals::from_array(values);
 }
 
 }  // namespace uct

@@ -63,23 +63,43 @@ View<Value> dense_view(Value* first, const Box& box, Order order = Order::x_fast
           box};
 }
 
-/// Sets `to(at) = from(at)` over `box`. The two parts must not overlap.
+namespace detail {
+
+/// With x and y exchanged.
+constexpr Index3 transposed(Index3 at) { return {at.j, at.i, at.k}; }
+constexpr Box transposed(const Box& box) { return {transposed(box.lower), transposed(box.upper)}; }
 template <class Value>
-void copy(const View<Value>& from, const View<Value>& to, const Box& box) {
+View<Value> transposed(const View<Value>& view) {
+  return {view.first(), transposed(view.strides()), transposed(view.box())};
+}
+
+template <class Value>
+void copy_rows(const View<Value>& from, const View<Value>& to, const Box& box) {
   const Index count = box.extents().i;
   const Index from_stride = from.strides().i;
   const Index to_stride = to.strides().i;
-  constexpr Index worth_a_call = 8;
-  const bool contiguous = from_stride == 1 && to_stride == 1 && count >= worth_a_call;
-  detail::parallel_rows(box, [&](Index3 row, int /*thread*/) {
+  parallel_rows(box, [=](Index3 row, int /*thread*/) {
     const Value* source = from.row(row, count);
     Value* target = to.row(row, count);
-    if (contiguous) {
+    if (from_stride == 1 && to_stride == 1) {
       std::copy_n(source, count, target);
     } else {
       for (Index i = 0; i < count; ++i) target[i * to_stride] = source[i * from_stride];
     }
   });
+}
+
+}  // namespace detail
+
+/// Sets `to(at) = from(at)` over `box`. The two parts must not overlap.
+template <class Value>
+void copy(const View<Value>& from, const View<Value>& to, const Box& box) {
+  constexpr Index worth_a_loop = 8;
+  if (box.extents().i < worth_a_loop && box.extents().j > box.extents().i) {
+    detail::copy_rows(detail::transposed(from), detail::transposed(to), detail::transposed(box));
+  } else {
+    detail::copy_rows(from, to, box);
+  }
 }
 
 }  // namespace uct

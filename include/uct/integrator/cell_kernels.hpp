@@ -2,7 +2,7 @@
 #pragma once
 
 #include <array>
-#include <uct/integrator/rows.hpp>
+#include <uct/integrator/host_rows.hpp>
 
 namespace uct::detail {
 
@@ -12,18 +12,29 @@ struct ConservedRows {
   std::array<const Real*, 3> low_face, high_face;
 };
 
+/// What a look at some cells finds.
+struct Survey {
+  bool healthy = true;
+  double signal_rate = 0;  // the largest Σ (abs(v) + cf)/Δ
+
+  Survey& operator+=(const Survey& more) {
+    return *this = {healthy && more.healthy, std::max(signal_rate, more.signal_rate)};
+  }
+};
+
 /// Fills the rows of `cells`, and sets `faults` to 1 where density or pressure is not positive or
 /// anything is not finite. Such cells get a harmless state. Returns whether there were none.
-template <Number T, EquationOfState Eos>
-UCT_ROW_KERNEL bool primitive_row(const Eos eos, const ConservedRows<RealOf<T>> rows, int count,
-                                  RealOf<T>* cells, RealOf<T>* faults) {
+template <Number T, EquationOfState Eos, std::invocable<Primitive<T>> Visit>
+UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows, RowShape shape,
+                           RealOf<T>* cells, RealOf<T>* faults, const Visit& visit) {
   bool healthy = true;
-  for (int next = 0; next < count; next += width<T>) {
-    const int i = batch_start<T>(next, count);
+  for (Index next = 0; next < shape.count; next += width<T>) {
+    const Index i = batch_start<T>(next, shape.count);
+    const Columns<T> at{i, shape.pitch};
     const auto fluid = [&](int n) { return load<T>(rows.fluid[n] + i); };
     const auto centred = [&](int axis) {
       const T low = load<T>(rows.low_face[axis] + i);
-      store(row_of(cells + i, cell_row::low_face(axis)), low);
+      store_row(cells, cell_row::low_face(axis), at, low);
       return (low + load<T>(rows.high_face[axis] + i)) / 2;
     };
     const T rho = fluid(component::density);
@@ -50,18 +61,47 @@ UCT_ROW_KERNEL bool primitive_row(const Eos eos, const ConservedRows<RealOf<T>> 
       w = {safe(w.rho), safe(w.vx), safe(w.vy), safe(w.vz),
            safe(w.p),   safe(w.bx), safe(w.by), safe(w.bz)};
     }
-    store_record<T>(cells + i, w);
+    store_record(cells, at, w);
+    visit(w);
   }
   return healthy;
+}
+
+template <Number T, EquationOfState Eos>
+UCT_ROW_KERNEL bool primitive_row(const Eos eos, const ConservedRows<RealOf<T>> rows,
+                                  RowShape shape, RealOf<T>* cells, RealOf<T>* faults) {
+  return read_cells<T>(eos, rows, shape, cells, faults, [](const Primitive<T>& /*w*/) {});
+}
+
+/// The same and the signal rate in one loop, so that its roots hide the wait for memory.
+template <Number T, EquationOfState Eos>
+UCT_ROW_KERNEL Survey survey_row(const Eos eos, const ConservedRows<RealOf<T>> rows, RowShape shape,
+                                 RealOf<T>* cells, RealOf<T>* faults, const Grid& grid) {
+  const int dimensions = grid.dimensions();
+  const Vector3 spacing = grid.spacing();
+  const std::array per_length{T(1 / spacing.x), T(1 / spacing.y), T(1 / spacing.z)};
+  T fastest = 0;
+  const bool healthy = read_cells<T>(eos, rows, shape, cells, faults, [&](const Primitive<T>& w) {
+    const auto rate_along = [&](int axis, T vn, T bn) {
+      return (abs(vn) + fast_speed(eos, face_state(w, axis), bn)) * per_length[axis];
+    };
+    T rate = rate_along(0, w.vx, w.bx);
+    if (dimensions > 1) rate = rate + rate_along(1, w.vy, w.by);
+    if (dimensions > 2) rate = rate + rate_along(2, w.vz, w.bz);
+    fastest = max(fastest, rate);
+  });
+  std::array<RealOf<T>, width<T>> lanes{};
+  store(lanes.data(), fastest);
+  return {healthy, static_cast<double>(*std::max_element(lanes.begin(), lanes.end()))};
 }
 
 /// Concentration from density times concentration. Adds to `faults` where it is not finite.
 template <Number T>
 UCT_ROW_KERNEL bool concentration_row(const RealOf<T>* conserved, const RealOf<T>* density,
-                                      int count, RealOf<T>* concentration, RealOf<T>* faults) {
+                                      Index count, RealOf<T>* concentration, RealOf<T>* faults) {
   bool healthy = true;
-  for (int next = 0; next < count; next += width<T>) {
-    const int i = batch_start<T>(next, count);
+  for (Index next = 0; next < count; next += width<T>) {
+    const Index i = batch_start<T>(next, count);
     const T value = load<T>(conserved + i) / load<T>(density + i);
     const MaskOf<T> faulty = !(abs(value) <= T(huge<T>));
     healthy = healthy && !any(faulty);
@@ -69,30 +109,6 @@ UCT_ROW_KERNEL bool concentration_row(const RealOf<T>* conserved, const RealOf<T
     store(concentration + i, select(faulty, T(0), value));
   }
   return healthy;
-}
-
-/// The largest Σ (abs(v) + cf)/Δ in a row of cells.
-template <Number T, EquationOfState Eos>
-UCT_ROW_KERNEL double signal_rate_row(const Eos eos, const RealOf<T>* cells, int count,
-                                      const Grid& grid) {
-  const int dimensions = grid.dimensions();
-  const Vector3 spacing = grid.spacing();
-  const T per_dx(1 / spacing.x);
-  const T per_dy(1 / spacing.y);
-  const T per_dz(1 / spacing.z);
-  T fastest = 0;
-  for (int next = 0; next < count; next += width<T>) {
-    const auto w = load_record<Primitive<T>, T>(cells + batch_start<T>(next, count));
-    T rate = (abs(w.vx) + fast_speed(eos, face_state(w, 0), w.bx)) * per_dx;
-    if (dimensions > 1)
-      rate = rate + (abs(w.vy) + fast_speed(eos, face_state(w, 1), w.by)) * per_dy;
-    if (dimensions > 2)
-      rate = rate + (abs(w.vz) + fast_speed(eos, face_state(w, 2), w.bz)) * per_dz;
-    fastest = max(fastest, rate);
-  }
-  std::array<RealOf<T>, width<T>> lanes{};
-  store(lanes.data(), fastest);
-  return static_cast<double>(*std::max_element(lanes.begin(), lanes.end()));
 }
 
 }  // namespace uct::detail

@@ -11,34 +11,55 @@ class CellReader {
   using Real = RealOf<T>;
 
   /// Returns whether every cell was healthy; if not, `is_faulty` says which.
-  bool read(const GasKernels<Real>& gas, const StateView<Real>& state, Index3 first, int count,
+  bool read(const GasKernels<Real>& gas, const StateView<Real>& state, Index3 first, RowShape shape,
             Real* cells) {
-    ConservedRows<Real> rows{};
-    rows.fluid[component::density] = stager_.read(state.density, first, count);
-    if (gas.has_energy) rows.fluid[component::energy] = stager_.read(state.energy, first, count);
-    for (int axis = 0; axis < 3; ++axis) {
-      rows.fluid[component::momentum(axis)] = stager_.read(state.momentum[axis], first, count);
-      rows.low_face[axis] = stager_.read(state.field[axis], first, count);
-    }
+    const bool healthy =
+        gas.primitives(rows_of(state, first, shape.count), padded(shape), cells, faults_.data());
+    return read_scalars(state, first, shape, cells) && healthy;
+  }
+
+  /// The same, with the signal rate.
+  Survey survey(const GasKernels<Real>& gas, const StateView<Real>& state, Index3 first,
+                RowShape shape, Real* cells) {
+    Survey found = gas.survey(rows_of(state, first, shape.count), padded(shape), cells,
+                              faults_.data(), state.grid);
+    found.healthy &= read_scalars(state, first, shape, cells);
+    return found;
+  }
+
+  [[nodiscard]] bool is_faulty(Index column) const { return faults_.data()[column] != 0; }
+
+ private:
+  static RowShape padded(RowShape shape) {
+    return {std::max<Index>(shape.count, width<T>), shape.pitch};
+  }
+
+  ConservedRows<Real> rows_of(const StateView<Real>& state, Index3 first, Index count) {
+    const auto row = [&](const View<Real>& view, Index3 offset = {}) {
+      return stager_.read(view, first + offset, count);
+    };
+    const auto& [mx, my, mz] = state.momentum;
+    const auto& [bx, by, bz] = state.field;
     const Index3 active = state.grid.active();
-    rows.high_face = {stager_.read(state.field[0], first + unit(0), count),
-                      stager_.read(state.field[1], first + Index3{0, active.j, 0}, count),
-                      stager_.read(state.field[2], first + Index3{0, 0, active.k}, count)};
-    const int padded = std::max(count, width<T>);
-    bool healthy = gas.primitives(rows, padded, cells, faults_.data());
-    int row = cell_row::scalar(0);
+    return {{row(state.density), row(mx), row(my), row(mz),
+             state.energy.empty() ? nullptr : row(state.energy)},
+            {row(bx), row(by), row(bz)},
+            {row(bx, unit(0)), row(by, {0, active.j, 0}), row(bz, {0, 0, active.k})}};
+  }
+
+  bool read_scalars(const StateView<Real>& state, Index3 first, RowShape shape, Real* cells) {
+    bool healthy = true;
+    Real* concentration = cells + cell_row::scalar(0) * shape.pitch;
     for (const View<Real>& scalar : state.scalars) {
-      healthy &= concentration_row<T>(stager_.read(scalar, first, count), cells, padded,
-                                      row_of(cells, row++), faults_.data());
+      healthy &= concentration_row<T>(stager_.read(scalar, first, shape.count), cells,
+                                      padded(shape).count, concentration, faults_.data());
+      concentration += shape.pitch;
     }
     return healthy;
   }
 
-  [[nodiscard]] bool is_faulty(int column) const { return faults_.data()[column] != 0; }
-
- private:
   RowStager<T> stager_;
-  Buffer<Real> faults_{pitch<Real>, 0};
+  Buffer<Real> faults_{row_capacity<Real>, 0};
 };
 
 }  // namespace uct::detail

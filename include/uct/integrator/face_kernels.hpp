@@ -1,12 +1,13 @@
 // Row kernels for faces and edges. Each depends on one policy and the gas, and serves every axis.
-// Their rows are padded, so `count` is a whole number of batches.
+// Their rows are padded, so they are a whole number of batches long.
 #pragma once
 
 #include <array>
 #include <span>
 #include <uct/emf/emf_averager.hpp>
-#include <uct/integrator/rows.hpp>
+#include <uct/integrator/lookahead.hpp>
 #include <uct/reconstruction/positive.hpp>
+#include <uct/riemann/davis_fan.hpp>
 
 namespace uct::detail {
 
@@ -26,12 +27,12 @@ struct StencilRows {
 
 template <Number T, bool Positive, Reconstructor R, int... N>
 UCT_KERNEL void reconstruct_quantity(const R& reconstruct, const StencilRows<RealOf<T>>& rows,
-                                     Transfer transfer, int count,
+                                     Transfer transfer, RowShape shape,
                                      std::integer_sequence<int, N...> /*each*/) {
-  const std::array from{row_of(rows.records[N], transfer.from)...};
-  RealOf<T>* minus = row_of(rows.minus, transfer.to);
-  RealOf<T>* plus = row_of(rows.plus, transfer.to);
-  for (int i = 0; i < count; i += width<T>) {
+  const std::array from{rows.records[N] + transfer.from * shape.pitch...};
+  RealOf<T>* minus = rows.minus + transfer.to * shape.pitch;
+  RealOf<T>* plus = rows.plus + transfer.to * shape.pitch;
+  for (Index i = 0; i < shape.count; i += width<T>) {
     const Stencil<T, R::radius> q{{load<T>(from[N] + i)...}};
     const EdgeValues<T> ends = Positive ? reconstruct_positive(reconstruct, q) : reconstruct(q);
     store(minus + i, ends.minus);
@@ -41,21 +42,16 @@ UCT_KERNEL void reconstruct_quantity(const R& reconstruct, const StencilRows<Rea
 
 template <Number T, Reconstructor R>
 UCT_ROW_KERNEL void reconstruct_row(const R reconstruct, const StencilRows<RealOf<T>>& rows,
-                                    std::span<const Transfer> transfers, int count) {
+                                    std::span<const Transfer> transfers, RowShape shape) {
   constexpr std::make_integer_sequence<int, 2 * R::radius + 1> points;
   for (const Transfer transfer : transfers) {
     if (R::radius > 1 && transfer.positive) {
-      reconstruct_quantity<T, true>(reconstruct, rows, transfer, count, points);
+      reconstruct_quantity<T, true>(reconstruct, rows, transfer, shape, points);
     } else {
-      reconstruct_quantity<T, false>(reconstruct, rows, transfer, count, points);
+      reconstruct_quantity<T, false>(reconstruct, rows, transfer, shape, points);
     }
   }
 }
-
-/// Rows of the host's arrays that will be needed next. A fan is a long chain of roots that leaves
-/// the memory idle, so its kernel brings these into cache.
-template <Precision Real>
-using RowsAhead = std::array<const Real*, 8>;
 
 template <Precision Real>
 struct FaceRows {
@@ -66,74 +62,91 @@ struct FaceRows {
 };
 
 template <Number T>
-UCT_KERNEL RiemannProblem<T> load_problem(const FaceRows<RealOf<T>>& rows, int i) {
-  return {load_record<FaceState<T>, T>(rows.left + i), load_record<FaceState<T>, T>(rows.right + i),
-          load<T>(rows.bn + i)};
+UCT_KERNEL RiemannProblem<T> load_problem(const FaceRows<RealOf<T>>& rows, Columns<T> at) {
+  return {load_record<FaceState<T>>(rows.left, at), load_record<FaceState<T>>(rows.right, at),
+          load_row(rows.bn, 0, at)};
 }
 
-/// Batches that share a cache line take turns, so that each line is asked for once.
-template <Number T, std::size_t Count>
-UCT_KERNEL void fetch(const std::array<const RealOf<T>*, Count>& rows, int i) {
-  constexpr std::size_t turns = std::clamp<std::size_t>(cache_line / sizeof(T), 1, 8);
-  const std::size_t first = static_cast<std::size_t>(i) / width<T> % turns * (Count / turns);
-#pragma GCC unroll 16
-  for (std::size_t n = 0; n < Count / turns; ++n) __builtin_prefetch(rows[first + n] + i, 0, 2);
+/// An `Unshared` fan serves an emf under a solver that has another kind of fan.
+template <class Fan, bool Unshared, class... Arguments>
+UCT_KERNEL Fan make_fan(const Arguments&... arguments) {
+  if constexpr (Unshared) {
+    return Fan::unshared(arguments...);
+  } else {
+    return Fan::of(arguments...);
+  }
 }
 
-template <Number T, class Fan, EquationOfState Eos>
-UCT_ROW_KERNEL void fan_row(const Eos eos, const FaceRows<RealOf<T>> rows, int count,
+template <Number T, class Fan, bool Unshared, EquationOfState Eos>
+UCT_ROW_KERNEL void fan_row(const Eos eos, const FaceRows<RealOf<T>> rows, RowShape shape,
                             RealOf<T>* fans) {
-  for (int i = 0; i < count; i += width<T>) {
-    fetch<T>(*rows.ahead, i);
-    store_record<T>(fans + i, Fan::of(eos, load_problem<T>(rows, i)));
+  if constexpr (std::derived_from<Fan, DavisFan<T>> &&
+                requires(RiemannProblem<T> problem, DavisFan<T> outer) {
+                  Fan::of(eos, problem, outer);
+                }) {
+    // Two short chains of roots overlap better than one long one.
+    fan_row<T, DavisFan<T>, false>(eos, rows, shape, fans);
+    for_each_batch<T>(shape, [&](Columns<T> at) {
+      const auto outer = load_record<DavisFan<T>>(fans, at);
+      store_record(fans, at, make_fan<Fan, Unshared>(eos, load_problem(rows, at), outer));
+    });
+  } else {
+    for_each_batch<T>(shape, [&](Columns<T> at) {
+      prefetch(*rows.ahead, at);
+      store_record(fans, at, make_fan<Fan, Unshared>(eos, load_problem(rows, at)));
+    });
   }
 }
 
 template <Number T, EquationOfState Eos, RiemannSolver<Eos> Solver>
 UCT_ROW_KERNEL void flux_row(const Eos eos, const Solver solver, const FaceRows<RealOf<T>> rows,
-                             const RealOf<T>* fans, int count, RealOf<T>* fluxes) {
-  const auto fan = [&](int i) {
-    return load_record<typename Solver::template Fan<T>, T>(fans + i);
-  };
-  if constexpr (requires { solver.attempt(eos, load_problem<T>(rows, 0), fan(0)); }) {
+                             const RealOf<T>* fans, RowShape shape, RealOf<T>* fluxes) {
+  using Fan = typename Solver::template Fan<T>;
+  if constexpr (requires(RiemannProblem<T> problem, Fan fan) {
+                  solver.attempt(eos, problem, fan);
+                }) {
     std::array<MaskOf<T>, row_capacity<RealOf<T>> / width<T>> fails;
-    for (int i = 0, n = 0; i < count; i += width<T>, ++n) {
-      const auto attempt = solver.attempt(eos, load_problem<T>(rows, i), fan(i));
-      store_record<T>(fluxes + i, attempt.flux);
-      fails[n] = attempt.fails;
-    }
-    for (int i = 0, n = 0; i < count; i += width<T>, ++n) {
-      if (!any(fails[n])) continue;
-      const Flux<T> fallback = solver.fallback(eos, load_problem<T>(rows, i), fan(i));
-      store_record<T>(fluxes + i, select(fails[n], fallback, load_record<Flux<T>, T>(fluxes + i)));
-    }
+    auto next = fails.begin();
+    for_each_batch<T>(shape, [&](Columns<T> at) {
+      const auto attempt = solver.attempt(eos, load_problem(rows, at), load_record<Fan>(fans, at));
+      store_record(fluxes, at, attempt.flux);
+      *next++ = attempt.fails;
+    });
+    next = fails.begin();
+    for_each_batch<T>(shape, [&](Columns<T> at) {
+      const MaskOf<T> failed = *next++;
+      if (!any(failed)) return;
+      store_record(fluxes, at,
+                   solver.mend(eos, load_problem(rows, at), load_record<Fan>(fans, at),
+                               {load_record<Flux<T>>(fluxes, at), failed}));
+    });
   } else {
-    for (int i = 0; i < count; i += width<T>) {
-      store_record<T>(fluxes + i, solver.flux(eos, load_problem<T>(rows, i), fan(i)));
-    }
+    for_each_batch<T>(shape, [&](Columns<T> at) {
+      store_record(fluxes, at,
+                   solver.flux(eos, load_problem(rows, at), load_record<Fan>(fans, at)));
+    });
   }
 }
 
 /// Passive scalars ride the mass flux, from its upwind side.
 template <Number T>
-UCT_ROW_KERNEL void scalar_flux_row(const FaceRows<RealOf<T>> rows, int scalar, int count,
+UCT_ROW_KERNEL void scalar_flux_row(const FaceRows<RealOf<T>> rows, int scalar, RowShape shape,
                                     RealOf<T>* fluxes) {
   const int n = face_row::scalar(scalar);
-  for (int i = 0; i < count; i += width<T>) {
-    const T mass = load<T>(fluxes + i);
-    const T upwind =
-        select(mass >= T(0), load<T>(row_of(rows.left + i, n)), load<T>(row_of(rows.right + i, n)));
-    store(row_of(fluxes + i, n), mass * upwind);
-  }
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    const T mass = load_row(fluxes, face_row::density, at);
+    const T upwind = select(mass >= T(0), load_row(rows.left, n, at), load_row(rows.right, n, at));
+    store_row(fluxes, n, at, mass * upwind);
+  });
 }
 
 template <Number T>
-UCT_KERNEL Tangent<T> centred_induction_flux(const RealOf<T>* cell, int axis) {
+UCT_KERNEL Tangent<T> centred_induction_flux(const RealOf<T>* cell, int axis, Columns<T> at) {
   const auto v = [&](int turn) {
-    return load<T>(row_of(cell, component::momentum(next_axis(axis, turn))));
+    return load_row(cell, component::momentum(next_axis(axis, turn)), at);
   };
   const auto b = [&](int turn) {
-    return load<T>(row_of(cell, component::field(next_axis(axis, turn))));
+    return load_row(cell, component::field(next_axis(axis, turn)), at);
   };
   return v(0) * Tangent<T>{b(1), b(2)} - b(0) * Tangent<T>{v(1), v(2)};
 }
@@ -145,18 +158,18 @@ struct RecordRows {
 
 template <Number T, EquationOfState Eos, EmfAverager<Eos> Emf>
 UCT_ROW_KERNEL void record_row(const Eos eos, const Emf emf, const FaceRows<RealOf<T>> rows,
-                               const RealOf<T>* fans, const RealOf<T>* fluxes, int count,
+                               const RealOf<T>* fans, const RealOf<T>* fluxes, RowShape shape,
                                const RecordRows<RealOf<T>> records) {
-  for (int i = 0; i < count; i += width<T>) {
-    const FaceContext<T> face{load_problem<T>(rows, i), load_record<Flux<T>, T>(fluxes + i),
-                              centred_induction_flux<T>(rows.cell_left + i, rows.axis),
-                              centred_induction_flux<T>(rows.cell_right + i, rows.axis)};
-    const auto fan = load_record<typename Emf::template Fan<T>, T>(fans + i);
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    const FaceContext<T> face{load_problem(rows, at), load_record<Flux<T>>(fluxes, at),
+                              centred_induction_flux(rows.cell_left, rows.axis, at),
+                              centred_induction_flux(rows.cell_right, rows.axis, at)};
+    const auto fan = load_record<typename Emf::template Fan<T>>(fans, at);
     const FaceRecordOf<Emf, T> record = emf.face(eos, face, fan);
-    store_record<T>(records.kept + i, record.kept);
-    store_record<T>(records.t1 + i, record.t1);
-    store_record<T>(records.t2 + i, record.t2);
-  }
+    store_record(records.kept, at, record.kept);
+    store_record(records.t1, at, record.t1);
+    store_record(records.t2, at, record.t2);
+  });
 }
 
 /// The faces south, north, west and east of a row of edges.
@@ -167,16 +180,17 @@ struct EdgeRows {
 
 template <Number T, EquationOfState Eos, EmfAverager<Eos> Emf>
 UCT_ROW_KERNEL void edge_row(const Eos eos, const Emf emf, const EdgeRows<RealOf<T>> rows,
-                             int count, RealOf<T>* emfs) {
+                             RowShape shape, RealOf<T>* emfs) {
   using Kept = typename Emf::template Kept<T>;
   using Carried = typename Emf::template Carried<T>;
-  for (int i = 0; i < count; i += width<T>) {
+  for_each_batch<T>(shape, [&](Columns<T> at) {
     const auto face = [&](int side) {
-      return EdgeFace<Kept, Carried>{load_record<Kept, T>(rows.kept[side] + i),
-                                     load_record<Carried, T>(rows.carried[side] + i)};
+      return EdgeFace<Kept, Carried>{load_record<Kept>(rows.kept[side], at),
+                                     load_record<Carried>(rows.carried[side], at)};
     };
-    store(emfs + i, emf.edge(eos, EdgeContext<Kept, Carried>{face(0), face(1), face(2), face(3)}));
-  }
+    store_row(emfs, 0, at,
+              emf.edge(eos, EdgeContext<Kept, Carried>{face(0), face(1), face(2), face(3)}));
+  });
 }
 
 }  // namespace uct::detail

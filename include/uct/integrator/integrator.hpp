@@ -42,6 +42,9 @@ class Integrator {
   StepReport step(const State& state, double time, double dt) {
     detail::require(std::isfinite(time), "the time must be finite, not ", time);
     detail::require(detail::is_positive(dt), "the time step must be finite and positive, not ", dt);
+    if (time + dt == time)
+      throw std::range_error(
+          detail::message("the time step has shrunk to ", dt, " at time ", time));
     require_usable(state, ghosts());
     for (const FluxView<Real>& fluxes : options().recorded_fluxes)
       require_recordable(state, fluxes);
@@ -55,9 +58,6 @@ class Integrator {
                     end);
     Repairs repairs;
     for (double dt = stable_dt(state); time < end;) {
-      if (time + dt == time)
-        throw std::range_error(
-            detail::message("the time step has shrunk to ", dt, " at time ", time));
       const bool last = dt >= end - time;
       const StepReport report = step(state, time, last ? end - time : dt);
       time = last ? end : time + dt;

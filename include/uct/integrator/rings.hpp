@@ -1,8 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <limits>
-
 #include <uct/integrator/rows.hpp>
 #include <vector>
 
@@ -18,14 +18,16 @@ class Rings {
     std::size_t id = 0;
   };
 
+  explicit Rings(Index pitch) : pitch_(pitch) {}
+
   Ring add(int rows_per_record) {
-    rings_.push_back({Index{rows_per_record} * pitch<Real>});
+    rings_.push_back({rows_per_record * pitch_});
     return {rings_.size() - 1};
   }
 
   /// `pointer` must stay where it is. `offset.i` is a column, and `row` a row of the record.
   void tap(const Real*& pointer, Ring ring, Index3 offset = {}, int row = 0) {
-    requests_.push_back({&pointer, ring, offset + Index3{Index{row} * pitch<Real>}});
+    requests_.push_back({&pointer, ring, offset + Index3{row * pitch_}});
   }
   void tap(Real*& pointer, Ring ring, Index3 offset = {}) {
     tap(const_cast<const Real*&>(pointer), ring, offset);
@@ -47,16 +49,17 @@ class Rings {
       const Extent& ring = rings_[id.id];
       const Real* first = buffer_.data() + ring.start + offset.i;
       *pointer = first + (rank(offset) - ring.oldest) * ring.record_size;
-      if (ring.newest > ring.oldest)
-        taps_.push_back(
-            {pointer, first, first + (ring.size() - ring.record_size), ring.record_size});
+      const Index span = ring.size() - ring.record_size;
+      if (span > 0) taps_.push_back({pointer, first + span, {ring.record_size, -span}});
     }
   }
 
   /// Moves the cursor on by one row.
   void advance() {
-    for (const Tap& tap : taps_)
-      *tap.pointer = *tap.pointer == tap.last ? tap.first : *tap.pointer + tap.step;
+    // No branch: the predictor cannot learn when each ring wraps.
+#pragma GCC unroll 4
+    for (const auto& [pointer, last, steps] : taps_)
+      *pointer += steps[static_cast<std::size_t>(*pointer == last)];
   }
 
  private:
@@ -79,10 +82,11 @@ class Rings {
   };
   struct Tap {
     const Real** pointer;
-    const Real *first, *last;
-    Index step;
+    const Real* last;
+    std::array<Index, 2> steps;  // onward, and from the last record back to the first
   };
 
+  Index pitch_;
   std::vector<Extent> rings_;
   std::vector<Request> requests_;
   std::vector<Tap> taps_;

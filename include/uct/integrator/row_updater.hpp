@@ -3,7 +3,7 @@
 
 #include <array>
 #include <uct/grid/state_view.hpp>
-#include <uct/integrator/rows.hpp>
+#include <uct/integrator/host_rows.hpp>
 
 namespace uct::detail {
 
@@ -24,7 +24,10 @@ struct Update {
   double weight = 1;
 
   [[nodiscard]] UpdatedViews<Real> views(int n) const {
-    return {(*input)[n], (*base)[n], (*output)[n], backup == nullptr ? View<Real>() : (*backup)[n]};
+    const auto of = [n](const StateView<Real>* state) {
+      return state == nullptr ? View<Real>() : (*state)[n];
+    };
+    return {of(input), of(base), of(output), of(backup)};
   }
 };
 
@@ -78,7 +81,7 @@ struct Loss {
 /// `output` may be `base` or `input`. `backup` receives `base`.
 template <Number T, int TermCount>
 UCT_ROW_KERNEL void update_row(const RealOf<T>* base, const RealOf<T>* input,
-                               const Loss<RealOf<T>>& loss, double weight, int count,
+                               const Loss<RealOf<T>>& loss, double weight, Index count,
                                RealOf<T>* output, RealOf<T>* backup) {
   const auto low = loss.low;
   const auto high = loss.high;
@@ -86,8 +89,8 @@ UCT_ROW_KERNEL void update_row(const RealOf<T>* base, const RealOf<T>* input,
   // Each result is stored a batch late, when the overlapping last batch has read its inputs.
   T pending = load<T>(base);
   RealOf<T>* pending_at = backup;
-  for (int next = 0; next < count; next += width<T>) {
-    const int i = batch_start<T>(next, count);
+  for (Index next = 0; next < count; next += width<T>) {
+    const Index i = batch_start<T>(next, count);
     const auto term = [&](int t) {
       return scale[t] * (load<T>(high[t] + i) - load<T>(low[t] + i));
     };
@@ -111,7 +114,7 @@ class RowUpdater {
   using Real = RealOf<T>;
 
   void update(const UpdatedViews<Real>& views, const Loss<Real>& loss, double weight, Index3 first,
-              int count) {
+              Index count) {
     const Real* base = stager_.read(views.base, first, count);
     const Real* input = stager_.read(views.input, first, count);
     const bool direct = RowStager<T>::direct(views.output, count);
@@ -126,36 +129,37 @@ class RowUpdater {
   /// Half of the energy correction: takes out of the updated energy that of the cell-centred field
   /// along `axis`, as the face fluxes advance it. `add_staggered_energy` is the other half.
   void remove_centred_energy(const Update<Real>& update, int axis, const Loss<Real>& loss,
-                             Index3 first, int count) {
+                             Index3 first, Index count) {
     const Real* base = centred_field(*update.base, axis, first, count);
     const Real* input = centred_field(*update.input, axis, first, count);
     Real* advanced = stager_.spare();
     run(base, input, loss, update.weight, count, advanced, discarded_.data());
     const View<Real>& energy = update.output->energy;
     Real* row = energy.row(first, count);
-    for (int i = 0; i < count; ++i) row[i * energy.strides().i] -= square(advanced[i]) / 2;
+    for (Index i = 0; i < count; ++i) row[i * energy.strides().i] -= square(advanced[i]) / 2;
   }
 
   RowStager<T>& stager() { return stager_; }
 
  private:
   static void run(const Real* base, const Real* input, const Loss<Real>& loss, double weight,
-                  int count, Real* output, Real* backup) {
+                  Index count, Real* output, Real* backup) {
     static constexpr std::array kernels{update_row<T, 0>, update_row<T, 1>, update_row<T, 2>,
                                         update_row<T, 3>};
-    kernels[loss.terms.count](base, input, loss, weight, std::max(count, width<T>), output, backup);
+    kernels[loss.terms.count](base, input, loss, weight, std::max<Index>(count, width<T>), output,
+                              backup);
   }
 
-  const Real* centred_field(const StateView<Real>& state, int axis, Index3 first, int count) {
+  const Real* centred_field(const StateView<Real>& state, int axis, Index3 first, Index count) {
     const Real* low = stager_.read(state.field[axis], first, count);
     const Real* high = stager_.read(state.field[axis], first + unit(axis), count);
     Real* mean = stager_.spare();
-    for (int i = 0; i < std::max(count, width<T>); ++i) mean[i] = (low[i] + high[i]) / 2;
+    for (Index i = 0; i < std::max<Index>(count, width<T>); ++i) mean[i] = (low[i] + high[i]) / 2;
     return mean;
   }
 
   RowStager<T> stager_;
-  Buffer<Real> discarded_{pitch<Real>, 0};
+  Buffer<Real> discarded_{row_capacity<Real>, 0};
 };
 
 template <Precision Real>

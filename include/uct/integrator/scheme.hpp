@@ -6,7 +6,7 @@
 #include <uct/integrator/cell_kernels.hpp>
 #include <uct/integrator/face_kernels.hpp>
 #include <uct/integrator/first_order.hpp>
-#include <uct/riemann/hlld_fan.hpp>
+#include <uct/riemann/davis_fan.hpp>
 
 namespace uct {
 
@@ -15,30 +15,21 @@ namespace detail {
 template <class>
 inline constexpr char type_tag = 0;
 
-/// Has the rows of `Fan`, but fills them by its `in_pressure_balance`.
-template <class Fan>
-struct InPressureBalance {
-  template <EquationOfState Eos, Number T>
-  static UCT_KERNEL Fan of(const Eos& eos, const RiemannProblem<T>& problem) {
-    return Fan::in_pressure_balance(eos, problem);
-  }
-};
-
 template <Precision Real>
 struct GasKernels {
   bool has_energy = false;
-  std::function<bool(const ConservedRows<Real>&, int, Real*, Real*)> primitives;
-  std::function<double(const Real*, int, const Grid&)> signal_rate;
+  std::function<bool(const ConservedRows<Real>&, RowShape, Real*, Real*)> primitives;
+  std::function<Survey(const ConservedRows<Real>&, RowShape, Real*, Real*, const Grid&)> survey;
   std::function<Primitive<Real>(const Conserved<Real>&)> to_primitive;
   std::function<Conserved<Real>(const Primitive<Real>&)> to_conserved;
-  std::function<void(const StateView<Real>&, int, Index3, Real*)> first_order_flux;
+  std::function<void(const StateView<Real>&, int, Index3, Real*, Columns<Real>)> first_order_flux;
   std::function<Real(const StateView<Real>&, int, Index3)> first_order_emf;
 };
 
 template <Precision Real>
 struct ReconstructorKernels {
   int radius = 0;
-  std::function<void(const StencilRows<Real>&, std::span<const Transfer>, int)> run;
+  std::function<void(const StencilRows<Real>&, std::span<const Transfer>, RowShape)> run;
 };
 
 template <Precision Real>
@@ -46,13 +37,13 @@ struct FanKernel {
   int rows = 0;
   const char* type = nullptr;
   const char* prefix_type = nullptr;  // a fan that its first rows also hold
-  std::function<void(const FaceRows<Real>&, int, Real*)> run;
+  std::function<void(const FaceRows<Real>&, RowShape, Real*)> run, run_unshared;
 };
 
 template <Precision Real>
 struct SolverKernels {
   FanKernel<Real> fan;
-  std::function<void(const FaceRows<Real>&, const Real*, int, Real*)> flux;
+  std::function<void(const FaceRows<Real>&, const Real*, RowShape, Real*)> flux;
 };
 
 template <Precision Real>
@@ -62,9 +53,10 @@ struct EmfKernels {
   int kept_rows = 0;
   int carried_rows = 0;
   FanKernel<Real> fan;
-  std::function<void(const FaceRows<Real>&, const Real*, const Real*, int, const RecordRows<Real>&)>
+  std::function<void(const FaceRows<Real>&, const Real*, const Real*, RowShape,
+                     const RecordRows<Real>&)>
       record;
-  std::function<void(const EdgeRows<Real>&, int, Real*)> edge;
+  std::function<void(const EdgeRows<Real>&, RowShape, Real*)> edge;
 };
 
 template <Number T>
@@ -91,7 +83,7 @@ class Scheme {
     kernels_.gas = {
         Eos::has_energy,
         [eos](const auto&... rows) { return detail::primitive_row<Lanes>(eos, rows...); },
-        [eos](const auto&... rows) { return detail::signal_rate_row<Lanes>(eos, rows...); },
+        [eos](const auto&... rows) { return detail::survey_row<Lanes>(eos, rows...); },
         [eos](const Conserved<Real>& u) { return to_primitive(eos, u); },
         [eos](const Primitive<Real>& w) { return to_conserved(eos, w); },
         [eos](const auto&... face) { detail::first_order_flux(eos, face...); },
@@ -126,12 +118,6 @@ class Scheme {
   template <EmfAverager<Eos> Emf>
   Scheme& use_emf(const Emf& emf) {
     using Fan = typename Emf::template Fan<Lanes>;
-    balanced_emf_fan_ = nullptr;
-    if constexpr (!Eos::has_energy && std::same_as<Fan, HlldFan<Lanes>>) {
-      balanced_emf_fan_ = [eos = eos_](const auto&... rows) {
-        detail::fan_row<Lanes, detail::InPressureBalance<Fan>>(eos, rows...);
-      };
-    }
     kernels_.emf = {
         Emf::needs_flux,
         Emf::reconstructs,
@@ -148,7 +134,7 @@ class Scheme {
     detail::require(bool(kernels_.solver.flux), "the scheme has no Riemann solver");
     detail::require(bool(kernels_.emf.edge), "the scheme has no emf");
     detail::RowKernels<Lanes> table = kernels_;
-    if (balanced_emf_fan_ && !table.emf_shares_fan()) table.emf.fan.run = balanced_emf_fan_;
+    if (!table.emf_shares_fan()) table.emf.fan.run = table.emf.fan.run_unshared;
     return table;
   }
 
@@ -157,13 +143,17 @@ class Scheme {
   [[nodiscard]] detail::FanKernel<Real> fan_kernel() const {
     using Prefix =
         std::conditional_t<std::derived_from<Fan, DavisFan<Lanes>>, DavisFan<Lanes>, Fan>;
+    constexpr bool differs_unshared =
+        requires(RiemannProblem<Lanes> problem) { Fan::unshared(eos_, problem); };
     return {detail::numbers_in<Fan, Lanes>, &detail::type_tag<Fan>, &detail::type_tag<Prefix>,
-            [eos = eos_](const auto&... rows) { detail::fan_row<Lanes, Fan>(eos, rows...); }};
+            [eos = eos_](const auto&... rows) { detail::fan_row<Lanes, Fan, false>(eos, rows...); },
+            [eos = eos_](const auto&... rows) {
+              detail::fan_row<Lanes, Fan, differs_unshared>(eos, rows...);
+            }};
   }
 
   Eos eos_;
   detail::RowKernels<Lanes> kernels_;
-  decltype(detail::FanKernel<Real>::run) balanced_emf_fan_;
 };
 
 }  // namespace uct

@@ -3,9 +3,9 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
 #include <span>
 #include <uct/integrator/cell_reader.hpp>
+#include <uct/integrator/flux_recorder.hpp>
 #include <uct/integrator/sweep_plan.hpp>
 
 namespace uct::detail {
@@ -28,7 +28,7 @@ class Sweep {
 
   Sweep(const RowKernels<T>& kernels, const SweepShape& shape)
       : kernels_(kernels), plan_(kernels, shape) {
-    recordings_.reserve(64);
+    for (int axis = 0; axis < 3; ++axis) plan_.faces[axis].rows.ahead = &lookaheads_[axis].rows();
   }
 
   /// Returns whether every cell that it read was healthy.
@@ -38,20 +38,16 @@ class Sweep {
     Box visited{read_.lower, tile.upper + grid.active() - plan_.field_lag};
     if (grid.dimensions() == 3) visited.upper.j = visited.lower.j + plan_.rows_per_plane;
 
-    const bool outgrows_cache = grid.cell_box().size() * Index{sizeof(Real)} > (1 << 20);
-    for (auto& faces : plan_.faces) faces.ahead.fill(plan_.cells);
     bool healthy = true;
     for_each_index(visited.slab(0, 0, 1), [&](Index3 cursor) {
       if (read_.contains_row(cursor)) {
         healthy &= reader_.read(kernels_.gas, *job.update.input, cursor + Index3{read_.lower.i},
-                                static_cast<int>(read_.extents().i), plan_.cells);
+                                {read_.extents().i, plan_.pitch}, plan_.cells);
       }
-      if (outgrows_cache) look_ahead(cursor);
-      for (int axis = 0; axis < grid.dimensions(); ++axis)
-        solve_faces(axis, cursor + plan_.faces[axis].lag);
-      for (int axis = 0; axis < 3; ++axis) assemble_edges(axis, cursor + plan_.edges[axis].lag);
+      for (int axis = 0; axis < grid.dimensions(); ++axis) solve_faces(axis, cursor);
+      for (int axis = 0; axis < 3; ++axis) assemble_edges(axis, cursor);
       if (job.update.output != nullptr) update(cursor);
-      for (const Recording& recording : recordings_) record(recording, cursor);
+      recorder_.record(cursor);
       plan_.advance();
     });
     return healthy;
@@ -65,22 +61,12 @@ class Sweep {
     Box edge_cells, edges;  // likewise for the edges along the axis
   };
 
-  /// One of the host's views of a flux or an emf, where it meets this tile.
-  struct Recording {
-    const View<Real>* target;
-    Box box;
-    Index3 lag;
-    Real* const* values;
-    int row;
-  };
-
   void start(const SweepJob<Real>& job, const Box& tile) {
-    const StateView<Real>& state = *job.update.input;
-    const Grid& grid = state.grid;
+    const Grid& grid = job.update.input->grid;
     job_ = &job;
     tile_ = tile;
     read_ = tile.grown(kernels_.ghosts() * grid.active());
-    columns_ = static_cast<int>(round_up(read_.extents().i, width<T>));
+    shape_ = {round_up(read_.extents().i, width<T>), plan_.pitch};
     for (int axis = 0; axis < 3; ++axis) {
       const Index3 along = grid.stagger(axis);
       const Index3 across = grid.active() - along;
@@ -90,95 +76,82 @@ class Sweep {
       plan_.centred_fields[axis].set_scales(grid, job.update.dt);
     }
     for (auto& each : plan_.updates) {
-      each.views = job.update.output == nullptr
-                       ? UpdatedViews<Real>{state[each.component], {}, {}, {}}
-                       : job.update.views(each.component);
-      each.rows = owned(each.stagger);
+      each.views = job.update.views(each.component);
+      each.rows = tile.owned(each.stagger, grid.cells());
       each.loss.set_scales(grid, job.update.dt);
     }
-    recordings_.clear();
-    for (const FluxView<Real>& target : job.recorded) add_recordings(target, grid);
+    aim_lookaheads();
+    recorder_.clear();
+    for (const FluxView<Real>& target : job.recorded) recorder_.add(target, plan_, grid, tile);
   }
 
-  /// A face or edge between two tiles is computed by both, but written by the upper one.
-  [[nodiscard]] Box owned(Index3 stagger) const {
-    for (int axis = 0; axis < 3; ++axis) {
-      if (tile_.upper[axis] < job_->update.input->grid.cells()[axis]) stagger[axis] = 0;
-    }
-    return tile_.extended(stagger);
-  }
+  /// The faces of each axis fetch the rows of one state.
+  void aim_lookaheads() {
+    for (Lookahead<Real>& lookahead : lookaheads_) lookahead.clear(plan_.cells);
 
-  template <class Value>
-  Value* column(Value* row, Index i) const {
-    return row + (i - read_.lower.i);
-  }
-
-  /// Names the host's rows that come next, for the solver to fetch while it waits on its roots.
-  void look_ahead(Index3 cursor) {
-    const auto name = [&](const Real*& ahead, const View<Real>& view, Index3 row) {
-      row.i = tile_.lower.i;
-      ahead = view.box().contains_row(row) ? &view(row) : plan_.cells;
-    };
-    for (std::size_t n = 0; n < std::min(plan_.updates.size(), plan_.faces[0].ahead.size()); ++n) {
-      const auto& each = plan_.updates[n];
-      const auto& views = each.views;
-      const Index3 lag = each.lag;
-      name(plan_.faces[0].ahead[n], views.input, cursor + unit(1) + each.stagger);
-      name(plan_.faces[1].ahead[n], views.backup.empty() ? views.output : views.backup,
-           cursor + lag);
-      name(plan_.faces[2].ahead[n], views.base, cursor + lag);
+    for (const auto& each : plan_.updates) {
+      const auto& [input, base, output, backup] = each.views;
+      lookaheads_[0].follow(input, read_.extended(each.stagger), unit(1) + each.stagger);
+      lookaheads_[1].follow(output, each.rows, each.lag);
+      lookaheads_[2].follow(backup.empty() ? base : backup, each.rows, each.lag);
     }
   }
 
-  void solve_faces(int axis, Index3 row) {
+  void solve_faces(int axis, Index3 cursor) {
+    const auto& job = plan_.faces[axis];
     const Ranges& range = ranges_[axis];
+    const Index3 row = cursor + job.lag;
     if (!range.rim.contains_row(row)) return;
     const bool beside_y = row.j < range.cells.lower.j || row.j >= range.cells.upper.j;
     const bool beside_z = row.k < range.cells.lower.k || row.k >= range.cells.upper.k;
     if (beside_y && beside_z) return;
 
-    const auto& job = plan_.faces[axis];
-    kernels_.reconstructor.run(job.stencil, job.transfers, columns_);
+    kernels_.reconstructor.run(job.stencil, job.transfers, shape_);
     if (axis > 0 && row[axis] < tile_.lower[axis]) return;
 
     const SolverKernels<Real>& solver = kernels_.solver;
     const EmfKernels<Real>& emf = kernels_.emf;
     const bool inside = range.faces.contains_row(row);
     const bool solves = inside || emf.needs_flux;
+    lookaheads_[axis].move_to(cursor);
     if (solves) {
-      solver.fan.run(job.rows, columns_, plan_.solver_fan);
-      solver.flux(job.rows, plan_.solver_fan, columns_, job.flux);
+      solver.fan.run(job.rows, shape_, plan_.solver_fan);
+      solver.flux(job.rows, plan_.solver_fan, shape_, job.flux);
     }
     const StateView<Real>& state = *job_->update.input;
     if (state.grid.dimensions() > 1) {
       const bool shares_fan = solves && kernels_.emf_shares_fan();
-      if (!shares_fan && emf.fan.rows > 0) emf.fan.run(job.rows, columns_, plan_.emf_fan);
-      emf.record(job.rows, shares_fan ? plan_.solver_fan : plan_.emf_fan, job.flux, columns_,
+      if (!shares_fan && emf.fan.rows > 0) emf.fan.run(job.rows, shape_, plan_.emf_fan);
+      emf.record(job.rows, shares_fan ? plan_.solver_fan : plan_.emf_fan, job.flux, shape_,
                  job.records);
     }
     if (!inside) return;
     for (int n = 0; n < static_cast<int>(state.scalars.size()); ++n)
-      scalar_flux_row<T>(job.rows, n, columns_, job.flux);
+      scalar_flux_row<T>(job.rows, n, shape_, job.flux);
     if (job_->troubled.empty()) return;
-    for_each_troubled(row, unit(axis), [&](Index3 face) {
-      kernels_.gas.first_order_flux(state, axis, face, column(job.flux, face.i));
+    for_each_troubled(job_->troubled, tile_, row, unit(axis), [&](Index3 face) {
+      kernels_.gas.first_order_flux(state, axis, face, job.flux,
+                                    {plan_.column_of(face.i, tile_), plan_.pitch});
     });
   }
 
-  void assemble_edges(int axis, Index3 row) {
-    const Ranges& range = ranges_[axis];
-    if (!range.edge_cells.contains_row(row)) return;
+  void assemble_edges(int axis, Index3 cursor) {
     const auto& job = plan_.edges[axis];
+    const Ranges& range = ranges_[axis];
+    const Index3 row = cursor + job.lag;
+    if (!range.edge_cells.contains_row(row)) return;
     if (kernels_.emf.reconstructs) {
       for (const auto& stencil : job.stencils)
-        kernels_.reconstructor.run(stencil, plan_.carried_transfers, columns_);
+        kernels_.reconstructor.run(stencil, plan_.carried_transfers, shape_);
     }
     if (!range.edges.contains_row(row)) return;
-    kernels_.emf.edge(job.rows, columns_, job.emf);
+    kernels_.emf.edge(job.rows, shape_, job.emf);
     if (job_->troubled.empty()) return;
-    for_each_troubled(row, range.edges.upper - tile_.upper, [&](Index3 edge) {
-      *column(job.emf, edge.i) = kernels_.gas.first_order_emf(*job_->update.input, axis, edge);
-    });
+    for_each_troubled(job_->troubled, tile_, row, range.edges.upper - tile_.upper,
+                      [&](Index3 edge) {
+                        job.emf[plan_.column_of(edge.i, tile_)] =
+                            kernels_.gas.first_order_emf(*job_->update.input, axis, edge);
+                      });
   }
 
   void update(Index3 cursor) {
@@ -187,55 +160,12 @@ class Sweep {
     for (const auto& each : plan_.updates) {
       if (!each.rows.contains_row(cursor + each.lag)) continue;
       updater_.update(each.views, each.loss, update.weight, cursor + each.lag,
-                      static_cast<int>(each.rows.extents().i));
+                      each.rows.extents().i);
     }
     if (!job_->energy_correction || !tile_.contains_row(cursor + plan_.cell_lag)) return;
     for (int axis = 0; axis < update.input->grid.dimensions(); ++axis) {
       updater_.remove_centred_energy(update, axis, plan_.centred_fields[axis],
-                                     cursor + plan_.cell_lag, static_cast<int>(tile_.extents().i));
-    }
-  }
-
-  void add_recordings(const FluxView<Real>& target, const Grid& grid) {
-    const auto add = [&](const View<Real>& view, Index3 stagger, Index3 lag, Real* const& values,
-                         int row) {
-      const Box box = owned(stagger).within(view.box());
-      if (!view.empty() && !box.empty()) recordings_.push_back({&view, box, lag, &values, row});
-    };
-    for (int axis = 0; axis < 3; ++axis) {
-      const auto& faces = plan_.faces[axis];
-      for (int n = 0; axis < grid.dimensions() && n < target.face[axis].component_count(); ++n) {
-        if (n != component::field(axis))
-          add(target.face[axis][n], unit(axis), faces.lag, faces.flux, face_row::of(n, axis));
-      }
-      const auto& edges = plan_.edges[axis];
-      if (grid.has_edges(axis))
-        add(target.edge[axis], grid.active() - grid.stagger(axis), edges.lag, edges.emf, 0);
-    }
-  }
-
-  void record(const Recording& recording, Index3 cursor) const {
-    const Index3 first = cursor + recording.lag + Index3{recording.box.lower.i};
-    if (!recording.box.contains_row(first)) return;
-    write_row(column(row_of(*recording.values, recording.row), first.i), *recording.target, first,
-              recording.box.extents().i);
-  }
-
-  /// Visits the faces or edges of a row that touch a troubled cell.
-  template <std::invocable<Index3> Visit>
-  void for_each_troubled(Index3 row, Index3 stagger, const Visit& visit) const {
-    const Box cells = Box{row - stagger, row + Index3{1, 1, 1}}.slab(0, 0, 1);
-    const Index count = tile_.extents().i + 2;
-    bool some = false;
-    for_each_index(cells, [&](Index3 at) {
-      some = some || std::memchr(job_->troubled.row(at + Index3{tile_.lower.i - 1}, count), 1,
-                                 static_cast<std::size_t>(count)) != nullptr;
-    });
-    for (row.i = tile_.lower.i; some && row.i < tile_.upper.i + stagger.i; ++row.i) {
-      bool touches = false;
-      for_each_index(cells.slab(0, row.i - stagger.i, row.i + 1),
-                     [&](Index3 cell) { touches |= job_->troubled(cell) != 0; });
-      if (touches) visit(row);
+                                     cursor + plan_.cell_lag, tile_.extents().i);
     }
   }
 
@@ -243,13 +173,13 @@ class Sweep {
   SweepPlan<Real> plan_;
   CellReader<T> reader_;
   RowUpdater<T> updater_;
+  FluxRecorder<Real> recorder_;
+  std::array<Lookahead<Real>, 3> lookaheads_;
 
   const SweepJob<Real>* job_ = nullptr;
   Box tile_, read_;
+  RowShape shape_;
   std::array<Ranges, 3> ranges_;
-  std::vector<Recording> recordings_;
-
-  int columns_ = 0;
 };
 
 }  // namespace uct::detail

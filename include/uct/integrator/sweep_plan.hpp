@@ -6,7 +6,6 @@
 #include <uct/integrator/rings.hpp>
 #include <uct/integrator/row_updater.hpp>
 #include <uct/integrator/scheme.hpp>
-
 #include <vector>
 
 namespace uct::detail {
@@ -15,7 +14,9 @@ namespace uct::detail {
 struct SweepShape {
   int dimensions = 0;
   int scalars = 0;
+  Index length = 0;  // of the longest tile
   Index height = 0;  // of the tallest tile, in 3D
+  bool corrects_energy = false;
 
   friend bool operator==(const SweepShape&, const SweepShape&) = default;
 };
@@ -28,7 +29,6 @@ class SweepPlan {
     std::vector<Transfer> transfers;
     StencilRows<Real> stencil{};
     FaceRows<Real> rows{};
-    RowsAhead<Real> ahead{};
     Real* flux = nullptr;
     RecordRows<Real> records{};
   };
@@ -48,7 +48,7 @@ class SweepPlan {
 
   int edge_radius;
   Index3 cell_lag, field_lag;
-  Index rows_per_plane;
+  Index rows_per_plane, pitch;
 
   Real* cells = nullptr;
   Real* solver_fan = nullptr;
@@ -66,8 +66,10 @@ class SweepPlan {
         field_lag(cell_lag - (edge_radius + 1) * streamed(shape)),
         rows_per_plane(shape.dimensions == 3 ? shape.height + kernels.ghosts() + 1 - field_lag.j
                                              : 0),
+        pitch(pitch_for<T>(shape.length + 2 * kernels.ghosts())),
         radius_(kernels.reconstructor.radius),
-        shape_(shape) {
+        shape_(shape),
+        rings_(pitch) {
     cells_ = rings_.add(cell_row::scalar(shape.scalars));
     right_ = rings_.add(face_row::scalar(shape.scalars));
     rings_.tap(cells, cells_);
@@ -92,6 +94,11 @@ class SweepPlan {
   ~SweepPlan() = default;
 
   void advance() { rings_.advance(); }
+
+  /// Rows start with the ghosts of their tile.
+  [[nodiscard]] Index column_of(Index i, const Box& tile) const {
+    return i - tile.lower.i + radius_ + 1;
+  }
 
  private:
   using Ring = typename Rings<Real>::Ring;
@@ -122,8 +129,6 @@ class SweepPlan {
     const Ring left = rings_.add(face_row::scalar(shape_.scalars));
     wire_stencil(job.stencil, cells_, at, axis, right_, left);
     job.rows.axis = axis;
-    job.rows.ahead = &job.ahead;
-
     rings_.tap(job.rows.left, left, at - unit(axis));
     rings_.tap(job.rows.right, right_);
     rings_.tap(job.rows.bn, cells_, at, cell_row::low_face(axis));
@@ -174,7 +179,7 @@ class SweepPlan {
       }
     }
     for (UpdateJob& job : updates) wire_loss(job.loss, job.component, job.lag + Index3{ghosts});
-    for (int axis = 0; axis < shape_.dimensions; ++axis) {
+    for (int axis = 0; shape_.corrects_energy && axis < shape_.dimensions; ++axis) {
       centred_fields[axis].terms = Terms::divergence(component::field(axis), shape_.dimensions);
       wire_loss(centred_fields[axis], component::field(axis), cell_lag + Index3{ghosts});
     }

@@ -8,12 +8,6 @@
 
 namespace uct::detail {
 
-/// What a look at every cell finds.
-struct Survey {
-  bool healthy = true;
-  double signal_rate = 0;
-};
-
 /// Runs the passes over a block on all threads, and owns their scratch space.
 template <Number T>
 class Team {
@@ -26,7 +20,7 @@ class Team {
 
   /// Returns whether every cell of the input, ghosts included, was healthy.
   bool sweep(const SweepJob<Real>& job) {
-    const Tiling<Real> tiles = prepare(*job.update.input);
+    const Tiling<Real> tiles = prepare(*job.update.input, job.energy_correction);
     parallel_for(tiles.count(), [&](Index n, int thread) {
       Member& member = *members_[thread];
       member.found.healthy &= member.sweep.run(job, tiles[n]);
@@ -38,16 +32,12 @@ class Team {
   template <std::invocable<Index3> OnFault>
   Survey survey(const StateView<Real>& state, const Box& box, const OnFault& on_fault) {
     prepare(state);
-    parallel_row_pieces<Real>(box, [&](Index3 first, int count, int thread) {
+    parallel_row_pieces<Real>(box, [&](Index3 first, Index count, int thread) {
       Member& member = *members_[thread];
-      Real* cells = member.cells.data();
-      if (member.reader.read(kernels_.gas, state, first, count, cells)) {
-        const double rate = kernels_.gas.signal_rate(cells, std::max(count, width<T>), state.grid);
-        member.found.signal_rate = std::max(member.found.signal_rate, rate);
-        return;
-      }
-      member.found.healthy = false;
-      for (int i = 0; i < count; ++i) {
+      const Survey found = member.reader.survey(kernels_.gas, state, first,
+                                                {count, pitch_for<T>(count)}, member.cells.data());
+      member.found += found;
+      for (Index i = 0; !found.healthy && i < count; ++i) {
         if (member.reader.is_faulty(i)) on_fault(first + Index3{i});
       }
     });
@@ -66,7 +56,7 @@ class Team {
       const UpdatedViews<Real> views = update.views(n);
       Loss<Real> scaled{Terms::of(n, grid.dimensions())};
       scaled.set_scales(grid, update.dt);
-      parallel_row_pieces<Real>(update.input->box(n), [&](Index3 first, int count, int thread) {
+      parallel_row_pieces<Real>(update.input->box(n), [&](Index3 first, Index count, int thread) {
         RowUpdater<T>& updater = members_[thread]->updater;
         Loss<Real> loss = scaled;
         for (int t = 0; t < loss.terms.count; ++t) {
@@ -84,7 +74,8 @@ class Team {
  private:
   struct alignas(cache_line) Member {
     Member(const RowKernels<T>& kernels, const SweepShape& shape)
-        : sweep(kernels, shape), cells(Index{cell_row::scalar(shape.scalars)} * pitch<Real>, 1) {}
+        : sweep(kernels, shape),
+          cells(cell_row::scalar(shape.scalars) * pitch_for<T>(row_capacity<Real>), 1) {}
 
     Sweep<T> sweep;
     CellReader<T> reader;
@@ -94,12 +85,14 @@ class Team {
   };
 
   /// Allocates only when the block needs more than any before it.
-  Tiling<Real> prepare(const StateView<Real>& state) {
+  Tiling<Real> prepare(const StateView<Real>& state, bool corrects_energy = false) {
     const int threads = thread_count();
     const int dimensions = state.grid.dimensions();
     const Tiling<Real> tiles(state.grid, kernels_.ghosts(), threads);
     const SweepShape shape{dimensions, static_cast<int>(state.scalars.size()),
-                           std::max(shape_.height, dimensions == 3 ? tiles.height() : 0)};
+                           std::max(shape_.length, tiles.length()),
+                           std::max(shape_.height, dimensions == 3 ? tiles.height() : 0),
+                           shape_.corrects_energy || corrects_energy};
     if (shape != shape_) members_.clear();
     shape_ = shape;
     while (static_cast<int>(members_.size()) < threads)
@@ -110,10 +103,7 @@ class Team {
 
   [[nodiscard]] Survey gather() const {
     Survey all;
-    for (const auto& member : members_) {
-      all = {all.healthy && member->found.healthy,
-             std::max(all.signal_rate, member->found.signal_rate)};
-    }
+    for (const auto& member : members_) all += member->found;
     return all;
   }
 

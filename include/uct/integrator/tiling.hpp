@@ -13,7 +13,9 @@ class Tiling {
   static constexpr Index plane_bytes = 36 << 10;
 
   Tiling(const Grid& grid, int ghosts, int threads) : cells_(grid.cells()) {
-    parts_.i = divide_up(cells_.i, row_capacity<Real> - 2 * ghosts);
+    // Whole rows stream best, but in 3D longer rows mean a lower tile, with more rim.
+    const Index longest = row_capacity<Real> / (grid.dimensions() == 3 ? 2 : 1);
+    parts_.i = divide_up(cells_.i, longest - 2 * ghosts);
     const Index row_bytes = (divide_up(cells_.i, parts_.i) + 2 * ghosts) * Index{sizeof(Real)};
     if (grid.dimensions() == 3) parts_.j = divide_up(cells_.j, plane_bytes / row_bytes);
     // The slowest axis is cut until the threads share the tiles evenly.
@@ -25,6 +27,7 @@ class Tiling {
   }
 
   [[nodiscard]] Index count() const { return parts_.i * parts_.j * parts_.k; }
+  [[nodiscard]] Index length() const { return divide_up(cells_.i, parts_.i); }
   [[nodiscard]] Index height() const { return divide_up(cells_.j, parts_.j); }
 
   Box operator[](Index n) const {

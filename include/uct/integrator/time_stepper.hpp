@@ -5,6 +5,7 @@
 #include <array>
 #include <atomic>
 #include <uct/grid/diagnostics.hpp>
+#include <uct/grid/fields.hpp>
 #include <uct/integrator/floors.hpp>
 #include <uct/integrator/team.hpp>
 

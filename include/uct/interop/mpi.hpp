@@ -86,17 +86,12 @@ class MpiDomain {
 
   template <Precision Real>
   [[nodiscard]] Totals totals(const StateView<Real>& state) const {
-    auto values = uct::totals(state).as_array();
-    sum(values);
-    return Totals::from_array(values);
+    return uct::totals(state, [this](std::span<double> values) { sum(values); });
   }
 
   template <Precision Real>
   [[nodiscard]] double max_div_b(const StateView<Real>& state) const {
-    const DivergenceError own = divergence_error(state);
-    std::array values{own.divergence, own.field};
-    maximum(values);
-    return DivergenceError{values[0], values[1]}.relative();
+    return uct::max_div_b(state, [this](std::span<double> values) { maximum(values); });
   }
 
  private:

@@ -15,12 +15,16 @@ struct Mp5 {
     const T behind = q[0] - q[-1];
     const T ahead = q[1] - q[0];
     const T far_ahead = q[2] - q[1];
-    T fall = unlimited(far_ahead, ahead, behind, far_behind);
-    T rise = unlimited(far_behind, behind, ahead, far_ahead);
+    // (2 q[-2] − 13 q[-1] + 47 q[0] + 27 q[1] − 3 q[2])/60 and its mirror image, as odd and even
+    // parts.
+    const T curvature = ahead - behind;
+    const T odd = T(35.0 / 120) * (behind + ahead) - T(5.0 / 120) * (far_behind + far_ahead);
+    const T even = T(13.0 / 120) * curvature - T(1.0 / 120) * (far_ahead - far_behind);
+    T fall = odd - even;
+    T rise = odd + even;
 
     // Their first test is only a shortcut: the full limiter leaves such values as they are.
-    if (any(overshoots(rise, behind, ahead) || overshoots(fall, ahead, behind))) {
-      const T curvature = ahead - behind;
+    if (any(overshoots(fall, rise, behind, ahead))) {
       const T curvature_behind = end_curvature(behind - far_behind, curvature);
       const T curvature_ahead = end_curvature(curvature, far_ahead - ahead);
       rise = limited(rise, behind, ahead, curvature_behind, curvature_ahead);
@@ -33,15 +37,11 @@ struct Mp5 {
   static constexpr int alpha = 4;
 
   template <Number T>
-  static UCT_KERNEL T unlimited(T far_behind, T behind, T ahead, T far_ahead) {
-    return (T(11.0 / 60) * behind + T(24.0 / 60) * ahead) -
-           (T(2.0 / 60) * far_behind + T(3.0 / 60) * far_ahead);
-  }
-
-  template <Number T>
-  static UCT_KERNEL MaskOf<T> overshoots(T change, T behind, T ahead) {
-    return !(min(flip_sign(ahead, change), flip_sign(alpha * behind, change)) >= abs(change) ||
-             change == T(0));
+  static UCT_KERNEL MaskOf<T> overshoots(T fall, T rise, T behind, T ahead) {
+    const auto uphill = [&](T change) { return flip_sign(change, ahead); };
+    return min(uphill(fall), uphill(rise)) < T(0) ||
+           uphill(rise) > min(uphill(ahead), alpha * uphill(behind)) ||
+           uphill(fall) > min(uphill(behind), alpha * uphill(ahead));
   }
 
   /// d^M4: minmod(4a − b, 4b − a, a, b).

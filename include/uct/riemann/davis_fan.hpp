@@ -13,8 +13,9 @@ struct DavisFan {
   template <EquationOfState Eos>
   static UCT_KERNEL DavisFan of(const Eos& eos, const RiemannProblem<T>& problem) {
     const auto& [l, r, bn] = problem;
-    const T fast_l = fast_speed(eos, l, bn);
-    const T fast_r = fast_speed(eos, r, bn);
+    const auto [half_volume_l, half_volume_r] = detail::reciprocals(T(0.5), l.rho, r.rho);
+    const T fast_l = sqrt(detail::twice_fast_modulus(eos, l, bn) * half_volume_l);
+    const T fast_r = sqrt(detail::twice_fast_modulus(eos, r, bn) * half_volume_r);
     return {min(l.vn - fast_l, r.vn - fast_r), max(l.vn + fast_l, r.vn + fast_r)};
   }
 

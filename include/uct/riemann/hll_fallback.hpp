@@ -12,7 +12,7 @@ struct FluxAttempt {
 };
 
 /// A solver that gives way to HLL in the rare lanes where `Core::attempt` fails. The integrator
-/// calls the two apart, so that the rare case takes no registers from the common one.
+/// calls `attempt` and `mend` apart, so that the rare case takes no registers from the common one.
 template <Policy Core>
 struct WithHllFallback : Core {
   template <Number T>
@@ -22,17 +22,16 @@ struct WithHllFallback : Core {
   UCT_KERNEL Flux<T> flux(const Eos& eos, const RiemannProblem<T>& problem,
                           const Fan<T>& fan) const {
     const FluxAttempt<T> first = this->attempt(eos, problem, fan);
-    return any(first.fails) ? select(first.fails, fallback(eos, problem, fan), first.flux)
-                            : first.flux;
+    return any(first.fails) ? mend(eos, problem, fan, first) : first.flux;
   }
 
   template <EquationOfState Eos, Number T>
-  static UCT_KERNEL Flux<T> fallback(const Eos& eos, const RiemannProblem<T>& problem,
-                                     const Fan<T>& fan) {
+  static UCT_KERNEL Flux<T> mend(const Eos& eos, const RiemannProblem<T>& problem,
+                                 const Fan<T>& fan, const FluxAttempt<T>& first) {
     if constexpr (std::derived_from<Fan<T>, DavisFan<T>>) {
-      return Hll{}.flux(eos, problem, fan);
+      return select(first.fails, Hll{}.flux(eos, problem, fan), first.flux);
     } else {
-      return solve(Hll{}, eos, problem).flux;
+      return select(first.fails, solve(Hll{}, eos, problem).flux, first.flux);
     }
   }
 };

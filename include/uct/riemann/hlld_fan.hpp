@@ -13,20 +13,31 @@ namespace uct {
 template <Number T>
 struct HlldFan : DavisFan<T> {
   T contact;
+  T pressure;                                       // p + Bt²/2 between the fast waves
   T alfven_per_field_left, alfven_per_field_right;  // 1/√ρ* on each side
 
   template <EquationOfState Eos>
   static UCT_KERNEL HlldFan of(const Eos& eos, const RiemannProblem<T>& problem) {
+    return of(eos, problem, DavisFan<T>::of(eos, problem));
+  }
+
+  template <EquationOfState Eos>
+  static UCT_KERNEL HlldFan of(const Eos& eos, const RiemannProblem<T>& problem,
+                               const DavisFan<T>& outer) {
     if constexpr (Eos::has_energy) {
-      return in_pressure_balance(eos, problem);
+      return unshared(eos, problem, outer);
     } else {
-      const DavisFan<T> outer = DavisFan<T>::of(eos, problem);
-      const T swept_l = swept(problem.left, outer.left);
-      const T swept_r = swept(problem.right, outer.right);
+      const auto& [l, r, bn] = problem;
+      const T swept_l = swept(l, outer.left);
+      const T swept_r = swept(r, outer.right);
       const T per_swept = 1 / (swept_r - swept_l);
+      const T contact = (swept_r * outer.left - swept_l * outer.right) * per_swept;
+      // What HLL's flux of normal momentum holds besides ρ* u*².
+      const T pressure = (outer.right * pressure_behind(eos, l, swept_l, contact) -
+                          outer.left * pressure_behind(eos, r, swept_r, contact)) /
+                         (outer.right - outer.left);
       const T per_field = sqrt((outer.right - outer.left) * per_swept);
-      return {outer, (swept_r * outer.left - swept_l * outer.right) * per_swept, per_field,
-              per_field};
+      return {outer, contact, pressure, per_field, per_field};
     }
   }
 
@@ -34,16 +45,23 @@ struct HlldFan : DavisFan<T> {
   /// take this one unless the solver has an HlldFan too. The speed u* follows HLL's diffusion of
   /// mass; under a solver with less, it pumps field into any thin, magnetised layer without end.
   template <EquationOfState Eos>
-  static UCT_KERNEL HlldFan in_pressure_balance(const Eos& eos, const RiemannProblem<T>& problem) {
+  static UCT_KERNEL HlldFan unshared(const Eos& eos, const RiemannProblem<T>& problem) {
+    return unshared(eos, problem, DavisFan<T>::of(eos, problem));
+  }
+
+  template <EquationOfState Eos>
+  static UCT_KERNEL HlldFan unshared(const Eos& eos, const RiemannProblem<T>& problem,
+                                     const DavisFan<T>& outer) {
     const auto& [l, r, bn] = problem;
-    const DavisFan<T> outer = DavisFan<T>::of(eos, problem);
     const T swept_l = swept(l, outer.left);
     const T swept_r = swept(r, outer.right);
-    const T pressure_jump = (eos.pressure(r.rho, r.p) - eos.pressure(l.rho, l.p)) +
-                            (dot(r.bt, r.bt) - dot(l.bt, l.bt)) / 2;
-    const T contact = (swept_r * r.vn - swept_l * l.vn - pressure_jump) * (1 / (swept_r - swept_l));
-    return {outer, contact, sqrt((outer.left - contact) / swept_l),
-            sqrt((outer.right - contact) / swept_r)};
+    const T pressure_jump = total_pressure(eos, r) - total_pressure(eos, l);
+    const T contact = (swept_r * r.vn - swept_l * l.vn - pressure_jump) / (swept_r - swept_l);
+    const T pressure =
+        (pressure_behind(eos, l, swept_l, contact) + pressure_behind(eos, r, swept_r, contact)) / 2;
+    const auto [per_swept_l, per_swept_r] = detail::reciprocals(T(1), swept_l, swept_r);
+    return {outer, contact, pressure, sqrt((outer.left - contact) * per_swept_l),
+            sqrt((outer.right - contact) * per_swept_r)};
   }
 
   /// The mass that an outer wave sweeps up per unit time: negative on the left.
@@ -55,6 +73,18 @@ struct HlldFan : DavisFan<T> {
   /// False as Bn → 0, where both Alfvén waves join the contact and the fan is that of HLLC.
   UCT_KERNEL MaskOf<T> has_alfven_waves(T bn) const {
     return alfven_right(bn) - alfven_left(bn) > T(1e-9) * (this->right - this->left);
+  }
+
+ private:
+  template <EquationOfState Eos>
+  static UCT_KERNEL T total_pressure(const Eos& eos, const FaceState<T>& w) {
+    return eos.pressure(w.rho, w.p) + dot(w.bt, w.bt) / 2;
+  }
+
+  /// By the jump of normal momentum across an outer wave.
+  template <EquationOfState Eos>
+  static UCT_KERNEL T pressure_behind(const Eos& eos, const FaceState<T>& w, T swept, T contact) {
+    return total_pressure(eos, w) + swept * (contact - w.vn);
   }
 };
 

@@ -31,7 +31,7 @@ class OrbitalAdvection {
       workers_.push_back(std::make_unique<Worker>(period_));
 
     const Index3 cells = grid.cells();
-    const Index strips = std::max(detail::divide_up(cells.i, detail::row_capacity<Real> - 1),
+    const Index strips = std::max(detail::divide_up(cells.i, Shifter::capacity - 1),
                                   std::min<Index>(cells.i, detail::thread_count() / cells.k));
     detail::parallel_for(strips * cells.k, [&](Index task, int thread) {
       const Index first = detail::split_point(cells.i, strips, task % strips);
@@ -49,7 +49,7 @@ class OrbitalAdvection {
     explicit Worker(Index period) : cells(period), z_above(period), x_faces(period) {}
     Shifter cells, z_above, x_faces;
     detail::RowStager<Lanes> stager;
-    detail::Buffer<Real> rows{4 * detail::pitch<Real>, 0};
+    detail::Buffer<Real> rows{4 * Shifter::capacity, 0};
   };
 
   void shift_strip(Worker& worker, const StateView<Real>& from, const StateView<Real>& to,
@@ -85,7 +85,7 @@ class OrbitalAdvection {
     const Vector3 spacing = from.grid.spacing();
     const Lanes y_over_x(spacing.y / spacing.x);
     const Lanes y_over_z(from.grid.dimensions() == 3 ? spacing.y / spacing.z : 0);
-    const auto row = [&](int n) { return detail::row_of(worker.rows.data(), n); };
+    const auto row = [&](int n) { return worker.rows.data() + n * Shifter::capacity; };
     Real* const by = row(3);
     for (Index3 at = first; at.j <= period_; ++at.j) {
       const Index j = at.j % period_;
@@ -96,7 +96,7 @@ class OrbitalAdvection {
       const Real* old = worker.stager.read(from.field[1], {at.i, j, at.k}, count);
       const int length = std::max(count, width<Lanes>);
       for (int next = 0; next < length; next += width<Lanes>) {
-        const int i = detail::batch_start<Lanes>(next, length);
+        const Index i = detail::batch_start<Lanes>(next, length);
         const auto get = [i](const Real* values) { return load<Lanes>(values + i); };
         store(by + i, get(old) + (y_over_x * (get(bx + 1) - get(bx)) +
                                   y_over_z * (get(bz_above) - get(bz_below))));

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cmath>
-#include <uct/integrator/rows.hpp>
+#include <uct/integrator/host_rows.hpp>
 #include <uct/reconstruction/ppm.hpp>
 #include <vector>
 
@@ -78,12 +78,15 @@ class PlaneShifter {
  public:
   using Real = RealOf<T>;
 
+  /// The widest strip. A few planes of it should stay in cache.
+  static constexpr Index capacity = 21 * cache_line / sizeof(Real);
+
   explicit PlaneShifter(Index period)
       : period_(period),
-        staged_(period * pitch<Real>, 1),
-        fluxes_(period * pitch<Real>, 0),
+        staged_(period * capacity, 1),
+        fluxes_(period * capacity, 0),
         rows_(static_cast<std::size_t>(period + 2 * margin)) {
-    runs_.reserve(row_capacity<Real>);
+    runs_.reserve(capacity);
   }
 
   /// Column `i` of the next strips moves by `cells(i)`.
@@ -127,7 +130,7 @@ class PlaneShifter {
       const Real* below = plane_row(fluxes_, j);
       const Real* above = plane_row(fluxes_, j + 1 == period_ ? 0 : j + 1);
       for (int next = 0; next < length; next += width<T>) {
-        const int i = batch_start<T>(next, length);
+        const Index i = batch_start<T>(next, length);
         store(shifted + i, load<T>(q + i) - (load<T>(above + i) - load<T>(below + i)));
       }
       if (in_place) continue;
@@ -163,8 +166,8 @@ class PlaneShifter {
   };
 
   [[nodiscard]] int padded() const { return std::max(count_, width<T>); }
-  static Real* plane_row(const Buffer<Real>& plane, Index j) {
-    return plane.data() + j * pitch<Real>;
+  [[nodiscard]] Real* plane_row(const Buffer<Real>& plane, Index j) const {
+    return plane.data() + j * std::min(capacity, pitch_for<T>(count_));
   }
 
   /// The flux through the low face of each row.
@@ -179,7 +182,7 @@ class PlaneShifter {
                          rows_[margin + j + 2]};
       Real* fluxes = plane_row(fluxes_, std::max<Index>(j, 0));
       for (int next = 0; next < count; next += width<T>) {
-        const int i = batch_start<T>(next, count);
+        const Index i = batch_start<T>(next, count);
         const auto at = [i](const Real* row) { return load<T>(row + i); };
         const T slope = Ppm::slope(at(q[1]), at(q[2]), at(q[3]));
         const EdgeValues<T> ends = Ppm::from_slopes<T>({{at(q[0]), at(q[1]), at(q[2])}},
@@ -197,7 +200,7 @@ class PlaneShifter {
 
   Index period_;
   int count_ = 0;
-  Buffer<Real> fractions_{pitch<Real>, 0};
+  Buffer<Real> fractions_{capacity, 0};
   Buffer<Real> staged_, fluxes_;
   std::vector<const Real*> rows_;
   std::vector<Run> runs_;

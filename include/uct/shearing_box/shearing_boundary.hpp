@@ -3,6 +3,7 @@
 
 #include <array>
 #include <uct/grid/block_links.hpp>
+#include <uct/grid/fields.hpp>
 #include <uct/shearing_box/remap.hpp>
 #include <uct/shearing_box/shear.hpp>
 
