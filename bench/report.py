@@ -9,7 +9,7 @@ from pathlib import Path
 LANES = ("batch-double", "batch-float", "scalar-double", "scalar-float")
 # Vector additions, multiplications, divisions, roots, comparisons and selections that one cell
 # needs in a step of the standard 3D case; docs/performance.md has the count.
-OPERATIONS_PER_CELL_STEP = 3200
+OPERATIONS_PER_CELL_STEP = 3000
 
 Times = dict[str, float]
 
@@ -57,13 +57,15 @@ def kernels(program: Path, repetitions: int) -> None:
 
 
 def overhead(program: Path, repetitions: int) -> None:
-    times = measure(program, "^overhead", 0.005, 20 * repetitions)
+    times = measure(program, "^(overhead|step/choice)", 0.005, 20 * repetitions)
     ratio = times["overhead/policies"] / times["overhead/by_hand"]
-    print(f"UCT-HLLD through its policies takes {ratio:.3f} of the time by hand.\n")
+    print(f"UCT-HLLD through its policies takes {ratio:.3f} of the time by hand.")
+    ratio = times["step/choice/run-time"] / times["step/choice/compile-time"]
+    print(f"A scheme chosen at run time takes {ratio:.3f} of the time of CTIntegrator.\n")
 
 
 def steps(program: Path, repetitions: int) -> None:
-    times = measure(program, "^step", 0.1, repetitions)
+    times = measure(program, "^step/[^/]*(/real_time)?$", 0.1, repetitions)
     operation = times.pop("step/one-operation-at-peak")
     standard = times["step/128^3"]
     print_table(["step", "ns per cell", "Mzc/s", "speed over 128^3"],
@@ -78,7 +80,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="the path of uct-bench")
     parser.add_argument("table", nargs="?", choices=tables, help="print only this one")
-    parser.add_argument("--repetitions", type=int, default=7)
+    parser.add_argument("--repetitions", type=int, default=15)
     options = parser.parse_args()
     for name in [options.table] if options.table else tables:
         tables[name](options.program, options.repetitions)

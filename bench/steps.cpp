@@ -17,7 +17,7 @@ struct Case {
   uct::Stepper stepper = uct::Stepper::rk2;
   int threads = 1;
   Arrays arrays = Arrays::owned;
-  bool flux_correction = true;
+
   bool energy_correction = false;
 };
 
@@ -97,7 +97,7 @@ template <uct::Precision Real = double>
 void add(const std::string& name, const Case& c) {
   add(name, c, [c] {
     const uct::Options<Real> options{.stepper = c.stepper,
-                                     .flux_correction = c.flux_correction,
+
                                      .energy_correction = c.energy_correction};
     return prepare_with<Real>(
         std::make_shared<uct::Integrator<Real>>(run::named_scheme<Real>(gas(), c.scheme), options),
@@ -161,15 +161,17 @@ bool add_all_steps() {
   add("two-threads", {.threads = 2});
   add("interleaved", {.arrays = Arrays::interleaved});
   add("z-fastest", {.arrays = Arrays::z_fastest});
-  add("no-flux-correction", {.flux_correction = false});
+
   add("energy-correction", {.energy_correction = true});
-  add("compile-time", {}, [] {
-    return prepare_with<double>(
-        std::make_shared<uct::CTIntegrator<uct::IdealGas, uct::Linear<>, uct::Hlld, uct::UctHlld>>(
-            gas()),
-        {});
-  });
   add_shearing_box();
+
+  // On a small block, where a call through the table of kernels would weigh most.
+  const Case block{.cells = {32, 32, 32}};
+  add("choice/run-time", block);
+  add("choice/compile-time", block, [block] {
+    using Standard = uct::CTIntegrator<uct::IdealGas, uct::Linear<>, uct::Hlld, uct::UctHlld>;
+    return prepare_with<double>(std::make_shared<Standard>(gas()), block);
+  });
   return true;
 }
 
