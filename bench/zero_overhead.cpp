@@ -44,10 +44,9 @@ UCT_ROW_KERNEL void face_by_hand(const Faces faces, const double* fan, RowShape 
         alpha_r * per_sum * get(faces.left, 2, i) + alpha_l * per_sum * get(faces.right, 2, i);
     const Register v2 =
         alpha_r * per_sum * get(faces.left, 3, i) + alpha_l * per_sum * get(faces.right, 3, i);
-    put(out.kept, 0, i, (1.0 + nu) * 0.5);
-    put(out.kept, 1, i, (1.0 - nu) * 0.5);
-    put(out.kept, 2, i, ((nu_l - nu) * chi_l + (abs(sal) - nu * sal)) * 0.5);
-    put(out.kept, 3, i, ((nu_r - nu) * chi_r + (abs(sar) - nu * sar)) * 0.5);
+    put(out.kept, 0, i, ((1.0 + nu) * 0.5 - (1.0 - nu) * 0.5) * 0.5);
+    put(out.kept, 1, i, ((nu_l - nu) * chi_l + (abs(sal) - nu * sal)) * 0.5);
+    put(out.kept, 2, i, ((nu_r - nu) * chi_r + (abs(sar) - nu * sar)) * 0.5);
     put(out.t1, 0, i, v1);
     put(out.t1, 1, i, bn);
     put(out.t2, 0, i, v2);
@@ -60,16 +59,14 @@ UCT_ROW_KERNEL void edge_by_hand(const uct::detail::EdgeRows<double> rows, RowSh
   const auto [s, n, w, e] = rows.kept;
   const auto [cs, cn, cw, ce] = rows.carried;
   for (Position i{0, shape.pitch}; i.column < shape.count; i.column += uct::width<Lanes>) {
+    const Register skew_x = get(s, 0, i) + get(n, 0, i);
+    const Register skew_y = get(w, 0, i) + get(e, 0, i);
     const Register x =
-        ((get(s, 0, i) + get(n, 0, i)) * get(cw, 0, i) + (get(s, 2, i) + get(n, 2, i))) *
-            get(cw, 1, i) +
-        ((get(s, 1, i) + get(n, 1, i)) * get(ce, 0, i) - (get(s, 3, i) + get(n, 3, i))) *
-            get(ce, 1, i);
+        ((1.0 + skew_x) * get(cw, 0, i) + (get(s, 1, i) + get(n, 1, i))) * get(cw, 1, i) +
+        ((1.0 - skew_x) * get(ce, 0, i) - (get(s, 2, i) + get(n, 2, i))) * get(ce, 1, i);
     const Register y =
-        ((get(w, 0, i) + get(e, 0, i)) * get(cs, 0, i) + (get(w, 2, i) + get(e, 2, i))) *
-            get(cs, 1, i) +
-        ((get(w, 1, i) + get(e, 1, i)) * get(cn, 0, i) - (get(w, 3, i) + get(e, 3, i))) *
-            get(cn, 1, i);
+        ((1.0 + skew_y) * get(cs, 0, i) + (get(w, 1, i) + get(e, 1, i))) * get(cs, 1, i) +
+        ((1.0 - skew_y) * get(cn, 0, i) - (get(w, 2, i) + get(e, 2, i))) * get(cn, 1, i);
     put(emf, 0, i, (y - x) * 0.5);
   }
 }

@@ -7,7 +7,8 @@
 
 namespace uct {
 
-/// The induction flux as aL F^L + aR F^R − (dR Bt^R − dL Bt^L): eq:RoeForm_Induction.
+/// The induction flux as aL F^L + aR F^R − (dR Bt^R − dL Bt^L): eq:RoeForm_Induction. To be
+/// consistent, it must have aL + aR = 1.
 template <Number T>
 struct UctWeights {
   T a_left, a_right, d_left, d_right;
@@ -56,7 +57,14 @@ struct Uct {
   template <Number T>
   using Fan = typename Rule::template Fan<T>;
   template <Number T>
-  using Kept = UctWeights<T>;
+  struct Kept {
+    T skew;  // aL = ½ + skew and aR = ½ − skew
+    T d_left, d_right;
+
+    static UCT_KERNEL Kept of(const UctWeights<T>& weights) {
+      return {(weights.a_left - weights.a_right) / 2, weights.d_left, weights.d_right};
+    }
+  };
   template <Number T>
   struct Carried {
     T vt, bn;
@@ -84,7 +92,7 @@ struct Uct {
   UCT_KERNEL FaceRecord<Kept<T>, Carried<T>> face(const Eos& eos, const FaceContext<T>& face,
                                                   const Fan<T>& fan) const {
     const auto [weights, vt] = coefficients(eos, face.problem, fan);
-    return {weights, {vt.t1, face.problem.bn}, {vt.t2, face.problem.bn}};
+    return {Kept<T>::of(weights), {vt.t1, face.problem.bn}, {vt.t2, face.problem.bn}};
   }
 
   /// eq:emf2D.
@@ -101,8 +109,9 @@ struct Uct {
   template <Number T>
   static UCT_KERNEL T upwind_flux(const Kept<T>& one, const Kept<T>& other, const Carried<T>& l,
                                   const Carried<T>& r) {
-    return ((one.a_left + other.a_left) * l.vt + (one.d_left + other.d_left)) * l.bn +
-           ((one.a_right + other.a_right) * r.vt - (one.d_right + other.d_right)) * r.bn;
+    const T skew = one.skew + other.skew;
+    return ((1 + skew) * l.vt + (one.d_left + other.d_left)) * l.bn +
+           ((1 - skew) * r.vt - (one.d_right + other.d_right)) * r.bn;
   }
 };
 

@@ -69,8 +69,8 @@ struct UctHll2007 {
   template <EquationOfState Eos, Number T>
   UCT_KERNEL T edge(const Eos& eos, const EdgeContext<Kept<T>, Carried<T>>& edge) const {
     const auto& [s, n, w, e] = edge;
-    const UctWeights<T> x = detail::widest_hll_weights(s.kept, n.kept);
-    const UctWeights<T> y = detail::widest_hll_weights(w.kept, e.kept);
+    const auto x = UctHll::Kept<T>::of(detail::widest_hll_weights(s.kept, n.kept));
+    const auto y = UctHll::Kept<T>::of(detail::widest_hll_weights(w.kept, e.kept));
     return UctHll{}.edge(eos, EdgeContextOf<UctHll, T>{
                                   {x, s.carried}, {x, n.carried}, {y, w.carried}, {y, e.carried}});
   }

@@ -20,7 +20,7 @@ UCT_KERNEL void prefetch(const RowsAhead<RealOf<T>>& rows, Columns<T> at) {
   const auto turn = static_cast<std::size_t>(at.i) / width<T> % turns;
   const auto* mine = rows.data() + turn * (count / turns);
 #pragma GCC unroll 8
-  for (Index n = 0; n < count / turns; ++n) __builtin_prefetch(mine[n] + at.i, 0, 2);
+  for (Index n = 0; n < count / turns; ++n) __builtin_prefetch(mine[n] + at.i);
 }
 
 /// Follows one state's rows through a tile, at a fixed offset from the cursor.
