@@ -59,16 +59,17 @@ def speed(options: argparse.Namespace) -> None:
 
 
 def seconds_to_reach(error: float, runs: list[tuple[float, float]]) -> float:
-    """By a power law through the (error, seconds) of the last two runs."""
-    (coarse, quick), (fine, slow) = runs[-2:]
+    """By a power law through the two runs, as (error, seconds), on either side or else nearest."""
+    first_within = next((n for n, run in enumerate(runs) if run[0] <= error), len(runs) - 1)
+    (coarse, quick), (fine, slow) = runs[max(first_within - 1, 0):][:2]
     return float(slow * (error / fine) ** (math.log(slow / quick) / math.log(fine / coarse)))
 
 
 def accuracy(options: argparse.Namespace) -> None:
-    if not options.figure or len(options.sizes) < 2:
+    if not options.figure or len(set(options.sizes)) < 2:
         raise SystemExit("give --figure, which finds the peer's error, and at least two --sizes")
     runs: dict[str, list[tuple[float, float]]] = {name: [] for name in [*options.ours, "peer"]}
-    for size in options.sizes:
+    for size in sorted(options.sizes):
         def sized(command: str) -> str:
             return command.replace("{2n}", str(2 * size)).replace("{n}", str(size))
 
@@ -81,7 +82,8 @@ def accuracy(options: argparse.Namespace) -> None:
     error, theirs = runs["peer"][-1]
     for command in options.ours:
         ratio = theirs / seconds_to_reach(error, runs[command])
-        print(f"{ratio:.2f} times sooner to an error of {error:.3g}: {command}")
+        note = "" if runs[command][-1][0] <= error <= runs[command][0][0] else ", extrapolated"
+        print(f"{ratio:.2f} times sooner to an error of {error:.3g}{note}: {command}")
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 #include "run/replay_case.hpp"
 
 #include <sstream>
+#include <uct/riemann/gforce.hpp>
 
 #include "run/options.hpp"
 
@@ -71,14 +72,16 @@ ReplayCase parse_case(const std::string& text) {
     cells.push_back(static_cast<uct::Index>(s.numbers("cells")[axis]));
     upper[axis] = length[axis];
   }
-  return {parse_gas(s.text("eos")),
-          {s.text("reconstruction"), s.text("riemann"), s.text("emf"),
-           s.value_or("gforce-omega", 1 / (1 + uct::default_cfl(s.dimensions())))},
-          s.text("stepper") == "rk2" ? uct::Stepper::rk2 : uct::Stepper::rk3,
-          uct::Grid(cells, {}, upper),
-          s["dt"],
-          static_cast<std::int64_t>(s["steps"]),
-          s.text("initial")};
+  return {
+      parse_gas(s.text("eos")),
+      {s.text("reconstruction"), s.text("riemann"), s.text("emf"),
+       s.value_or("gforce-omega",
+                  uct::GforceWeight::for_courant_number(uct::default_cfl(s.dimensions())).omega())},
+      s.text("stepper") == "rk2" ? uct::Stepper::rk2 : uct::Stepper::rk3,
+      uct::Grid(cells, {}, upper),
+      s["dt"],
+      static_cast<std::int64_t>(s["steps"]),
+      s.text("initial")};
 }
 
 void read_arrays(const std::string& text, const Gas& gas, const State& state) {

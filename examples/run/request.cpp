@@ -1,6 +1,7 @@
 #include "run/request.hpp"
 
 #include <algorithm>
+#include <uct/riemann/gforce.hpp>
 
 #include "run/config.hpp"
 #include "run/options.hpp"
@@ -83,7 +84,7 @@ Request make_request(const CommandLine& line) {
   const Setup setup = problem.setup(s);
   s.values.emplace("t-end", setup.t_end);
   s.values.emplace("cfl", uct::default_cfl(s.dimensions()));
-  s.values.emplace("gforce-omega", 1 / (1 + s["cfl"]));
+  s.values.emplace("gforce-omega", uct::GforceWeight::for_courant_number(s["cfl"]).omega());
   s.values.emplace("history-every", (s["t-end"] > 0 ? s["t-end"] : setup.t_end) / 100);
 
   std::vector<uct::Index> cells;
