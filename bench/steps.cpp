@@ -75,20 +75,18 @@ std::function<void()> prepare_with(const std::shared_ptr<Engine>& engine, const 
 }
 
 void add(const std::string& name, const Case& c, const Prepare& prepare) {
-  benchmark::RegisterBenchmark(("step/" + name).c_str(),
-                               [=](benchmark::State& state) {
+  const auto time_steps = [=](benchmark::State& state) {
 #ifdef _OPENMP
-                                 omp_set_num_threads(c.threads);
+    omp_set_num_threads(c.threads);
 #endif
-                                 // Kept between repetitions, since setting up takes longer than a
-                                 // step.
-                                 static std::map<std::string, std::function<void()>> prepared;
-                                 if (!prepared.contains(name)) (prepared[name] = prepare())();
-                                 const std::function<void()>& step = prepared[name];
-                                 for ([[maybe_unused]] auto iteration : state) step();
-                                 report_per_item(state,
-                                                 static_cast<double>(grid_of(c).cell_box().size()));
-                               })
+    // Kept between repetitions, since setting up takes longer than a step.
+    static std::map<std::string, std::function<void()>> prepared;
+    if (!prepared.contains(name)) (prepared[name] = prepare())();
+    const std::function<void()>& step = prepared[name];
+    for ([[maybe_unused]] auto iteration : state) step();
+    report_per_item(state, static_cast<double>(grid_of(c).cell_box().size()));
+  };
+  benchmark::RegisterBenchmark(("step/" + name).c_str(), time_steps)
       ->UseRealTime()
       ->Unit(benchmark::kMillisecond);
 }
@@ -97,7 +95,6 @@ template <uct::Precision Real = double>
 void add(const std::string& name, const Case& c) {
   add(name, c, [c] {
     const uct::Options<Real> options{.stepper = c.stepper,
-
                                      .energy_correction = c.energy_correction};
     return prepare_with<Real>(
         std::make_shared<uct::Integrator<Real>>(run::named_scheme<Real>(gas(), c.scheme), options),

@@ -94,7 +94,6 @@ Request make_request(const CommandLine& line) {
           setup,
           uct::Grid(cells, setup.lower, setup.upper),
           {s.text("reconstruction"), s.text("riemann"), s.text("emf"), s["gforce-omega"]},
-
           line.restart};
 }
 
