@@ -85,7 +85,7 @@ struct Stage {
 
  private:
   using Carried = uct::UctHlld::Carried<double>;
-  using EdgeFace = uct::EdgeFace<uct::UctWeights<double>, Carried>;
+  using EdgeFace = uct::EdgeFace<uct::UctHlld::Kept<double>, Carried>;
 
   static UCT_KERNEL double end(double a, double b, double c, bool high) {
     const uct::EdgeValues<double> ends = uct::Linear<>{}(uct::Stencil<double, 1>{{a, b, c}});
