@@ -17,7 +17,6 @@ struct Case {
   uct::Stepper stepper = uct::Stepper::rk2;
   int threads = 1;
   Arrays arrays = Arrays::owned;
-
   bool energy_correction = false;
 };
 
@@ -158,7 +157,6 @@ bool add_all_steps() {
   add("two-threads", {.threads = 2});
   add("interleaved", {.arrays = Arrays::interleaved});
   add("z-fastest", {.arrays = Arrays::z_fastest});
-
   add("energy-correction", {.energy_correction = true});
   add_shearing_box();
 

@@ -29,12 +29,14 @@ UCT_ROW_KERNEL void face_by_hand(const Faces faces, const double* fan, RowShape 
     const Register sl = get(fan, 0, i);
     const Register sr = get(fan, 1, i);
     const Register sm = get(fan, 2, i);
-    const Register sal = sm - abs(bn) * get(fan, 4, i);
-    const Register sar = sm + abs(bn) * get(fan, 5, i);
+    const Register va_l = abs(bn) * get(fan, 4, i);
+    const Register va_r = abs(bn) * get(fan, 5, i);
+    const Register sal = sm - va_l;
+    const Register sar = sm + va_r;
     const Register nu =
         select(sar - sal > 1e-9 * (sr - sl), (sal + sar) / (abs(sal) + abs(sar) + tiny), zero);
-    const Register chi_l = (get(faces.left, 1, i) - sm) * (sl - sm) / ((sal - sm) + (sl - sm));
-    const Register chi_r = (get(faces.right, 1, i) - sm) * (sr - sm) / ((sar - sm) + (sr - sm));
+    const Register chi_l = (get(faces.left, 1, i) - sm) * (sm - sl) / ((sm - sl) + va_l);
+    const Register chi_r = (get(faces.right, 1, i) - sm) * (sr - sm) / ((sr - sm) + va_r);
     const Register nu_l = (sal + sl) / (abs(sal) + abs(sl) + tiny);
     const Register nu_r = (sar + sr) / (abs(sar) + abs(sr) + tiny);
     const Register alpha_l = max(sl ^ Register(-0.0), zero);
@@ -44,7 +46,7 @@ UCT_ROW_KERNEL void face_by_hand(const Faces faces, const double* fan, RowShape 
         alpha_r * per_sum * get(faces.left, 2, i) + alpha_l * per_sum * get(faces.right, 2, i);
     const Register v2 =
         alpha_r * per_sum * get(faces.left, 3, i) + alpha_l * per_sum * get(faces.right, 3, i);
-    put(out.kept, 0, i, ((1.0 + nu) * 0.5 - (1.0 - nu) * 0.5) * 0.5);
+    put(out.kept, 0, i, ((0.5 + nu * 0.5) - (0.5 - nu * 0.5)) * 0.5);
     put(out.kept, 1, i, ((nu_l - nu) * chi_l + (abs(sal) - nu * sal)) * 0.5);
     put(out.kept, 2, i, ((nu_r - nu) * chi_r + (abs(sar) - nu * sar)) * 0.5);
     put(out.t1, 0, i, v1);

@@ -14,12 +14,16 @@ struct HlldRule {
   template <EquationOfState Eos, Number T>
   UCT_KERNEL UctCoefficients<T> operator()(const Eos& eos, const RiemannProblem<T>& problem,
                                            const HlldFan<T>& fan) const {
-    const T alfven_l = fan.alfven_left(problem.bn);
-    const T alfven_r = fan.alfven_right(problem.bn);
-    const T nu_star = select(fan.has_alfven_waves(problem.bn), nu(alfven_l, alfven_r), T(0));
-    const T d_l = diffusion(problem.left.vn, fan.left, alfven_l, fan.contact, nu_star);
-    const T d_r = diffusion(problem.right.vn, fan.right, alfven_r, fan.contact, nu_star);
-    return {{(1 + nu_star) / 2, (1 - nu_star) / 2, d_l, d_r}, HllRule{}(eos, problem, fan).vt};
+    const auto& [l, r, bn] = problem;
+    const T alfven_l = fan.alfven_left(bn);
+    const T alfven_r = fan.alfven_right(bn);
+    const T nu_star = select(fan.has_alfven_waves(bn), nu(alfven_l, alfven_r), T(0));
+    const T chi_l = chi_of(l.vn - fan.contact, fan.left_side(bn));
+    const T chi_r = chi_of(r.vn - fan.contact, fan.right_side(bn));
+    return {
+        {T(0.5) + nu_star / 2, T(0.5) - nu_star / 2, diffusion(fan.left, alfven_l, chi_l, nu_star),
+         diffusion(fan.right, alfven_r, chi_r, nu_star)},
+        HllRule{}(eos, problem, fan).vt};
   }
 
  private:
@@ -29,8 +33,12 @@ struct HlldRule {
   }
 
   template <Number T>
-  static UCT_KERNEL T diffusion(T vn, T fast, T alfven, T contact, T nu_star) {
-    const T chi = (vn - contact) * (fast - contact) / ((alfven - contact) + (fast - contact));
+  static UCT_KERNEL T chi_of(T vn_from_contact, const HlldSide<T>& side) {
+    return vn_from_contact * side.fast / side.sum();
+  }
+
+  template <Number T>
+  static UCT_KERNEL T diffusion(T fast, T alfven, T chi, T nu_star) {
     return ((nu(alfven, fast) - nu_star) * chi + (abs(alfven) - nu_star * alfven)) / 2;
   }
 };

@@ -30,9 +30,7 @@ class CellReader {
   [[nodiscard]] bool is_faulty(Index column) const { return faults_.data()[column] != 0; }
 
  private:
-  static RowShape padded(RowShape shape) {
-    return {std::max<Index>(shape.count, width<T>), shape.pitch};
-  }
+  static RowShape padded(RowShape shape) { return {at_least_a_batch<T>(shape.count), shape.pitch}; }
 
   ConservedRows<Real> rows_of(const StateView<Real>& state, Index3 first, Index count) {
     const auto row = [&](const View<Real>& view, Index3 offset = {}) {

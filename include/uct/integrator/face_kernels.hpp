@@ -107,11 +107,14 @@ UCT_ROW_KERNEL void flux_row(const Eos eos, const Solver solver, const FaceRows<
                 }) {
     std::array<MaskOf<T>, row_capacity<RealOf<T>> / width<T>> fails;
     auto next = fails.begin();
+    MaskOf<T> ever_fails = T(1) < T(0);
     for_each_batch<T>(shape, [&](Columns<T> at) {
       const auto attempt = solver.attempt(eos, load_problem(rows, at), load_record<Fan>(fans, at));
       store_record(fluxes, at, attempt.flux);
       *next++ = attempt.fails;
+      ever_fails = ever_fails || attempt.fails;
     });
+    if (!any(ever_fails)) return;
     next = fails.begin();
     for_each_batch<T>(shape, [&](Columns<T> at) {
       const MaskOf<T> failed = *next++;

@@ -13,6 +13,12 @@ UCT_KERNEL Index batch_start(Index i, Index count) {
   return std::min(i, count - width<T>);
 }
 
+/// The length at which kernels see a row of `count` values.
+template <Number T>
+constexpr Index at_least_a_batch(Index count) {
+  return std::max<Index>(count, width<T>);
+}
+
 /// Hands out contiguous rows. A row with a stride, or one shorter than a batch, goes through a
 /// copy.
 template <Number T>
@@ -42,7 +48,7 @@ class RowStager {
   UCT_ROW_KERNEL const Real* gather(const Real* source, Index stride, Index count) {
     Real* staged = spare();
     for (Index i = 0; i < count; ++i) staged[i] = source[i * stride];
-    std::fill(staged + count, staged + std::max<Index>(count, width<T>), staged[0]);
+    std::fill(staged + count, staged + at_least_a_batch<T>(count), staged[0]);
     return staged;
   }
 
@@ -65,10 +71,12 @@ void write_row(const Real* row, const View<Real>& view, Index3 first, Index coun
 template <Precision Real, std::invocable<Index3, Index, int> Visit>
 void parallel_row_pieces(const Box& box, const Visit& visit) {
   const Index length = box.extents().i;
-  const Index piece = divide_up(length, divide_up(length, row_capacity<Real>));
-  parallel_rows(box, [&](Index3 first, int thread) {
-    for (; first.i < box.upper.i; first.i += piece)
-      visit(first, std::min(piece, box.upper.i - first.i), thread);
+  const Index parts = divide_up(length, row_capacity<Real>);
+  parallel_rows(box, [&](Index3 row, int thread) {
+    for (Index part = 0; part < parts; ++part) {
+      const Index start = split_point(length, parts, part);
+      visit(row + Index3{start}, split_point(length, parts, part + 1) - start, thread);
+    }
   });
 }
 

@@ -71,10 +71,9 @@ class Integrator {
   void compute_fluxes(const State& state, const FluxView<Real>& fluxes) {
     require_usable(state, ghosts());
     require_recordable(state, fluxes);
-    if (!stepper_->over_blocks({stepper_->team().sweep({{&state}, {&fluxes, 1}, {}, false})})
-             .healthy) {
+    const bool healthy = stepper_->team().sweep({{&state}, {&fluxes, 1}});
+    if (!stepper_->over_blocks({healthy}).healthy)
       stepper_->fail(state, state.grid.cell_box(ghosts()), "cannot compute fluxes");
-    }
   }
 
   /// The second half: output = base + weight (input − base + dt L), with L the divergence and curl

@@ -19,7 +19,7 @@ struct Update {
   const StateView<Real>* input = nullptr;
   const StateView<Real>* base = nullptr;
   const StateView<Real>* output = nullptr;
-  const StateView<Real>* backup = nullptr;  // if set, receives a copy of `base`
+  const StateView<Real>* backup = nullptr;  // if set, receives `base`; not with weight 1
   double dt = 0;
   double weight = 1;
 
@@ -78,8 +78,9 @@ struct Loss {
   }
 };
 
-/// `output` may be `base` or `input`. `backup` receives `base`.
-template <Number T, int TermCount>
+/// `output` may be `base` or `input`. `backup` receives `base`. An `Euler` stage has weight 1, and
+/// so touches neither `base` nor `backup`.
+template <Number T, int TermCount, bool Euler>
 UCT_ROW_KERNEL void update_row(const RealOf<T>* base, const RealOf<T>* input,
                                const Loss<RealOf<T>>& loss, double weight, Index count,
                                RealOf<T>* output, RealOf<T>* backup) {
@@ -87,8 +88,8 @@ UCT_ROW_KERNEL void update_row(const RealOf<T>* base, const RealOf<T>* input,
   const auto high = loss.high;
   const std::array<T, 3> scale{T(loss.scale[0]), T(loss.scale[1]), T(loss.scale[2])};
   // Each result is stored a batch late, when the overlapping last batch has read its inputs.
-  T pending = load<T>(base);
-  RealOf<T>* pending_at = backup;
+  T pending = load<T>(output);
+  RealOf<T>* pending_at = output;
   for (Index next = 0; next < count; next += width<T>) {
     const Index i = batch_start<T>(next, count);
     const auto term = [&](int t) {
@@ -97,14 +98,30 @@ UCT_ROW_KERNEL void update_row(const RealOf<T>* base, const RealOf<T>* input,
     T lost = TermCount > 0 ? term(0) : T(0);
     if constexpr (TermCount > 1) lost = lost + term(1);
     if constexpr (TermCount > 2) lost = lost + term(2);
-    const T start = load<T>(base + i);
-    const T result = start + T(weight) * ((load<T>(input + i) - start) - lost);
+    T result = load<T>(input + i);
+    if constexpr (Euler) {
+      result = result - lost;
+    } else {
+      const T start = load<T>(base + i);
+      result = start + T(weight) * ((result - start) - lost);
+      store(backup + i, start);
+    }
     store(pending_at, pending);
-    store(backup + i, start);
     pending = result;
     pending_at = output + i;
   }
   store(pending_at, pending);
+}
+
+template <Number T, bool Euler>
+inline constexpr std::array update_rows{update_row<T, 0, Euler>, update_row<T, 1, Euler>,
+                                        update_row<T, 2, Euler>, update_row<T, 3, Euler>};
+
+template <Number T>
+void run_update(const RealOf<T>* base, const RealOf<T>* input, const Loss<RealOf<T>>& loss,
+                double weight, Index count, RealOf<T>* output, RealOf<T>* backup) {
+  const auto& kernels = weight == 1 ? update_rows<T, true> : update_rows<T, false>;
+  kernels[loss.terms.count](base, input, loss, weight, at_least_a_batch<T>(count), output, backup);
 }
 
 /// Updates rows of a host's state. One thread owns it.
@@ -121,53 +138,16 @@ class RowUpdater {
     const bool direct_backup = RowStager<T>::direct(views.backup, count);
     Real* output = direct ? views.output.row(first, count) : stager_.spare();
     Real* backup = direct_backup ? views.backup.row(first, count) : discarded_.data();
-    run(base, input, loss, weight, count, output, backup);
+    run_update<T>(base, input, loss, weight, count, output, backup);
     if (!direct) write_row(output, views.output, first, count);
     if (!direct_backup && !views.backup.empty()) write_row(backup, views.backup, first, count);
-  }
-
-  /// Half of the energy correction: takes out of the updated energy that of the cell-centred field
-  /// along `axis`, as the face fluxes advance it. `add_staggered_energy` is the other half.
-  void remove_centred_energy(const Update<Real>& update, int axis, const Loss<Real>& loss,
-                             Index3 first, Index count) {
-    const Real* base = centred_field(*update.base, axis, first, count);
-    const Real* input = centred_field(*update.input, axis, first, count);
-    Real* advanced = stager_.spare();
-    run(base, input, loss, update.weight, count, advanced, discarded_.data());
-    const View<Real>& energy = update.output->energy;
-    Real* row = energy.row(first, count);
-    for (Index i = 0; i < count; ++i) row[i * energy.strides().i] -= square(advanced[i]) / 2;
   }
 
   RowStager<T>& stager() { return stager_; }
 
  private:
-  static void run(const Real* base, const Real* input, const Loss<Real>& loss, double weight,
-                  Index count, Real* output, Real* backup) {
-    static constexpr std::array kernels{update_row<T, 0>, update_row<T, 1>, update_row<T, 2>,
-                                        update_row<T, 3>};
-    kernels[loss.terms.count](base, input, loss, weight, std::max<Index>(count, width<T>), output,
-                              backup);
-  }
-
-  const Real* centred_field(const StateView<Real>& state, int axis, Index3 first, Index count) {
-    const Real* low = stager_.read(state.field[axis], first, count);
-    const Real* high = stager_.read(state.field[axis], first + unit(axis), count);
-    Real* mean = stager_.spare();
-    for (Index i = 0; i < std::max<Index>(count, width<T>); ++i) mean[i] = (low[i] + high[i]) / 2;
-    return mean;
-  }
-
   RowStager<T> stager_;
   Buffer<Real> discarded_{row_capacity<Real>, 0};
 };
-
-template <Precision Real>
-void add_staggered_energy(const StateView<Real>& state) {
-  parallel_for_each_index(state.grid.cell_box(), [&](Index3 cell) {
-    for (int axis = 0; axis < state.grid.dimensions(); ++axis)
-      state.energy(cell) += square(state.centred_field(axis, cell)) / 2;
-  });
-}
 
 }  // namespace uct::detail

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 #include <uct/integrator/cell_reader.hpp>
+#include <uct/integrator/energy_correction.hpp>
 #include <uct/integrator/flux_recorder.hpp>
 #include <uct/integrator/sweep_plan.hpp>
 
@@ -16,8 +17,7 @@ struct SweepJob {
   Update<Real> update;
   std::span<const FluxView<Real>> recorded;
   /// Marks cells whose faces and edges drop to first order. Empty if there are none.
-  View<std::uint8_t> troubled;
-  bool energy_correction = false;
+  View<std::uint8_t> troubled{};
 };
 
 /// Sweeps tiles, one after another. One thread owns it.
@@ -73,8 +73,8 @@ class Sweep {
       ranges_[axis] = {tile.grown(along), tile.extended(along),
                        tile.grown(along + (plan_.edge_radius + 1) * across),
                        grid.has_edges(axis) ? tile.grown(across) : Box{}, tile.extended(across)};
-      plan_.centred_fields[axis].set_scales(grid, job.update.dt);
     }
+    for (Loss<Real>& loss : plan_.centred_fields) loss.set_scales(grid, job.update.dt);
     for (auto& each : plan_.updates) {
       each.views = job.update.views(each.component);
       each.rows = tile.owned(each.stagger, grid.cells());
@@ -88,7 +88,6 @@ class Sweep {
   /// The faces of each axis fetch the rows of one state.
   void aim_lookaheads() {
     for (Lookahead<Real>& lookahead : lookaheads_) lookahead.clear(plan_.cells);
-
     for (const auto& each : plan_.updates) {
       const auto& [input, base, output, backup] = each.views;
       lookaheads_[0].follow(input, read_.extended(each.stagger), unit(1) + each.stagger);
@@ -162,17 +161,16 @@ class Sweep {
       updater_.update(each.views, each.loss, update.weight, cursor + each.lag,
                       each.rows.extents().i);
     }
-    if (!job_->energy_correction || !tile_.contains_row(cursor + plan_.cell_lag)) return;
-    for (int axis = 0; axis < update.input->grid.dimensions(); ++axis) {
-      updater_.remove_centred_energy(update, axis, plan_.centred_fields[axis],
-                                     cursor + plan_.cell_lag, tile_.extents().i);
-    }
+    const Index3 cells = cursor + plan_.cell_lag;
+    if (!plan_.centred_fields.empty() && tile_.contains_row(cells))
+      corrector_.remove_centred(update, plan_.centred_fields, cells, tile_.extents().i);
   }
 
   const RowKernels<T>& kernels_;
   SweepPlan<Real> plan_;
   CellReader<T> reader_;
   RowUpdater<T> updater_;
+  EnergyCorrector<T> corrector_;
   FluxRecorder<Real> recorder_;
   std::array<Lookahead<Real>, 3> lookaheads_;
 

@@ -57,7 +57,7 @@ class SweepPlan {
   std::array<EdgeJob, 3> edges;
   std::vector<Transfer> carried_transfers;
   std::vector<UpdateJob> updates;
-  std::array<Loss<Real>, 3> centred_fields;  // for the energy correction
+  std::vector<Loss<Real>> centred_fields;  // one for each axis, with the energy correction
 
   template <Number T>
   SweepPlan(const RowKernels<T>& kernels, const SweepShape& shape)
@@ -179,7 +179,9 @@ class SweepPlan {
       }
     }
     for (UpdateJob& job : updates) wire_loss(job.loss, job.component, job.lag + Index3{ghosts});
-    for (int axis = 0; shape_.corrects_energy && axis < shape_.dimensions; ++axis) {
+    if (!shape_.corrects_energy) return;
+    centred_fields.resize(static_cast<std::size_t>(shape_.dimensions));
+    for (int axis = 0; axis < shape_.dimensions; ++axis) {
       centred_fields[axis].terms = Terms::divergence(component::field(axis), shape_.dimensions);
       wire_loss(centred_fields[axis], component::field(axis), cell_lag + Index3{ghosts});
     }

@@ -14,38 +14,48 @@ class Team {
  public:
   using Real = RealOf<T>;
 
-  explicit Team(RowKernels<T> kernels) : kernels_(std::move(kernels)) {}
+  Team(RowKernels<T> kernels, bool corrects_energy)
+      : kernels_(std::move(kernels)), shape_{.corrects_energy = corrects_energy} {}
 
   [[nodiscard]] const RowKernels<T>& kernels() const { return kernels_; }
+  [[nodiscard]] bool corrects_energy() const { return shape_.corrects_energy; }
 
   /// Returns whether every cell of the input, ghosts included, was healthy.
   bool sweep(const SweepJob<Real>& job) {
-    const Tiling<Real> tiles = prepare(*job.update.input, job.energy_correction);
+    const Tiling<Real> tiles = prepare(*job.update.input);
     parallel_for(tiles.count(), [&](Index n, int thread) {
       Member& member = *members_[thread];
       member.found.healthy &= member.sweep.run(job, tiles[n]);
     });
+    if (corrects_energy() && job.update.output != nullptr) {
+      const StateView<Real>& output = *job.update.output;
+      for_each_piece(output.grid.cell_box(), [&](Member& member, Index3 first, Index count) {
+        member.corrector.add_staggered(output, first, count);
+      });
+    }
     return gather().healthy;
   }
 
-  /// Calls `on_fault(cell)`, from any thread, for each cell of `box` that is not healthy.
-  template <std::invocable<Index3> OnFault>
-  Survey survey(const StateView<Real>& state, const Box& box, const OnFault& on_fault) {
+  Survey survey(const StateView<Real>& state) {
     prepare(state);
-    parallel_row_pieces<Real>(box, [&](Index3 first, Index count, int thread) {
-      Member& member = *members_[thread];
-      const Survey found = member.reader.survey(kernels_.gas, state, first,
-                                                {count, pitch_for<T>(count)}, member.cells.data());
-      member.found += found;
-      for (Index i = 0; !found.healthy && i < count; ++i) {
-        if (member.reader.is_faulty(i)) on_fault(first + Index3{i});
-      }
+    for_each_piece(state.grid.cell_box(), [&](Member& member, Index3 first, Index count) {
+      member.found += member.reader.survey(kernels_.gas, state, first, {count, pitch_for<T>(count)},
+                                           member.cells.data());
     });
     return gather();
   }
 
-  Survey survey(const StateView<Real>& state) {
-    return survey(state, state.grid.cell_box(), [](Index3 /*cell*/) {});
+  /// Calls `on_fault(cell)`, from any thread, for each cell of `box` that is not healthy.
+  template <std::invocable<Index3> OnFault>
+  void find_faults(const StateView<Real>& state, const Box& box, const OnFault& on_fault) {
+    prepare(state);
+    for_each_piece(box, [&](Member& member, Index3 first, Index count) {
+      const bool healthy = member.reader.read(kernels_.gas, state, first,
+                                              {count, pitch_for<T>(count)}, member.cells.data());
+      for (Index i = 0; !healthy && i < count; ++i) {
+        if (member.reader.is_faulty(i)) on_fault(first + Index3{i});
+      }
+    });
   }
 
   /// The update of a sweep, but from fluxes in the host's arrays.
@@ -56,8 +66,8 @@ class Team {
       const UpdatedViews<Real> views = update.views(n);
       Loss<Real> scaled{Terms::of(n, grid.dimensions())};
       scaled.set_scales(grid, update.dt);
-      parallel_row_pieces<Real>(update.input->box(n), [&](Index3 first, Index count, int thread) {
-        RowUpdater<T>& updater = members_[thread]->updater;
+      for_each_piece(update.input->box(n), [&](Member& member, Index3 first, Index count) {
+        RowUpdater<T>& updater = member.updater;
         Loss<Real> loss = scaled;
         for (int t = 0; t < loss.terms.count; ++t) {
           const Term term = loss.terms.each[t];
@@ -80,19 +90,27 @@ class Team {
     Sweep<T> sweep;
     CellReader<T> reader;
     RowUpdater<T> updater;
+    EnergyCorrector<T> corrector;
     Buffer<Real> cells;
     Survey found;
   };
 
+  /// Visits the rows of `box` on all threads, in pieces that fit the working format.
+  template <std::invocable<Member&, Index3, Index> Visit>
+  void for_each_piece(const Box& box, const Visit& visit) {
+    parallel_row_pieces<Real>(box, [&](Index3 first, Index count, int thread) {
+      visit(*members_[thread], first, count);
+    });
+  }
+
   /// Allocates only when the block needs more than any before it.
-  Tiling<Real> prepare(const StateView<Real>& state, bool corrects_energy = false) {
+  Tiling<Real> prepare(const StateView<Real>& state) {
     const int threads = thread_count();
     const int dimensions = state.grid.dimensions();
     const Tiling<Real> tiles(state.grid, kernels_.ghosts(), threads);
-    const SweepShape shape{dimensions, static_cast<int>(state.scalars.size()),
-                           std::max(shape_.length, tiles.length()),
-                           std::max(shape_.height, dimensions == 3 ? tiles.height() : 0),
-                           shape_.corrects_energy || corrects_energy};
+    const SweepShape shape{
+        dimensions, static_cast<int>(state.scalars.size()), std::max(shape_.length, tiles.length()),
+        std::max(shape_.height, dimensions == 3 ? tiles.height() : 0), corrects_energy()};
     if (shape != shape_) members_.clear();
     shape_ = shape;
     while (static_cast<int>(members_.size()) < threads)

@@ -18,7 +18,8 @@ class TimeStepper {
   using State = StateView<Real>;
 
   TimeStepper(const RowKernels<T>& kernels, Options<Real> options)
-      : team_(kernels), options_(checked(std::move(options))) {}
+      : team_(kernels, options.energy_correction && kernels.gas.has_energy),
+        options_(checked(std::move(options))) {}
 
   Team<T>& team() { return team_; }
   [[nodiscard]] const RowKernels<T>& kernels() const { return team_.kernels(); }
@@ -43,7 +44,7 @@ class TimeStepper {
 
   StepReport step(const State& state, double time, double dt) {
     prepare(state);
-    if (!expect_trouble_ && !corrects_energy()) {
+    if (!expect_trouble_ && !team_.corrects_energy()) {
       if (const std::optional<StepReport> report = hopeful_step(state, time, dt)) return *report;
     }
     return careful_step(state, time, dt);
@@ -52,7 +53,7 @@ class TimeStepper {
   /// Throws for the first faulty cell of `box`, on every block.
   [[noreturn]] void fail(const State& state, const Box& box, const std::string& context) {
     FirstCell first;
-    team_.survey(state, box, [&](Index3 cell) { first.offer(cell); });
+    team_.find_faults(state, box, [&](Index3 cell) { first.offer(cell); });
     std::optional<Fault> fault;
     if (const std::optional<Index3> cell = first.get())
       fault = diagnose(kernels().gas, state, *cell);
@@ -82,7 +83,7 @@ class TimeStepper {
         const Update<Real> update{input, &state,       output, last ? &backup : nullptr,
                                   dt,    all[n].weight};
         options_.boundary(*input, time + all[n].time * dt);
-        healthy &= team_.sweep({update, options_.recorded_fluxes, {}, false});
+        healthy &= team_.sweep({update, options_.recorded_fluxes});
         overwritten = last;
         add_source(update, time + all[n].time * dt);
         input = output;
@@ -120,7 +121,7 @@ class TimeStepper {
   Repairs careful_stage(const Update<Real>& update, double time, double end_time) {
     const State& output = *update.output;
     const Box interior = output.grid.cell_box();
-    SweepJob<Real> job{update, options_.recorded_fluxes, {}, corrects_energy()};
+    SweepJob<Real> job{update, options_.recorded_fluxes};
     Repairs repairs;
     for (int pass = 0;; ++pass) {
       if (!over_blocks({team_.sweep(job)}).healthy) {
@@ -128,7 +129,6 @@ class TimeStepper {
         fail(*update.input, output.grid.cell_box(kernels().ghosts()),
              "the boundary left a ghost cell unphysical");
       }
-      if (job.energy_correction) add_staggered_energy(output);
       add_source(update, time);
       options_.boundary(output, end_time);
 
@@ -136,7 +136,7 @@ class TimeStepper {
       const bool may_correct = options_.flux_correction && pass < max_correction_passes;
       std::atomic<std::int64_t> faulty = 0;
       std::atomic<std::int64_t> fresh = 0;
-      team_.survey(output, output.grid.cell_box(1), [&](Index3 cell) {
+      team_.find_faults(output, output.grid.cell_box(1), [&](Index3 cell) {
         marks_in_use_ = true;
         const bool is_fresh = std::exchange(troubled_(cell), std::uint8_t{1}) == 0;
         if (!interior.contains(cell)) return;
@@ -164,7 +164,7 @@ class TimeStepper {
     const Floors floors = *options_.floors;
     Repairs repairs;
     std::mutex mutex;
-    team_.survey(state, interior, [&](Index3 cell) {
+    team_.find_faults(state, interior, [&](Index3 cell) {
       const std::scoped_lock lock(mutex);
       repairs += apply_floors(kernels().gas, floors, state, cell);
     });
@@ -218,10 +218,6 @@ class TimeStepper {
     if (!is_positive(survey.signal_rate)) throw std::range_error(out_of_range<Real>);
     return options_.cfl.value_or(default_cfl(grid.dimensions())) * grid.dimensions() /
            survey.signal_rate;
-  }
-
-  [[nodiscard]] bool corrects_energy() const {
-    return options_.energy_correction && kernels().gas.has_energy;
   }
 
   static constexpr const char* step_failed = "the step cannot be completed";

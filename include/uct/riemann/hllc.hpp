@@ -39,7 +39,7 @@ struct Hllc {
     const Tangent<T> bt = select(threaded, hll.bt, compression * w.bt);
     if constexpr (Eos::has_energy) {
       const T pt = total_pressure(eos, w, bn);
-      const T pt_star = pt + w.rho * (speed - w.vn) * (un - w.vn);
+      const T pt_star = fan.pressure + square(bn) / 2;
       const T work =
           (pt_star * un - pt * w.vn) + bn * (bn * (w.vn - un) + (dot(w.vt, w.bt) - dot(vt, bt)));
       return {rho, rho * un, rho * vt,

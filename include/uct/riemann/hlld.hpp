@@ -17,18 +17,20 @@ struct HlldCore {
   UCT_KERNEL FluxAttempt<T> attempt(const Eos& eos, const RiemannProblem<T>& problem,
                                     const HlldFan<T>& fan) const {
     const auto& [l, r, bn] = problem;
-    const MaskOf<T> merged = waves_merge<Eos>(fan, bn);
+    const HlldSide<T> left = fan.left_side(bn);
+    const HlldSide<T> right = fan.right_side(bn);
+    const MaskOf<T> merged = waves_merge<Eos>(left, right);
     const Transverse<T> inner = between_alfven_waves(problem, fan);
 
     // The upwind side. Where its fast wave does not reach the face, the jumps below are zero.
     const MaskOf<T> from_left = fan.contact >= T(0);
     const MaskOf<T> reached = fan.left < T(0) && fan.right > T(0);
-    const MaskOf<T> central = fan.alfven_left(bn) < T(0) && fan.alfven_right(bn) > T(0);
+    const MaskOf<T> central = fan.contact < left.alfven && -fan.contact < right.alfven;
     const FaceState<T> w = select(from_left, l, r);
-    const T p = eos.pressure(w.rho, w.p);
     const T magnetic = dot(w.bt, w.bt) / 2;
+    const T pt_ahead = eos.pressure(w.rho, w.p) + magnetic;
     const T un = select(reached, fan.contact, w.vn);
-    const T pt = select(reached, fan.pressure, p + magnetic);
+    const T pt = select(reached, fan.pressure, pt_ahead);
 
     // Behind that wave: Miyoshi & Kusano's equations 43 to 47.
     const T speed = select(from_left, fan.left, fan.right);
@@ -45,10 +47,11 @@ struct HlldCore {
                  un * bt - bn * vt};
     if constexpr (Eos::has_energy) {
       // Their equations 48 and 63 as a Hugoniot relation: only the fast wave heats the gas.
+      // The kinetic and Poynting fluxes come cheapest from the fluxes above.
       const T heat = eos.internal_energy(w.rho, w.p);
-      const T heating = compression * (heat + (p + pt) / 2 + (T(0.5) - growth) * magnetic);
-      flux.energy = (heat + heating + pt + dot(bt, bt) / 2) * un +
-                    (square(un) + dot(vt, vt)) * (mass / 2) - bn * dot(vt, bt);
+      const T heating = compression * (heat + (pt_ahead + pt) / 2 - growth * magnetic);
+      flux.energy =
+          (heat + heating + pt) * un + (mass * un * un + dot(vt, flux.mt) + dot(bt, flux.bt)) / 2;
     }
     return {flux, merged};
   }
@@ -63,14 +66,11 @@ struct HlldCore {
   };
 
   template <EquationOfState Eos, Number T>
-  static UCT_KERNEL MaskOf<T> waves_merge(const HlldFan<T>& fan, T bn) {
-    const T gap_l = fan.alfven_left(bn) - fan.left;
-    const T gap_r = fan.right - fan.alfven_right(bn);
+  static UCT_KERNEL MaskOf<T> waves_merge(const HlldSide<T>& l, const HlldSide<T>& r) {
     if constexpr (Eos::has_energy) {
-      return gap_l < T(closest) * (fan.contact - fan.left) ||
-             gap_r < T(closest) * (fan.right - fan.contact);
+      return l.alfven > T(1 - closest) * l.fast || r.alfven > T(1 - closest) * r.fast;
     } else {
-      return min(gap_l, gap_r) < T(closest) * (fan.right - fan.left);
+      return min(l.fast - l.alfven, r.fast - r.alfven) < T(closest) * (l.fast + r.fast);
     }
   }
 
@@ -82,8 +82,8 @@ struct HlldCore {
     const auto& [l, r, bn] = problem;
     const T per_field_l = flip_sign(fan.alfven_per_field_left, bn);
     const T per_field_r = flip_sign(fan.alfven_per_field_right, bn);
-    const T gain_l = 1 + (fan.contact - l.vn) / ((fan.left - fan.contact) - bn * per_field_l);
-    const T gain_r = 1 + (fan.contact - r.vn) / ((fan.right - fan.contact) + bn * per_field_r);
+    const T gain_l = 1 + (l.vn - fan.contact) / fan.left_side(bn).sum();
+    const T gain_r = 1 + (fan.contact - r.vn) / fan.right_side(bn).sum();
     const Tangent<T> z_l = l.vt - (gain_l * per_field_l) * l.bt;
     const Tangent<T> z_r = r.vt + (gain_r * per_field_r) * r.bt;
     const T per_sum = 1 / (per_field_l + per_field_r);

@@ -4,6 +4,14 @@
 
 namespace uct {
 
+/// How fast the two waves on one side leave the contact: abs(λ − λ*) for each.
+template <Number T>
+struct HlldSide {
+  T fast, alfven;
+
+  UCT_KERNEL T sum() const { return fast + alfven; }
+};
+
 /// The five waves of HLLD, eq:hlld_lambda* and eq:hlld_iso_lambda*:
 ///
 ///     left    alfven_left   contact   alfven_right   right
@@ -55,7 +63,7 @@ struct HlldFan : DavisFan<T> {
     const auto& [l, r, bn] = problem;
     const T swept_l = swept(l, outer.left);
     const T swept_r = swept(r, outer.right);
-    const T pressure_jump = total_pressure(eos, r) - total_pressure(eos, l);
+    const T pressure_jump = pressure_ahead(eos, r) - pressure_ahead(eos, l);
     const T contact = (swept_r * r.vn - swept_l * l.vn - pressure_jump) / (swept_r - swept_l);
     const T pressure =
         (pressure_behind(eos, l, swept_l, contact) + pressure_behind(eos, r, swept_r, contact)) / 2;
@@ -67,8 +75,14 @@ struct HlldFan : DavisFan<T> {
   /// The mass that an outer wave sweeps up per unit time: negative on the left.
   static UCT_KERNEL T swept(const FaceState<T>& w, T speed) { return w.rho * (speed - w.vn); }
 
-  UCT_KERNEL T alfven_left(T bn) const { return contact - abs(bn) * alfven_per_field_left; }
-  UCT_KERNEL T alfven_right(T bn) const { return contact + abs(bn) * alfven_per_field_right; }
+  UCT_KERNEL HlldSide<T> left_side(T bn) const {
+    return {contact - this->left, abs(bn) * alfven_per_field_left};
+  }
+  UCT_KERNEL HlldSide<T> right_side(T bn) const {
+    return {this->right - contact, abs(bn) * alfven_per_field_right};
+  }
+  UCT_KERNEL T alfven_left(T bn) const { return contact - left_side(bn).alfven; }
+  UCT_KERNEL T alfven_right(T bn) const { return contact + right_side(bn).alfven; }
 
   /// False as Bn → 0, where both Alfvén waves join the contact and the fan is that of HLLC.
   UCT_KERNEL MaskOf<T> has_alfven_waves(T bn) const {
@@ -76,15 +90,16 @@ struct HlldFan : DavisFan<T> {
   }
 
  private:
+  /// Bn²/2 is left out, since it is the same across the fan.
   template <EquationOfState Eos>
-  static UCT_KERNEL T total_pressure(const Eos& eos, const FaceState<T>& w) {
+  static UCT_KERNEL T pressure_ahead(const Eos& eos, const FaceState<T>& w) {
     return eos.pressure(w.rho, w.p) + dot(w.bt, w.bt) / 2;
   }
 
   /// By the jump of normal momentum across an outer wave.
   template <EquationOfState Eos>
   static UCT_KERNEL T pressure_behind(const Eos& eos, const FaceState<T>& w, T swept, T contact) {
-    return total_pressure(eos, w) + swept * (contact - w.vn);
+    return pressure_ahead(eos, w) + swept * (contact - w.vn);
   }
 };
 
