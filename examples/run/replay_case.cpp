@@ -72,16 +72,15 @@ ReplayCase parse_case(const std::string& text) {
     cells.push_back(static_cast<uct::Index>(s.numbers("cells")[axis]));
     upper[axis] = length[axis];
   }
-  return {
-      parse_gas(s.text("eos")),
-      {s.text("reconstruction"), s.text("riemann"), s.text("emf"),
-       s.value_or("gforce-omega",
-                  uct::GforceWeight::for_courant_number(uct::default_cfl(s.dimensions())).omega())},
-      s.text("stepper") == "rk2" ? uct::Stepper::rk2 : uct::Stepper::rk3,
-      uct::Grid(cells, {}, upper),
-      s["dt"],
-      static_cast<std::int64_t>(s["steps"]),
-      s.text("initial")};
+  const auto weight = uct::GforceWeight::for_courant_number(uct::default_cfl(s.dimensions()));
+  return {parse_gas(s.text("eos")),
+          {s.text("reconstruction"), s.text("riemann"), s.text("emf"),
+           s.value_or("gforce-omega", weight.omega())},
+          stepper_named(s.text("stepper")),
+          uct::Grid(cells, {}, upper),
+          s["dt"],
+          static_cast<std::int64_t>(s["steps"]),
+          s.text("initial")};
 }
 
 void read_arrays(const std::string& text, const Gas& gas, const State& state) {

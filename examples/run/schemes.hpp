@@ -5,6 +5,7 @@
 #include <string>
 #include <uct/grid/block_links.hpp>
 #include <uct/grid/fields.hpp>
+#include <uct/integrator/steppers.hpp>
 #include <vector>
 
 #include "problems/problem.hpp"
@@ -20,6 +21,10 @@ struct SchemeNames {
 };
 
 int ghosts_of(const SchemeNames& names);
+
+inline uct::Stepper stepper_named(const std::string& name) {
+  return name == "rk2" ? uct::Stepper::rk2 : uct::Stepper::rk3;
+}
 
 /// An integrator or a shearing box. In single precision it steps a rounded copy of the state.
 class Solver {

@@ -60,11 +60,10 @@ template <uct::Precision Real>
 void Simulation::build_solver(const uct::Grid& block, int ghosts) {
   const Settings& s = request_.settings;
   const Setup& setup = request_.setup;
-  uct::Options<Real> options{
-      .stepper = s.text("stepper") == "rk2" ? uct::Stepper::rk2 : uct::Stepper::rk3,
-      .cfl = s["cfl"],
-      .flux_correction = s.flag("flux-correction"),
-      .energy_correction = s.flag("energy-correction")};
+  uct::Options<Real> options{.stepper = stepper_named(s.text("stepper")),
+                             .cfl = s["cfl"],
+                             .flux_correction = s.flag("flux-correction"),
+                             .energy_correction = s.flag("energy-correction")};
   if (s.has("density-floor")) options.floors = {s["density-floor"], s["pressure-floor"]};
   uct::BlockLinks<Real> links;
   connection_ = ranks::connect(request_.domain, setup.boundaries, ghosts, wanted_blocks(request_),
