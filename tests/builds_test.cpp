@@ -1,5 +1,6 @@
-// The other builds of the same code: single precision, width 1 and compile-time policies.
+// The other builds of the same code: single precision, other widths and compile-time policies.
 #include "grids.hpp"
+#include "wide_lanes.hpp"
 
 namespace test {
 
@@ -13,6 +14,20 @@ TEST_CASE("The scalar build and the compile-time integrator have the bits of the
   const Fields<double> other = copy_of(state);
   vectorised.advance(state, 0, 0.03);
   scalar.advance(other, 0, 0.03);
+  CHECK(difference(other, state) == 0);
+}
+
+TEST_CASE("Sixteen lanes have the bits of the native width, for rows of any length") {
+  const Index length = GENERATE(5, 16, 27, 44);
+  const bool careful = GENERATE(false, true);
+  CAPTURE(length, careful);
+  const Options<double> options{.energy_correction = careful};
+  auto native = integrator_for(standard(), options);
+  CTIntegrator<IdealGas, Linear<>, Hlld, UctHlld, double, Wide<16>> wide(ideal(), options);
+  const Fields<double> state = native.make_fields(unit_box({length, 3, 2}), 1);
+  set_noise(state, ideal());
+  const Fields<double> other = copy_of(state);
+  CHECK(wide.step(other, 0, 0.002).stable_dt == native.step(state, 0, 0.002).stable_dt);
   CHECK(difference(other, state) == 0);
 }
 

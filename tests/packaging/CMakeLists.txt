@@ -16,6 +16,11 @@ endif()
 add_test(NAME headers-alone COMMAND ${parse} -DOMPI_SKIP_MPICXX -x c++ ${headers})
 add_test(NAME short-concept-errors COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/try_wrong_policies ${parse})
 
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_test(NAME compiles-for-avx512 COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 ${includes} -O2 -march=skylake-avx512
+           -Wall -Wextra -Werror -c ${PROJECT_SOURCE_DIR}/examples/orszag_tang.cpp -o avx512.o)
+endif()
+
 # std::mdspan is in libc++ 18 and later.
 find_program(UCT_LIBCXX_CLANG NAMES clang++-19 clang++)
 set(mdspan_compiler ${UCT_LIBCXX_CLANG} -std=c++23 -stdlib=libc++ ${includes})
