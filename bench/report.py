@@ -9,7 +9,7 @@ from pathlib import Path
 LANES = ("batch-double", "batch-float", "scalar-double", "scalar-float")
 # Vector additions, multiplications, divisions, roots, comparisons and selections that one cell
 # needs in a step of the standard 3D case; docs/performance.md has the count.
-OPERATIONS_PER_CELL_STEP = 3000
+OPERATIONS_PER_CELL_STEP = 2900
 
 Times = dict[str, float]
 
