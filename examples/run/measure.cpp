@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <iomanip>
+#include <numeric>
 #include <uct/grid/diagnostics.hpp>
 
 #include "run/ranks.hpp"
@@ -9,26 +10,53 @@
 namespace run {
 namespace {
 
+template <uct::EquationOfState Eos>
+Cell cell_of(const State& state, const Eos& eos, Index3 at) {
+  return {state.primitive(eos, at), state.grid.cell_centre(at)};
+}
+
+/// Flattened, since a call for each cell would cost more than its arithmetic.
+template <uct::EquationOfState Eos, std::copyable Value, std::invocable<Cell> Measure,
+          std::invocable<Value, Value> Fold>
+[[gnu::flatten]] Value fold_row(const State& state, const Eos& eos, Index3 at,
+                                const Measure& measure, Value folded, const Fold& fold) {
+  for (; at.i < state.grid.cells().i; ++at.i)
+    folded = fold(folded, measure(cell_of(state, eos, at)));
+  return folded;
+}
+
 /// Folds each row on its own, then the rows in order, so that threads do not change the result.
-template <std::invocable<double, double> Fold>
-double fold_cells(const State& state, const Gas& gas, const Quantity& quantity, double start,
-                  const Fold& fold) {
+template <std::copyable Value, std::invocable<Cell> Measure, std::invocable<Value, Value> Fold>
+Value fold_cells(const State& state, const Gas& gas, const Measure& measure, Value start,
+                 const Fold& fold) {
   const Index3 cells = state.grid.cells();
-  Numbers rows(static_cast<std::size_t>(cells.j * cells.k), start);
+  std::vector<Value> rows(static_cast<std::size_t>(cells.j * cells.k), start);
   uct::detail::parallel_rows(state.grid.cell_box(), [&](Index3 at, int /*thread*/) {
-    double folded = start;
-    for (; at.i < cells.i; ++at.i) folded = fold(folded, quantity(cell_of(state, gas, at)));
-    rows[at.j + cells.j * at.k] = folded;
+    rows[at.j + cells.j * at.k] = std::visit(
+        [&](const auto& eos) { return fold_row(state, eos, at, measure, start, fold); }, gas);
   });
-  for (const double row : rows) start = fold(start, row);
-  return start;
+  return std::accumulate(rows.begin(), rows.end(), start, fold);
+}
+
+/// The maxima of several quantities over all ranks, in one pass.
+template <std::invocable<Cell> Measure>
+std::invoke_result_t<Measure, Cell> maxima(const State& state, const Gas& gas,
+                                           const Measure& measure) {
+  using Values = std::invoke_result_t<Measure, Cell>;
+  Values most;
+  most.fill(-uct::huge<double>);
+  most = fold_cells(state, gas, measure, most, [](Values a, const Values& b) {
+    std::ranges::transform(a, b, a.begin(), uct::max<double>);
+    return a;
+  });
+  ranks::maximum(most);
+  return most;
 }
 
 }  // namespace
 
 Cell cell_of(const State& state, const Gas& gas, Index3 at) {
-  return {std::visit([&](const auto& eos) { return state.primitive(eos, at); }, gas),
-          state.grid.cell_centre(at)};
+  return std::visit([&](const auto& eos) { return cell_of(state, eos, at); }, gas);
 }
 
 Quantity named_quantity(const std::string& name) {
@@ -50,19 +78,19 @@ Quantity named_quantity(const std::string& name) {
 
 Probe make_probe(const State& state, const Gas& gas, double time) {
   const auto mean = [&state, gas](const Quantity& quantity) {
-    double sum = fold_cells(state, gas, quantity, 0, std::plus<>());
+    double sum = fold_cells(state, gas, quantity, 0.0, std::plus<>());
     ranks::sum({&sum, 1});
     return sum / static_cast<double>(uct::Box{{}, state.grid.domain_cells()}.size());
   };
   const auto maximum = [&state, gas](const Quantity& quantity) {
-    double most = fold_cells(state, gas, quantity, -uct::huge<double>, uct::max<double>);
-    ranks::maximum({&most, 1});
-    return most;
+    return maxima(state, gas, [&](const Cell& c) { return std::array{quantity(c)}; })[0];
   };
   return {time, mean, maximum};
 }
 
-Figures standard_figures(const State& state, const Probe& probe) {
+Figures standard_figures(const State& state, const Gas& gas) {
+  const auto [minus_density, density, minus_pressure, pressure] =
+      maxima(state, gas, [](const Cell& c) { return std::array{-c.rho, c.rho, -c.p, c.p}; });
   const uct::Totals totals = uct::totals(state, [](std::span<double> own) { ranks::sum(own); });
   return {{"mass", totals.mass},
           {"momentum_x", totals.momentum.x},
@@ -73,10 +101,10 @@ Figures standard_figures(const State& state, const Probe& probe) {
           {"magnetic_energy", totals.magnetic_energy},
           {"net_field_z", totals.field.z},
           {"max_div_b", uct::max_div_b(state, [](std::span<double> own) { ranks::maximum(own); })},
-          {"min_density", -probe.maximum([](const Cell& c) { return -c.rho; })},
-          {"max_density", probe.maximum([](const Cell& c) { return c.rho; })},
-          {"min_pressure", -probe.maximum([](const Cell& c) { return -c.p; })},
-          {"max_pressure", probe.maximum([](const Cell& c) { return c.p; })}};
+          {"min_density", -minus_density},
+          {"max_density", density},
+          {"min_pressure", -minus_pressure},
+          {"max_pressure", pressure}};
 }
 
 uct::Box owned_box(const uct::Grid& block, Index3 stagger) {

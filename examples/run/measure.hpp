@@ -14,7 +14,7 @@ Quantity named_quantity(const std::string& name);
 Probe make_probe(const State& state, const Gas& gas, double time);
 
 /// Totals, extrema and div B: the columns that every history has.
-Figures standard_figures(const State& state, const Probe& probe);
+Figures standard_figures(const State& state, const Gas& gas);
 
 /// The cells or faces that a block answers for: a shared face is its upper block's.
 uct::Box owned_box(const uct::Grid& block, Index3 stagger);

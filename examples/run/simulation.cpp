@@ -126,7 +126,7 @@ Figures Simulation::measure() const {
               {"steps", static_cast<double>(record_.steps)},
               {"dt", dt_},
               {"repairs", static_cast<double>(record_.repairs.total())}};
-  std::ranges::copy(standard_figures(state_, probe), std::back_inserter(row));
+  std::ranges::copy(standard_figures(state_, request_.setup.gas), std::back_inserter(row));
   if (request_.setup.measure)
     std::ranges::copy(request_.setup.measure(probe), std::back_inserter(row));
   return row;
