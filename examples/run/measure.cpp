@@ -11,7 +11,7 @@ namespace run {
 namespace {
 
 template <uct::EquationOfState Eos>
-Cell cell_of(const State& state, const Eos& eos, Index3 at) {
+Cell read_cell(const State& state, const Eos& eos, Index3 at) {
   return {state.primitive(eos, at), state.grid.cell_centre(at)};
 }
 
@@ -21,7 +21,7 @@ template <uct::EquationOfState Eos, std::copyable Value, std::invocable<Cell> Me
 [[gnu::flatten]] Value fold_row(const State& state, const Eos& eos, Index3 at,
                                 const Measure& measure, Value folded, const Fold& fold) {
   for (; at.i < state.grid.cells().i; ++at.i)
-    folded = fold(folded, measure(cell_of(state, eos, at)));
+    folded = fold(folded, measure(read_cell(state, eos, at)));
   return folded;
 }
 
@@ -56,7 +56,7 @@ std::invoke_result_t<Measure, Cell> maxima(const State& state, const Gas& gas,
 }  // namespace
 
 Cell cell_of(const State& state, const Gas& gas, Index3 at) {
-  return std::visit([&](const auto& eos) { return cell_of(state, eos, at); }, gas);
+  return std::visit([&](const auto& eos) { return read_cell(state, eos, at); }, gas);
 }
 
 Quantity named_quantity(const std::string& name) {
