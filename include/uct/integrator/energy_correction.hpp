@@ -36,7 +36,8 @@ class EnergyCorrector {
   void remove_centred(const Update<Real>& update, std::span<const Loss<Real>> losses, Index3 first,
                       Index count) {
     change_energy(*update.output, -1, first, count, [&](int axis) {
-      const Real* base = centred_field(*update.base, axis, first, count);
+      const Real* base =
+          is_euler(update.weight) ? nullptr : centred_field(*update.base, axis, first, count);
       const Real* input = centred_field(*update.input, axis, first, count);
       Real* advanced = stager_.spare();
       run_update<T>(base, input, losses[axis], update.weight, count, advanced, stager_.spare());

@@ -78,8 +78,11 @@ struct Loss {
   }
 };
 
-/// `output` may be `base` or `input`. `backup` receives `base`. An `Euler` stage has weight 1, and
-/// so touches neither `base` nor `backup`.
+/// The base cancels in such a stage, so it need not be read.
+constexpr bool is_euler(double weight) { return weight == 1; }
+
+/// `output` may be `base` or `input`. `backup` receives `base`. An `Euler` stage touches neither
+/// `base` nor `backup`.
 template <Number T, int TermCount, bool Euler>
 UCT_ROW_KERNEL void update_row(const RealOf<T>* base, const RealOf<T>* input,
                                const Loss<RealOf<T>>& loss, double weight, Index count,
@@ -120,7 +123,7 @@ inline constexpr std::array update_rows{update_row<T, 0, Euler>, update_row<T, 1
 template <Number T>
 void run_update(const RealOf<T>* base, const RealOf<T>* input, const Loss<RealOf<T>>& loss,
                 double weight, Index count, RealOf<T>* output, RealOf<T>* backup) {
-  const auto& kernels = weight == 1 ? update_rows<T, true> : update_rows<T, false>;
+  const auto& kernels = is_euler(weight) ? update_rows<T, true> : update_rows<T, false>;
   kernels[loss.terms.count](base, input, loss, weight, at_least_a_batch<T>(count), output, backup);
 }
 
@@ -132,7 +135,7 @@ class RowUpdater {
 
   void update(const UpdatedViews<Real>& views, const Loss<Real>& loss, double weight, Index3 first,
               Index count) {
-    const Real* base = stager_.read(views.base, first, count);
+    const Real* base = is_euler(weight) ? nullptr : stager_.read(views.base, first, count);
     const Real* input = stager_.read(views.input, first, count);
     const bool direct = RowStager<T>::direct(views.output, count);
     const bool direct_backup = RowStager<T>::direct(views.backup, count);
