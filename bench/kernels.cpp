@@ -1,5 +1,5 @@
 // Every policy on its own: KIND/POLICY/LANES, in ns for each face or edge.
-#include "run/policy_list.hpp"
+#include "run/simulation/policy_list.hpp"
 #include "sample_rows.hpp"
 
 namespace bench {

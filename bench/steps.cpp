@@ -3,7 +3,7 @@
 #include <map>
 #include <numbers>
 
-#include "run/policy_list.hpp"
+#include "run/simulation/policy_list.hpp"
 #include "sample_rows.hpp"
 
 namespace bench {

@@ -34,10 +34,11 @@ find_package(MPI COMPONENTS CXX)
 
 # Every policy for both gases, compiled once for the driver, the tests and the benchmarks.
 foreach(real double float)
-  add_library(uct_schemes_${real} STATIC EXCLUDE_FROM_ALL examples/run/named_scheme.cpp examples/run/solvers.cpp)
+  add_library(uct_schemes_${real} STATIC EXCLUDE_FROM_ALL
+              examples/run/simulation/named_scheme.cpp examples/run/simulation/solvers.cpp)
   target_compile_definitions(uct_schemes_${real} PRIVATE UCT_RUN_REAL=${real})
   target_include_directories(uct_schemes_${real} PUBLIC examples)
   target_link_libraries(uct_schemes_${real} PUBLIC uct_program)
 endforeach()
-target_sources(uct_schemes_double PRIVATE examples/run/schemes.cpp)
+target_sources(uct_schemes_double PRIVATE examples/run/simulation/schemes.cpp)
 target_link_libraries(uct_schemes_float PUBLIC uct_schemes_double)

@@ -1,7 +1,8 @@
 find_package(Catch2 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 
-add_library(catch_main OBJECT catch_main.cpp)
+add_library(catch_main OBJECT support/catch_main.cpp)
+target_include_directories(catch_main PUBLIC .)
 target_compile_features(catch_main PUBLIC cxx_std_20)
 target_compile_options(catch_main PRIVATE -O0)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
@@ -10,19 +11,19 @@ else()
   target_link_libraries(catch_main PUBLIC Catch2::Catch2)
 endif()
 
-add_library(test_support OBJECT grids.cpp integrators.cpp)
+add_library(test_support OBJECT support/grids.cpp support/integrators.cpp)
+target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC uct_schemes_double Catch2::Catch2)
 target_compile_options(test_support PUBLIC -UNDEBUG)
 
 # The tests themselves compile far faster unoptimised; the kernels they call are optimised. Listing
 # those first lets the linker pick their copies of shared templates.
-add_executable(uct-tests $<TARGET_OBJECTS:test_support>
-  builds_test.cpp eigensystem_test.cpp emf_test.cpp grid_test.cpp hlld_test.cpp integrator_test.cpp
-  layout_test.cpp reconstruction_test.cpp riemann_test.cpp robustness_test.cpp shearing_box_test.cpp
-  symmetry_test.cpp)
+file(GLOB test_sources CONFIGURE_DEPENDS */*_test.cpp)
+list(FILTER test_sources EXCLUDE REGEX "release_test.cpp$")
+add_executable(uct-tests $<TARGET_OBJECTS:test_support> ${test_sources})
 target_link_libraries(uct-tests PRIVATE test_support catch_main uct_schemes_float Eigen3::Eigen)
 target_compile_options(uct-tests PRIVATE -O0)
-target_precompile_headers(uct-tests PRIVATE grids.hpp)
+target_precompile_headers(uct-tests PRIVATE support/grids.hpp)
 add_test(NAME library COMMAND uct-tests ~[slow])
 
 # Waiting threads sleep, since tests use more of them than there may be cores.
@@ -34,14 +35,14 @@ endif()
 
 add_test(NAME library-slow COMMAND uct-tests [slow])
 
-add_executable(uct-release-tests release_test.cpp grids.cpp integrators.cpp)
+add_executable(uct-release-tests integrator/release_test.cpp support/grids.cpp support/integrators.cpp)
 target_link_libraries(uct-release-tests PRIVATE uct_program catch_main)
 target_include_directories(uct-release-tests PRIVATE ../examples)
-set_source_files_properties(release_test.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set_source_files_properties(integrator/release_test.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 add_test(NAME release-build COMMAND uct-release-tests)
 
 if(MPI_CXX_FOUND)
-  add_executable(mpi_check mpi_check.cpp)
+  add_executable(mpi_check interop/mpi_check.cpp)
   target_link_libraries(mpi_check PRIVATE test_support MPI::MPI_CXX)
   list(APPEND environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
        PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1 UCT_MPIEXEC=${MPIEXEC_EXECUTABLE})

@@ -5,16 +5,13 @@ find_package(nlohmann_json REQUIRED)
 find_package(PNG REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
-file(GLOB problem_sources CONFIGURE_DEPENDS ../problems/*.cpp)
-add_executable(uct-run
-  command_line.cpp config.cpp files.cpp machine.cpp main.cpp measure.cpp options.cpp
-  output_folder.cpp picture.cpp progress.cpp ranks.cpp replay_case.cpp request.cpp run_problem.cpp
-  simulation.cpp snapshot_read.cpp snapshot_write.cpp summary.cpp xdmf.cpp ${problem_sources})
+file(GLOB sources CONFIGURE_DEPENDS *.cpp output/*.cpp settings/*.cpp system/*.cpp ../problems/*.cpp)
+add_executable(uct-run ${sources} simulation/measure.cpp simulation/simulation.cpp)
 target_link_libraries(uct-run PRIVATE uct_schemes_float
   CLI11::CLI11 HDF5::HDF5 nlohmann_json::nlohmann_json PNG::PNG tomlplusplus::tomlplusplus)
 if(MPI_CXX_FOUND)
   target_link_libraries(uct-run PRIVATE MPI::MPI_CXX)
-  set_source_files_properties(ranks.cpp PROPERTIES COMPILE_DEFINITIONS UCT_RUN_HAS_MPI)
+  set_source_files_properties(system/ranks.cpp PROPERTIES COMPILE_DEFINITIONS UCT_RUN_HAS_MPI)
 endif()
 
 # These files share most of their headers, and parsing those once halves the build.

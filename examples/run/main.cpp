@@ -1,12 +1,12 @@
 // uct-run: the paper's problems, from the command line.
 #include <iostream>
 
-#include "run/files.hpp"
-#include "run/machine.hpp"
-#include "run/options.hpp"
-#include "run/ranks.hpp"
-#include "run/replay_case.hpp"
 #include "run/run_problem.hpp"
+#include "run/settings/options.hpp"
+#include "run/settings/replay_case.hpp"
+#include "run/system/files.hpp"
+#include "run/system/machine.hpp"
+#include "run/system/ranks.hpp"
 
 namespace run {
 namespace {

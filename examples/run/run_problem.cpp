@@ -3,12 +3,12 @@
 #include <iostream>
 #include <uct/integrator/unphysical_state.hpp>
 
-#include "run/machine.hpp"
-#include "run/options.hpp"
-#include "run/output_folder.hpp"
-#include "run/progress.hpp"
-#include "run/ranks.hpp"
-#include "run/summary.hpp"
+#include "run/output/output_folder.hpp"
+#include "run/output/progress.hpp"
+#include "run/output/summary.hpp"
+#include "run/settings/options.hpp"
+#include "run/system/machine.hpp"
+#include "run/system/ranks.hpp"
 
 namespace run {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "run/request.hpp"
+#include "run/settings/request.hpp"
 
 namespace run {
 

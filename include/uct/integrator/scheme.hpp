@@ -3,10 +3,10 @@
 #pragma once
 
 #include <functional>
-#include <uct/integrator/cell_kernels.hpp>
-#include <uct/integrator/face_kernels.hpp>
-#include <uct/integrator/first_order.hpp>
+#include <uct/repair/first_order.hpp>
 #include <uct/riemann/davis_fan.hpp>
+#include <uct/sweep/cell_kernels.hpp>
+#include <uct/sweep/face_kernels.hpp>
 
 namespace uct {
 

@@ -6,8 +6,8 @@
 #include <atomic>
 #include <uct/grid/diagnostics.hpp>
 #include <uct/grid/fields.hpp>
-#include <uct/integrator/floors.hpp>
-#include <uct/integrator/team.hpp>
+#include <uct/repair/floors.hpp>
+#include <uct/sweep/team.hpp>
 
 namespace uct::detail {
 

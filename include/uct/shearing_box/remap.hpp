@@ -2,8 +2,8 @@
 #pragma once
 
 #include <cmath>
-#include <uct/integrator/host_rows.hpp>
 #include <uct/reconstruction/ppm.hpp>
+#include <uct/sweep/host_rows.hpp>
 #include <vector>
 
 namespace uct::detail {

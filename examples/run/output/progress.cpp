@@ -1,0 +1,69 @@
+#include "run/output/progress.hpp"
+
+#include <unistd.h>
+
+#include <iomanip>
+#include <iostream>
+
+namespace run {
+namespace {
+
+using uct::detail::message;
+
+constexpr const char* clear_line = "\r\x1b[K";
+
+std::string duration_text(double seconds) {
+  if (seconds > 1e8) return "years";
+  const auto whole = std::llround(seconds);
+  if (whole < 100) return message(whole, " s");
+  if (whole < 6000) return message(whole / 60, " min ", whole % 60, " s");
+  return message(whole / 3600, " h ", whole / 60 % 60, " min");
+}
+
+}  // namespace
+
+Progress::Progress(const Simulation& simulation, bool shown)
+    : simulation_(simulation),
+      shown_(shown),
+      on_terminal_(isatty(STDERR_FILENO) != 0),
+      start_time_(simulation.record().time),
+      start_steps_(static_cast<double>(simulation.record().steps)) {}
+
+Progress::~Progress() {
+  if (shown_ && on_terminal_) std::cerr << clear_line;
+}
+
+double Progress::fraction_done() const {
+  const Settings& s = simulation_.request().settings;
+  const Record& record = simulation_.record();
+  const double by_time = (record.time - start_time_) / (s["t-end"] - start_time_);
+  const double by_steps = s.has("steps") ? (static_cast<double>(record.steps) - start_steps_) /
+                                               (s["steps"] - start_steps_)
+                                         : 0;
+  return std::clamp(std::max(by_time, by_steps), 1e-30, 1.0);
+}
+
+void Progress::update() {
+  if (!shown_) return;
+  const Clock::time_point now = Clock::now();
+  const double done = fraction_done();
+  const int tenths = static_cast<int>(10 * done);
+  const std::chrono::milliseconds pause(on_terminal_ ? 100 : 60'000);
+  if (now - last_shown_ < pause && tenths == tenths_) return;
+  last_shown_ = now;
+  tenths_ = tenths;
+
+  const double left = std::chrono::duration<double>(now - start_).count() * (1 - done) / done;
+  const Record& record = simulation_.record();
+  const std::string status =
+      message(std::setw(3), static_cast<int>(100 * done), "%  t = ", std::setprecision(4),
+              record.time, "  step ", record.steps, "  ", std::setprecision(3),
+              simulation_.zone_cycles_per_second() / 1e6, " Mzc/s  ", duration_text(left), " left");
+  constexpr std::size_t width = 16;
+  const auto filled = static_cast<std::size_t>(done * width);
+  std::cerr << (on_terminal_ ? message(clear_line, '[', std::string(filled, '#'),
+                                       std::string(width - filled, '.'), "] ", status)
+                             : status + '\n');
+}
+
+}  // namespace run

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <chrono>
+
+#include "run/simulation/simulation.hpp"
+
+namespace run {
+
+/// A bar on a terminal, and otherwise a plain line for each tenth of the run. It goes to stderr.
+class Progress {
+ public:
+  Progress(const Simulation& simulation, bool shown);
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  ~Progress();
+
+  void update();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  [[nodiscard]] double fraction_done() const;
+
+  const Simulation& simulation_;
+  bool shown_;
+  bool on_terminal_;
+  double start_time_;
+  double start_steps_;
+  int tenths_ = 0;
+  Clock::time_point start_ = Clock::now();
+  Clock::time_point last_shown_ = start_;
+};
+
+}  // namespace run

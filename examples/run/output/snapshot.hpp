@@ -1,0 +1,24 @@
+// HDF5 snapshots, which serve for restarts too. docs/driver.md gives the format.
+#pragma once
+
+#include <array>
+
+#include "run/simulation/simulation.hpp"
+#include "run/system/files.hpp"
+
+namespace run {
+
+inline constexpr int snapshot_format_version = 1;
+/// The datasets of the group /cells.
+inline constexpr std::array viewed_quantities{"density",    "pressure", "velocity_x", "velocity_y",
+                                              "velocity_z", "field_x",  "field_y",    "field_z"};
+
+/// Every rank calls this; the leader writes, one piece of one block at a time.
+void write_snapshot(const Path& path, const Simulation& simulation);
+
+Texts read_snapshot_settings(const Path& path);
+double read_snapshot_time(const Path& path);
+/// Each rank reads its own block.
+Record read_snapshot(const Path& path, const State& state);
+
+}  // namespace run

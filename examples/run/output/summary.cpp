@@ -1,0 +1,75 @@
+#include "run/output/summary.hpp"
+
+#include <iomanip>
+
+#include "run/settings/settings_json.hpp"
+#include "run/simulation/measure.hpp"
+#include "run/system/ranks.hpp"
+
+namespace run {
+namespace {
+
+/// Changes since the start. Momentum is measured against √(2 M E), since its own total may be zero.
+Figures changes(const History& history, const std::map<std::string, double>& now) {
+  const auto start = [&](const std::string& name) { return history.column(name).front(); };
+  const auto change = [&](const std::string& name) { return now.at(name) - start(name); };
+  const double energy =
+      std::max(start("energy"), start("kinetic_energy") + start("magnetic_energy"));
+  return {{"magnetic_energy_ratio", now.at("magnetic_energy") / start("magnetic_energy")},
+          {"mass_change", change("mass") / start("mass")},
+          {"momentum_change",
+           std::hypot(change("momentum_x"), change("momentum_y"), change("momentum_z")) /
+               std::sqrt(2 * start("mass") * energy)},
+          {"energy_change", change("energy") / start("energy")}};
+}
+
+std::string readable(const Json& summary, const std::vector<std::string>& names) {
+  std::ostringstream out;
+  for (const std::string& name : names) {
+    const Json& value = summary[name];
+    if (value.is_number_float() && !std::isfinite(value.get<double>())) continue;
+    out << "  " << std::left << std::setw(30) << name;
+    if (value.is_number_float()) {
+      out << std::setprecision(4) << value.get<double>() << '\n';
+    } else {
+      out << value << '\n';
+    }
+  }
+  return out.str();
+}
+
+}  // namespace
+
+Summary summarise(const Simulation& simulation, const Figures& last_row,
+                  const std::string& status) {
+  const Request& request = simulation.request();
+  const Record& record = simulation.record();
+  Figures figures = last_row;
+  std::vector<std::string> shown{"time",          "steps",        "zone_cycles_per_second",
+                                 "max_div_b",     "min_pressure", "magnetic_energy_ratio",
+                                 "energy_change", "repairs",      "retries"};
+  if (request.setup.conclude)
+    std::ranges::copy(request.setup.conclude(record.history), std::back_inserter(figures));
+  const auto standard_end =
+      std::ranges::find(figures, "max_pressure", &Figures::value_type::first) + 1;
+  for (auto own = standard_end; own != figures.end(); ++own) shown.push_back(own->first);
+  std::ranges::copy(changes(record.history, {last_row.begin(), last_row.end()}),
+                    std::back_inserter(figures));
+
+  Json summary{{"problem", request.problem->name}, {"status", status}};
+  for (const auto& [name, value] : figures) summary[name] = value;
+  summary["steps"] = record.steps;
+  summary["repairs"] = record.repairs.total();
+  summary["repairs_by_kind"] = {{"first_order", record.repairs.first_order},
+                                {"density_floor", record.repairs.density_floor},
+                                {"pressure_floor", record.repairs.pressure_floor}};
+  summary["retries"] = record.retries;
+  summary["zone_cycles_per_second"] = simulation.zone_cycles_per_second();
+  summary["state_hash"] = state_hash(simulation.state());
+  summary["ranks"] = ranks::count();
+  summary["threads"] = uct::detail::thread_count();
+  summary["settings"] = settings_json(request.stored());
+  return {summary.dump(2) + '\n', readable(summary, shown)};
+}
+
+}  // namespace run

@@ -1,0 +1,49 @@
+#include "run/output/xdmf.hpp"
+
+#include <sstream>
+
+#include "run/output/snapshot.hpp"
+#include "run/settings/options.hpp"
+
+namespace run {
+namespace {
+
+std::string slowest_first(Index3 n) { return uct::detail::message(n.k, ' ', n.j, ' ', n.i); }
+
+std::string item(const std::string& shape, int bytes, const std::string& file,
+                 const std::string& dataset) {
+  return uct::detail::message(R"(<DataItem Format="HDF" NumberType="Float" Precision=")", bytes,
+                              R"(" Dimensions=")", shape, R"(">)", file, ":/", dataset,
+                              "</DataItem>");
+}
+
+}  // namespace
+
+std::string xdmf_index(Index3 cells, const std::map<double, std::string>& snapshots) {
+  std::ostringstream out;
+  out << R"(<?xml version="1.0"?>
+<Xdmf Version="2.0"><Domain><Grid Name="uct" GridType="Collection" CollectionType="Temporal">
+)";
+  for (const auto& [time, file] : snapshots) {
+    // Explicit coordinates, because readers disagree on the order of an origin and a spacing.
+    out << R"(<Grid Name="uct" GridType="Uniform"><Time Value=")" << to_text(time) << "\"/>\n"
+        << R"(  <Topology TopologyType="3DRectMesh" Dimensions=")"
+        << slowest_first(cells + Index3{1, 1, 1}) << "\"/>\n"
+        << "  <Geometry GeometryType=\"VXVYVZ\">\n";
+    for (int axis = 0; axis < 3; ++axis) {
+      out << "    "
+          << item(std::to_string(cells[axis] + 1), 8, file, std::string("faces/") + "xyz"[axis])
+          << '\n';
+    }
+    out << "  </Geometry>\n";
+    for (const std::string name : viewed_quantities) {
+      out << R"(  <Attribute Name=")" << name << R"(" AttributeType="Scalar" Center="Cell">)"
+          << item(slowest_first(cells), 4, file, "cells/" + name) << "</Attribute>\n";
+    }
+    out << "</Grid>\n";
+  }
+  out << "</Grid></Domain></Xdmf>\n";
+  return out.str();
+}
+
+}  // namespace run

@@ -1,0 +1,167 @@
+#include "run/settings/options.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <charconv>
+#include <cmath>
+#include <sstream>
+
+#include "run/simulation/schemes.hpp"
+
+namespace run {
+namespace {
+
+using Kind = Option::Kind;
+using uct::detail::require;
+
+std::string trimmed(const std::string& text) {
+  const auto first = text.find_first_not_of(" \t\r\n");
+  return first == std::string::npos
+             ? ""
+             : text.substr(first, text.find_last_not_of(" \t\r\n") - first + 1);
+}
+
+double parse_number(const Option& option, const std::string& text) {
+  const std::string digits = text.starts_with('+') ? text.substr(1) : text;
+  double value = 0;
+  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  require(error == std::errc() && end == digits.data() + digits.size() && std::isfinite(value),
+          option.name, " must be a finite number, not '", text, "'");
+  const bool whole = option.kind == Kind::integer || option.kind == Kind::integers;
+  require(!whole || value == std::floor(value), option.name, " must be a whole number, not ", text);
+  const auto [low, high, excludes_low] = option.range;
+  require(excludes_low ? value > low : value >= low, option.name, " must be ",
+          excludes_low ? "above " : "at least ", low, ", not ", text);
+  require(value <= high, option.name, " must be at most ", high, ", not ", text);
+  return value;
+}
+
+Numbers parse_numbers(const Option& option, std::string text) {
+  if (option.kind == Kind::integers) std::ranges::replace(text, 'x', ',');
+  Numbers values;
+  std::istringstream parts(text + ',');
+  for (std::string part; std::getline(parts, part, ',');)
+    values.push_back(parse_number(option, trimmed(part)));
+  return values;
+}
+
+std::string shortest(double value) {
+  std::array<char, 32> digits{};
+  const bool plain = value == std::floor(value) && std::abs(value) < 1e15;
+  const auto format = plain ? std::chars_format::fixed : std::chars_format::general;
+  return {digits.data(),
+          std::to_chars(digits.data(), digits.data() + digits.size(), value, format).ptr};
+}
+
+Option with_default(Option option, const Value& preset) {
+  option.preset = preset;
+  return option;
+}
+
+}  // namespace
+
+const std::vector<Option>& scheme_options() {
+  static const std::vector<Option> options{
+      {"cells",
+       "Cells along x, y and z; give one, two or three numbers",
+       Kind::integers,
+       {},
+       {1, 1e9}},
+      with_default(choice("reconstruction", names_of(Part::reconstruction), "Reconstruction"),
+                   "plm-mc"),
+      choice("stepper", {"rk2", "rk3"}, "Runge-Kutta method"),
+      with_default(choice("riemann", names_of(Part::riemann), "Riemann solver"), "hlld"),
+      with_default(choice("emf", names_of(Part::emf), "Emf scheme"), "uct-hlld"),
+      choice("precision", {"double", "single"},
+             "Precision of the arithmetic; snapshots hold doubles"),
+      number("cfl", {}, {0, 1, true}, "Courant number [0.8 in 1D, 0.4 in 2D, 0.3 in 3D]"),
+      number("gforce-omega", {}, {0, 1}, "Weight of Lax-Wendroff in GFORCE [1/(1 + cfl)]"),
+      number("t-end", {}, not_negative, "Stop at this time [the problem's own]"),
+      integer("steps", {}, {0, 1e15}, "Stop when the step count reaches this"),
+      {"flux-correction", "Redo at first order the cells that a stage would leave unphysical",
+       Kind::flag, true},
+      {"energy-correction", "The paper's correction for low beta; breaks energy conservation",
+       Kind::flag, false},
+      number("density-floor", {}, positive, "Last resort for a density at or below zero [none]"),
+      number("pressure-floor", {}, positive, "Likewise for pressure; give both or neither")};
+  return options;
+}
+
+const std::vector<Option>& output_options() {
+  static const std::vector<Option> options{
+      {"output", "Folder for results [out/PROBLEM, numbered if that is taken]", Kind::path},
+      {"no-output", "Write no folder", Kind::flag},
+      {"overwrite", "Replace earlier results in the folder", Kind::flag},
+      {"summary", "Write the final figures to this JSON file too", Kind::path},
+      number("snapshot-every", {}, positive,
+             "Time between snapshots and pictures [only at the end]"),
+      number("history-every", {}, positive, "Time between rows of history.csv [t-end/100]"),
+      choice("picture", {"density", "pressure", "magnetic-energy", "kinetic-energy", "field-z"},
+             "What the pictures show"),
+      {"quiet", "Print no progress and no figures", Kind::flag},
+      integer("threads", {}, {1, 1024}, "Threads on each rank [all cores]")};
+  return options;
+}
+
+std::vector<Option> options_of(const Problem& problem) {
+  std::vector<Option> all = problem.parameters;
+  all.insert(all.end(), scheme_options().begin(), scheme_options().end());
+  all.insert(all.end(), output_options().begin(), output_options().end());
+  for (Option& option : all) {
+    if (problem.defaults.contains(option.name)) option.preset = problem.defaults.at(option.name);
+  }
+  return all;
+}
+
+std::string normalised(std::string name) {
+  for (char& c : name)
+    c = c == '_' ? '-' : static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return trimmed(name);
+}
+
+std::string choose(const std::string& what, const std::string& name,
+                   const std::vector<std::string>& choices) {
+  const auto found = std::ranges::find(choices, normalised(name));
+  if (found != choices.end()) return *found;
+  std::string list;
+  for (const std::string& each : choices) list += (list.empty() ? "" : ", ") + each;
+  throw std::invalid_argument("unknown " + what + " '" + name + "'; the choices are " + list);
+}
+
+const Problem& find_problem(const std::string& name) {
+  std::vector<std::string> names;
+  for (const Problem& problem : problems()) names.push_back(problem.name);
+  return *std::ranges::find(problems(), choose("problem", name, names), &Problem::name);
+}
+
+Value parse_value(const Option& option, const std::string& text) {
+  switch (option.kind) {
+    case Kind::flag:
+      return choose("value of " + option.name, text, {"true", "false"}) == "true";
+    case Kind::number:
+    case Kind::integer:
+      return parse_number(option, trimmed(text));
+    case Kind::numbers:
+    case Kind::integers:
+      return parse_numbers(option, text);
+    case Kind::choice:
+      return choose(option.name, text, option.choices);
+    case Kind::path:
+      break;
+  }
+  require(!text.empty(), option.name, " needs a path");
+  return text;
+}
+
+std::string to_text(const Value& value) {
+  if (const auto* flag = std::get_if<bool>(&value)) return *flag ? "true" : "false";
+  if (const auto* single = std::get_if<double>(&value)) return shortest(*single);
+  if (const auto* text = std::get_if<std::string>(&value)) return *text;
+  std::string list;
+  for (const double each : std::get<Numbers>(value))
+    list += (list.empty() ? "" : ",") + shortest(each);
+  return list;
+}
+
+}  // namespace run

@@ -1,0 +1,109 @@
+#include "run/settings/request.hpp"
+
+#include <algorithm>
+#include <uct/riemann/gforce.hpp>
+
+#include "run/output/snapshot.hpp"
+#include "run/settings/config.hpp"
+#include "run/settings/options.hpp"
+
+namespace run {
+namespace {
+
+using uct::detail::require;
+
+void apply(Settings& settings, const Problem& problem, const Texts& texts,
+           const std::string& source) {
+  const std::vector<Option> options = options_of(problem);
+  std::vector<std::string> names;
+  std::ranges::transform(options, std::back_inserter(names), &Option::name);
+  try {
+    for (const auto& [name, text] : texts) {
+      if (name == "problem") continue;
+      const Option& option = *std::ranges::find(
+          options, choose("option of " + problem.name, name, names), &Option::name);
+      settings.values[name] = parse_value(option, text);
+    }
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument((source.empty() ? "" : source + ": ") + error.what());
+  }
+}
+
+const Problem& named_problem(const CommandLine& line, const Texts& config, const Texts& stored) {
+  std::string name = line.command;
+  for (const Texts* texts : {&config, &stored}) {
+    if (name.empty() && texts->contains("problem")) name = texts->at("problem");
+  }
+  require(!name.empty(), "no problem is named; see uct-run list");
+  const Problem& problem = find_problem(name);
+  if (stored.contains("problem")) {
+    require(stored.at("problem") == problem.name, line.restart, " is a snapshot of ",
+            stored.at("problem"), ", not of ", problem.name);
+  }
+  return problem;
+}
+
+/// A restart may change the scheme and the output, but not what the state means.
+void require_same_physics(const Problem& problem, const Settings& before, const Settings& now) {
+  std::vector<std::string> fixed{"cells"};
+  std::ranges::transform(problem.parameters, std::back_inserter(fixed), &Option::name);
+  for (const std::string& name : fixed) {
+    const auto text = [&](const Settings& settings) {
+      return settings.has(name) ? to_text(settings.values.at(name)) : "unset";
+    };
+    require(text(before) == text(now), "a restart cannot change ", name, " from ", text(before),
+            " to ", text(now));
+  }
+}
+
+}  // namespace
+
+Request make_request(const CommandLine& line) {
+  const Texts config = line.config.empty() ? Texts{} : read_config(line.config);
+  const Texts stored = line.restart.empty() ? Texts{} : read_snapshot_settings(line.restart);
+  const Problem& problem = named_problem(line, config, stored);
+
+  Settings s;
+  for (const Option& option : options_of(problem)) {
+    if (option.preset) s.values[option.name] = *option.preset;
+  }
+  apply(s, problem, stored, line.restart);
+  const Settings before = s;
+  apply(s, problem, config, line.config);
+  if (line.options.contains("no-output")) s.values.erase("output");
+  if (line.options.contains("output")) s.values.erase("no-output");
+  apply(s, problem, line.options, "");
+  if (!line.restart.empty()) require_same_physics(problem, before, s);
+  require(!(s.flag("no-output") && s.has("output")), "output and no-output exclude each other");
+  require(s.dimensions() >= problem.min_dimensions && s.dimensions() <= 3, problem.name, " needs ",
+          problem.min_dimensions, " to 3 numbers in cells, not ", s.dimensions());
+
+  require(s.has("density-floor") == s.has("pressure-floor"),
+          "give both density-floor and pressure-floor, or neither");
+
+  const Setup setup = problem.setup(s);
+  s.values.emplace("t-end", setup.t_end);
+  s.values.emplace("cfl", uct::default_cfl(s.dimensions()));
+  s.values.emplace("gforce-omega", uct::GforceWeight::for_courant_number(s["cfl"]).omega());
+  s.values.emplace("history-every", (s["t-end"] > 0 ? s["t-end"] : setup.t_end) / 100);
+
+  std::vector<uct::Index> cells;
+  for (const double count : s.numbers("cells")) cells.push_back(static_cast<uct::Index>(count));
+  return {&problem,
+          s,
+          setup,
+          uct::Grid(cells, setup.lower, setup.upper),
+          {s.text("reconstruction"), s.text("riemann"), s.text("emf"), s["gforce-omega"]},
+          line.restart};
+}
+
+Settings Request::stored() const {
+  Settings kept = settings;
+  for (const char* name :
+       {"output", "no-output", "overwrite", "summary", "quiet", "threads", "steps"})
+    kept.values.erase(name);
+  kept.values["problem"] = problem->name;
+  return kept;
+}
+
+}  // namespace run

@@ -1,0 +1,22 @@
+#include "run/simulation/policy_list.hpp"
+
+namespace run {
+
+std::vector<std::string> names_of(Part part) {
+  std::vector<std::string> names;
+  const auto collect = [&](const char* name, auto /*policy*/) { names.emplace_back(name); };
+  if (part == Part::reconstruction) for_each_reconstructor(collect);
+  if (part == Part::riemann) for_each_solver(collect);
+  if (part == Part::emf) for_each_emf(collect);
+  return names;
+}
+
+int ghosts_of(const SchemeNames& names) {
+  int ghosts = 0;
+  for_each_reconstructor([&](const char* name, auto policy) {
+    if (names.reconstruction == name) ghosts = uct::ghosts_for<decltype(policy)>;
+  });
+  return ghosts;
+}
+
+}  // namespace run

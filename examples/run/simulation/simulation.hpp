@@ -1,0 +1,56 @@
+#pragma once
+
+#include <uct/grid/decomposition.hpp>
+
+#include "run/settings/request.hpp"
+
+namespace run {
+
+/// All that a run has accumulated besides its state.
+struct Record {
+  double time = 0;
+  std::int64_t steps = 0;
+  std::int64_t retries = 0;  // steps taken again with half the Δt
+  uct::Repairs repairs{};    // of all ranks
+  History history{};
+};
+
+/// This rank's block of a problem, and the means to advance it.
+class Simulation {
+ public:
+  /// Sets up the problem or reads its snapshot, and checks the state.
+  explicit Simulation(const Request& request);
+
+  [[nodiscard]] const Request& request() const { return request_; }
+  [[nodiscard]] const uct::Decomposition& decomposition() const { return blocks_; }
+  [[nodiscard]] const State& state() const { return state_; }
+  [[nodiscard]] const Record& record() const { return record_; }
+
+  [[nodiscard]] bool finished() const;
+  /// Takes one step, with a smaller Δt if it must. If even that fails, it throws and changes
+  /// nothing.
+  void step();
+  /// Of this process's own steps, or zero if it took none.
+  [[nodiscard]] double zone_cycles_per_second() const;
+
+  /// The present row of the history.
+  [[nodiscard]] Figures measure() const;
+  void add_to_history(const Figures& row);
+
+ private:
+  template <uct::Precision Real>
+  void build_solver(const uct::Grid& block, int ghosts);
+  void initialise() const;
+
+  Request request_;
+  uct::Decomposition blocks_;
+  std::shared_ptr<void> connection_;
+  uct::Fields<double> state_;
+  std::unique_ptr<Solver> solver_;
+  Record record_;
+  double dt_ = 0;
+  double stepping_seconds_ = 0;
+  std::int64_t timed_steps_ = 0;
+};
+
+}  // namespace run

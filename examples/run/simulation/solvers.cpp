@@ -1,0 +1,88 @@
+// Compiled once for each precision, named by UCT_RUN_REAL.
+#include "run/simulation/policy_list.hpp"
+
+namespace run {
+namespace {
+
+template <uct::Precision From, uct::Precision To>
+void convert(const uct::StateView<From>& from, const uct::StateView<To>& to) {
+  from.for_each_component([&](int n) {
+    const uct::Index count = from.box(n).extents().i;
+    const uct::View<From> source = from[n];
+    const uct::View<To> target = to[n];
+    uct::detail::parallel_rows(from.box(n), [&](Index3 row, int /*thread*/) {
+      const From* in = source.row(row, count);
+      To* out = target.row(row, count);
+#if defined(_OPENMP) && !defined(__clang__)  // clang vectorises this unasked
+#pragma omp simd
+#endif
+      for (uct::Index i = 0; i < count; ++i) out[i] = static_cast<To>(in[i]);
+    });
+  });
+}
+
+template <class Engine, uct::Precision Real>
+class SolverOf final : public Solver {
+ public:
+  SolverOf(Engine engine, int ghosts) : engine_(std::move(engine)), ghosts_(ghosts) {}
+
+  void check(const State& state, double time) override { engine_.check(working(state), time); }
+  double stable_dt(const State& state) override { return engine_.stable_dt(working(state)); }
+
+  uct::StepReport step(const State& state, double time, double dt) override {
+    const uct::StepReport report = engine_.step(working(state), time, dt);
+    if constexpr (!std::same_as<Real, double>) convert<Real, double>(rounded_, state);
+    return report;
+  }
+
+ private:
+  uct::StateView<Real> working(const State& state) {
+    if constexpr (std::same_as<Real, double>) {
+      return state;
+    } else {
+      if (rounded_.density.empty())
+        rounded_ = uct::Fields<Real>(state.grid, {ghosts_, !state.energy.empty()});
+      convert<double, Real>(state, rounded_);
+      return static_cast<const uct::StateView<Real>&>(rounded_);
+    }
+  }
+
+  Engine engine_;
+  int ghosts_;
+  uct::Fields<Real> rounded_;
+};
+
+template <class Engine, uct::Precision Real, class... Arguments>
+std::unique_ptr<Solver> make(const Gas& gas, const SchemeNames& names,
+                             const Arguments&... arguments) {
+  const auto build = [&](const auto& eos) {
+    return Engine(named_scheme<Real>(eos, names), arguments...);
+  };
+  return std::make_unique<SolverOf<Engine, Real>>(std::visit(build, gas), ghosts_of(names));
+}
+
+}  // namespace
+
+template <uct::Precision Real>
+std::unique_ptr<Solver> make_solver(const Gas& gas, const SchemeNames& names,
+                                    const uct::Options<Real>& options) {
+  return make<uct::Integrator<Real>, Real>(gas, names, options);
+}
+
+template <uct::Precision Real>
+std::unique_ptr<Solver> make_shearing_box(const Gas& gas, const SchemeNames& names,
+                                          const uct::Options<Real>& options, const uct::Grid& block,
+                                          const uct::Shear& shear,
+                                          const uct::BlockLinks<Real>& links) {
+  return make<uct::ShearingBox<Real>, Real>(gas, names, block, shear, options, links);
+}
+
+using Chosen = UCT_RUN_REAL;
+template std::unique_ptr<Solver> make_solver(const Gas&, const SchemeNames&,
+                                             const uct::Options<Chosen>&);
+template std::unique_ptr<Solver> make_shearing_box(const Gas&, const SchemeNames&,
+                                                   const uct::Options<Chosen>&, const uct::Grid&,
+                                                   const uct::Shear&,
+                                                   const uct::BlockLinks<Chosen>&);
+
+}  // namespace run

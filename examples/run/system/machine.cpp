@@ -1,0 +1,66 @@
+#include "run/system/machine.hpp"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdlib>
+#include <fstream>
+#include <iomanip>
+
+#include "run/system/ranks.hpp"
+
+namespace run {
+namespace {
+
+volatile std::sig_atomic_t last_signal = 0;  // NOLINT(*-avoid-non-const-global-variables)
+
+double memory_per_rank() {
+  double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
+    bytes = std::min(bytes, limit);
+  rlimit address_space{};
+  getrlimit(RLIMIT_AS, &address_space);
+  return std::min(bytes / ranks::count_on_this_node(), static_cast<double>(address_space.rlim_cur));
+}
+
+}  // namespace
+
+void require_memory(double bytes) {
+  const double available = memory_per_rank();
+  uct::detail::require(bytes <= available, std::setprecision(3), "the grid needs ", bytes / 1e9,
+                       " GB of memory on each rank, but only ", available / 1e9, " GB is there");
+}
+
+void use_threads([[maybe_unused]] std::optional<int> threads) {
+#ifdef _OPENMP
+  if (!threads && std::getenv("OMP_NUM_THREADS") == nullptr) {
+    const auto share =
+        static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / ranks::count_on_this_node();
+    threads = std::clamp(share, 1, omp_get_num_procs());
+  }
+  if (threads) omp_set_num_threads(*threads);
+#else
+  uct::detail::require(threads.value_or(1) == 1,
+                       "this uct-run was built without OpenMP, so it has one thread");
+#endif
+}
+
+void catch_signals() {
+  struct sigaction action{};
+  action.sa_handler = [](int signal) { last_signal = signal; };
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGTERM, &action, nullptr);
+  sigaction(SIGINT, &action, nullptr);
+  // A write beyond the limit on file size then fails like one to a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+int caught_signal() {
+  auto signal = static_cast<double>(last_signal);
+  ranks::maximum({&signal, 1});
+  return static_cast<int>(signal);
+}
+
+}  // namespace run

@@ -1,0 +1,199 @@
+// Row kernels for faces and edges. Each depends on one policy and the gas, and serves every axis.
+// Their rows are padded, so they are a whole number of batches long.
+#pragma once
+
+#include <array>
+#include <span>
+#include <uct/emf/emf_averager.hpp>
+#include <uct/reconstruction/positive.hpp>
+#include <uct/riemann/davis_fan.hpp>
+#include <uct/sweep/lookahead.hpp>
+
+namespace uct::detail {
+
+/// One quantity to reconstruct, from row `from` of the stencil's records into row `to`.
+struct Transfer {
+  int from = 0;
+  int to = 0;
+  bool positive = false;
+};
+
+template <Precision Real>
+struct StencilRows {
+  std::array<const Real*, 2 * max_radius + 1> records;
+  Real* minus;
+  Real* plus;
+};
+
+template <Number T, bool Positive, Reconstructor R, int... N>
+UCT_KERNEL void reconstruct_quantity(const R& reconstruct, const StencilRows<RealOf<T>>& rows,
+                                     Transfer transfer, RowShape shape,
+                                     std::integer_sequence<int, N...> /*each*/) {
+  const std::array from{rows.records[N] + transfer.from * shape.pitch...};
+  RealOf<T>* minus = rows.minus + transfer.to * shape.pitch;
+  RealOf<T>* plus = rows.plus + transfer.to * shape.pitch;
+  for (Index i = 0; i < shape.count; i += width<T>) {
+    const Stencil<T, R::radius> q{{load<T>(from[N] + i)...}};
+    const EdgeValues<T> ends = Positive ? reconstruct_positive(reconstruct, q) : reconstruct(q);
+    store(minus + i, ends.minus);
+    store(plus + i, ends.plus);
+  }
+}
+
+template <Number T, Reconstructor R>
+UCT_ROW_KERNEL void reconstruct_row(const R reconstruct, const StencilRows<RealOf<T>>& rows,
+                                    std::span<const Transfer> transfers, RowShape shape) {
+  constexpr std::make_integer_sequence<int, 2 * R::radius + 1> points;
+  for (const Transfer transfer : transfers) {
+    if (R::radius > 1 && transfer.positive) {
+      reconstruct_quantity<T, true>(reconstruct, rows, transfer, shape, points);
+    } else {
+      reconstruct_quantity<T, false>(reconstruct, rows, transfer, shape, points);
+    }
+  }
+}
+
+template <Precision Real>
+struct FaceRows {
+  int axis;
+  const Real *left, *right, *bn;
+  const Real *cell_left, *cell_right;
+  const RowsAhead<Real>* ahead;
+};
+
+template <Number T>
+UCT_KERNEL RiemannProblem<T> load_problem(const FaceRows<RealOf<T>>& rows, Columns<T> at) {
+  return {load_record<FaceState<T>>(rows.left, at), load_record<FaceState<T>>(rows.right, at),
+          load_row(rows.bn, 0, at)};
+}
+
+/// An `Unshared` fan serves an emf under a solver that has another kind of fan.
+template <class Fan, bool Unshared, class... Arguments>
+UCT_KERNEL Fan make_fan(const Arguments&... arguments) {
+  if constexpr (Unshared) {
+    return Fan::unshared(arguments...);
+  } else {
+    return Fan::of(arguments...);
+  }
+}
+
+template <Number T, class Fan, bool Unshared, EquationOfState Eos>
+UCT_ROW_KERNEL void fan_row(const Eos eos, const FaceRows<RealOf<T>> rows, RowShape shape,
+                            RealOf<T>* fans) {
+  if constexpr (std::derived_from<Fan, DavisFan<T>> &&
+                requires(RiemannProblem<T> problem, DavisFan<T> outer) {
+                  Fan::of(eos, problem, outer);
+                }) {
+    // Two short chains of roots overlap better than one long one.
+    fan_row<T, DavisFan<T>, false>(eos, rows, shape, fans);
+    for_each_batch<T>(shape, [&](Columns<T> at) {
+      const auto outer = load_record<DavisFan<T>>(fans, at);
+      store_record(fans, at, make_fan<Fan, Unshared>(eos, load_problem(rows, at), outer));
+    });
+  } else {
+    for_each_batch<T>(shape, [&](Columns<T> at) {
+      prefetch(*rows.ahead, at);
+      store_record(fans, at, make_fan<Fan, Unshared>(eos, load_problem(rows, at)));
+    });
+  }
+}
+
+template <Number T, EquationOfState Eos, RiemannSolver<Eos> Solver>
+UCT_ROW_KERNEL void flux_row(const Eos eos, const Solver solver, const FaceRows<RealOf<T>> rows,
+                             const RealOf<T>* fans, RowShape shape, RealOf<T>* fluxes) {
+  using Fan = typename Solver::template Fan<T>;
+  if constexpr (requires(RiemannProblem<T> problem, Fan fan) {
+                  solver.attempt(eos, problem, fan);
+                }) {
+    std::array<MaskOf<T>, row_capacity<RealOf<T>> / width<T>> fails;
+    auto next = fails.begin();
+    MaskOf<T> ever_fails = T(1) < T(0);
+    for_each_batch<T>(shape, [&](Columns<T> at) {
+      const auto attempt = solver.attempt(eos, load_problem(rows, at), load_record<Fan>(fans, at));
+      store_record(fluxes, at, attempt.flux);
+      *next++ = attempt.fails;
+      ever_fails = ever_fails || attempt.fails;
+    });
+    if (!any(ever_fails)) return;
+    next = fails.begin();
+    for_each_batch<T>(shape, [&](Columns<T> at) {
+      const MaskOf<T> failed = *next++;
+      if (!any(failed)) return;
+      store_record(fluxes, at,
+                   solver.mend(eos, load_problem(rows, at), load_record<Fan>(fans, at),
+                               {load_record<Flux<T>>(fluxes, at), failed}));
+    });
+  } else {
+    for_each_batch<T>(shape, [&](Columns<T> at) {
+      store_record(fluxes, at,
+                   solver.flux(eos, load_problem(rows, at), load_record<Fan>(fans, at)));
+    });
+  }
+}
+
+/// Passive scalars ride the mass flux, from its upwind side.
+template <Number T>
+UCT_ROW_KERNEL void scalar_flux_row(const FaceRows<RealOf<T>> rows, int scalar, RowShape shape,
+                                    RealOf<T>* fluxes) {
+  const int n = face_row::scalar(scalar);
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    const T mass = load_row(fluxes, face_row::density, at);
+    const T upwind = select(mass >= T(0), load_row(rows.left, n, at), load_row(rows.right, n, at));
+    store_row(fluxes, n, at, mass * upwind);
+  });
+}
+
+template <Number T>
+UCT_KERNEL Tangent<T> centred_induction_flux(const RealOf<T>* cell, int axis, Columns<T> at) {
+  const auto v = [&](int turn) {
+    return load_row(cell, component::momentum(next_axis(axis, turn)), at);
+  };
+  const auto b = [&](int turn) {
+    return load_row(cell, component::field(next_axis(axis, turn)), at);
+  };
+  return v(0) * Tangent<T>{b(1), b(2)} - b(0) * Tangent<T>{v(1), v(2)};
+}
+
+template <Precision Real>
+struct RecordRows {
+  Real *kept, *t1, *t2;
+};
+
+template <Number T, EquationOfState Eos, EmfAverager<Eos> Emf>
+UCT_ROW_KERNEL void record_row(const Eos eos, const Emf emf, const FaceRows<RealOf<T>> rows,
+                               const RealOf<T>* fans, const RealOf<T>* fluxes, RowShape shape,
+                               const RecordRows<RealOf<T>> records) {
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    const FaceContext<T> face{load_problem(rows, at), load_record<Flux<T>>(fluxes, at),
+                              centred_induction_flux(rows.cell_left, rows.axis, at),
+                              centred_induction_flux(rows.cell_right, rows.axis, at)};
+    const auto fan = load_record<typename Emf::template Fan<T>>(fans, at);
+    const FaceRecordOf<Emf, T> record = emf.face(eos, face, fan);
+    store_record(records.kept, at, record.kept);
+    store_record(records.t1, at, record.t1);
+    store_record(records.t2, at, record.t2);
+  });
+}
+
+/// The faces south, north, west and east of a row of edges.
+template <Precision Real>
+struct EdgeRows {
+  std::array<const Real*, 4> kept, carried;
+};
+
+template <Number T, EquationOfState Eos, EmfAverager<Eos> Emf>
+UCT_ROW_KERNEL void edge_row(const Eos eos, const Emf emf, const EdgeRows<RealOf<T>> rows,
+                             RowShape shape, RealOf<T>* emfs) {
+  using Kept = typename Emf::template Kept<T>;
+  using Carried = typename Emf::template Carried<T>;
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    const auto face = [&](int side) {
+      return EdgeFace<Kept, Carried>{load_record<Kept>(rows.kept[side], at),
+                                     load_record<Carried>(rows.carried[side], at)};
+    };
+    store_row(emfs, 0, at,
+              emf.edge(eos, EdgeContext<Kept, Carried>{face(0), face(1), face(2), face(3)}));
+  });
+}
+
+}  // namespace uct::detail

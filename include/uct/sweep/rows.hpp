@@ -1,0 +1,133 @@
+// The integrator's working format. A *row* is one quantity along x. A *record row* holds each
+// number of a record as a row, one after another, so one pointer finds them all.
+#pragma once
+
+#include <cstddef>
+#include <uct/core/batch.hpp>
+#include <uct/core/buffer.hpp>
+#include <uct/grid/state_view.hpp>
+#include <utility>
+
+/// Marks a loop over a row. It exists once, with its policies inlined, so every cell meets the same
+/// instructions and results cannot depend on tiles, threads or blocks.
+#if defined(__SANITIZE_ADDRESS__)
+#define UCT_ROW_KERNEL __attribute__((noinline))
+#elif defined(__clang__)
+#define UCT_ROW_KERNEL __attribute__((noinline, flatten))
+#elif defined(__GNUC__)
+#define UCT_ROW_KERNEL __attribute__((noinline, noclone, flatten))
+#else
+#define UCT_ROW_KERNEL
+#endif
+
+namespace uct {
+
+/// The number type that the integrator computes with unless told otherwise.
+#ifdef XSIMD_NO_SUPPORTED_ARCHITECTURE
+template <Precision Real>
+using NativeLanes = Real;
+#else
+template <Precision Real>
+using NativeLanes = Batch<Real>;
+#endif
+
+namespace detail {
+
+/// The longest row: a multiple of every vector width.
+template <Precision Real>
+inline constexpr Index row_capacity = 80 * cache_line / sizeof(Real);
+
+inline constexpr int max_radius = 4;
+
+/// The columns that a kernel covers, and the distance from one row of a record to the next.
+struct RowShape {
+  Index count = 0;
+  Index pitch = 0;
+};
+
+/// Rows lie as close as their stencils' overhang allows, since the hardware would prefetch a gap.
+template <Number T>
+constexpr Index pitch_for(Index columns) {
+  constexpr Index overhang = round_up(max_radius, width<T>);
+  constexpr Index same_cache_sets = 8 * cache_line / sizeof(RealOf<T>);
+  const Index pitch = round_up(columns, width<T>) + overhang;
+  return pitch % same_cache_sets == 0 ? pitch + overhang : pitch;
+}
+
+/// The batch of columns that starts at `i`.
+template <Number T>
+struct Columns {
+  Index i = 0;
+  Index pitch = 0;
+};
+
+/// For padded rows, whose count is a whole number of batches.
+template <Number T, std::invocable<Columns<T>> Visit>
+UCT_KERNEL void for_each_batch(RowShape shape, const Visit& visit) {
+  for (Index i = 0; i < shape.count; i += width<T>) visit(Columns<T>{i, shape.pitch});
+}
+
+template <Number T>
+UCT_KERNEL T load_row(const RealOf<T>* record, int row, Columns<T> at) {
+  return load<T>(record + row * at.pitch + at.i);
+}
+
+template <Number T>
+UCT_KERNEL void store_row(RealOf<T>* record, int row, Columns<T> at, T value) {
+  store(record + row * at.pitch + at.i, value);
+}
+
+template <class Record, Number T>
+inline constexpr int numbers_in = std::is_empty_v<Record> ? 0 : sizeof(Record) / sizeof(T);
+
+template <class Record, Number T, int... N>
+UCT_KERNEL Record load_numbers([[maybe_unused]] const RealOf<T>* rows,
+                               [[maybe_unused]] Columns<T> at,
+                               std::integer_sequence<int, N...> /*each*/) {
+  Record record;
+  [[maybe_unused]] auto* bytes = reinterpret_cast<std::byte*>(&record);
+  ((*reinterpret_cast<T*>(bytes + N * sizeof(T)) = load_row(rows, N, at)), ...);
+  return record;
+}
+
+template <class Record, Number T>
+UCT_KERNEL Record load_record(const RealOf<T>* rows, Columns<T> at) {
+  return load_numbers<Record>(rows, at, std::make_integer_sequence<int, numbers_in<Record, T>>{});
+}
+
+template <class Record, Number T, int... N>
+UCT_KERNEL void store_numbers([[maybe_unused]] RealOf<T>* rows, [[maybe_unused]] Columns<T> at,
+                              const Record& record, std::integer_sequence<int, N...> /*each*/) {
+  [[maybe_unused]] const auto* bytes = reinterpret_cast<const std::byte*>(&record);
+  (store_row(rows, N, at, *reinterpret_cast<const T*>(bytes + N * sizeof(T))), ...);
+}
+
+template <class Record, Number T>
+UCT_KERNEL void store_record(RealOf<T>* rows, Columns<T> at, const Record& record) {
+  store_numbers(rows, at, record, std::make_integer_sequence<int, numbers_in<Record, T>>{});
+}
+
+/// The rows of a cell: its primitives in the order of `component`, the field on its low faces, and
+/// the concentration of each passive scalar.
+namespace cell_row {
+constexpr int low_face(int axis) { return 8 + axis; }
+constexpr int scalar(int n) { return 11 + n; }
+}  // namespace cell_row
+
+/// The rows of a FaceState or a Flux, followed by the passive scalars.
+namespace face_row {
+inline constexpr int density = 0;
+constexpr int scalar(int n) { return 7 + n; }
+
+/// The row of component `n` at a face normal to `axis`. The normal field has none.
+constexpr int of(int n, int axis) {
+  if (n >= component::scalar(0)) return n - 1;
+  if (n == component::density || n == component::energy) return n;
+  if (n < component::energy) return 1 + (n - component::momentum(axis) + 3) % 3;
+  return 4 + (n - component::field(axis) + 3) % 3;
+}
+}  // namespace face_row
+
+}  // namespace detail
+
+}  // namespace uct

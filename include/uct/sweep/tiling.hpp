@@ -1,0 +1,49 @@
+#pragma once
+
+#include <uct/sweep/rows.hpp>
+
+namespace uct::detail {
+
+/// Cuts a block into tiles. Each tile recomputes a rim of faces, so tiles are as large as the rows,
+/// the cache and the threads allow.
+template <Precision Real>
+class Tiling {
+ public:
+  /// In 3D the rings hold a few planes of a tile, which should stay in cache.
+  static constexpr Index plane_bytes = 36 << 10;
+
+  Tiling(const Grid& grid, int ghosts, int threads) : cells_(grid.cells()) {
+    // Whole rows stream best, but in 3D longer rows mean a lower tile, with more rim.
+    const Index longest = row_capacity<Real> / (grid.dimensions() == 3 ? 2 : 1);
+    parts_.i = divide_up(cells_.i, longest - 2 * ghosts);
+    const Index row_bytes = (divide_up(cells_.i, parts_.i) + 2 * ghosts) * Index{sizeof(Real)};
+    if (grid.dimensions() == 3) parts_.j = divide_up(cells_.j, plane_bytes / row_bytes);
+    // The slowest axis is cut until the threads share the tiles evenly.
+    constexpr Index thinnest = 8;
+    const int slowest = grid.dimensions() - 1;
+    while (count() % threads != 0 && cells_[slowest] >= thinnest * (parts_[slowest] + 1))
+      ++parts_[slowest];
+    while (count() < threads && cells_.j >= thinnest * (parts_.j + 1)) ++parts_.j;
+  }
+
+  [[nodiscard]] Index count() const { return parts_.i * parts_.j * parts_.k; }
+  [[nodiscard]] Index length() const { return divide_up(cells_.i, parts_.i); }
+  [[nodiscard]] Index height() const { return divide_up(cells_.j, parts_.j); }
+
+  Box operator[](Index n) const {
+    Box tile;
+    for (int axis = 0; axis < 3; ++axis) {
+      const Index part = n % parts_[axis];
+      n /= parts_[axis];
+      tile = tile.slab(axis, split_point(cells_[axis], parts_[axis], part),
+                       split_point(cells_[axis], parts_[axis], part + 1));
+    }
+    return tile;
+  }
+
+ private:
+  Index3 cells_;
+  Index3 parts_{1, 1, 1};
+};
+
+}  // namespace uct::detail

@@ -1,0 +1,92 @@
+// Run under mpirun. Each rank checks its own block against a run of the whole domain.
+#include <uct/interop/mpi.hpp>
+
+#include "support/grids.hpp"
+
+namespace test {
+namespace {
+
+void expect(bool condition, const std::string& what) {
+  if (!condition) throw std::runtime_error("failed: " + what);
+}
+
+void check_repairs_across_blocks(Index3 ranks) {
+  const Grid domain = unit_box({25, 26, 13});
+  const Boundaries sides({}, {Boundary::outflow}, {Boundary::reflecting});
+  const Names names{"mp5", "roe", "uct-hlld"};
+  MpiDomain mpi(MPI_COMM_WORLD, domain, sides, 3, ranks);
+  auto alone = integrator_for(names, {.boundary = sides});
+  auto together = integrator_for(names, mpi.connect());
+  const Fields<double> whole = alone.make_fields(domain, 1);
+  const Fields<double> block = together.make_fields(mpi.grid(), 1);
+  for (const State* state : {&whole, &block}) {
+    set_noise(*state, ideal());
+    set_fluid(*state, ideal(), [](Vector3 r) {
+      return Fluid{1, {r.x < 0.5 ? -20.0 : 20.0, r.y < 0.5 ? -9.0 : 9.0, 0}, 0.5};
+    });
+  }
+  const auto repairs = static_cast<double>(alone.advance(whole, 0, 0.008).first_order);
+  auto shared = static_cast<double>(together.advance(block, 0, 0.008).first_order);
+  mpi.sum({&shared, 1});
+  expect(repairs > 0 && shared == repairs, "the same repairs");
+  expect(difference(block, whole) == 0, "the same bits after repairs");
+  expect(std::abs(mpi.totals(block).mass - totals(whole).mass) < 1e-14 &&
+             mpi.max_div_b(block) == max_div_b(whole),
+         "global diagnostics");
+
+  const Index3 spoiled = Index3{24, 25, 12} - block.grid.offset();
+  if (block.grid.cell_box().contains(spoiled)) block.density(spoiled) = -3;
+  std::string message;
+  try {
+    together.step(block, 0, 1e-4);
+  } catch (const UnphysicalState& error) {
+    message = error.what();
+  }
+  expect(message.ends_with("density is -3 in cell (24, 25, 12)"),
+         "every rank names the faulty cell");
+}
+
+void check_zero_net_flux(Index3 ranks) {
+  const Grid domain({16, 16, 48}, {-0.5, -0.5, -1.5}, {0.5, 0.5, 1.5});
+  const IsothermalGas gas(1);
+  MpiDomain mpi(MPI_COMM_WORLD, domain, {}, 2, ranks);
+  ShearingBox<double> alone(run::named_scheme(gas, standard()), domain, {});
+  ShearingBox<double> together(run::named_scheme(gas, standard()), mpi.grid(), {}, mpi.connect(),
+                               mpi.links());
+  const Fields<double> whole = alone.make_fields();
+  const Fields<double> block = together.make_fields();
+  for (const State* state : {&whole, &block}) {
+    set_noise(*state, gas);
+    set_field_from_potential(
+        *state, [](Vector3 r) { return Vector3{0, 0.05 * std::cos(2 * pi * r.x), 0}; });
+  }
+  take_steps(alone, whole, 20, 0.01);
+  take_steps(together, block, 20, 0.01);
+  expect(difference(block, whole) == 0, "the same bits in a shearing box");
+
+  std::array<double, 48> planes{};
+  for_each_index(block.grid.cell_box(),
+                 [&](Index3 at) { planes[at.k + block.grid.offset().k] += block.field[2](at); });
+  mpi.sum(planes);
+  expect(gap(planes, {}) < 1e-13, "no net flux through any plane");
+}
+
+}  // namespace
+}  // namespace test
+
+int main(int argc, char** argv) {
+  int provided = 0;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+  const int status = uct::run_on_all_ranks(MPI_COMM_WORLD, [&] {
+    int rank = 0;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    if (argc > 1 && rank == 2) throw std::runtime_error(argv[1]);
+    test::check_repairs_across_blocks({2, 2, 1});
+    test::check_repairs_across_blocks({1, 2, 2});
+    test::check_zero_net_flux({2, 1, 2});
+    test::check_zero_net_flux({4, 1, 1});
+    return 0;
+  });
+  MPI_Finalize();
+  return status;
+}
