@@ -86,8 +86,8 @@ struct Timings {
   static bool add_all(const std::string& lanes) {
     const auto add = [&](const std::string& kind, run::Part part, auto timing) {
       for (const std::string& name : run::names_of(part)) {
-        benchmark::RegisterBenchmark(uct::detail::message(kind, '/', name, '/', lanes).c_str(),
-                                     timing, name);
+        benchmark::RegisterBenchmark(run::message(kind, '/', name, '/', lanes).c_str(), timing,
+                                     name);
       }
     };
     add("reconstructor", run::Part::reconstruction, reconstructor);

@@ -21,7 +21,7 @@ inline void report_per_item(benchmark::State& state, double items) {
 template <uct::Precision Real>
 class SampleRows {
  public:
-  static constexpr uct::detail::RowShape shape{128, 144};
+  static constexpr uct::detail::RowShape shape{0, 128, 144};
   static constexpr int count = 16;
 
   SampleRows() {
@@ -42,7 +42,7 @@ class SampleRows {
 
   [[nodiscard]] uct::detail::FaceRows<Real> faces(int row) const {
     const Real* cells = record(row) + uct::detail::cache_line / sizeof(Real);
-    return {0, cells - 1, cells, cells + 7 * shape.pitch, cells - 1, cells, &ahead_};
+    return {0, cells - 1, cells, cells + 7 * shape.pitch, cells - 1, cells, &ahead_, &ahead_};
   }
 
   /// Space for the results of a kernel.
@@ -57,8 +57,11 @@ class SampleRows {
   }
 
   uct::detail::Buffer<Real> values_{shape.pitch * rows_per_record * (count + scratch_records), 1};
-  uct::detail::RowsAhead<Real> ahead_{record(0), record(0), record(0), record(0),
-                                      record(0), record(0), record(0), record(0)};
+  uct::detail::RowsAhead ahead_ = [idle = reinterpret_cast<std::intptr_t>(record(0))] {
+    uct::detail::RowsAhead rows{};
+    rows.fill(idle);
+    return rows;
+  }();
 };
 
 /// Times `kernel(faces)` over all the rows, per face.
@@ -68,7 +71,7 @@ void time_rows(benchmark::State& state, const SampleRows<Real>& sample, const Ke
     for (int row = 0; row < sample.count; ++row) kernel(sample.faces(row));
     benchmark::ClobberMemory();
   }
-  report_per_item(state, sample.count * sample.shape.count);
+  report_per_item(state, sample.count * sample.shape.end);
 }
 
 }  // namespace bench

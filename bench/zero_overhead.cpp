@@ -24,7 +24,7 @@ UCT_ROW_KERNEL void face_by_hand(const Faces faces, const double* fan, RowShape 
                                  const uct::detail::RecordRows<double> out) {
   const Register zero(0.0);
   const Register tiny(DBL_MIN);
-  for (Position i{0, shape.pitch}; i.column < shape.count; i.column += uct::width<Lanes>) {
+  for (Position i{0, shape.pitch}; i.column < shape.end; i.column += uct::width<Lanes>) {
     const Register bn = get(faces.bn, 0, i);
     const Register sl = get(fan, 0, i);
     const Register sr = get(fan, 1, i);
@@ -60,7 +60,7 @@ UCT_ROW_KERNEL void edge_by_hand(const uct::detail::EdgeRows<double> rows, RowSh
                                  double* emf) {
   const auto [s, n, w, e] = rows.kept;
   const auto [cs, cn, cw, ce] = rows.carried;
-  for (Position i{0, shape.pitch}; i.column < shape.count; i.column += uct::width<Lanes>) {
+  for (Position i{0, shape.pitch}; i.column < shape.end; i.column += uct::width<Lanes>) {
     const Register skew_x = get(s, 0, i) + get(n, 0, i);
     const Register skew_y = get(w, 0, i) + get(e, 0, i);
     const Register x =
@@ -95,7 +95,7 @@ void overhead(benchmark::State& state, bool by_hand) {
                                                           sample.scratch(0));
   const auto result = [&](bool which) {
     face_and_edge(which, sample, sample.faces(0));
-    return std::vector<double>(sample.scratch(4), sample.scratch(4) + sample_shape.count);
+    return std::vector<double>(sample.scratch(4), sample.scratch(4) + sample_shape.end);
   };
   if (result(true) != result(false)) state.SkipWithError("the two versions give different emfs");
   time_rows(state, sample, [&](const Faces& faces) { face_and_edge(by_hand, sample, faces); });

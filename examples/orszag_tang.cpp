@@ -20,17 +20,14 @@ int main() try {
     return uct::Fluid{25.0 / 9, {-std::sin(r.y), std::sin(r.x), 0}, 5.0 / 3};
   });
 
+  // Each step finds its own Δt, and is taken again with a shorter one if it fails.
   const double end = length;
-  double dt = integrator.stable_dt(state);
-  for (double time = 0; time < end;) {
-    dt = std::min(dt, end - time);
-    const uct::StepReport report = integrator.step(state, time, dt);
-    time += dt;
-    dt = report.stable_dt;
-  }
+  uct::Clock clock;
+  while (clock.time < end) integrator.step_towards(state, clock, end);
 
   std::cout << "central pressure " << state.primitive(gas, {64, 64}).p << '\n'
             << "magnetic energy  " << uct::totals(state).magnetic_energy << '\n'
+            << "repaired cells   " << clock.repairs.total() << '\n'
             << "div B            " << uct::max_div_b(state) << '\n';
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

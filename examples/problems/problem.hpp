@@ -12,6 +12,7 @@
 #include <uct/shearing_box/shear.hpp>
 #include <variant>
 
+#include "problems/require.hpp"
 #include "problems/settings.hpp"
 
 namespace run {

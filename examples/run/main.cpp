@@ -23,8 +23,7 @@ auto parse_file(const Path& path, const Parse& parse) {
 }
 
 void replay(const CommandLine& line) {
-  uct::detail::require(!line.file.empty() && line.options.empty(),
-                       "replay takes one .case file and no options");
+  require(!line.file.empty() && line.options.empty(), "replay takes one .case file and no options");
   const ReplayCase given = parse_file(line.file, parse_case);
   const int ghosts = ghosts_of(given.scheme);
   require_memory(static_cast<double>(given.grid.cell_box(ghosts).size()) * 3 *

@@ -13,8 +13,6 @@
 namespace run {
 namespace {
 
-using uct::detail::message;
-
 /// Output follows the first step past each multiple of its interval, so it never changes Δt.
 bool passes_multiple(double interval, double before, double after) {
   return after - before >= interval || std::floor(after / interval) > std::floor(before / interval);
@@ -31,7 +29,7 @@ class Run {
     say(message(request.problem->name, ": ", to_text(settings_.numbers("cells")), " cells, ",
                 settings_.text("stepper"), ", ", request.scheme.reconstruction, ", ",
                 request.scheme.riemann, ", ", request.scheme.emf,
-                "; ranks x threads = ", ranks::count(), " x ", uct::detail::thread_count(), '\n'));
+                "; ranks x threads = ", ranks::count(), " x ", uct::thread_count(), '\n'));
     if (request.restart.empty()) simulation_.add_to_history(simulation_.measure());
     if (folder_) folder_->write_history(simulation_.record().history);
     if (request.restart.empty() && settings_.has("snapshot-every")) save();
@@ -43,8 +41,8 @@ class Run {
       signal = advance();
     } catch (const uct::UnphysicalState& error) {
       give_up(message(error.what(),
-                      ", even with a much smaller time step. Try --energy-correction, a lower "
-                      "--cfl, or floors"));
+                      ", even with a much smaller time step. Try --flux-correction with "
+                      "--pressure-repair, a lower --cfl, or floors"));
     } catch (const std::range_error& error) {
       give_up(error.what());
     }

@@ -37,6 +37,7 @@
 #include <uct/reconstruction/ppm.hpp>
 #include <uct/reconstruction/reconstructor.hpp>
 #include <uct/reconstruction/wenoz.hpp>
+#include <uct/repair/precision.hpp>
 #include <uct/riemann/davis_fan.hpp>
 #include <uct/riemann/gforce.hpp>
 #include <uct/riemann/hll.hpp>

@@ -114,6 +114,24 @@ def test_the_driver_retries_a_step_that_is_too_long(uct):
     assert end["retries"] > 0 and end["time"] == 3
 
 
+def test_an_unstable_courant_number_gets_a_warning(uct):
+    def warnings(arguments):
+        return uct.call(f"orszag-tang {arguments} --steps 0 --quiet --no-output").stderr
+
+    assert warnings("--cells 8,8 --cfl 0.9").count("1/2") == 1
+    assert "1/3" in warnings("--cells 8,8,8 --cfl 0.4")
+    assert warnings("--cells 8,8 --cfl 0.5") == ""
+
+
+def test_pressure_repairs_are_counted_and_can_be_refused(uct):
+    blast = "blast --cells 64,64 --phi 0 --no-energy-correction --t-end 0.004"
+    end = uct.figures(blast)
+    assert end["repairs_by_kind"]["pressure_repair"] > 0 and end["min_pressure"] > 0
+    start = end["energy"] / (1 + end["energy_change"])
+    assert end["energy"] - start == pytest.approx(end["energy_added"], rel=1e-6)
+    assert "pressure is -" in uct.refusal(blast + " --no-pressure-repair --no-output")
+
+
 def test_giving_up_saves_the_last_good_state(uct):
     cause = uct.refusal("blast --cells 32,32 --no-energy-correction --no-flux-correction "
                         "--output run")

@@ -29,6 +29,8 @@ def initial_vx(x, y, z):
 @pytest.mark.parametrize("problem", [
     VORTEX + " --reconstruction mp5 --stepper rk3",
     "blast --cells 24,20 --field 282",
+    "blast --cells 24,20 --field 282 --no-energy-correction",
+    "blast --cells 24,20 --field 282 --no-energy-correction --precision single",
     "kelvin-helmholtz --cells 8,16 --precision single",
     "shearing-box --cells 8,8,6",
     "shock-tube --cells 64",
@@ -57,6 +59,39 @@ def test_a_restart_cannot_change_the_problem_or_lose_later_snapshots(uct):
     assert len(uct.snapshots("run")) == 3 and len(uct.snapshots("out/orszag-tang")) == 1
 
 
+@pytest.mark.parametrize("problem", [
+    "orszag-tang --cells 32,32", "shearing-box --cells 8,8,6",
+    "blast --cells 32,32 --field 282 --no-energy-correction",
+])
+def test_a_restart_may_change_the_precision_again_and_again(uct, problem):
+    uct.run(f"{problem} --t-end 99 --precision single --steps 10 --output run")
+    for steps, precision in ((20, "double"), (30, "double"), (40, "single"), (50, "double")):
+        end = uct.run(f"--restart {uct.snapshots('run')[-1]} --precision {precision} "
+                      f"--steps {steps}")
+        assert end["steps"] == steps and end["min_pressure"] > 0
+
+
+def test_a_restart_derives_again_what_was_derived(uct):
+    def restarted(given):
+        uct.run(f"rotor --cells 8,8 --cfl 0.25 --t-end 1 {given} --steps 1 --output a --overwrite")
+        uct.run(f"--restart {uct.snapshots('a')[-1]} --steps 2")
+        end = uct.run(f"--restart {uct.snapshots('a')[-1]} --cfl 0.5 --t-end 3 --steps 3")
+        return end["settings"]["gforce-omega"], end["settings"]["history-every"]
+
+    assert restarted("") == (1 / 1.5, 0.03)
+    assert restarted("--gforce-omega 0.8 --history-every 0.01") == (0.8, 0.01)
+
+
+@pytest.mark.parametrize("stored, expected", [(1 / 1.1, 1 / 1.25), (0.7, 0.7)])
+def test_so_does_a_restart_from_version_1(uct, stored, expected):
+    old = shutil.copy(uct.data / "snapshot-v1.h5", uct.folder)
+    with h5py.File(old, "r+") as file:
+        settings = json.loads(file.attrs["settings"]) | {"cfl": 0.1, "gforce-omega": stored}
+        file.attrs.modify("settings", json.dumps(settings))
+    end = uct.figures(f"--restart {old} --cfl 0.25 --steps 3")
+    assert end["settings"]["gforce-omega"] == expected
+
+
 def test_format_version_1_still_opens_whole(uct):
     old = shutil.copy(uct.data / "snapshot-v1.h5", uct.folder)
     summary = uct.run(f"--restart {old} --steps 2 --output again")
@@ -83,7 +118,7 @@ def test_unusable_snapshots_are_refused(uct):
     assert "truncated" in refusal(good[:len(good) // 2])
     assert "not an HDF5 file" in refusal(b"time,mass\n")
     assert "not a snapshot" in refusal(good, lambda file: file.attrs.pop("format"))
-    assert "format version 2" in refusal(good, lambda file: file.attrs.modify("format_version", 2))
+    assert "format version 3" in refusal(good, lambda file: file.attrs.modify("format_version", 3))
     assert "damaged" in refusal(good, lambda file: file.attrs.modify("settings", "{"))
     assert "damaged" in refusal(good, lambda file: file["state"].__delitem__("energy"))
     assert "state_hash" in refusal(good, lambda file: file["state/density"].__setitem__(0, 1.0))

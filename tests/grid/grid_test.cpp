@@ -81,7 +81,10 @@ TEST_CASE("Walls and outflow keep div B and the pressure in their ghosts") {
     }
     const auto w = state.primitive(ideal(), ghost);
     const auto expected = state.primitive(ideal(), source);
-    const double sign = kind == Boundary::reflecting && ghost.j != source.j ? -1 : 1;
+    // This field threads every wall, so each reverses the whole velocity.
+    double sign = 1;
+    for (int axis = 0; axis < 3; ++axis)
+      sign *= kind == Boundary::reflecting && ghost[axis] != source[axis] ? -1 : 1;
     CHECK(gap<std::array<double, 4>>({w.rho, w.p, w.vy, div_b(state, ghost)},
                                      {expected.rho, expected.p, sign * expected.vy, 0}) < 1e-12);
   });

@@ -46,6 +46,48 @@ void check_repairs_across_blocks(Index3 ranks) {
          "every rank names the faulty cell");
 }
 
+/// Walls that the field threads, pressure repairs, a dye and an inflow that limits the time step.
+void check_hard_case(Index3 ranks) {
+  const Grid domain = unit_box({12, 11, 10});
+  const Boundaries sides({Boundary::outflow, Boundary::reflecting}, {Boundary::reflecting},
+                         {Boundary::reflecting});
+  MpiDomain mpi(MPI_COMM_WORLD, domain, sides, 2, ranks);
+  const auto with_inflow = [](Options<double> options) {
+    options.boundary = [fill = options.boundary](const State& state, double time) {
+      fill(state, time);
+      if (state.grid.offset().i > 0) return;
+      for_each_index(state.grid.cell_box(2).slab(0, -2, 0), [&](Index3 ghost) {
+        set_cell(state, ideal(), ghost, {1, {60, 0, 0}, 1});
+        state.scalars[0](ghost) = 1;
+      });
+    };
+    return options;
+  };
+  auto alone = integrator_for(standard(), with_inflow({.boundary = sides}));
+  auto together = integrator_for(standard(), with_inflow(mpi.connect()));
+  const Fields<double> whole = alone.make_fields(domain, 1);
+  const Fields<double> block = together.make_fields(mpi.grid(), 1);
+  for (const State* state : {&whole, &block}) {
+    set_field(*state, [](Vector3 /*r*/) { return Vector3{20, 10, 5}; });
+    set_fluid(*state, ideal(),
+              [](Vector3 r) { return Fluid{1, {0, 30 * (r.y - 0.5), 0}, r.z < 0.3 ? 100 : 0.01}; });
+    set_dye(*state, [](Vector3 r) { return r.x + r.y < 1 ? 0 : 1; });
+  }
+  const Repairs one = alone.advance(whole, 0, 0.01);
+  const Repairs own = together.advance(block, 0, 0.01);
+  std::array shared{static_cast<double>(own.pressure_repair),
+                    static_cast<double>(own.upwind_scalars)};
+  mpi.sum(shared);
+  expect(one.pressure_repair > 0 && shared[0] == static_cast<double>(one.pressure_repair),
+         "the same pressure repairs");
+  expect(one.upwind_scalars > 0 && shared[1] == static_cast<double>(one.upwind_scalars),
+         "the same upwind scalars");
+  expect(own.retries == one.retries && difference(block, whole) == 0,
+         "the same bits in a hard case");
+  expect(whole.field[1](5, 11, 5) == 10 && whole.field[2](11, 10, 0) == 5,
+         "a frozen flux through the walls");
+}
+
 void check_zero_net_flux(Index3 ranks) {
   const Grid domain({16, 16, 48}, {-0.5, -0.5, -1.5}, {0.5, 0.5, 1.5});
   const IsothermalGas gas(1);
@@ -83,6 +125,8 @@ int main(int argc, char** argv) {
     if (argc > 1 && rank == 2) throw std::runtime_error(argv[1]);
     test::check_repairs_across_blocks({2, 2, 1});
     test::check_repairs_across_blocks({1, 2, 2});
+    test::check_hard_case({2, 2, 1});
+    test::check_hard_case({1, 2, 2});
     test::check_zero_net_flux({2, 1, 2});
     test::check_zero_net_flux({4, 1, 1});
     return 0;

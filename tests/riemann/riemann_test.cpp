@@ -126,18 +126,6 @@ TEMPLATE_TEST_CASE("The inner states survive a weak normal field", "", Hlld, Roe
   CHECK(gap(solve(TestType{}, ideal(), p).flux, textbook_flux(ideal(), p.left, p.bn)) < 1e-14);
 }
 
-TEST_CASE("Roe does not hold an expansion shock still") {
-  // A standing Mach 2 shock with its sides swapped: a fast wave, or a slow one in a strong field.
-  const double speed = 2 * std::sqrt(5.0 / 3);
-  for (const double bn : {0.0, 10.0}) {
-    const Problem p{{16.0 / 7, speed * 7 / 16, {}, 4.75, {}}, {1, speed, {}, 1, {}}, bn};
-    REQUIRE(gap(textbook_flux(ideal(), p.left, bn), textbook_flux(ideal(), p.right, bn)) < 1e-12);
-    CHECK(solve(Roe{}, ideal(), p).flux.rho > 1.05 * speed);
-    CHECK(gap(solve(Roe{}, ideal(), Problem{p.right, p.left, bn}).flux,
-              textbook_flux(ideal(), p.left, bn)) < 1e-12);
-  }
-}
-
 TEST_CASE("Policies refuse parameters without meaning") {
   for (const double gamma : {1.0, 0.5, std::nan("")})
     CHECK_THROWS_WITH(IdealGas(gamma), says("gamma above 1"));

@@ -212,4 +212,19 @@ TEST_CASE("A shearing box refuses grids that it cannot shift") {
   CHECK_THROWS_WITH(box_for(ideal(), unit_box({8, 8}).block({{}, {4, 8, 1}})), says("swap_x_ends"));
 }
 
+TEST_CASE("In cold gas the rotation sets the time step, so an epicycle keeps its amplitude") {
+  const Shear shear = GENERATE(Shear{1, 1.5}, Shear{-30, 0}, Shear{0.5, 1.9});
+  const Stepper stepper = GENERATE(Stepper::rk2, Stepper::rk3);
+  CAPTURE(shear.omega, shear.q);
+  const IsothermalGas gas(0.01);
+  ShearingBox<double> box(run::named_scheme(gas, standard()), centred_box({2, 2}, {1, 1, 1}), shear,
+                          {.stepper = stepper});
+  const Fields<double> state = box.make_fields();
+  set_fluid(state, gas, [](Vector3 /*r*/) { return Fluid{1, {1e-3, 0, 0}}; });
+  box.advance(state, 0, 100 * 2 * pi / std::abs(shear.omega));
+  // The equations of motion keep vx² + 2 vy²/(2 − q).
+  const Vector3 v = totals(state).momentum;
+  CHECK_THAT(std::sqrt(square(v.x) + 2 * square(v.y) / (2 - shear.q)), near(1e-3, 5e-5));
+}
+
 }  // namespace test

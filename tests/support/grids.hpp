@@ -19,6 +19,9 @@ using Names = run::SchemeNames;
 
 inline Names standard(const std::string& emf = "uct-hlld") { return {"plm-mc", "hlld", emf}; }
 
+/// Each reconstruction, solver and emf once, in the standard scheme.
+std::vector<Names> each_policy();
+
 template <EquationOfState Eos = IdealGas>
 Integrator<double> integrator_for(const Names& names, const Options<double>& options = {},
                                   const Eos& eos = ideal()) {
@@ -55,6 +58,16 @@ void set_noise(const StateView<Real>& state, const Eos& eos, double amplitude = 
 void set_orszag_tang(const State& state, double noise = 0);
 /// A sphere of pressure 1000 and radius 0.1 in the middle of a unit box of pressure 0.1.
 void set_blast(const State& state, const IdealGas& gas, Vector3 field);
+
+template <class Profile>
+void set_dye(const State& state, const Profile& concentration) {
+  for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+    state.scalars[0](cell) = state.density(cell) * concentration(state.grid.cell_centre(cell));
+  });
+}
+double dye_mass(const State& state);
+/// How far its concentration lies outside [0, 1].
+double dye_excess(const State& state);
 
 /// The largest difference over the interior of `part`, which may be a block of `whole`. NaN counts
 /// as infinite.
@@ -94,7 +107,7 @@ class Threads {
     omp_set_num_threads(count);
 #endif
   }
-  int before_ = detail::thread_count();
+  int before_ = thread_count();
 };
 
 }  // namespace test

@@ -77,9 +77,8 @@ OutputFolder::OutputFolder(const Request& request)
     throw std::runtime_error("cannot make the output folder " + error.path1().string() + ": " +
                              error.code().message());
   }
-  uct::detail::require(
-      overwrite_ || results_in(path_).empty() || continues(path_, restart_), path_.string(),
-      " holds earlier results; name another folder with --output, or add --overwrite");
+  require(overwrite_ || results_in(path_).empty() || continues(path_, restart_), path_.string(),
+          " holds earlier results; name another folder with --output, or add --overwrite");
   require_writable(path_ / "history.csv");
 }
 
@@ -117,8 +116,7 @@ void OutputFolder::write_history(const History& history) {
 }
 
 OutputFolder::Saved OutputFolder::save(const Simulation& simulation) {
-  const std::string step =
-      uct::detail::message(std::setfill('0'), std::setw(9), simulation.record().steps);
+  const std::string step = message(std::setfill('0'), std::setw(9), simulation.record().steps);
   Saved saved{path_ / ("snapshot-" + step + ".h5"), path_ / ("picture-" + step + ".png")};
   write_snapshot(saved.snapshot, simulation);
   saved.colour_range = write_picture(saved.picture, simulation);

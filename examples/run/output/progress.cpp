@@ -8,8 +8,6 @@
 namespace run {
 namespace {
 
-using uct::detail::message;
-
 constexpr const char* clear_line = "\r\x1b[K";
 
 std::string duration_text(double seconds) {

@@ -8,7 +8,7 @@
 
 namespace run {
 
-inline constexpr int snapshot_format_version = 1;
+inline constexpr int snapshot_format_version = 2;
 /// The datasets of the group /cells.
 inline constexpr std::array viewed_quantities{"density",    "pressure", "velocity_x", "velocity_y",
                                               "velocity_z", "field_x",  "field_y",    "field_z"};
@@ -16,7 +16,13 @@ inline constexpr std::array viewed_quantities{"density",    "pressure", "velocit
 /// Every rank calls this; the leader writes, one piece of one block at a time.
 void write_snapshot(const Path& path, const Simulation& simulation);
 
-Texts read_snapshot_settings(const Path& path);
+struct StoredSettings {
+  Texts texts;
+  /// Those that were worked out rather than given. Version 1 does not say.
+  std::optional<std::vector<std::string>> derived;
+};
+
+StoredSettings read_snapshot_settings(const Path& path);
 double read_snapshot_time(const Path& path);
 /// Each rank reads its own block.
 Record read_snapshot(const Path& path, const State& state);

@@ -6,7 +6,9 @@
 namespace run {
 namespace {
 
-using uct::detail::require;
+std::int64_t version_of(const H5::H5File& file) {
+  return hdf5::get<std::int64_t>(file, "format_version");
+}
 
 /// Calls `read(file)` on a snapshot that this release understands.
 template <std::invocable<const H5::H5File&> Read>
@@ -19,7 +21,7 @@ auto with_snapshot(const Path& path, const Read& read) {
     const H5::H5File file(name, H5F_ACC_RDONLY);
     require(file.attrExists("format") && hdf5::get<std::string>(file, "format") == "uct-snapshot",
             name, " is an HDF5 file, but not a snapshot of uct-run");
-    const auto version = hdf5::get<std::int64_t>(file, "format_version");
+    const auto version = version_of(file);
     require(version >= 1 && version <= snapshot_format_version, name, " has format version ",
             version, ", but this uct-run reads versions up to ", snapshot_format_version,
             "; use a newer one");
@@ -63,16 +65,18 @@ void read_component(const H5::H5File& file, const State& state, int n, const Pat
 
 }  // namespace
 
-Texts read_snapshot_settings(const Path& path) {
+StoredSettings read_snapshot_settings(const Path& path) {
   return with_snapshot(path, [](const H5::H5File& file) {
-    Texts texts;
+    StoredSettings stored;
     const Json settings = Json::parse(hdf5::get<std::string>(file, "settings"));
     for (const auto& entry : settings.items()) {
       const Json& value = entry.value();
       const std::string text = value.is_string() ? value.get<std::string>() : value.dump();
-      texts[entry.key()] = value.is_array() ? text.substr(1, text.size() - 2) : text;
+      stored.texts[entry.key()] = value.is_array() ? text.substr(1, text.size() - 2) : text;
     }
-    return texts;
+    if (version_of(file) > 1)
+      Json::parse(hdf5::get<std::string>(file, "derived")).get_to(stored.derived.emplace());
+    return stored;
   });
 }
 
@@ -87,11 +91,15 @@ Record read_snapshot(const Path& path, const State& state) {
     require(state_hash(state) == hdf5::get<std::string>(file, "state_hash"), path.string(),
             " is damaged: its arrays do not match its state_hash");
     const auto count = [&](const char* name) { return hdf5::get<std::int64_t>(file, name); };
-    return Record{hdf5::get<double>(file, "time"),
-                  count("steps"),
-                  count("retries"),
-                  {count("first_order_repairs"), count("density_floor_repairs"),
-                   count("pressure_floor_repairs")},
+    uct::Repairs repairs{.first_order = count("first_order_repairs"),
+                         .density_floor = count("density_floor_repairs"),
+                         .pressure_floor = count("pressure_floor_repairs"),
+                         .retries = count("retries")};
+    if (version_of(file) > 1) {
+      repairs.pressure_repair = count("pressure_repairs");
+      repairs.energy_added = hdf5::get<double>(file, "energy_added");
+    }
+    return Record{hdf5::get<double>(file, "time"), count("steps"), repairs,
                   read_history(file.openGroup("history"), path)};
   });
 }

@@ -30,25 +30,23 @@ void write_array(Target file, const std::string& name, const H5::PredType& type,
     const uct::Grid block = simulation.decomposition().block(rank);
     const uct::Box own = owned_box(block, stagger);
     const uct::Index rows = std::max<uct::Index>(1, piece_size / own.upper.i);
-    uct::for_each_index(
-        {{}, {1, uct::detail::divide_up(own.upper.j, rows), own.upper.k}}, [&](Index3 n) {
-          const uct::Box piece = own.slab(1, n.j * rows, std::min((n.j + 1) * rows, own.upper.j))
-                                     .slab(2, n.k, n.k + 1);
-          values.resize(static_cast<std::size_t>(piece.size()));
-          const uct::View<double> view = uct::dense_view(values.data(), piece);
-          if (rank == ranks::mine()) {
-            uct::parallel_for_each_index(piece, [&](Index3 at) { view(at) = value(at); });
-          } else {
-            ranks::receive(rank, values);
-          }
-          if (dataset) {
-            dataset->write(values.data(), H5::PredType::NATIVE_DOUBLE,
-                           hdf5::space_of(piece.extents()),
-                           hdf5::part_of(dataset->getSpace(), piece.shifted(block.offset())));
-          } else {
-            ranks::send_to_leader(values);
-          }
-        });
+    uct::for_each_index({{}, {1, (own.upper.j + rows - 1) / rows, own.upper.k}}, [&](Index3 n) {
+      const uct::Box piece =
+          own.slab(1, n.j * rows, std::min((n.j + 1) * rows, own.upper.j)).slab(2, n.k, n.k + 1);
+      values.resize(static_cast<std::size_t>(piece.size()));
+      const uct::View<double> view = uct::dense_view(values.data(), piece);
+      if (rank == ranks::mine()) {
+        uct::parallel_for_each_index(piece, [&](Index3 at) { view(at) = value(at); });
+      } else {
+        ranks::receive(rank, values);
+      }
+      if (dataset) {
+        dataset->write(values.data(), H5::PredType::NATIVE_DOUBLE, hdf5::space_of(piece.extents()),
+                       hdf5::part_of(dataset->getSpace(), piece.shifted(block.offset())));
+      } else {
+        ranks::send_to_leader(values);
+      }
+    });
   }
 }
 
@@ -78,13 +76,16 @@ void write_description(const H5::H5File& file, const Simulation& simulation,
   hdf5::put(file, "format", "uct-snapshot");
   hdf5::put(file, "format_version", std::int64_t{snapshot_format_version});
   hdf5::put(file, "settings", settings_json(simulation.request().stored()).dump());
+  hdf5::put(file, "derived", Json(simulation.request().derived).dump());
   hdf5::put(file, "state_hash", hash);
   hdf5::put(file, "time", record.time);
   hdf5::put(file, "steps", record.steps);
-  hdf5::put(file, "retries", record.retries);
+  hdf5::put(file, "retries", record.repairs.retries);
   hdf5::put(file, "first_order_repairs", record.repairs.first_order);
   hdf5::put(file, "density_floor_repairs", record.repairs.density_floor);
   hdf5::put(file, "pressure_floor_repairs", record.repairs.pressure_floor);
+  hdf5::put(file, "pressure_repairs", record.repairs.pressure_repair);
+  hdf5::put(file, "energy_added", record.repairs.energy_added);
 
   const H5::Group history = file.createGroup("history");
   hdf5::put(history, "columns", Json(record.history.columns).dump());

@@ -62,12 +62,14 @@ Summary summarise(const Simulation& simulation, const Figures& last_row,
   summary["repairs"] = record.repairs.total();
   summary["repairs_by_kind"] = {{"first_order", record.repairs.first_order},
                                 {"density_floor", record.repairs.density_floor},
-                                {"pressure_floor", record.repairs.pressure_floor}};
-  summary["retries"] = record.retries;
+                                {"pressure_floor", record.repairs.pressure_floor},
+                                {"pressure_repair", record.repairs.pressure_repair}};
+  summary["energy_added"] = record.repairs.energy_added;
+  summary["retries"] = record.repairs.retries;
   summary["zone_cycles_per_second"] = simulation.zone_cycles_per_second();
   summary["state_hash"] = state_hash(simulation.state());
   summary["ranks"] = ranks::count();
-  summary["threads"] = uct::detail::thread_count();
+  summary["threads"] = uct::thread_count();
   summary["settings"] = settings_json(request.stored());
   return {summary.dump(2) + '\n', readable(summary, shown)};
 }

@@ -8,13 +8,12 @@
 namespace run {
 namespace {
 
-std::string slowest_first(Index3 n) { return uct::detail::message(n.k, ' ', n.j, ' ', n.i); }
+std::string slowest_first(Index3 n) { return message(n.k, ' ', n.j, ' ', n.i); }
 
 std::string item(const std::string& shape, int bytes, const std::string& file,
                  const std::string& dataset) {
-  return uct::detail::message(R"(<DataItem Format="HDF" NumberType="Float" Precision=")", bytes,
-                              R"(" Dimensions=")", shape, R"(">)", file, ":/", dataset,
-                              "</DataItem>");
+  return message(R"(<DataItem Format="HDF" NumberType="Float" Precision=")", bytes,
+                 R"(" Dimensions=")", shape, R"(">)", file, ":/", dataset, "</DataItem>");
 }
 
 }  // namespace

@@ -8,8 +8,6 @@
 namespace run {
 namespace {
 
-using uct::detail::require;
-
 std::string scalar_text(const toml::node& node, const std::string& where) {
   if (node.is_string()) return node.value_or(std::string());
   if (node.is_boolean()) return to_text(node.value_or(false));
@@ -32,8 +30,7 @@ Texts read_config(const std::string& path) {
   Texts texts;
   for (const auto& [key, node] : table) {
     const std::string name = normalised(std::string(key.str()));
-    const std::string where =
-        uct::detail::message(path, ", line ", node.source().begin.line, ": ", key.str());
+    const std::string where = message(path, ", line ", node.source().begin.line, ": ", key.str());
     require(!node.is_table(), where, " is a section, but keys belong at the top level");
     require(!texts.contains(name), where, " is set twice");
     std::string& text = texts[name];

@@ -13,7 +13,6 @@ namespace run {
 namespace {
 
 using Kind = Option::Kind;
-using uct::detail::require;
 
 std::string trimmed(const std::string& text) {
   const auto first = text.find_first_not_of(" \t\r\n");
@@ -77,9 +76,13 @@ const std::vector<Option>& scheme_options() {
              "Precision of the arithmetic; snapshots hold doubles"),
       number("cfl", {}, {0, 1, true}, "Courant number [0.8 in 1D, 0.4 in 2D, 0.3 in 3D]"),
       number("gforce-omega", {}, {0, 1}, "Weight of Lax-Wendroff in GFORCE [1/(1 + cfl)]"),
+      {"entropy-fix", "Spread sonic rarefactions in Roe's solver and in UCT-Roe", Kind::flag, true},
       number("t-end", {}, not_negative, "Stop at this time [the problem's own]"),
       integer("steps", {}, {0, 1e15}, "Stop when the step count reaches this"),
       {"flux-correction", "Redo at first order the cells that a stage would leave unphysical",
+       Kind::flag, true},
+      {"pressure-repair",
+       "Where that is not enough, add the least energy that keeps the pressure physical",
        Kind::flag, true},
       {"energy-correction", "The paper's correction for low beta; breaks energy conservation",
        Kind::flag, false},

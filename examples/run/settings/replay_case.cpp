@@ -8,8 +8,6 @@
 namespace run {
 namespace {
 
-using uct::detail::require;
-
 constexpr std::array array_names{"rho", "vx", "vy", "vz", "p", "bx", "by", "bz"};
 
 std::vector<Option> case_options() {
@@ -56,7 +54,7 @@ Gas parse_gas(const std::string& text) {
 
 std::string header(const State& state, int n) {
   const Index3 size = state.box(n).extents();
-  return uct::detail::message("array ", array_names.at(n), ' ', size.i, ' ', size.j, ' ', size.k);
+  return message("array ", array_names.at(n), ' ', size.i, ' ', size.j, ' ', size.k);
 }
 
 }  // namespace
@@ -75,7 +73,7 @@ ReplayCase parse_case(const std::string& text) {
   const auto weight = uct::GforceWeight::for_courant_number(uct::default_cfl(s.dimensions()));
   return {parse_gas(s.text("eos")),
           {s.text("reconstruction"), s.text("riemann"), s.text("emf"),
-           s.value_or("gforce-omega", weight.omega())},
+           s.value_or("gforce-omega", weight.omega()), uct::EntropyFix::off},
           stepper_named(s.text("stepper")),
           uct::Grid(cells, {}, upper),
           s["dt"],

@@ -10,8 +10,6 @@
 namespace run {
 namespace {
 
-using uct::detail::require;
-
 void apply(Settings& settings, const Problem& problem, const Texts& texts,
            const std::string& source) {
   const std::vector<Option> options = options_of(problem);
@@ -56,19 +54,49 @@ void require_same_physics(const Problem& problem, const Settings& before, const 
   }
 }
 
+/// Fills in the settings that follow from others, unless they are given. Returns their names.
+std::vector<std::string> derive(Settings& s, const Setup& setup) {
+  std::vector<std::string> names;
+  const auto unless_given = [&](const char* name, double value) {
+    if (s.values.emplace(name, value).second) names.emplace_back(name);
+  };
+  unless_given("t-end", setup.t_end);
+  unless_given("cfl", uct::default_cfl(s.dimensions()));
+  unless_given("gforce-omega", uct::GforceWeight::for_courant_number(s["cfl"]).omega());
+  unless_given("history-every", (s["t-end"] > 0 ? s["t-end"] : setup.t_end) / 100);
+  return names;
+}
+
+/// For a snapshot that does not say: those that have just the value that would be derived.
+std::vector<std::string> seemingly_derived(const Problem& problem, const Settings& stored) {
+  std::vector<std::string> names;
+  for (const char* name : {"gforce-omega", "history-every"}) {
+    Settings without = stored;
+    without.values.erase(name);
+    derive(without, problem.setup(stored));
+    if (stored.value_or(name, 0) == without[name]) names.emplace_back(name);
+  }
+  return names;
+}
+
 }  // namespace
 
 Request make_request(const CommandLine& line) {
   const Texts config = line.config.empty() ? Texts{} : read_config(line.config);
-  const Texts stored = line.restart.empty() ? Texts{} : read_snapshot_settings(line.restart);
-  const Problem& problem = named_problem(line, config, stored);
+  const StoredSettings stored =
+      line.restart.empty() ? StoredSettings{} : read_snapshot_settings(line.restart);
+  const Problem& problem = named_problem(line, config, stored.texts);
 
   Settings s;
   for (const Option& option : options_of(problem)) {
     if (option.preset) s.values[option.name] = *option.preset;
   }
-  apply(s, problem, stored, line.restart);
+  apply(s, problem, stored.texts, line.restart);
   const Settings before = s;
+  if (!line.restart.empty()) {
+    for (const std::string& name : stored.derived ? *stored.derived : seemingly_derived(problem, s))
+      s.values.erase(name);
+  }
   apply(s, problem, config, line.config);
   if (line.options.contains("no-output")) s.values.erase("output");
   if (line.options.contains("output")) s.values.erase("no-output");
@@ -82,10 +110,7 @@ Request make_request(const CommandLine& line) {
           "give both density-floor and pressure-floor, or neither");
 
   const Setup setup = problem.setup(s);
-  s.values.emplace("t-end", setup.t_end);
-  s.values.emplace("cfl", uct::default_cfl(s.dimensions()));
-  s.values.emplace("gforce-omega", uct::GforceWeight::for_courant_number(s["cfl"]).omega());
-  s.values.emplace("history-every", (s["t-end"] > 0 ? s["t-end"] : setup.t_end) / 100);
+  const std::vector<std::string> derived = derive(s, setup);
 
   std::vector<uct::Index> cells;
   for (const double count : s.numbers("cells")) cells.push_back(static_cast<uct::Index>(count));
@@ -93,8 +118,11 @@ Request make_request(const CommandLine& line) {
           s,
           setup,
           uct::Grid(cells, setup.lower, setup.upper),
-          {s.text("reconstruction"), s.text("riemann"), s.text("emf"), s["gforce-omega"]},
-          line.restart};
+          {s.text("reconstruction"), s.text("riemann"), s.text("emf"), s["gforce-omega"],
+           s.flag("entropy-fix") ? uct::EntropyFix::on : uct::EntropyFix::off},
+          line.restart,
+          derived,
+          !line.restart.empty() && before.text("precision") != s.text("precision")};
 }
 
 Settings Request::stored() const {

@@ -14,6 +14,9 @@ struct Request {
   SchemeNames scheme;
 
   std::string restart;
+  /// The settings that were worked out from others, and will be again at a restart.
+  std::vector<std::string> derived;
+  bool changes_precision = false;
 
   /// The settings that a snapshot keeps, with the problem's name.
   [[nodiscard]] Settings stored() const;

@@ -31,7 +31,7 @@ Value fold_cells(const State& state, const Gas& gas, const Measure& measure, Val
                  const Fold& fold) {
   const Index3 cells = state.grid.cells();
   std::vector<Value> rows(static_cast<std::size_t>(cells.j * cells.k), start);
-  uct::detail::parallel_rows(state.grid.cell_box(), [&](Index3 at, int /*thread*/) {
+  uct::parallel_for_each_row(state.grid.cell_box(), [&](Index3 at) {
     rows[at.j + cells.j * at.k] = std::visit(
         [&](const auto& eos) { return fold_row(state, eos, at, measure, start, fold); }, gas);
   });
@@ -121,7 +121,7 @@ std::string state_hash(const State& state) {
     });
   });
   ranks::sum({&hash, 1});
-  return uct::detail::message(std::hex, std::setfill('0'), std::setw(16), hash);
+  return message(std::hex, std::setfill('0'), std::setw(16), hash);
 }
 
 }  // namespace run

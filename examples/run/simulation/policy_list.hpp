@@ -19,17 +19,19 @@ void for_each_reconstructor(const Visit& visit) {
 }
 
 template <class Visit>
-void for_each_solver(const Visit& visit, uct::GforceWeight weight = {}) {
+void for_each_solver(const Visit& visit, uct::GforceWeight weight = {},
+                     uct::EntropyFix fix = uct::EntropyFix::on) {
   visit("rusanov", uct::Rusanov{});
   visit("hll", uct::Hll{});
   visit("hllc", uct::Hllc{});
   visit("hlld", uct::Hlld{});
   visit("gforce", uct::Gforce{weight});
-  visit("roe", uct::Roe{});
+  visit("roe", uct::Roe{{fix}});
 }
 
 template <class Visit>
-void for_each_emf(const Visit& visit, uct::GforceWeight weight = {}) {
+void for_each_emf(const Visit& visit, uct::GforceWeight weight = {},
+                  uct::EntropyFix fix = uct::EntropyFix::on) {
   visit("arithmetic", uct::Arithmetic{});
   visit("ct-contact", uct::CtContact{});
   visit("ct-flux", uct::CtFlux{});
@@ -38,8 +40,8 @@ void for_each_emf(const Visit& visit, uct::GforceWeight weight = {}) {
   visit("uct-hllc", uct::UctHllc{});
   visit("uct-hlld", uct::UctHlld{});
   visit("uct-gforce", uct::UctGforce{{weight}});
-  visit("uct-roe", uct::UctRoe<uct::RoeCentring::corner_states>{});
-  visit("uct-roe-face", uct::UctRoe<uct::RoeCentring::face_velocities>{});
+  visit("uct-roe", uct::UctRoe<uct::RoeCentring::corner_states>{fix});
+  visit("uct-roe-face", uct::UctRoe<uct::RoeCentring::face_velocities>{fix});
   visit("uct-hll-2004", uct::UctHll2004{});
   visit("uct-hll-2007", uct::UctHll2007{});
   visit("uct-hlld-upwind", uct::UctHlldUpwind{});
@@ -56,12 +58,12 @@ uct::Scheme<Eos, Real, Lanes> assemble_scheme(const Eos& eos, const SchemeNames&
       [&](const char* name, auto policy) {
         if (names.riemann == name) scheme.use_solver(policy);
       },
-      weight);
+      weight, names.entropy_fix);
   for_each_emf(
       [&](const char* name, auto policy) {
         if (names.emf == name) scheme.use_emf(policy);
       },
-      weight);
+      weight, names.entropy_fix);
   return scheme;
 }
 

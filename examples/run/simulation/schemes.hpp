@@ -5,7 +5,8 @@
 #include <string>
 #include <uct/grid/block_links.hpp>
 #include <uct/grid/fields.hpp>
-#include <uct/integrator/steppers.hpp>
+#include <uct/integrator/clock.hpp>
+#include <uct/riemann/roe.hpp>
 #include <vector>
 
 #include "problems/problem.hpp"
@@ -18,6 +19,7 @@ std::vector<std::string> names_of(Part part);
 struct SchemeNames {
   std::string reconstruction, riemann, emf;
   double gforce_omega = 0.5;
+  uct::EntropyFix entropy_fix = uct::EntropyFix::on;
 };
 
 int ghosts_of(const SchemeNames& names);
@@ -31,8 +33,9 @@ class Solver {
  public:
   virtual ~Solver() = default;
   virtual void check(const State& state, double time) = 0;
-  virtual double stable_dt(const State& state) = 0;
+  virtual double stable_dt(const State& state, double time) = 0;
   virtual uct::StepReport step(const State& state, double time, double dt) = 0;
+  virtual void step_towards(const State& state, uct::Clock& clock, double end) = 0;
 };
 
 template <uct::Precision Real>

@@ -1,7 +1,7 @@
 #include "run/simulation/simulation.hpp"
 
 #include <chrono>
-#include <uct/integrator/unphysical_state.hpp>
+#include <uct/repair/precision.hpp>
 
 #include "run/output/snapshot.hpp"
 #include "run/simulation/measure.hpp"
@@ -10,8 +10,6 @@
 
 namespace run {
 namespace {
-
-constexpr int max_halvings = 10;
 
 Index3 wanted_blocks(const Request& request) {
   return request.setup.shear ? Index3{0, 1, 0} : Index3{};
@@ -25,10 +23,16 @@ double bytes_needed(const Request& request, const uct::Grid& block, int ghosts) 
 }
 
 uct::Repairs of_all_ranks(const uct::Repairs& own) {
-  std::array counts{static_cast<double>(own.first_order), static_cast<double>(own.density_floor),
-                    static_cast<double>(own.pressure_floor)};
-  ranks::sum(counts);
-  return {std::llround(counts[0]), std::llround(counts[1]), std::llround(counts[2])};
+  std::array sums{static_cast<double>(own.first_order), static_cast<double>(own.density_floor),
+                  static_cast<double>(own.pressure_floor), static_cast<double>(own.pressure_repair),
+                  own.energy_added};
+  ranks::sum(sums);
+  return {.first_order = std::llround(sums[0]),
+          .density_floor = std::llround(sums[1]),
+          .pressure_floor = std::llround(sums[2]),
+          .pressure_repair = std::llround(sums[3]),
+          .energy_added = sums[4],
+          .retries = own.retries};
 }
 
 }  // namespace
@@ -51,9 +55,11 @@ Simulation::Simulation(const Request& request)
     initialise();
   } else {
     record_ = read_snapshot(request.restart, state_);
+    if (request.changes_precision)
+      record_.repairs += of_all_ranks(uct::resolve_pressure_in_single(state_));
   }
   solver_->check(state_, record_.time);
-  dt_ = solver_->stable_dt(state_);
+  dt_ = solver_->stable_dt(state_, record_.time);
 }
 
 template <uct::Precision Real>
@@ -63,7 +69,10 @@ void Simulation::build_solver(const uct::Grid& block, int ghosts) {
   uct::Options<Real> options{.stepper = stepper_named(s.text("stepper")),
                              .cfl = s["cfl"],
                              .flux_correction = s.flag("flux-correction"),
-                             .energy_correction = s.flag("energy-correction")};
+                             .energy_correction = s.flag("energy-correction"),
+                             .pressure_repair = s.flag("pressure-repair")};
+  // A snapshot's hash vouches for it. Its div B is the round-off of all its past, in any precision.
+  if (!request_.restart.empty()) options.divergence_tolerance = uct::huge<double>;
   if (s.has("density-floor")) options.floors = {s["density-floor"], s["pressure-floor"]};
   uct::BlockLinks<Real> links;
   connection_ = ranks::connect(request_.domain, setup.boundaries, ghosts, wanted_blocks(request_),
@@ -95,21 +104,12 @@ bool Simulation::finished() const {
 
 void Simulation::step() {
   const auto start = std::chrono::steady_clock::now();
-  const double end = request_.settings["t-end"];
-  double dt = std::min(dt_, end - record_.time);
-  for (int halvings = 0;; ++halvings, dt /= 2) {
-    try {
-      const uct::StepReport report = solver_->step(state_, record_.time, dt);
-      record_.time = dt == end - record_.time ? end : record_.time + dt;
-      record_.steps += 1;
-      record_.retries += halvings;
-      record_.repairs += of_all_ranks(report.repairs);
-      dt_ = report.stable_dt;
-      break;
-    } catch (const uct::UnphysicalState&) {
-      if (halvings == max_halvings) throw;
-    }
-  }
+  uct::Clock clock{.time = record_.time, .stable_dt = dt_};
+  solver_->step_towards(state_, clock, request_.settings["t-end"]);
+  record_.time = clock.time;
+  record_.steps += 1;
+  record_.repairs += of_all_ranks(clock.repairs);
+  dt_ = clock.stable_dt;
   stepping_seconds_ +=
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   timed_steps_ += 1;

@@ -10,8 +10,7 @@ namespace run {
 struct Record {
   double time = 0;
   std::int64_t steps = 0;
-  std::int64_t retries = 0;  // steps taken again with half the Δt
-  uct::Repairs repairs{};    // of all ranks
+  uct::Repairs repairs{};  // of all ranks
   History history{};
 };
 

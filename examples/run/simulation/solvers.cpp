@@ -10,7 +10,7 @@ void convert(const uct::StateView<From>& from, const uct::StateView<To>& to) {
     const uct::Index count = from.box(n).extents().i;
     const uct::View<From> source = from[n];
     const uct::View<To> target = to[n];
-    uct::detail::parallel_rows(from.box(n), [&](Index3 row, int /*thread*/) {
+    uct::parallel_for_each_row(from.box(n), [&](Index3 row) {
       const From* in = source.row(row, count);
       To* out = target.row(row, count);
 #if defined(_OPENMP) && !defined(__clang__)  // clang vectorises this unasked
@@ -27,15 +27,26 @@ class SolverOf final : public Solver {
   SolverOf(Engine engine, int ghosts) : engine_(std::move(engine)), ghosts_(ghosts) {}
 
   void check(const State& state, double time) override { engine_.check(working(state), time); }
-  double stable_dt(const State& state) override { return engine_.stable_dt(working(state)); }
+  double stable_dt(const State& state, double time) override {
+    return engine_.stable_dt(working(state), time);
+  }
 
   uct::StepReport step(const State& state, double time, double dt) override {
     const uct::StepReport report = engine_.step(working(state), time, dt);
-    if constexpr (!std::same_as<Real, double>) convert<Real, double>(rounded_, state);
+    publish(state);
     return report;
   }
 
+  void step_towards(const State& state, uct::Clock& clock, double end) override {
+    engine_.step_towards(working(state), clock, end);
+    publish(state);
+  }
+
  private:
+  void publish([[maybe_unused]] const State& state) const {
+    if constexpr (!std::same_as<Real, double>) convert<Real, double>(rounded_, state);
+  }
+
   uct::StateView<Real> working(const State& state) {
     if constexpr (std::same_as<Real, double>) {
       return state;

@@ -8,6 +8,7 @@
 #include <fstream>
 #include <iomanip>
 
+#include "problems/require.hpp"
 #include "run/system/ranks.hpp"
 
 namespace run {
@@ -29,8 +30,8 @@ double memory_per_rank() {
 
 void require_memory(double bytes) {
   const double available = memory_per_rank();
-  uct::detail::require(bytes <= available, std::setprecision(3), "the grid needs ", bytes / 1e9,
-                       " GB of memory on each rank, but only ", available / 1e9, " GB is there");
+  require(bytes <= available, std::setprecision(3), "the grid needs ", bytes / 1e9,
+          " GB of memory on each rank, but only ", available / 1e9, " GB is there");
 }
 
 void use_threads([[maybe_unused]] std::optional<int> threads) {
@@ -42,8 +43,7 @@ void use_threads([[maybe_unused]] std::optional<int> threads) {
   }
   if (threads) omp_set_num_threads(*threads);
 #else
-  uct::detail::require(threads.value_or(1) == 1,
-                       "this uct-run was built without OpenMP, so it has one thread");
+  require(threads.value_or(1) == 1, "this uct-run was built without OpenMP, so it has one thread");
 #endif
 }
 

@@ -1,14 +1,17 @@
 // Checks on arguments. A refusal is a std::invalid_argument that names the cause.
 #pragma once
 
+#include <cmath>
 #include <sstream>
 #include <stdexcept>
 #include <string>
 
 namespace uct::detail {
 
+inline bool is_positive(double x) { return std::isfinite(x) && x > 0; }
+
 template <class... Parts>
-std::string message(const Parts&... parts) {
+[[gnu::cold]] std::string message(const Parts&... parts) {
   std::ostringstream text;
   (text << ... << parts);
   return text.str();

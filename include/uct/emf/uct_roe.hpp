@@ -31,6 +31,8 @@ struct UctRoe {
     T mean_vt;
   };
 
+  EntropyFix entropy_fix = EntropyFix::on;
+
   template <RoeGas Eos, Number T>
   UCT_KERNEL FaceRecord<Kept<T>, Carried<T>> face(const Eos& /*eos*/, const FaceContext<T>& face,
                                                   const NoFan<T>& /*fan*/) const {
@@ -92,8 +94,8 @@ struct UctRoe {
 
   /// (φx^S + φx^N)/2. With the pairs of faces exchanged, it is (φy^W + φy^E)/2.
   template <RoeGas Eos, Number T>
-  static UCT_KERNEL T dissipation(const Eos& eos, const Carried<T>& s, const Carried<T>& n,
-                                  const Carried<T>& w, const Carried<T>& e) {
+  UCT_KERNEL T dissipation(const Eos& eos, const Carried<T>& s, const Carried<T>& n,
+                           const Carried<T>& w, const Carried<T>& e) const {
     const RiemannProblem<T> south{corner(s, false, w, false), corner(s, true, e, false), s.flow.bn};
     const RiemannProblem<T> north{corner(n, false, w, true), corner(n, true, e, true), n.flow.bn};
     return (phi(eos, south) + phi(eos, north)) / 2;
@@ -114,10 +116,10 @@ struct UctRoe {
   }
 
   template <RoeGas Eos, Number T>
-  static UCT_KERNEL T phi(const Eos& eos, const RiemannProblem<T>& problem) {
+  UCT_KERNEL T phi(const Eos& eos, const RiemannProblem<T>& problem) const {
     const auto& [l, r, bn] = problem;
     return (induction_flux(l, bn).t1 + induction_flux(r, bn).t1) / 2 -
-           solve(Roe{}, eos, problem).flux.bt.t1;
+           solve(Roe{{entropy_fix}}, eos, problem).flux.bt.t1;
   }
 };
 

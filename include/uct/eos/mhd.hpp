@@ -72,6 +72,13 @@ UCT_KERNEL Flux<T> physical_flux(const Eos& eos, const FaceState<T>& w, T bn) {
 
 namespace detail {
 
+/// What is left of the total energy after its kinetic and magnetic parts.
+template <Number T>
+UCT_KERNEL T heat_of(const Conserved<T>& u) {
+  const T m2 = square(u.mx) + square(u.my) + square(u.mz);
+  return u.energy - (m2 / u.rho + (square(u.bx) + square(u.by) + square(u.bz))) / 2;
+}
+
 /// 2ρ cf², for the fast magnetosonic speed cf along the normal.
 template <EquationOfState Eos, Number T>
 UCT_KERNEL T twice_fast_modulus(const Eos& eos, const FaceState<T>& w, T bn) {

@@ -109,32 +109,39 @@ constexpr Index split_point(Index length, Index parts, Index part) { return leng
 constexpr Index divide_up(Index n, Index divisor) { return (n + divisor - 1) / divisor; }
 constexpr Index round_up(Index n, Index multiple) { return divide_up(n, multiple) * multiple; }
 
-/// Calls `visit(first index of the row, thread)` for each row along x, on all threads.
-template <std::invocable<Index3, int> Visit>
-void parallel_rows(const Box& box, const Visit& visit) {
+/// Shares `box` out among the threads, in slabs of its slowest axis, and calls `visit(slab,
+/// thread)`.
+inline void parallel_slabs(const Box& box, FunctionRef<void(const Box&, int)> visit) {
   if (box.empty()) return;
   constexpr Index worth_a_thread = 2048;
-  const Index height = box.extents().j;
-  const Index rows = height * box.extents().k;
-  const Index parts = box.size() < worth_a_thread ? 1 : std::min<Index>(rows, thread_count());
+  const Index threads = box.size() < worth_a_thread ? 1 : thread_count();
+  // A faster axis is cut where the slowest would give some threads much more than others.
+  const Index3 n = box.extents();
+  const int axis = n.k >= std::min(4 * threads, n.j) && n.k > 1 ? 2 : n.j > 1 ? 1 : 0;
+  const Index parts = std::min(n[axis], threads);
   parallel_for(parts, [&](Index part, int thread) {
-    const Index first = split_point(rows, parts, part);
-    Index3 row = box.lower + Index3{0, first % height, first / height};
-    for (Index left = split_point(rows, parts, part + 1) - first; left > 0; --left) {
-      visit(row, thread);
-      if (++row.j == box.upper.j) row = {row.i, box.lower.j, row.k + 1};
-    }
+    const auto start = [&](Index p) { return box.lower[axis] + split_point(n[axis], parts, p); };
+    visit(box.slab(axis, start(part), start(part + 1)), thread);
   });
 }
 
 }  // namespace detail
 
-/// Visits each index once, on all threads. `visit` must not throw.
+/// Visits each index once, on all threads.
 template <std::invocable<Index3> Visit>
 void parallel_for_each_index(const Box& box, const Visit& visit) {
-  detail::parallel_rows(box, [&](Index3 at, int /*thread*/) {
-    for (; at.i < box.upper.i; ++at.i) visit(at);
-  });
+  detail::parallel_slabs(box,
+                         [&](const Box& slab, int /*thread*/) { for_each_index(slab, visit); });
+}
+
+/// Calls `visit(first index of the row)` for each row along x, on all threads.
+template <std::invocable<Index3> Visit>
+void parallel_for_each_row(const Box& box, const Visit& visit) {
+  const auto visit_rows = [&](const Box& slab, int /*thread*/) {
+    if (slab.lower.i == box.lower.i)
+      for_each_index(slab.slab(0, box.lower.i, box.lower.i + 1), visit);
+  };
+  detail::parallel_slabs(box, visit_rows);
 }
 
 }  // namespace uct

@@ -20,9 +20,8 @@ class Storage {
     buffers_.emplace_back(box.size() + skew);
     const View<Value> view = dense_view(buffers_.back().data() + skew, box);
     const Index count = box.extents().i;
-    parallel_rows(box, [&](Index3 row, int /*thread*/) {
-      std::fill_n(view.row(row, count), count, Value(0));
-    });
+    parallel_for_each_row(box,
+                          [&](Index3 row) { std::fill_n(view.row(row, count), count, Value(0)); });
     return view;
   }
 

@@ -52,10 +52,32 @@ struct Components {
   }
 };
 
+namespace detail {
+
+/// Which sides of a block are conducting walls.
+class Walls {
+ public:
+  [[nodiscard]] bool any() const { return sides_ != 0; }
+  [[nodiscard]] bool at(int axis, bool high) const { return (sides_ & bit(axis, high)) != 0; }
+  void set(int axis, bool high, bool is_wall) {
+    sides_ = is_wall ? sides_ | bit(axis, high) : sides_ & ~bit(axis, high);
+  }
+
+ private:
+  static unsigned bit(int axis, bool high) { return 1U << (2 * axis + (high ? 1 : 0)); }
+
+  unsigned sides_ = 0;
+};
+
+}  // namespace detail
+
 /// The evolved state of one block: conserved variables in cells, and the field on faces.
 template <Precision Real = double>
 struct StateView : Components<Real> {
   Grid grid;
+  /// Set along with the ghosts by `Boundaries`, so that a sweep of this very object knows its
+  /// walls.
+  mutable detail::Walls walls;
 
   StateView() = default;
   explicit StateView(const Grid& block) : grid(block) {}

@@ -65,26 +65,28 @@ View<Value> dense_view(Value* first, const Box& box, Order order = Order::x_fast
 
 namespace detail {
 
-/// With x and y exchanged.
-constexpr Index3 transposed(Index3 at) { return {at.j, at.i, at.k}; }
-constexpr Box transposed(const Box& box) { return {transposed(box.lower), transposed(box.upper)}; }
 template <class Value>
-View<Value> transposed(const View<Value>& view) {
-  return {view.first(), transposed(view.strides()), transposed(view.box())};
-}
-
-template <class Value>
-void copy_rows(const View<Value>& from, const View<Value>& to, const Box& box) {
-  const Index count = box.extents().i;
-  const Index from_stride = from.strides().i;
-  const Index to_stride = to.strides().i;
-  parallel_rows(box, [=](Index3 row, int /*thread*/) {
-    const Value* source = from.row(row, count);
-    Value* target = to.row(row, count);
-    if (from_stride == 1 && to_stride == 1) {
-      std::copy_n(source, count, target);
+void copy_slab(const View<Value>& from, const View<Value>& to, const Box& box) {
+  if (box.empty()) return;
+  assert(from.box().contains(box) && to.box().contains(box));
+  Index3 n = box.extents();
+  Index3 in = from.strides();
+  Index3 out = to.strides();
+  // Rows that follow each other in both arrays are one run. Short runs are taken across.
+  if (in.j == n.i * in.i && out.j == n.i * out.i) n = {n.i * n.j, 1, n.k};
+  constexpr Index worth_a_loop = 8;
+  if (n.i < worth_a_loop && n.j > n.i) {
+    for (Index3* each : {&n, &in, &out}) std::swap(each->i, each->j);
+  }
+  const Value* first_source = &from(box.lower);
+  Value* first_target = &to(box.lower);
+  for_each_index({{}, {1, n.j, n.k}}, [&](Index3 row) {
+    const Value* source = first_source + row.j * in.j + row.k * in.k;
+    Value* target = first_target + row.j * out.j + row.k * out.k;
+    if (in.i == 1 && out.i == 1) {
+      std::copy_n(source, n.i, target);
     } else {
-      for (Index i = 0; i < count; ++i) target[i * to_stride] = source[i * from_stride];
+      for (Index i = 0; i < n.i; ++i) target[i * out.i] = source[i * in.i];
     }
   });
 }
@@ -94,12 +96,8 @@ void copy_rows(const View<Value>& from, const View<Value>& to, const Box& box) {
 /// Sets `to(at) = from(at)` over `box`. The two parts must not overlap.
 template <class Value>
 void copy(const View<Value>& from, const View<Value>& to, const Box& box) {
-  constexpr Index worth_a_loop = 8;
-  if (box.extents().i < worth_a_loop && box.extents().j > box.extents().i) {
-    detail::copy_rows(detail::transposed(from), detail::transposed(to), detail::transposed(box));
-  } else {
-    detail::copy_rows(from, to, box);
-  }
+  detail::parallel_slabs(
+      box, [&](const Box& slab, int /*thread*/) { detail::copy_slab(from, to, slab); });
 }
 
 }  // namespace uct

@@ -5,6 +5,9 @@
 
 namespace uct {
 
+template <Precision Real, Number Lanes>
+class ShearingBox;
+
 /// Advances states with a `Scheme`. It owns scratch space, so give each calling thread its own.
 template <Precision Real = double, Number Lanes = NativeLanes<Real>>
 class Integrator {
@@ -32,48 +35,42 @@ class Integrator {
     checked_ = true;
   }
 
-  /// The Δt of the CFL condition. It reads no ghosts.
-  [[nodiscard]] double stable_dt(const State& state) {
+  /// The Δt that the CFL condition and `max_dt` allow. It reads no ghosts, so it cannot know what
+  /// a boundary is about to let in; `step_towards` does.
+  [[nodiscard]] double stable_dt(const State& state, double time = 0) {
     require_usable(state, 0);
-    return stepper_->stable_dt(state, "cannot start from this state");
+    return stepper_->stable_dt(state, time, "cannot start from this state");
   }
 
-  /// Takes one step from `time`, or throws and leaves the interior of `state` as it was.
+  /// Takes one step of exactly `dt`, or throws and leaves the interior of `state` as it was.
   StepReport step(const State& state, double time, double dt) {
-    detail::require(std::isfinite(time), "the time must be finite, not ", time);
-    detail::require(detail::is_positive(dt), "the time step must be finite and positive, not ", dt);
-    if (time + dt == time)
-      throw std::range_error(
-          detail::message("the time step has shrunk to ", dt, " at time ", time));
-    require_usable(state, ghosts());
-    for (const FluxView<Real>& fluxes : options().recorded_fluxes)
-      require_recordable(state, fluxes);
-    if (!checked_) check(state, time);
-    return stepper_->step(state, time, dt);
+    return attempt(state, time, dt, {}).report;
   }
 
-  /// Takes stable steps from `time` to exactly `end`.
+  /// Takes one step, as long as is safe but not beyond `end`, and halves it if it fails. If even
+  /// that does not help, it throws and leaves `clock.time` and the interior of `state` as they
+  /// were.
+  void step_towards(const State& state, Clock& clock, double end) {
+    if (!checked_) check(state, clock.time);
+    detail::step_towards(
+        clock, end, [&] { return stable_dt(state, clock.time); },
+        [&](double dt, detail::Caution caution) {
+          return attempt(state, clock.time, dt, caution);
+        });
+  }
+
+  /// Takes such steps from `time` to exactly `end`.
   Repairs advance(const State& state, double time, double end) {
-    detail::require(std::isfinite(end) && time <= end, "cannot advance from time ", time, " to ",
-                    end);
-    Repairs repairs;
-    for (double dt = stable_dt(state); time < end;) {
-      const bool last = dt >= end - time;
-      const StepReport report = step(state, time, last ? end - time : dt);
-      time = last ? end : time + dt;
-      dt = report.stable_dt;
-      repairs += report.repairs;
-    }
-    return repairs;
+    return detail::advance(*this, state, time, end);
   }
 
   /// The first half of a stage: fills `fluxes` from a state whose ghosts the caller has filled.
   void compute_fluxes(const State& state, const FluxView<Real>& fluxes) {
     require_usable(state, ghosts());
     require_recordable(state, fluxes);
-    const bool healthy = stepper_->team().sweep({{&state}, {&fluxes, 1}});
-    if (!stepper_->over_blocks({healthy}).healthy)
-      stepper_->fail(state, state.grid.cell_box(ghosts()), "cannot compute fluxes");
+    const bool healthy = stepper_->team().sweep({{&state}, {&fluxes, 1}}).input_is_healthy;
+    if (stepper_->blocks().max(std::array{healthy ? 0.0 : 1.0})[0] > 0)
+      stepper_->ladder().fail(state, state.grid.cell_box(ghosts()), "cannot compute fluxes");
   }
 
   /// The second half: output = base + weight (input − base + dt L), with L the divergence and curl
@@ -98,6 +95,17 @@ class Integrator {
   }
 
  private:
+  friend class ShearingBox<Real, Lanes>;
+
+  detail::Attempt attempt(const State& state, double time, double dt, detail::Caution caution) {
+    detail::require_step(time, dt);
+    require_usable(state, ghosts());
+    for (const FluxView<Real>& fluxes : options().recorded_fluxes)
+      require_recordable(state, fluxes);
+    if (!checked_) check(state, time);
+    return stepper_->attempt(state, time, dt, caution);
+  }
+
   [[nodiscard]] bool has_energy() const { return stepper_->kernels().gas.has_energy; }
 
   void require_usable(const State& state, Index layers) const {

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <cmath>
-#include <cstdint>
+#include <cstdio>
 #include <functional>
 #include <optional>
 #include <span>
+#include <string>
 #include <uct/grid/boundaries.hpp>
 #include <uct/integrator/steppers.hpp>
+#include <uct/repair/repairs.hpp>
 #include <vector>
 
 namespace uct {
@@ -20,15 +22,13 @@ struct Stage {
   double time, dt;
 };
 
-/// What a cell is given if even first-order fluxes leave its density or pressure at or below zero.
-struct Floors {
-  double density = 0, pressure = 0;
-};
-
 /// The paper's Courant numbers, 0.4 in 2D and 0.3 in 3D, and 0.8 in 1D.
 constexpr double default_cfl(int dimensions) {
   return dimensions == 1 ? 0.8 : dimensions == 2 ? 0.4 : 0.3;
 }
+
+template <Precision Real>
+inline constexpr double default_divergence_tolerance = std::same_as<Real, float> ? 1e-3 : 1e-9;
 
 template <Precision Real = double>
 struct Options {
@@ -44,28 +44,24 @@ struct Options {
   /// For blocks that step together: replaces each value by its maximum over all of them.
   std::function<void(std::span<double>)> max_over_blocks{};
 
-  /// Redoes the faces and edges of a cell at first order if a stage would leave it unphysical.
+  /// Redoes the faces and edges of a cell at first order if a stage would leave it unphysical,
+  /// and likewise keeps scalars in bounds. Without it, only `floors` change a cell.
   bool flux_correction = true;
   /// The paper's E ← E − (Bc² − B̄f²)/2 after each stage. Total energy is then not conserved.
   bool energy_correction = false;
   std::optional<Floors> floors{};
   /// The largest `max_div_b` that initial data may have.
-  double divergence_tolerance = std::same_as<Real, float> ? 1e-3 : 1e-9;
-};
+  double divergence_tolerance = default_divergence_tolerance<Real>;
 
-/// Cells of this block that were repaired, counted once in each stage.
-struct Repairs {
-  std::int64_t first_order = 0;
-  std::int64_t density_floor = 0;
-  std::int64_t pressure_floor = 0;
-
-  [[nodiscard]] std::int64_t total() const { return first_order + density_floor + pressure_floor; }
-  Repairs& operator+=(const Repairs& more) {
-    first_order += more.first_order;
-    density_floor += more.density_floor;
-    pressure_floor += more.pressure_floor;
-    return *this;
-  }
+  /// Where flux correction is not enough, adds the least energy that makes the pressure physical.
+  /// Turn it off to conserve energy strictly, or fail.
+  bool pressure_repair = true;
+  /// A further limit on the Δt that starts from a state, such as the time scale of `source`.
+  std::function<double(const StateView<Real>&, double time)> max_dt{};
+  /// Told once of an option that is allowed but unsafe, on the block that holds the first cell.
+  std::function<void(const std::string&)> warn = [](const std::string& text) {
+    std::fprintf(stderr, "warning: %s\n", text.c_str());
+  };
 };
 
 struct StepReport {
@@ -76,7 +72,14 @@ struct StepReport {
 
 namespace detail {
 
-inline bool is_positive(double x) { return std::isfinite(x) && x > 0; }
+template <Precision Real>
+[[gnu::cold]] void warn_if_unstable(const Options<Real>& options, int dimensions) {
+  const double cfl = options.cfl.value_or(0);
+  if (cfl * dimensions <= 1 || !options.warn) return;
+  options.warn(message("the Courant number ", cfl, " is above the limit of stability in ",
+                       dimensions, "D, which is 1/", dimensions, " = ", 1.0 / dimensions,
+                       ": results may be wrong"));
+}
 
 template <Precision Real>
 Options<Real> checked(Options<Real> options) {

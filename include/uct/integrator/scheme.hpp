@@ -1,12 +1,8 @@
-// A scheme is a table of row kernels. The traversal calls through it once per row, which costs
-// nothing measurable and keeps compile time additive in the number of policies.
 #pragma once
 
-#include <functional>
-#include <uct/repair/first_order.hpp>
+#include <uct/repair/point_gas.hpp>
 #include <uct/riemann/davis_fan.hpp>
-#include <uct/sweep/cell_kernels.hpp>
-#include <uct/sweep/face_kernels.hpp>
+#include <uct/sweep/kernel_table.hpp>
 
 namespace uct {
 
@@ -15,61 +11,9 @@ namespace detail {
 template <class>
 inline constexpr char type_tag = 0;
 
-template <Precision Real>
-struct GasKernels {
-  bool has_energy = false;
-  std::function<bool(const ConservedRows<Real>&, RowShape, Real*, Real*)> primitives;
-  std::function<Survey(const ConservedRows<Real>&, RowShape, Real*, Real*, const Grid&)> survey;
-  std::function<Primitive<Real>(const Conserved<Real>&)> to_primitive;
-  std::function<Conserved<Real>(const Primitive<Real>&)> to_conserved;
-  std::function<void(const StateView<Real>&, int, Index3, Real*, Columns<Real>)> first_order_flux;
-  std::function<Real(const StateView<Real>&, int, Index3)> first_order_emf;
-};
-
-template <Precision Real>
-struct ReconstructorKernels {
-  int radius = 0;
-  std::function<void(const StencilRows<Real>&, std::span<const Transfer>, RowShape)> run;
-};
-
-template <Precision Real>
-struct FanKernel {
-  int rows = 0;
-  const char* type = nullptr;
-  const char* prefix_type = nullptr;  // a fan that its first rows also hold
-  std::function<void(const FaceRows<Real>&, RowShape, Real*)> run, run_unshared;
-};
-
-template <Precision Real>
-struct SolverKernels {
-  FanKernel<Real> fan;
-  std::function<void(const FaceRows<Real>&, const Real*, RowShape, Real*)> flux;
-};
-
-template <Precision Real>
-struct EmfKernels {
-  bool needs_flux = false;
-  bool reconstructs = false;
-  int kept_rows = 0;
-  int carried_rows = 0;
-  FanKernel<Real> fan;
-  std::function<void(const FaceRows<Real>&, const Real*, const Real*, RowShape,
-                     const RecordRows<Real>&)>
-      record;
-  std::function<void(const EdgeRows<Real>&, RowShape, Real*)> edge;
-};
-
 template <Number T>
-struct RowKernels {
-  GasKernels<RealOf<T>> gas;
-  ReconstructorKernels<RealOf<T>> reconstructor;
-  SolverKernels<RealOf<T>> solver;
-  EmfKernels<RealOf<T>> emf;
-
-  [[nodiscard]] int ghosts() const { return reconstructor.radius + 1; }
-  [[nodiscard]] bool emf_shares_fan() const {
-    return emf.fan.type == solver.fan.type || emf.fan.type == solver.fan.prefix_type;
-  }
+struct SchemeKernels : RowKernels<T> {
+  PointGas<RealOf<T>> point_gas;
 };
 
 }  // namespace detail
@@ -82,12 +26,9 @@ class Scheme {
   explicit Scheme(const Eos& eos) : eos_(eos) {
     kernels_.gas = {
         Eos::has_energy,
-        [eos](const auto&... rows) { return detail::primitive_row<Lanes>(eos, rows...); },
-        [eos](const auto&... rows) { return detail::survey_row<Lanes>(eos, rows...); },
-        [eos](const Conserved<Real>& u) { return to_primitive(eos, u); },
-        [eos](const Primitive<Real>& w) { return to_conserved(eos, w); },
-        [eos](const auto&... face) { detail::first_order_flux(eos, face...); },
-        [eos](const auto&... edge) { return detail::first_order_emf(eos, edge...); }};
+        [eos](const auto&... rows) { return detail::primitive_rows<Lanes>(eos, rows...); },
+        [eos](const auto&... rows) { return detail::survey_rows<Lanes>(eos, rows...); }};
+    kernels_.point_gas = detail::point_gas<Real>(eos);
   }
 
   template <Reconstructor R, RiemannSolver<Eos> Solver, EmfAverager<Eos> Emf>
@@ -129,11 +70,11 @@ class Scheme {
     return *this;
   }
 
-  [[nodiscard]] detail::RowKernels<Lanes> kernels() const {
+  [[nodiscard]] detail::SchemeKernels<Lanes> kernels() const {
     detail::require(bool(kernels_.reconstructor.run), "the scheme has no reconstructor");
     detail::require(bool(kernels_.solver.flux), "the scheme has no Riemann solver");
     detail::require(bool(kernels_.emf.edge), "the scheme has no emf");
-    detail::RowKernels<Lanes> table = kernels_;
+    detail::SchemeKernels<Lanes> table = kernels_;
     if (!table.emf_shares_fan()) table.emf.fan.run = table.emf.fan.run_unshared;
     return table;
   }
@@ -153,7 +94,7 @@ class Scheme {
   }
 
   Eos eos_;
-  detail::RowKernels<Lanes> kernels_;
+  detail::SchemeKernels<Lanes> kernels_;
 };
 
 }  // namespace uct

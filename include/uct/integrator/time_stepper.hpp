@@ -1,13 +1,18 @@
-// A step is first tried at full speed, in the hope that no cell goes wrong. If one does, the state
-// is put back and the step is taken again with care. A healthy step has the same bits either way.
+// The stages of a step pass the state through two registers of its size:
+//
+//   RK2   state ──→ A ──→ state          RK3   state ──→ A ──→ B ──→ state
+//                     └─→ B                                      └─→ A
+//
+// The last stage works in place, and saves what it overwrites in the free register. From there a
+// failed step is undone. Each stage is checked and repaired by the `Ladder` before the next begins.
 #pragma once
 
 #include <array>
-#include <atomic>
-#include <uct/grid/diagnostics.hpp>
 #include <uct/grid/fields.hpp>
-#include <uct/repair/floors.hpp>
-#include <uct/sweep/team.hpp>
+#include <uct/integrator/clock.hpp>
+#include <uct/integrator/initial_checks.hpp>
+#include <uct/integrator/scheme.hpp>
+#include <uct/repair/ladder.hpp>
 
 namespace uct::detail {
 
@@ -17,219 +22,194 @@ class TimeStepper {
   using Real = RealOf<T>;
   using State = StateView<Real>;
 
-  TimeStepper(const RowKernels<T>& kernels, Options<Real> options)
-      : team_(kernels, options.energy_correction && kernels.gas.has_energy),
-        options_(checked(std::move(options))) {}
+  TimeStepper(const SchemeKernels<T>& kernels, Options<Real> options)
+      : options_(checked(std::move(options))),
+        gas_(kernels.point_gas),
+        blocks_{options_.max_over_blocks},
+        team_(kernels, options_.energy_correction && kernels.gas.has_energy,
+              // RK2 lets a wide stencil square off a profile that is held in bounds: first order.
+              options_.stepper == Stepper::rk2 && kernels.reconstructor.radius > 1),
+        ladder_(team_, gas_, blocks_,
+                {options_.flux_correction, options_.pressure_repair, options_.floors}) {}
 
   Team<T>& team() { return team_; }
+  Ladder<T>& ladder() { return ladder_; }
+  [[nodiscard]] const AllBlocks& blocks() const { return blocks_; }
   [[nodiscard]] const RowKernels<T>& kernels() const { return team_.kernels(); }
   [[nodiscard]] const Options<Real>& options() const { return options_; }
 
-  double stable_dt(const State& state, const char* context) {
-    const Survey survey = over_blocks(team_.survey(state));
-    if (!survey.healthy) fail(state, state.grid.cell_box(), context);
-    return dt_of(survey, state.grid);
+  double stable_dt(const State& state, double time, const char* context) {
+    return limited_dt(ladder_.signal_rate(state, context), state, time);
   }
 
-  void check(const State& state, double time) {
-    stable_dt(state, "invalid initial data");
-    check_divergence(state, "invalid initial data");
-    require_representable(kernels().gas, state, options_);
+  [[gnu::cold]] void check(const State& state, double time) {
+    stable_dt(state, time, "invalid initial data");
+    const InitialChecks<Real> checks(gas_, blocks_, state, options_.divergence_tolerance);
+    checks.require_solenoidal(state, "invalid initial data");
+    checks.require_representable();
     // A boundary may reset the outermost faces, which shows a field that is not periodic.
-    prepare(state);
+    size_registers(state);
     copy_interior<Real>(state, registers_[0]);
-    options_.boundary(registers_[0], time);
-    check_divergence(registers_[0], "the initial field does not fit the boundaries");
+    fill_ghosts(registers_[0], time);
+    checks.require_solenoidal(registers_[0], "the initial field does not fit the boundaries");
   }
 
-  StepReport step(const State& state, double time, double dt) {
-    prepare(state);
-    if (!expect_trouble_ && !team_.corrects_energy()) {
-      if (const std::optional<StepReport> report = hopeful_step(state, time, dt)) return *report;
+  /// Unless it is done, the interior of `state` is left as it was, on an exception too.
+  Attempt attempt(const State& state, double time, double dt, Caution caution) {
+    size_registers(state);
+    fill_ghosts(state, time);
+    if (caution.heeds_inflow) {
+      const double rate = blocks_.max(std::array{inflow_rate(state, caution)})[0];
+      if (rate > 0 && cfl_dt(rate, state.grid) < dt)
+        return {Attempt::inflow_is_faster, {cfl_dt(rate, state.grid)}};
     }
-    return careful_step(state, time, dt);
-  }
 
-  /// Throws for the first faulty cell of `box`, on every block.
-  [[noreturn]] void fail(const State& state, const Box& box, const std::string& context) {
-    FirstCell first;
-    team_.find_faults(state, box, [&](Index3 cell) { first.offer(cell); });
-    std::optional<Fault> fault;
-    if (const std::optional<Index3> cell = first.get())
-      fault = diagnose(kernels().gas, state, *cell);
-    throw_first_fault(options_, state.grid, fault, context);
-  }
-
-  [[nodiscard]] Survey over_blocks(Survey survey) const {
-    const auto [faulty, rate] = max_over_blocks({survey.healthy ? 0.0 : 1.0, survey.signal_rate});
-    return {faulty == 0, rate};
+    const std::span<const RungeKuttaStage> all = stages(options_.stepper);
+    const State& free_register = registers_[(all.size() - 1) % 2];
+    ladder_.start_step(state);
+    Step step{state, time, dt, caution};
+    const State* input = &state;
+    for (std::size_t n = 0; n + 1 < all.size(); ++n) {
+      const State* output = &registers_[n % 2];
+      if (!is_safe(run_stage(step, n, {input, &state, output}), step)) return {Attempt::too_long};
+      input = output;
+    }
+    return last_stage(step, *input, free_register);
   }
 
  private:
-  /// Each pass of flux correction can trouble new neighbours. Beyond this, Δt is simply too large.
-  static constexpr int max_correction_passes = 16;
+  struct Step {
+    const State& state;
+    double time, dt;
+    Caution caution;
+    Repairs repairs{};
+    bool written = false;  // the output of the stage at hand
+  };
 
-  /// Each stage checks the one before it as it reads, and the last writes the state in place.
-  std::optional<StepReport> hopeful_step(const State& state, double time, double dt) {
+  Verdict run_stage(Step& step, std::size_t n, Update<Real> update) {
     const std::span<const RungeKuttaStage> all = stages(options_.stepper);
-    const State& backup = registers_[(all.size() - 1) % 2];
-    const State* input = &state;
-    bool healthy = true;
-    bool overwritten = false;
+    const bool last = n + 1 == all.size();
+    const double time = step.time + all[n].time * step.dt;
+    const double next_time = step.time + (last ? 1 : all[n + 1].time) * step.dt;
+    const State& output = *update.output;
+    update.dt = step.dt;
+    update.weight = all[n].weight;
+
+    const auto source = [&] {
+      options_.source({*update.input, output, time, update.weight * step.dt});
+    };
+    const auto ghosts = [&] { fill_ghosts(output, next_time); };
+    const auto inflow = [&] { return inflow_rate(output, step.caution); };
+    StageJob<Real> job{{update, options_.recorded_fluxes}, {}, ghosts, {}};
+    if (options_.source) job.add_source = source;
+    if (!last) job.inflow_rate = inflow;
+
+    // Only this share of what earlier stages added survives the weighting with the base.
+    step.repairs.energy_added *= update.weight;
+    step.written = false;
+    return ladder_.run(job, step.written, step.repairs);
+  }
+
+  Attempt last_stage(Step& step, const State& input, const State& free_register) {
+    const State& state = step.state;
+    // The energy correction reads the base's faces after they are updated, so it cannot work in
+    // place.
+    const bool in_place = !team_.corrects_energy();
+    const State& output = in_place ? state : free_register;
+    const auto undo = [&] {
+      if (in_place && step.written) copy_interior(free_register, state);
+    };
     try {
-      for (std::size_t n = 0; n < all.size(); ++n) {
-        const bool last = n + 1 == all.size();
-        const State* output = last ? &state : &registers_[n % 2];
-        const Update<Real> update{input, &state,       output, last ? &backup : nullptr,
-                                  dt,    all[n].weight};
-        options_.boundary(*input, time + all[n].time * dt);
-        healthy &= team_.sweep({update, options_.recorded_fluxes});
-        overwritten = last;
-        add_source(update, time + all[n].time * dt);
-        input = output;
+      const Verdict verdict =
+          run_stage(step, stages(options_.stepper).size() - 1,
+                    {&input, &state, &output, in_place ? &free_register : nullptr});
+      if (step.caution.watches_stages && !verdict.scalars_in_bounds) {
+        undo();
+        return {Attempt::too_long};
       }
-      Survey survey = team_.survey(state);
-      survey.healthy &= healthy;
-      survey = over_blocks(survey);
-      if (survey.healthy) return StepReport{dt_of(survey, state.grid)};
+      const double next_dt = limited_dt(verdict.signal_rate, output, step.time + step.dt);
+      if (!in_place) copy_interior(output, state);
+      return {Attempt::done, {next_dt, step.repairs}};
     } catch (...) {
-      if (overwritten) copy_interior(backup, state);
+      undo();
       throw;
     }
-    copy_interior(backup, state);
-    return std::nullopt;
   }
 
-  /// Each stage is checked and repaired before the next, and the state is written only at the end.
-  StepReport careful_step(const State& state, double time, double dt) {
-    const std::span<const RungeKuttaStage> all = stages(options_.stepper);
-    const State* input = &state;
-    StepReport report;
-    expect_trouble_ = false;
+  /// Speeds grow a little in many steps, and by half in the first step of a shock tube. A step is
+  /// given up when even half of it would be beyond the limit of stability.
+  [[nodiscard]] bool is_safe(const Verdict& verdict, const Step& step) const {
+    const Grid& grid = step.state.grid;
+    const double limit = std::max(1.0, cfl(grid) * grid.dimensions());
+    return !step.caution.watches_stages ||
+           (verdict.scalars_in_bounds && step.dt / 2 * verdict.signal_rate <= limit);
+  }
+
+  void fill_ghosts(const State& state, double time) const {
+    state.walls = {};
     options_.boundary(state, time);
-    for (std::size_t n = 0; n < all.size(); ++n) {
-      const Update<Real> update{input, &state, &registers_[n % 2], nullptr, dt, all[n].weight};
-      const double end_time = time + (n + 1 == all.size() ? 1 : all[n + 1].time) * dt;
-      report.repairs += careful_stage(update, time + all[n].time * dt, end_time);
-      input = update.output;
-    }
-    report.stable_dt = stable_dt(*input, step_failed);
-    copy_interior(*input, state);
-    return report;
   }
 
-  Repairs careful_stage(const Update<Real>& update, double time, double end_time) {
-    const State& output = *update.output;
-    const Box interior = output.grid.cell_box();
-    SweepJob<Real> job{update, options_.recorded_fluxes};
-    Repairs repairs;
-    for (int pass = 0;; ++pass) {
-      if (!over_blocks({team_.sweep(job)}).healthy) {
-        stable_dt(*update.input, "cannot start from this state");
-        fail(*update.input, output.grid.cell_box(kernels().ghosts()),
-             "the boundary left a ghost cell unphysical");
+  /// The signal rate in the ghosts that touch the sides of the domain.
+  double inflow_rate(const State& state, Caution caution) {
+    const Grid& grid = state.grid;
+    const auto* standard = options_.boundary.template target<Boundaries>();
+    double rate = 0;
+    for (int axis = caution.first_open_axis; caution.watches_stages && axis < grid.dimensions();
+         ++axis) {
+      if (standard != nullptr && (*standard)[axis].low == Boundary::periodic) continue;
+      for (const Index at : {Index{-1}, grid.cells()[axis]}) {
+        const Index global = at + grid.offset()[axis];
+        if (global >= 0 && global < grid.domain_cells()[axis]) continue;
+        rate =
+            std::max(rate, team_.survey(state, grid.cell_box().slab(axis, at, at + 1)).signal_rate);
       }
-      add_source(update, time);
-      options_.boundary(output, end_time);
-
-      // A neighbouring block's troubled cells show as troubled ghosts, so no marks are exchanged.
-      const bool may_correct = options_.flux_correction && pass < max_correction_passes;
-      std::atomic<std::int64_t> faulty = 0;
-      std::atomic<std::int64_t> fresh = 0;
-      team_.find_faults(output, output.grid.cell_box(1), [&](Index3 cell) {
-        marks_in_use_ = true;
-        const bool is_fresh = std::exchange(troubled_(cell), std::uint8_t{1}) == 0;
-        if (!interior.contains(cell)) return;
-        ++faulty;
-        if (is_fresh && may_correct) ++fresh;
-      });
-      repairs.first_order += fresh;
-      const auto [most_faulty, most_fresh] =
-          max_over_blocks({static_cast<double>(faulty), static_cast<double>(fresh)});
-      if (most_faulty == 0) break;
-      expect_trouble_ = true;
-      if (most_fresh == 0) {
-        clear_marks();
-        return repairs += floor_or_fail(output, end_time);
-      }
-      job.troubled = troubled_;
     }
-    clear_marks();
-    return repairs;
+    return rate;
   }
 
-  Repairs floor_or_fail(const State& state, double time) {
-    const Box interior = state.grid.cell_box();
-    if (!options_.floors) fail(state, interior, step_failed);
-    const Floors floors = *options_.floors;
-    Repairs repairs;
-    std::mutex mutex;
-    team_.find_faults(state, interior, [&](Index3 cell) {
-      const std::scoped_lock lock(mutex);
-      repairs += apply_floors(kernels().gas, floors, state, cell);
-    });
-    stable_dt(state, step_failed);
-    options_.boundary(state, time);
-    return repairs;
+  [[nodiscard]] double cfl(const Grid& grid) const {
+    return options_.cfl.value_or(default_cfl(grid.dimensions()));
   }
 
-  void clear_marks() {
-    if (marks_in_use_.exchange(false)) std::fill_n(troubled_.first(), troubled_.box().size(), 0);
+  [[nodiscard]] double cfl_dt(double signal_rate, const Grid& grid) const {
+    if (!is_positive(signal_rate)) throw std::range_error(out_of_range<Real>);
+    return cfl(grid) * grid.dimensions() / signal_rate;
   }
 
-  void add_source(const Update<Real>& update, double time) const {
-    if (options_.source)
-      options_.source({*update.input, *update.output, time, update.weight * update.dt});
+  /// With the user's own limit.
+  double limited_dt(double signal_rate, const State& state, double time) {
+    const Grid& grid = state.grid;
+    if (!std::exchange(has_warned_, true) && grid.offset() == Index3{})
+      warn_if_unstable(options_, grid.dimensions());
+    const double dt = cfl_dt(signal_rate, grid);
+    if (!options_.max_dt) return dt;
+    const double own = options_.max_dt(state, time);
+    const double least = -blocks_.max(std::array{std::isnan(own) ? 0 : -own})[0];
+    require(least > 0, "max_dt must return a positive time step, not ", own > 0 ? least : own);
+    return std::min(dt, least);
   }
 
-  void check_divergence(const State& state, const char* context) const {
-    const DivergenceError error = divergence_error(state);
-    const auto [divergence, field] = max_over_blocks({error.divergence, error.field});
-    if (divergence <= options_.divergence_tolerance * field) return;
-    std::optional<Fault> fault;
-    if (error.divergence == divergence)
-      fault = {error.worst_cell, Fault::divergence, div_b(state, error.worst_cell)};
-    throw_first_fault(options_, state.grid, fault, context);
-  }
-
-  /// Sizes the two Runge-Kutta registers. Blocks of one shape share them.
-  void prepare(const State& state) {
+  /// Blocks of one shape share the registers.
+  void size_registers(const State& state) {
     const Layout layout{kernels().ghosts(), kernels().gas.has_energy,
                         static_cast<int>(state.scalars.size())};
-    const Box marked = state.grid.cell_box(1);
-    if (layout != layout_ || marked != troubled_.box()) {
-      troubled_ = {};
+    if (layout != layout_ || state.grid.cell_box(layout.ghosts) != registers_[1].density.box()) {
       registers_ = {};
-      marks_ = {};
-      for (Fields<Real>& stage : registers_) stage = Fields<Real>(state.grid, layout);
-      troubled_ = marks_.add(marked);
+      for (Fields<Real>& each : registers_) each = Fields<Real>(state.grid, layout);
       layout_ = layout;
     }
-    clear_marks();
-    for (Fields<Real>& stage : registers_) stage.grid = state.grid;
+    for (Fields<Real>& each : registers_) each.grid = state.grid;
   }
 
-  [[nodiscard]] std::array<double, 2> max_over_blocks(std::array<double, 2> values) const {
-    if (options_.max_over_blocks) options_.max_over_blocks(values);
-    return values;
-  }
-
-  [[nodiscard]] double dt_of(const Survey& survey, const Grid& grid) const {
-    if (!is_positive(survey.signal_rate)) throw std::range_error(out_of_range<Real>);
-    return options_.cfl.value_or(default_cfl(grid.dimensions())) * grid.dimensions() /
-           survey.signal_rate;
-  }
-
-  static constexpr const char* step_failed = "the step cannot be completed";
-
-  Team<T> team_;
   Options<Real> options_;
+  PointGas<Real> gas_;
+  AllBlocks blocks_;
+  Team<T> team_;
+  Ladder<T> ladder_;
   Layout layout_;
   std::array<Fields<Real>, 2> registers_;
-  Storage<std::uint8_t> marks_;
-  View<std::uint8_t> troubled_;
-  std::atomic<bool> marks_in_use_ = false;
-  bool expect_trouble_ = false;
+  bool has_warned_ = false;
 };
 
 }  // namespace uct::detail

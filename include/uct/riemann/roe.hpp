@@ -5,11 +5,16 @@
 
 namespace uct {
 
+/// Without the fix, Roe's scheme holds an expansion shock still. Turn it off only to compare with
+/// the plain scheme.
+enum class EntropyFix { on, off };
+
 namespace detail {
 
 struct RoeCore {
   template <Number T>
   using Fan = RoeFan<T>;
+  EntropyFix entropy_fix = EntropyFix::on;
 
   template <RoeGas Eos, Number T>
   UCT_KERNEL FluxAttempt<T> attempt(const Eos& eos, const RiemannProblem<T>& problem,
@@ -34,34 +39,28 @@ struct RoeCore {
 
  private:
   /// abs(λ), with the entropy fix of Harten & Hyman (1983). A rarefaction that raises vn by some
-  /// amount spans speeds up to ¾ of that on either side of λ, and is spread if these include zero.
-  /// Smooth flow crosses sonic points in small jumps that need no help, so the fix sets in only
-  /// beyond a tenth of the sound speed.
+  /// amount spans speeds up to ¾ of that on either side of λ (for γ = 2, which is how a transverse
+  /// field acts), and is spread if these include zero.
   template <Number T>
-  static UCT_KERNEL Waves<T> upwind_speeds(const Waves<T>& strength, const RoeFan<T>& fan) {
+  UCT_KERNEL Waves<T> upwind_speeds(const Waves<T>& strength, const RoeFan<T>& fan) const {
     const Waves<T> lambda = fan.speeds();
     const auto size = [](const WavePair<T>& pair) {
       return WavePair<T>{abs(pair.left), abs(pair.right)};
     };
     Waves<T> speed{size(lambda.fast), size(lambda.alfven), size(lambda.slow), abs(lambda.entropy)};
+    if (entropy_fix == EntropyFix::off) return speed;
 
-    const T smooth = T(0.1) * fan.sound;
-    const T fast_push = fan.alpha_fast * fan.fast;
-    const T slow_push = fan.alpha_slow * fan.slow;
-    const T widest = max(fast_push * max(-strength.fast.left, strength.fast.right),
-                         slow_push * max(-strength.slow.left, strength.slow.right));
-    if (any(widest > smooth)) {
-      const auto spread = [&](T& wave, T opening) {
-        const T reach = T(0.75) * (opening - smooth);
-        const MaskOf<T> transonic = wave < reach;
-        wave =
-            select(transonic, (wave * (wave / select(transonic, reach, T(1))) + reach) / 2, wave);
-      };
-      spread(speed.fast.left, fast_push * -strength.fast.left);
-      spread(speed.fast.right, fast_push * strength.fast.right);
-      spread(speed.slow.left, slow_push * -strength.slow.left);
-      spread(speed.slow.right, slow_push * strength.slow.right);
-    }
+    const auto spread = [](T& wave, T reach) {
+      const MaskOf<T> transonic = wave < reach;
+      if (!any(transonic)) return;
+      wave = select(transonic, (wave * (wave / select(transonic, reach, T(1))) + reach) / 2, wave);
+    };
+    const T fast_reach = T(0.75) * fan.alpha_fast * fan.fast;
+    const T slow_reach = T(0.75) * fan.alpha_slow * fan.slow;
+    spread(speed.fast.left, fast_reach * -strength.fast.left);
+    spread(speed.fast.right, fast_reach * strength.fast.right);
+    spread(speed.slow.left, slow_reach * -strength.slow.left);
+    spread(speed.slow.right, slow_reach * strength.slow.right);
     return speed;
   }
 
@@ -80,7 +79,8 @@ struct RoeCore {
 
 }  // namespace detail
 
-/// The linearised flux of Cargo & Gallice (1997): eq:RoeFlux.
+/// The linearised flux of Cargo & Gallice (1997): eq:RoeFlux. The plain scheme is
+/// `Roe{EntropyFix::off}`.
 using Roe = WithHllFallback<detail::RoeCore>;
 
 }  // namespace uct

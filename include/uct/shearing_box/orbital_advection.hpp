@@ -46,9 +46,10 @@ class OrbitalAdvection {
   using Shifter = detail::PlaneShifter<Lanes>;
 
   struct Worker {
-    explicit Worker(Index period) : cells(period), z_above(period), x_faces(period) {}
-    Shifter cells, z_above, x_faces;
-    detail::RowStager<Lanes> stager;
+    explicit Worker(Index period)
+        : cells(period), scalars(period), z_above(period), x_faces(period) {}
+    Shifter cells, scalars, z_above, x_faces;
+    detail::Stager<Lanes> stager;
     detail::Buffer<Real> rows{4 * Shifter::capacity, 0};
   };
 
@@ -65,9 +66,14 @@ class OrbitalAdvection {
       worker.cells.read(from[n], first);
       worker.cells.write(to[n], first, count);
     };
-    from.for_each_component([&](int n) {
-      if (n < component::field(0) || n > component::field(2)) shift(n);
-    });
+    shift(component::density);
+    if (!from.scalars.empty()) worker.scalars.aim(count, at_centres);
+    for (int n = component::scalar(0); n < from.component_count(); ++n) {
+      worker.scalars.read(from[n], first, &worker.cells);
+      worker.scalars.write(to[n], first, count);
+    }
+    for (int axis = 0; axis < 3; ++axis) shift(component::momentum(axis));
+    if (!from.energy.empty()) shift(component::energy);
     shift(component::field(2));  // last, so that `cells` still holds it below
     worker.x_faces.read(from.field[0], first);
     worker.x_faces.write(to.field[0], first, count + (first.i + count == grid.cells().i ? 1 : 0));
@@ -101,7 +107,7 @@ class OrbitalAdvection {
         store(by + i, get(old) + (y_over_x * (get(bx + 1) - get(bx)) +
                                   y_over_z * (get(bz_above) - get(bz_below))));
       }
-      detail::write_row(by, to.field[1], at, count);
+      detail::write_row<Lanes>(by, to.field[1], at, count);
     }
   }
 

@@ -30,6 +30,16 @@ UCT_KERNEL T outflow(T mean, const EdgeValues<T>& ends, T fraction) {
   return fraction * (mean + (1 - part) * (leading - part * (leading + trailing)));
 }
 
+/// The same for a scalar, which leaves with its share of the mass. Its parabola is that of the
+/// concentration over the cell's mass, so both what leaves and what stays keep their bounds.
+template <Number T>
+UCT_KERNEL T carried_outflow(const Stencil<T, 2>& amount, const Stencil<T, 2>& mass, T fraction) {
+  const auto c = [&](int n) { return amount[n] / mass[n]; };
+  const Stencil<T, 2> concentration{{c(-2), c(-1), c(0), c(1), c(2)}};
+  const T share = outflow(mass[0], Ppm{}(mass), fraction) / mass[0];
+  return mass[0] * outflow(concentration[0], Ppm{}(concentration), share);
+}
+
 /// Shifts single columns, periodically. One thread owns it.
 template <Number T>
 class ColumnShifter {
@@ -39,22 +49,26 @@ class ColumnShifter {
   explicit ColumnShifter(Index period)
       : period_(period),
         values_(static_cast<std::size_t>(period + 2 * margin + width<T>), 1),
+        masses_(values_),
         outflows_(values_.size()) {}
 
-  /// Replaces the column of `view` that starts at `first` by q(y − shift).
-  void shift(const View<Real>& view, Index3 first, Shift shift) {
+  /// Replaces the column of `view` that starts at `first` by q(y − shift). A scalar comes with the
+  /// `density` that carries it, which is not shifted yet.
+  void shift(const View<Real>& view, Index3 first, Shift shift,
+             const View<Real>* density = nullptr) {
     Real* column = &view(first);
     const Index stride = view.strides().j;
-    Index from = wrap(-margin - shift.whole, period_);
-    for (Index j = 0; j < period_ + 2 * margin; ++j) {
-      values_[j] = column[from * stride];
-      from = from + 1 == period_ ? 0 : from + 1;
-    }
+    gather(view, first, shift, values_);
+    if (density != nullptr) gather(*density, first, shift, masses_);
     for (Index j = Ppm::radius; j <= period_ + margin; j += width<T>) {
-      const auto q = [&](int offset) { return load<T>(values_.data() + j + offset); };
-      store(
-          outflows_.data() + j,
-          outflow(q(0), Ppm{}(Stencil<T, 2>{{q(-2), q(-1), q(0), q(1), q(2)}}), T(shift.fraction)));
+      const auto around = [j](const std::vector<Real>& values) {
+        const auto q = [&](int offset) { return load<T>(values.data() + j + offset); };
+        return Stencil<T, 2>{{q(-2), q(-1), q(0), q(1), q(2)}};
+      };
+      const Stencil<T, 2> q = around(values_);
+      const T fraction(shift.fraction);
+      store(outflows_.data() + j, density != nullptr ? carried_outflow(q, around(masses_), fraction)
+                                                     : outflow(q[0], Ppm{}(q), fraction));
     }
     const Real* through_top =
         outflows_.data() + margin + (static_cast<Real>(shift.fraction) > 0 ? 0 : 1);
@@ -68,8 +82,17 @@ class ColumnShifter {
  private:
   static constexpr Index margin = Ppm::radius + 1;
 
+  void gather(const View<Real>& view, Index3 first, Shift shift, std::vector<Real>& values) const {
+    const Real* column = &view(first);
+    Index from = wrap(-margin - shift.whole, period_);
+    for (Index j = 0; j < period_ + 2 * margin; ++j) {
+      values[j] = column[from * view.strides().j];
+      from = from + 1 == period_ ? 0 : from + 1;
+    }
+  }
+
   Index period_;
-  std::vector<Real> values_, outflows_;
+  std::vector<Real> values_, masses_, outflows_;
 };
 
 /// Shifts a strip of an x-y plane, each column by its own distance. One thread owns it.
@@ -102,11 +125,12 @@ class PlaneShifter {
     }
   }
 
-  /// Takes in the strip that starts at `first`.
-  void read(const View<Real>& view, Index3 first) {
+  /// Takes in the strip that starts at `first`. A scalar comes with the shifter that holds the
+  /// `density` of the same strip.
+  void read(const View<Real>& view, Index3 first, const PlaneShifter* density = nullptr) {
     for (Index j = 0; j < period_; ++j) {
       const Real* row = stager_.read(view, first + j * unit(1), count_);
-      if (!RowStager<T>::direct(view, count_)) {
+      if (!Stager<T>::direct(view, count_)) {
         row = std::copy_n(row, padded(), plane_row(staged_, j)) - padded();
       }
       rows_[margin + j] = row;
@@ -115,13 +139,17 @@ class PlaneShifter {
       rows_[j] = rows_[margin + wrap(j - margin, period_)];
       rows_[margin + period_ + j] = rows_[margin + j % period_];
     }
-    find_fluxes();
+    if (density == nullptr) {
+      find_fluxes();
+    } else {
+      find_carried_fluxes(*density);
+    }
   }
 
   /// Writes the first `count` columns of the shifted strip.
   void write(const View<Real>& view, Index3 first, int count) {
     const bool in_place =
-        runs_.size() == 1 && runs_[0].whole == 0 && RowStager<T>::direct(view, count);
+        runs_.size() == 1 && runs_[0].whole == 0 && Stager<T>::direct(view, count);
     const int length = in_place ? count : padded();
     Real* const spare = stager_.spare();
     for (Index j = 0; j < period_; ++j) {
@@ -136,8 +164,8 @@ class PlaneShifter {
       if (in_place) continue;
       for (const auto [begin, end, whole] : runs_) {
         if (begin < count)
-          write_row(shifted + begin, view, first + Index3{begin, wrap(j + whole, period_)},
-                    std::min(end, count) - begin);
+          write_row<T>(shifted + begin, view, first + Index3{begin, wrap(j + whole, period_)},
+                       std::min(end, count) - begin);
       }
     }
   }
@@ -167,7 +195,7 @@ class PlaneShifter {
 
   [[nodiscard]] int padded() const { return std::max(count_, width<T>); }
   [[nodiscard]] Real* plane_row(const Buffer<Real>& plane, Index j) const {
-    return plane.data() + j * std::min(capacity, pitch_for<T>(count_));
+    return plane.data() + j * std::min(capacity, round_up(count_, width<T>) + width<T>);
   }
 
   /// The flux through the low face of each row.
@@ -198,13 +226,30 @@ class PlaneShifter {
     }
   }
 
+  UCT_ROW_KERNEL void find_carried_fluxes(const PlaneShifter& density) {
+    for (Index j = 0; j < period_; ++j) {
+      for_each_batch<T>(padded(), [&](Index i) {
+        const T fraction = load<T>(fractions_.data() + i);
+        const auto around_donor = [&](const PlaneShifter& strip) {
+          const auto q = [&](int n) {
+            const Real* const* rows = strip.rows_.data() + margin + j + n;
+            return select(fraction > T(0), load<T>(rows[-1] + i), load<T>(rows[0] + i));
+          };
+          return Stencil<T, 2>{{q(-2), q(-1), q(0), q(1), q(2)}};
+        };
+        store(plane_row(fluxes_, j) + i,
+              carried_outflow(around_donor(*this), around_donor(density), fraction));
+      });
+    }
+  }
+
   Index period_;
   int count_ = 0;
   Buffer<Real> fractions_{capacity, 0};
   Buffer<Real> staged_, fluxes_;
   std::vector<const Real*> rows_;
   std::vector<Run> runs_;
-  RowStager<T> stager_;
+  Stager<T> stager_;
 };
 
 }  // namespace uct::detail

@@ -2,6 +2,7 @@
 // v + q Ω x ŷ, and the energy that goes with it.
 #pragma once
 
+#include <numbers>
 #include <uct/integrator/options.hpp>
 
 namespace uct {
@@ -12,6 +13,14 @@ struct Shear {
 
   /// The background flow is vy = −rate · x.
   [[nodiscard]] double rate() const { return q * omega; }
+
+  /// The longest step that follows an epicycle, however slow the gas. RK2 amplifies one by
+  /// (κΔt)⁴/8 in each step, so with 128 steps in its period, it gains 1% in a hundred of them.
+  [[nodiscard]] double max_dt() const {
+    const double epicyclic = std::sqrt(std::abs(2 * (2 - q)));
+    const double frequency = std::abs(omega) * std::max(1.0, epicyclic);
+    return frequency == 0 ? huge<double> : 2 * std::numbers::pi / (128 * frequency);
+  }
 };
 
 /// The Coriolis and tidal forces on the residual flow, and the work of its Reynolds stress
@@ -24,7 +33,7 @@ void add_rotation(const Shear& shear, const Stage<Real>& stage) {
   const auto tide = static_cast<Real>(shear.rate() * stage.dt);
   const Box cells = in.grid.cell_box();
   const Index count = cells.extents().i;
-  detail::parallel_rows(cells, [&](Index3 first, int /*thread*/) {
+  parallel_for_each_row(cells, [&](Index3 first) {
     const auto row = [&](const View<Real>& view) {
       return [values = view.row(first, count), stride = view.strides().i](Index i) -> Real& {
         return values[i * stride];

@@ -4,7 +4,7 @@
 #include <array>
 #include <uct/grid/block_links.hpp>
 #include <uct/grid/fields.hpp>
-#include <uct/shearing_box/remap.hpp>
+#include <uct/shearing_box/boundary_repairs.hpp>
 #include <uct/shearing_box/shear.hpp>
 
 namespace uct::detail {
@@ -20,6 +20,7 @@ class ShearingBoundary {
     holds_ = {grid_.offset().i == 0, grid_.offset().i + grid_.cells().i == grid_.domain_cells().i};
     require((holds_[0] && holds_[1]) || bool(links_.swap_x_ends),
             "a shearing box that is cut along x needs swap_x_ends");
+    bounds_.resize(state.scalars.size() * static_cast<std::size_t>(grid_.cells().k));
     last_faces_ = storage_.add(end_of(grid_.face_box(0), 1));
     for (int side = 0; side < 2; ++side) {
       if (holds_[side]) lay_out(state, side);
@@ -44,11 +45,17 @@ class ShearingBoundary {
     const Index ghosts = state.ghosts();
     for (int side = 0; side < 2; ++side) {
       if (!holds_[side]) continue;
-      state.for_each_component([&](int n) {
-        const Box own = state.box(n);
-        const Index first = side == 0 ? -ghosts : own.upper.i;
-        shift_columns(state[n], own.slab(0, first, first + ghosts), side);
-      });
+      const auto ghosts_of = [&](int n) {
+        const Index first = side == 0 ? -ghosts : state.box(n).upper.i;
+        return state.box(n).slab(0, first, first + ghosts);
+      };
+      // Backwards, so that the scalars are carried by a density that has not moved yet.
+      for (int n = state.component_count() - 1; n >= 0; --n) {
+        const bool carried = n >= component::scalar(0);
+        if (!state[n].empty())
+          shift_columns(state[n], ghosts_of(n), side, carried ? &state.density : nullptr);
+      }
+      if (!state.energy.empty()) warm_ghosts(state, ghosts_of(component::energy), column_at(side));
     }
     for (int axis = 1; axis < grid_.dimensions(); ++axis) links_.fill_axis(state, axis);
   }
@@ -62,11 +69,37 @@ class ShearingBoundary {
       if (!holds_[1 - side]) links_.swap_x_ends(other_[side]);
     }
     for (int side = 0; side < 2; ++side) {
-      if (holds_[side]) correct(stage, side);
+      if (!holds_[side]) continue;
+      note_bounds(stage, side);
+      correct(stage, side);
+      for_each_column(stage.output, side,
+                      [&](std::size_t scalar, Index3 first, const Extremes& bounds) {
+                        ScalarColumn(stage.output, scalar, first).spill(bounds);
+                      });
     }
   }
 
  private:
+  [[nodiscard]] Index column_at(int side) const { return side == 0 ? 0 : grid_.cells().i - 1; }
+
+  template <std::invocable<std::size_t, Index3, Extremes&> Visit>
+  void for_each_column(const StateView<Real>& state, int side, const Visit& visit) {
+    auto bounds = bounds_.begin();
+    for (std::size_t scalar = 0; scalar < state.scalars.size(); ++scalar) {
+      for (Index k = 0; k < grid_.cells().k; ++k)
+        visit(scalar, Index3{column_at(side), 0, k}, *bounds++);
+    }
+  }
+
+  /// The range of concentrations that each column beside the boundary may have once it is matched.
+  void note_bounds(const Stage<Real>& stage, int side) {
+    for_each_column(stage.output, side, [&](std::size_t scalar, Index3 first, Extremes& bounds) {
+      bounds = ScalarColumn(stage.output, scalar, first).extremes();
+      for (const Index offset : {-1, 0, 1})
+        bounds += ScalarColumn(stage.input, scalar, first + Index3{offset}).extremes();
+    });
+  }
+
   /// The one layer of `box` that lies on a side.
   [[nodiscard]] Box end_of(const Box& box, int side) const {
     const Index i = side == 0 ? 0 : grid_.cells().i;
@@ -91,13 +124,14 @@ class ShearingBoundary {
     }
   }
 
-  void shift_columns(const View<Real>& view, const Box& box, int side) {
+  void shift_columns(const View<Real>& view, const Box& box, int side,
+                     const View<Real>* density = nullptr) {
     while (static_cast<int>(shifters_.size()) < thread_count())
       shifters_.emplace_back(grid_.cells().j);
     const Shift shift(side == 0 ? offset_ : -offset_);
     parallel_for(box.extents().k, [&](Index k, int thread) {
       for (Index i = box.lower.i; i < box.upper.i; ++i)
-        shifters_[thread].shift(view, {i, 0, k}, shift);
+        shifters_[thread].shift(view, {i, 0, k}, shift, density);
     });
   }
 
@@ -146,6 +180,7 @@ class ShearingBoundary {
   View<Real> last_faces_;
   std::array<std::vector<Real>, 2> own_, other_;
   std::array<FluxView<Real>, 2> recorded_;
+  std::vector<Extremes> bounds_;
   std::vector<ColumnShifter<T>> shifters_;
 };
 

@@ -1,4 +1,4 @@
-// Row kernels that read a host's cells. They take rows of exact length, at least one batch.
+// Row kernels that read a patch of a host's cells.
 #pragma once
 
 #include <array>
@@ -8,8 +8,8 @@ namespace uct::detail {
 
 template <Precision Real>
 struct ConservedRows {
-  std::array<const Real*, 5> fluid;
-  std::array<const Real*, 3> low_face, high_face;
+  std::array<Patch<const Real>, 5> fluid;
+  std::array<Patch<const Real>, 3> low_face, high_face;
 };
 
 /// What a look at some cells finds.
@@ -22,93 +22,128 @@ struct Survey {
   }
 };
 
-/// Fills the rows of `cells`, and sets `faults` to 1 where density or pressure is not positive or
-/// anything is not finite. Such cells get a harmless state. Returns whether there were none.
-template <Number T, EquationOfState Eos, std::invocable<Primitive<T>> Visit>
-UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows, RowShape shape,
-                           RealOf<T>* cells, RealOf<T>* faults, const Visit& visit) {
-  bool healthy = true;
-  for (Index next = 0; next < shape.count; next += width<T>) {
-    const Index i = batch_start<T>(next, shape.count);
-    const Columns<T> at{i, shape.pitch};
-    const auto fluid = [&](int n) { return load<T>(rows.fluid[n] + i); };
-    const auto centred = [&](int axis) {
-      const T low = load<T>(rows.low_face[axis] + i);
-      store_row(cells, cell_row::low_face(axis), at, low);
-      return (low + load<T>(rows.high_face[axis] + i)) / 2;
-    };
-    const T rho = fluid(component::density);
-    const Conserved<T> u{select(rho > T(0), rho, T(1)),
-                         fluid(1),
-                         fluid(2),
-                         fluid(3),
-                         Eos::has_energy ? fluid(component::energy) : T(0),
-                         centred(0),
-                         centred(1),
-                         centred(2)};
-    Primitive<T> w = to_primitive(eos, u);
+template <Number T>
+struct CheckedCell {
+  Primitive<T> w;  // harmless where `faulty`
+  std::array<T, 3> low_face;
+  /// Where density or pressure is not positive, or anything is not finite.
+  MaskOf<T> faulty;
+};
 
-    // With an energy equation, the pressure has already met every other variable.
-    T size = w.rho + w.p;
-    if constexpr (!Eos::has_energy) {
-      size = size + (abs(w.vx) + abs(w.vy) + abs(w.vz)) + (abs(w.bx) + abs(w.by) + abs(w.bz));
-    }
-    const MaskOf<T> faulty = !(rho > T(0) && w.p > T(0) && size <= T(huge<T>));
-    store(faults + i, select(faulty, T(1), T(0)));
-    if (any(faulty)) {
-      healthy = false;
-      const auto safe = [&](T value) { return select(faulty, T(1), value); };
-      w = {safe(w.rho), safe(w.vx), safe(w.vy), safe(w.vz),
-           safe(w.p),   safe(w.bx), safe(w.by), safe(w.bz)};
-    }
-    store_record(cells, at, w);
-    visit(w);
+/// Calls `visit(cell, i, j)` for each batch. Returns whether all were healthy.
+template <Number T, EquationOfState Eos, std::invocable<CheckedCell<T>, Index, Index> Visit>
+UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows, PatchShape shape,
+                           const Visit& visit) {
+  bool healthy = true;
+  for (Index j = 0; j < shape.rows; ++j) {
+    const auto row_of = [j]<std::size_t... N>(const auto& patches, std::index_sequence<N...>) {
+      return std::array{patches[N].row(j)...};
+    };
+    const auto fluid = row_of(rows.fluid, std::make_index_sequence<5>{});
+    const auto low = row_of(rows.low_face, std::make_index_sequence<3>{});
+    const auto high = row_of(rows.high_face, std::make_index_sequence<3>{});
+    for_each_batch<T>(shape.length, [&](Index i) {
+      const auto at = [i](const RealOf<T>* row) { return load<T>(row + i); };
+      const std::array low_face{at(low[0]), at(low[1]), at(low[2])};
+      const auto centred = [&](int axis) { return (low_face[axis] + at(high[axis])) / 2; };
+      const T rho = at(fluid[component::density]);
+      const T energy = Eos::has_energy ? at(fluid[component::energy]) : T(0);
+      Primitive<T> w =
+          to_primitive(eos, Conserved<T>{select(rho > T(0), rho, T(1)), at(fluid[1]), at(fluid[2]),
+                                         at(fluid[3]), energy, centred(0), centred(1), centred(2)});
+
+      // With an energy equation, the pressure has already met every other variable.
+      T size = w.rho + w.p;
+      if constexpr (!Eos::has_energy) {
+        size = size + (abs(w.vx) + abs(w.vy) + abs(w.vz)) + (abs(w.bx) + abs(w.by) + abs(w.bz));
+      }
+      const MaskOf<T> faulty = !(rho > T(0) && w.p > T(0) && size <= T(huge<T>));
+      if (any(faulty)) [[unlikely]] {
+        healthy = false;
+        const auto safe = [&](T value) { return select(faulty, T(1), value); };
+        w = {safe(w.rho), safe(w.vx), safe(w.vy), safe(w.vz),
+             safe(w.p),   safe(w.bx), safe(w.by), safe(w.bz)};
+      }
+      visit(CheckedCell<T>{w, low_face, faulty}, i, j);
+    });
   }
   return healthy;
 }
 
+/// Fills the record rows `cells`, whose numbers lie `pitch` apart.
 template <Number T, EquationOfState Eos>
-UCT_ROW_KERNEL bool primitive_row(const Eos eos, const ConservedRows<RealOf<T>> rows,
-                                  RowShape shape, RealOf<T>* cells, RealOf<T>* faults) {
-  return read_cells<T>(eos, rows, shape, cells, faults, [](const Primitive<T>& /*w*/) {});
+UCT_ROW_KERNEL bool primitive_rows(const Eos eos, const ConservedRows<RealOf<T>>& rows,
+                                   PatchShape shape, Patch<RealOf<T>> cells, Index pitch) {
+  return read_cells<T>(eos, rows, shape, [&](const CheckedCell<T>& cell, Index i, Index j) {
+    const Columns<T> at{i, pitch};
+    store_record(cells.row(j), at, cell.w);
+    store_record(cells.row(j) + cell_row::low_face(0) * pitch, at, cell.low_face);
+  });
 }
 
-/// The same and the signal rate in one loop, so that its roots hide the wait for memory.
+template <Number T>
+RealOf<T> largest_lane(T values) {
+  std::array<RealOf<T>, width<T>> lanes{};
+  store(lanes.data(), values);
+  return *std::max_element(lanes.begin(), lanes.end());
+}
+
+/// Sets `faults` to 1 in faulty cells and 0 in the others, and finds the signal rate of the latter.
 template <Number T, EquationOfState Eos>
-UCT_ROW_KERNEL Survey survey_row(const Eos eos, const ConservedRows<RealOf<T>> rows, RowShape shape,
-                                 RealOf<T>* cells, RealOf<T>* faults, const Grid& grid) {
+UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>& rows,
+                                  PatchShape shape, Patch<RealOf<T>> faults, const Grid& grid) {
   const int dimensions = grid.dimensions();
   const Vector3 spacing = grid.spacing();
   const std::array per_length{T(1 / spacing.x), T(1 / spacing.y), T(1 / spacing.z)};
   T fastest = 0;
-  const bool healthy = read_cells<T>(eos, rows, shape, cells, faults, [&](const Primitive<T>& w) {
-    const auto rate_along = [&](int axis, T vn, T bn) {
-      return (abs(vn) + fast_speed(eos, face_state(w, axis), bn)) * per_length[axis];
-    };
-    T rate = rate_along(0, w.vx, w.bx);
-    if (dimensions > 1) rate = rate + rate_along(1, w.vy, w.by);
-    if (dimensions > 2) rate = rate + rate_along(2, w.vz, w.bz);
-    fastest = max(fastest, rate);
-  });
-  std::array<RealOf<T>, width<T>> lanes{};
-  store(lanes.data(), fastest);
-  return {healthy, static_cast<double>(*std::max_element(lanes.begin(), lanes.end()))};
+  const bool healthy =
+      read_cells<T>(eos, rows, shape, [&](const CheckedCell<T>& cell, Index i, Index j) {
+        const Primitive<T>& w = cell.w;
+        const auto rate_along = [&](int axis, T vn, T bn) {
+          return (abs(vn) + fast_speed(eos, face_state(w, axis), bn)) * per_length[axis];
+        };
+        T rate = rate_along(0, w.vx, w.bx);
+        if (dimensions > 1) rate = rate + rate_along(1, w.vy, w.by);
+        if (dimensions > 2) rate = rate + rate_along(2, w.vz, w.bz);
+        fastest = max(fastest, select(cell.faulty, T(0), rate));
+        store(faults.row(j) + i, select(cell.faulty, T(1), T(0)));
+      });
+  return {healthy, static_cast<double>(largest_lane(fastest))};
 }
 
-/// Concentration from density times concentration. Adds to `faults` where it is not finite.
-template <Number T>
-UCT_ROW_KERNEL bool concentration_row(const RealOf<T>* conserved, const RealOf<T>* density,
-                                      Index count, RealOf<T>* concentration, RealOf<T>* faults) {
-  bool healthy = true;
-  for (Index next = 0; next < count; next += width<T>) {
-    const Index i = batch_start<T>(next, count);
-    const T value = load<T>(conserved + i) / load<T>(density + i);
-    const MaskOf<T> faulty = !(abs(value) <= T(huge<T>));
-    healthy = healthy && !any(faulty);
-    store(faults + i, select(faulty, T(1), load<T>(faults + i)));
-    store(concentration + i, select(faulty, T(0), value));
+/// The least and the greatest of some concentrations.
+struct Extremes {
+  double least = huge<double>;
+  double greatest = -huge<double>;
+  bool finite = true;
+
+  Extremes& operator+=(const Extremes& more) {
+    return *this = {std::min(least, more.least), std::max(greatest, more.greatest),
+                    finite && more.finite};
   }
-  return healthy;
+};
+
+/// Concentration from density times concentration. It is zero where that is not finite.
+template <Number T>
+UCT_ROW_KERNEL Extremes concentration_rows(Patch<const RealOf<T>> conserved,
+                                           Patch<const RealOf<T>> density, PatchShape shape,
+                                           Patch<RealOf<T>> concentration) {
+  bool finite = true;
+  T least = huge<T>;
+  T greatest = -huge<T>;
+  for (Index j = 0; j < shape.rows; ++j) {
+    for_each_batch<T>(shape.length, [&](Index i) {
+      const T rho = load<T>(density.row(j) + i);
+      const T ratio = load<T>(conserved.row(j) + i) / select(rho > T(0), rho, T(1));
+      const MaskOf<T> faulty = !(abs(ratio) <= T(huge<T>));
+      finite = finite && !any(faulty);
+      const T value = select(faulty, T(0), ratio);
+      least = min(least, value);
+      greatest = max(greatest, value);
+      store(concentration.row(j) + i, value);
+    });
+  }
+  return {-largest_lane(-least), largest_lane(greatest), finite};
 }
 
 }  // namespace uct::detail

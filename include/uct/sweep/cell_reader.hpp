@@ -1,63 +1,73 @@
 #pragma once
 
-#include <uct/integrator/scheme.hpp>
+#include <uct/sweep/kernel_table.hpp>
 
 namespace uct::detail {
 
-/// Turns a row of a host's state into cell rows. One thread owns it.
+/// Runs the cell kernels on patches of a host's state. One thread owns it.
 template <Number T>
 class CellReader {
  public:
   using Real = RealOf<T>;
 
-  /// Returns whether every cell was healthy; if not, `is_faulty` says which.
-  bool read(const GasKernels<Real>& gas, const StateView<Real>& state, Index3 first, RowShape shape,
-            Real* cells) {
-    const bool healthy =
-        gas.primitives(rows_of(state, first, shape.count), padded(shape), cells, faults_.data());
-    return read_scalars(state, first, shape, cells) && healthy;
-  }
+  CellReader(const GasKernels<Real>& gas, Stager<T>& stager) : gas_(gas), stager_(stager) {}
 
-  /// The same, with the signal rate.
-  Survey survey(const GasKernels<Real>& gas, const StateView<Real>& state, Index3 first,
-                RowShape shape, Real* cells) {
-    Survey found = gas.survey(rows_of(state, first, shape.count), padded(shape), cells,
-                              faults_.data(), state.grid);
-    found.healthy &= read_scalars(state, first, shape, cells);
-    return found;
-  }
-
-  [[nodiscard]] bool is_faulty(Index column) const { return faults_.data()[column] != 0; }
-
- private:
-  static RowShape padded(RowShape shape) { return {at_least_a_batch<T>(shape.count), shape.pitch}; }
-
-  ConservedRows<Real> rows_of(const StateView<Real>& state, Index3 first, Index count) {
-    const auto row = [&](const View<Real>& view, Index3 offset = {}) {
-      return stager_.read(view, first + offset, count);
-    };
-    const auto& [mx, my, mz] = state.momentum;
-    const auto& [bx, by, bz] = state.field;
-    const Index3 active = state.grid.active();
-    return {{row(state.density), row(mx), row(my), row(mz),
-             state.energy.empty() ? nullptr : row(state.energy)},
-            {row(bx), row(by), row(bz)},
-            {row(bx, unit(0)), row(by, {0, active.j, 0}), row(bz, {0, 0, active.k})}};
-  }
-
-  bool read_scalars(const StateView<Real>& state, Index3 first, RowShape shape, Real* cells) {
-    bool healthy = true;
-    Real* concentration = cells + cell_row::scalar(0) * shape.pitch;
+  /// Fills cell rows, and returns whether every cell was healthy.
+  bool read(const StateView<Real>& state, const Box& patch, Patch<Real> cells, Index pitch) {
+    const PatchShape shape = shape_of<T>(patch);
+    bool healthy = gas_.primitives(rows_of(state, patch), shape, cells, pitch);
+    Patch<Real> concentration{cells.first + cell_row::scalar(0) * pitch, cells.stride};
     for (const View<Real>& scalar : state.scalars) {
-      healthy &= concentration_row<T>(stager_.read(scalar, first, shape.count), cells,
-                                      padded(shape).count, concentration, faults_.data());
-      concentration += shape.pitch;
+      healthy &=
+          concentration_rows<T>(stager_.read(scalar, patch), cells, shape, concentration).finite;
+      concentration.first += pitch;
     }
     return healthy;
   }
 
-  RowStager<T> stager_;
-  Buffer<Real> faults_{row_capacity<Real>, 0};
+  /// Calls `on_fault`, if there is one, for each cell that is not healthy.
+  Survey survey(const StateView<Real>& state, const Box& patch,
+                FunctionRef<void(Index3)> on_fault) {
+    const PatchShape shape = shape_of<T>(patch);
+    const ConservedRows<Real> rows = rows_of(state, patch);
+    const Patch<Real> faults{stager_.spare(), shape.length};
+    Survey found = gas_.survey(rows, shape, faults, state.grid);
+    if (!found.healthy && on_fault) {
+      for_each_index({{}, patch.extents()}, [&](Index3 at) {
+        if (faults.row(at.j)[at.i] != 0) on_fault(patch.lower + at);
+      });
+    }
+    for (const View<Real>& scalar : state.scalars) {
+      if (extremes(state, scalar, patch).finite) continue;
+      found.healthy = false;
+      for_each_index(patch, [&](Index3 at) {
+        if (on_fault && !std::isfinite(scalar(at) / state.density(at))) on_fault(at);
+      });
+    }
+    return found;
+  }
+
+  Extremes extremes(const StateView<Real>& state, const View<Real>& scalar, const Box& patch) {
+    return concentration_rows<T>(stager_.read(scalar, patch), stager_.read(state.density, patch),
+                                 shape_of<T>(patch), stager_.bin());
+  }
+
+ private:
+  ConservedRows<Real> rows_of(const StateView<Real>& state, const Box& patch) {
+    ConservedRows<Real> rows;
+    rows.fluid[component::density] = stager_.read(state.density, patch);
+    if (!state.energy.empty()) rows.fluid[component::energy] = stager_.read(state.energy, patch);
+    for (int axis = 0; axis < 3; ++axis) {
+      rows.fluid[component::momentum(axis)] = stager_.read(state.momentum[axis], patch);
+      rows.low_face[axis] = stager_.read(state.field[axis], patch);
+      rows.high_face[axis] =
+          stager_.read(state.field[axis], patch.shifted(state.grid.stagger(axis)));
+    }
+    return rows;
+  }
+
+  const GasKernels<Real>& gas_;
+  Stager<T>& stager_;
 };
 
 }  // namespace uct::detail

@@ -1,79 +1,84 @@
 // The paper's E ← E − (Bc² − B̄f²)/2, in two halves: Bc is known during a sweep, and B̄f after it.
 #pragma once
 
-#include <span>
-#include <uct/sweep/row_updater.hpp>
+#include <uct/sweep/update.hpp>
 
 namespace uct::detail {
 
-template <Number T>
-UCT_ROW_KERNEL void mean_row(const RealOf<T>* low, const RealOf<T>* high, Index count,
-                             RealOf<T>* mean) {
-  for (Index next = 0; next < count; next += width<T>) {
-    const Index i = batch_start<T>(next, count);
-    store(mean + i, (load<T>(low + i) + load<T>(high + i)) / 2);
+/// The two faces of each cell of a patch, along one axis.
+template <Precision Real>
+struct FacePair {
+  Patch<const Real> low, high;
+
+  template <Number T>
+  static FacePair of(const StateView<Real>& state, int axis, const Box& patch, Stager<T>& stager) {
+    return {stager.read(state.field[axis], patch),
+            stager.read(state.field[axis], patch.shifted(unit(axis)))};
   }
-}
 
-/// `sum` must not be `energy`, since the last batch overlaps its neighbour.
-template <Number T>
-UCT_ROW_KERNEL void field_energy_row(const RealOf<T>* energy, double sign, const RealOf<T>* field,
-                                     Index count, RealOf<T>* sum) {
-  const T factor(sign / 2);
-  for (Index next = 0; next < count; next += width<T>) {
-    const Index i = batch_start<T>(next, count);
-    store(sum + i, load<T>(energy + i) + factor * square(load<T>(field + i)));
+  /// Row `j` of their mean, as a function of the column.
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL auto mean(Index j) const {
+    return [a = low.row(j), b = high.row(j)](Index i) {
+      return (load<T>(a + i) + load<T>(b + i)) / 2;
+    };
   }
-}
+};
 
-/// Corrects the energy in rows of a host's state. One thread owns it.
-template <Number T>
-class EnergyCorrector {
- public:
-  using Real = RealOf<T>;
-
-  /// Takes out Bc²/2, for the cell-centred field as the face fluxes advance it along each axis.
-  void remove_centred(const Update<Real>& update, std::span<const Loss<Real>> losses, Index3 first,
-                      Index count) {
-    change_energy(*update.output, -1, first, count, [&](int axis) {
-      const Real* base =
-          is_euler(update.weight) ? nullptr : centred_field(*update.base, axis, first, count);
-      const Real* input = centred_field(*update.input, axis, first, count);
-      Real* advanced = stager_.spare();
-      run_update<T>(base, input, losses[axis], update.weight, count, advanced, stager_.spare());
-      return advanced;
+template <Number T, int TermCount>
+UCT_ROW_KERNEL void remove_centred_rows(FacePair<RealOf<T>> input, FacePair<RealOf<T>> base,
+                                        const Loss<RealOf<T>>& loss, Index first, double weight,
+                                        PatchShape shape, Patch<RealOf<T>> energy) {
+  for (Index j = 0; j < shape.rows; ++j) {
+    const LossRow<T, TermCount> lost(loss, first, j);
+    const auto now = input.template mean<T>(j);
+    const auto start = base.template mean<T>(j);
+    RealOf<T>* row = energy.row(j);
+    replace_row<T>(row, shape.length, [&](Index i) {
+      const T field = is_euler(weight) ? now(i) - lost(i)
+                                       : runge_kutta_sum(start(i), now(i), lost(i), T(weight));
+      return load<T>(row + i) - square(field) / 2;
     });
   }
+}
 
-  /// Puts in B̄f²/2, once every face of `state` is updated.
-  void add_staggered(const StateView<Real>& state, Index3 first, Index count) {
-    change_energy(state, 1, first, count,
-                  [&](int axis) { return centred_field(state, axis, first, count); });
+/// Takes out Bc²/2 along one axis, for the cell-centred field as the face fluxes advance it.
+template <Number T>
+void remove_centred_energy(const Update<RealOf<T>>& update, int axis, const Box& patch,
+                           const Loss<RealOf<T>>& loss, Index first, Stager<T>& stager) {
+  constexpr std::array kernels{remove_centred_rows<T, 0>, remove_centred_rows<T, 1>,
+                               remove_centred_rows<T, 2>};
+  using Faces = FacePair<RealOf<T>>;
+  const auto energy = stager.read(update.output->energy, patch);
+  kernels[loss.terms.count](Faces::of(*update.input, axis, patch, stager),
+                            Faces::of(*update.base, axis, patch, stager), loss, first,
+                            update.weight, shape_of<T>(patch), energy);
+  stager.write_back(energy, update.output->energy, patch);
+}
+
+/// Puts in B̄f²/2, once every face of `state` is updated.
+template <Number T>
+UCT_ROW_KERNEL void add_staggered_energy(const StateView<RealOf<T>>& state, const Box& patch,
+                                         Stager<T>& stager) {
+  const PatchShape shape = shape_of<T>(patch);
+  const int dimensions = state.grid.dimensions();
+  std::array<FacePair<RealOf<T>>, 3> faces;
+  for (int axis = 0; axis < dimensions; ++axis)
+    faces[axis] = FacePair<RealOf<T>>::of(state, axis, patch, stager);
+  const auto energy = stager.read(state.energy, patch);
+  for (Index j = 0; j < shape.rows; ++j) {
+    const auto bx = faces[0].template mean<T>(j);
+    const auto by = faces[1].template mean<T>(j);
+    const auto bz = faces[2].template mean<T>(j);
+    RealOf<T>* row = energy.row(j);
+    replace_row<T>(row, shape.length, [&](Index i) {
+      T sum = load<T>(row + i) + square(bx(i)) / 2;
+      if (dimensions > 1) sum = sum + square(by(i)) / 2;
+      if (dimensions > 2) sum = sum + square(bz(i)) / 2;
+      return sum;
+    });
   }
-
- private:
-  template <std::invocable<int> FieldAlong>
-  void change_energy(const StateView<Real>& state, double sign, Index3 first, Index count,
-                     const FieldAlong& field_along) {
-    const Real* energy = stager_.read(state.energy, first, count);
-    for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
-      const Real* field = field_along(axis);
-      Real* sum = stager_.spare();
-      field_energy_row<T>(energy, sign, field, at_least_a_batch<T>(count), sum);
-      energy = sum;
-    }
-    write_row(energy, state.energy, first, count);
-  }
-
-  const Real* centred_field(const StateView<Real>& state, int axis, Index3 first, Index count) {
-    const Real* low = stager_.read(state.field[axis], first, count);
-    const Real* high = stager_.read(state.field[axis], first + unit(axis), count);
-    Real* mean = stager_.spare();
-    mean_row<T>(low, high, at_least_a_batch<T>(count), mean);
-    return mean;
-  }
-
-  RowStager<T> stager_;
-};
+  stager.write_back(energy, state.energy, patch);
+}
 
 }  // namespace uct::detail

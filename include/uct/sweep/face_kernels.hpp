@@ -32,7 +32,7 @@ UCT_KERNEL void reconstruct_quantity(const R& reconstruct, const StencilRows<Rea
   const std::array from{rows.records[N] + transfer.from * shape.pitch...};
   RealOf<T>* minus = rows.minus + transfer.to * shape.pitch;
   RealOf<T>* plus = rows.plus + transfer.to * shape.pitch;
-  for (Index i = 0; i < shape.count; i += width<T>) {
+  for (Index i = shape.first; i < shape.end; i += width<T>) {
     const Stencil<T, R::radius> q{{load<T>(from[N] + i)...}};
     const EdgeValues<T> ends = Positive ? reconstruct_positive(reconstruct, q) : reconstruct(q);
     store(minus + i, ends.minus);
@@ -58,7 +58,7 @@ struct FaceRows {
   int axis;
   const Real *left, *right, *bn;
   const Real *cell_left, *cell_right;
-  const RowsAhead<Real>* ahead;
+  const RowsAhead *ahead_of_fan, *ahead_of_flux;
 };
 
 template <Number T>
@@ -92,7 +92,7 @@ UCT_ROW_KERNEL void fan_row(const Eos eos, const FaceRows<RealOf<T>> rows, RowSh
     });
   } else {
     for_each_batch<T>(shape, [&](Columns<T> at) {
-      prefetch(*rows.ahead, at);
+      prefetch(*rows.ahead_of_fan, at);
       store_record(fans, at, make_fan<Fan, Unshared>(eos, load_problem(rows, at)));
     });
   }
@@ -109,6 +109,7 @@ UCT_ROW_KERNEL void flux_row(const Eos eos, const Solver solver, const FaceRows<
     auto next = fails.begin();
     MaskOf<T> ever_fails = T(1) < T(0);
     for_each_batch<T>(shape, [&](Columns<T> at) {
+      prefetch(*rows.ahead_of_flux, at);
       const auto attempt = solver.attempt(eos, load_problem(rows, at), load_record<Fan>(fans, at));
       store_record(fluxes, at, attempt.flux);
       *next++ = attempt.fails;
@@ -125,10 +126,38 @@ UCT_ROW_KERNEL void flux_row(const Eos eos, const Solver solver, const FaceRows<
     });
   } else {
     for_each_batch<T>(shape, [&](Columns<T> at) {
+      prefetch(*rows.ahead_of_flux, at);
       store_record(fluxes, at,
                    solver.flux(eos, load_problem(rows, at), load_record<Fan>(fans, at)));
     });
   }
+}
+
+/// Keeps the ends of a scalar's cell where a limited slope could put them, whatever the
+/// reconstruction, or makes them those of a `linear` one. Then a stage makes no new extremum,
+/// unless it drains over half of a cell.
+template <Number T>
+UCT_ROW_KERNEL void bound_scalar_row(const StencilRows<RealOf<T>>& rows, int radius, int scalar,
+                                     bool linear, RowShape shape) {
+  const int n = face_row::scalar(scalar);
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    const auto q = [&](int offset) {
+      return load_row(rows.records[radius + offset], cell_row::scalar(scalar), at);
+    };
+    if (linear) {
+      const EdgeValues<T> ends = Linear<>{}(Stencil<T, 1>{{q(-1), q(0), q(1)}});
+      store_row(rows.minus, n, at, ends.minus);
+      store_row(rows.plus, n, at, ends.plus);
+      return;
+    }
+    const T most = minmod(q(0) - q(-1), q(1) - q(0));
+    const auto bound = [&](RealOf<T>* ends, T farthest) {
+      store_row(ends, n, at,
+                clamp(load_row(ends, n, at), min(q(0), farthest), max(q(0), farthest)));
+    };
+    bound(rows.minus, q(0) - most);
+    bound(rows.plus, q(0) + most);
+  });
 }
 
 /// Passive scalars ride the mass flux, from its upwind side.

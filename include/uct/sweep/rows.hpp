@@ -1,5 +1,6 @@
-// The integrator's working format. A *row* is one quantity along x. A *record row* holds each
-// number of a record as a row, one after another, so one pointer finds them all.
+// The integrator's working format. A *row* is one quantity along x, or several such lines end to
+// end. A *record row* holds each number of a record as a row, a fixed *pitch* apart, so one pointer
+// finds them all.
 #pragma once
 
 #include <cstddef>
@@ -39,20 +40,13 @@ inline constexpr Index row_capacity = 80 * cache_line / sizeof(Real);
 
 inline constexpr int max_radius = 4;
 
-/// The columns that a kernel covers, and the distance from one row of a record to the next.
+/// The columns that a kernel covers, which are whole batches, and the pitch of its records.
 struct RowShape {
-  Index count = 0;
+  Index first = 0, end = 0;
   Index pitch = 0;
-};
 
-/// Rows lie as close as their stencils' overhang allows, since the hardware would prefetch a gap.
-template <Number T>
-constexpr Index pitch_for(Index columns) {
-  constexpr Index overhang = round_up(max_radius, width<T>);
-  constexpr Index same_cache_sets = 8 * cache_line / sizeof(RealOf<T>);
-  const Index pitch = round_up(columns, width<T>) + overhang;
-  return pitch % same_cache_sets == 0 ? pitch + overhang : pitch;
-}
+  [[nodiscard]] bool empty() const { return end <= first; }
+};
 
 /// The batch of columns that starts at `i`.
 template <Number T>
@@ -61,10 +55,9 @@ struct Columns {
   Index pitch = 0;
 };
 
-/// For padded rows, whose count is a whole number of batches.
 template <Number T, std::invocable<Columns<T>> Visit>
 UCT_KERNEL void for_each_batch(RowShape shape, const Visit& visit) {
-  for (Index i = 0; i < shape.count; i += width<T>) visit(Columns<T>{i, shape.pitch});
+  for (Index i = shape.first; i < shape.end; i += width<T>) visit(Columns<T>{i, shape.pitch});
 }
 
 template <Number T>

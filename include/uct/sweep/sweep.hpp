@@ -1,183 +1,313 @@
-// The one traversal. A cursor streams through a tile row by row; behind it, faces are solved, edges
-// assembled and the state updated, each as soon as its stencil is complete.
+// The one traversal. A cursor streams through a tile band by band; behind it, faces are solved,
+// edges assembled and the state updated, as sweep_plan.hpp draws it.
 #pragma once
 
-#include <cstdint>
 #include <span>
 #include <uct/sweep/cell_reader.hpp>
 #include <uct/sweep/energy_correction.hpp>
-#include <uct/sweep/flux_recorder.hpp>
 #include <uct/sweep/sweep_plan.hpp>
+#include <uct/sweep/walls.hpp>
 
 namespace uct::detail {
+
+/// Changes some fluxes and emfs after the scheme has made them, and before they are used. Each view
+/// covers the faces or edges at hand. It is called on any thread.
+template <Precision Real>
+class Amendments {
+ public:
+  virtual ~Amendments() = default;
+  /// `fluxes` shows the first number of each record, and the others follow `pitch` apart.
+  virtual void amend_fluxes(const StateView<Real>& input, int axis, const View<Real>& fluxes,
+                            Index pitch) const = 0;
+  virtual void amend_emfs(const StateView<Real>& input, int axis, const View<Real>& emfs) const = 0;
+};
 
 template <Precision Real>
 struct SweepJob {
   /// With no `output`, the sweep only fills `recorded`.
   Update<Real> update;
   std::span<const FluxView<Real>> recorded;
-  /// Marks cells whose faces and edges drop to first order. Empty if there are none.
-  View<std::uint8_t> troubled{};
+  const Amendments<Real>* amendments = nullptr;
+  /// If set, the output is surveyed too, while it is still in cache, and this is told its faults.
+  FunctionRef<void(Index3)> on_faulty_output{};
 };
 
-/// Sweeps tiles, one after another. One thread owns it.
+struct SweepResult {
+  bool input_is_healthy = true;  // ghosts included
+  Survey output{};
+
+  SweepResult& operator+=(const SweepResult& more) {
+    input_is_healthy = input_is_healthy && more.input_is_healthy;
+    output += more.output;
+    return *this;
+  }
+};
+
+/// The cells of a tile whose faces it all updates itself. The rest need a neighbouring tile.
+inline Box completed_cells(const Box& tile, const Grid& grid) {
+  const Box faces = tile.owned(grid.active(), grid.cells());
+  return {tile.lower, faces.upper - grid.active()};
+}
+
+/// Sweeps tiles of one shape, one after another. One thread owns it.
 template <Number T>
 class Sweep {
  public:
   using Real = RealOf<T>;
 
-  Sweep(const RowKernels<T>& kernels, const SweepShape& shape)
-      : kernels_(kernels), plan_(kernels, shape) {
-    for (int axis = 0; axis < 3; ++axis) plan_.faces[axis].rows.ahead = &lookaheads_[axis].rows();
+  Sweep(const RowKernels<T>& kernels, const SweepShape& shape, Stager<T>& stager)
+      : kernels_(kernels),
+        stager_(stager),
+        bands_(shape.bands),
+        plan_(kernels, shape),
+        lookahead_(bands_, 2 * shape.dimensions, plan_.solver_fan) {
+    for (int axis = 0; axis < shape.dimensions; ++axis) {
+      plan_.faces[axis].rows.ahead_of_fan = &lookahead_.rows_for(axis);
+      plan_.faces[axis].rows.ahead_of_flux = &lookahead_.rows_for(shape.dimensions + axis);
+    }
+    // So that later tiles allocate nothing.
+    updates_.reserve(plan_.updates.size());
+    recordings_.reserve(8 * plan_.updates.size());
   }
 
-  /// Returns whether every cell that it read was healthy.
-  bool run(const SweepJob<Real>& job, const Box& tile) {
-    start(job, tile);
-    const Grid& grid = job.update.input->grid;
-    Box visited{read_.lower, tile.upper + grid.active() - plan_.field_lag};
-    if (grid.dimensions() == 3) visited.upper.j = visited.lower.j + plan_.rows_per_plane;
+  [[nodiscard]] const SweepShape& shape() const { return plan_.shape(); }
 
-    bool healthy = true;
-    for_each_index(visited.slab(0, 0, 1), [&](Index3 cursor) {
-      if (read_.contains_row(cursor)) {
-        healthy &= reader_.read(kernels_.gas, *job.update.input, cursor + Index3{read_.lower.i},
-                                {read_.extents().i, plan_.pitch}, plan_.cells);
-      }
+  /// It surveys only the `completed_cells` of the output, and none if their energy is incomplete.
+  SweepResult run(const SweepJob<Real>& job, const Box& tile) {
+    start(job, tile);
+    const Grid& grid = input().grid;
+    const Index3 end = tile.upper - plan_.lags.face_update(0);
+    const Index end_line = grid.dimensions() == 3 ? read_.lower.j + bands_.lines_per_plane : end.j;
+    const auto after = [&](Index3 at) {
+      at.j += bands_.lines;
+      return at.j < end_line ? at : Index3{0, read_.lower.j, at.k + 1};
+    };
+
+    SweepResult result;
+    for (Index3 cursor = read_.lower; cursor.k < end.k; cursor = after(cursor)) {
+      lookahead_.move_to(after(cursor));
+      result.input_is_healthy &= read_cells(cursor);
       for (int axis = 0; axis < grid.dimensions(); ++axis) solve_faces(axis, cursor);
-      for (int axis = 0; axis < 3; ++axis) assemble_edges(axis, cursor);
-      if (job.update.output != nullptr) update(cursor);
-      recorder_.record(cursor);
+      for (int axis = 0; axis < 3; ++axis) {
+        if (grid.has_edges(axis)) assemble_edges(axis, cursor);
+      }
+      update(cursor);
+      record(cursor);
+      if (job.on_faulty_output && !shape().corrects_energy) result.output += survey_output(cursor);
       plan_.advance();
-    });
-    return healthy;
+    }
+    return result;
   }
 
  private:
-  /// The rows that the jobs of one axis cover in this tile.
+  /// What the jobs of one axis cover in this tile.
   struct Ranges {
-    Box cells, faces;       // cells reconstructed along the axis, and the faces between them
-    Box rim;                // those cells with the rim that the tile's edges need
-    Box edge_cells, edges;  // likewise for the edges along the axis
+    Box faces;  // of the tile's cells
+    /// Those with the rim that the tile's edges need, and the cells on either side of them.
+    Box rim_faces, rim_cells;
+    Box edges, edge_faces;  // along the axis, and the faces that are reconstructed to them
+  };
+  struct UpdatedPart {
+    ComponentUpdate<T> update;
+    Box box;
+  };
+  /// Part of a host's view of fluxes or emfs, and the ring that fills it.
+  struct Recording {
+    const View<Real>* view;
+    Box box;
+    Index3 lag;
+    Real* const* record;
+    int row;
   };
 
+  [[nodiscard]] const StateView<Real>& input() const { return *job_->update.input; }
+  [[nodiscard]] BandPart part(Index3 start, const Box& box) const { return {bands_, start, box}; }
+  [[nodiscard]] RowShape columns(const BandPart& lines) const {
+    return lines.columns<T>(bands_, plan_.pitch());
+  }
+  /// Where a patch starts in its band. Lines start with the ghosts of the tile.
+  [[nodiscard]] Index first_column(const BandPart& lines) const {
+    return lines.first_line * bands_.line_length + (lines.patch.lower.i - read_.lower.i);
+  }
+  [[nodiscard]] View<Real> view_of(Real* band, const BandPart& lines) const {
+    return {band + first_column(lines), {1, bands_.line_length, 0}, lines.patch};
+  }
+
   void start(const SweepJob<Real>& job, const Box& tile) {
-    const Grid& grid = job.update.input->grid;
     job_ = &job;
     tile_ = tile;
+    const Grid& grid = input().grid;
+    completed_ = completed_cells(tile, grid);
     read_ = tile.grown(kernels_.ghosts() * grid.active());
-    shape_ = {round_up(read_.extents().i, width<T>), plan_.pitch};
     for (int axis = 0; axis < 3; ++axis) {
       const Index3 along = grid.stagger(axis);
       const Index3 across = grid.active() - along;
-      ranges_[axis] = {tile.grown(along), tile.extended(along),
-                       tile.grown(along + (plan_.edge_radius + 1) * across),
-                       grid.has_edges(axis) ? tile.grown(across) : Box{}, tile.extended(across)};
+      const Box rim = tile.grown((plan_.edge_radius + 1) * across);
+      ranges_[axis] = {tile.extended(along), rim.extended(along), rim.grown(along),
+                       tile.extended(across), tile.grown(across)};
     }
-    for (Loss<Real>& loss : plan_.centred_fields) loss.set_scales(grid, job.update.dt);
-    for (auto& each : plan_.updates) {
-      each.views = job.update.views(each.component);
-      each.rows = tile.owned(each.stagger, grid.cells());
-      each.loss.set_scales(grid, job.update.dt);
-    }
-    aim_lookaheads();
-    recorder_.clear();
-    for (const FluxView<Real>& target : job.recorded) recorder_.add(target, plan_, grid, tile);
+    lookahead_.clear();
+    input().for_each_component([&](int n) {
+      const Index3 stagger = input().stagger(n);
+      lookahead_.follow(input()[n], read_.extended(stagger), stagger - Index3{stagger.i});
+    });
+    start_updates();
+    recordings_.clear();
+    for (const FluxView<Real>& target : job.recorded) start_recording(target);
   }
 
-  /// The faces of each axis fetch the rows of one state.
-  void aim_lookaheads() {
-    for (Lookahead<Real>& lookahead : lookaheads_) lookahead.clear(plan_.cells);
-    for (const auto& each : plan_.updates) {
-      const auto& [input, base, output, backup] = each.views;
-      lookaheads_[0].follow(input, read_.extended(each.stagger), unit(1) + each.stagger);
-      lookaheads_[1].follow(output, each.rows, each.lag);
-      lookaheads_[2].follow(backup.empty() ? base : backup, each.rows, each.lag);
+  void start_updates() {
+    updates_.clear();
+    const Update<Real>& update = job_->update;
+    if (update.output == nullptr) return;
+    const Grid& grid = input().grid;
+    for (Loss<Real>& loss : plan_.centred_fields) loss.set_scales(grid, update.dt);
+    for (auto& [n, lag, loss] : plan_.updates) {
+      loss.set_scales(grid, update.dt);
+      const Box box = tile_.owned(input().stagger(n), grid.cells());
+      updates_.push_back({{update, n, loss.terms}, box});
+      lookahead_.follow((*update.output)[n], box, lag);
+      if (grid.dimensions() == 3) lookahead_.follow(input()[n], box, lag);  // read planes ago
+      if (update.backup != nullptr) lookahead_.follow((*update.backup)[n], box, lag);
+      if (update.base != update.input && update.base != update.output)
+        lookahead_.follow((*update.base)[n], box, lag);
     }
+  }
+
+  /// Records the part of `target` that the tile owns.
+  void start_recording(const FluxView<Real>& target) {
+    const Grid& grid = input().grid;
+    const auto add = [&](const View<Real>& view, Index3 stagger, Index3 lag, Real* const& record,
+                         int row) {
+      const Box box = tile_.owned(stagger, grid.cells()).within(view.box());
+      if (view.empty() || box.empty()) return;
+      recordings_.push_back({&view, box, lag, &record, row});
+      lookahead_.follow(view, box, lag);
+    };
+    for (int axis = 0; axis < 3; ++axis) {
+      for (int n = 0; axis < grid.dimensions() && n < target.face[axis].component_count(); ++n) {
+        if (n == component::field(axis)) continue;
+        add(target.face[axis][n], unit(axis), plan_.lags.faces(axis), plan_.faces[axis].flux,
+            face_row::of(n, axis));
+      }
+      if (!grid.has_edges(axis)) continue;
+      add(target.edge[axis], grid.active() - grid.stagger(axis), plan_.lags.edges(axis),
+          plan_.edges[axis].emf, 0);
+    }
+  }
+
+  bool read_cells(Index3 cursor) {
+    const BandPart lines = part(cursor, read_);
+    return lines.empty() ||
+           CellReader<T>(kernels_.gas, stager_)
+               .read(input(), lines.patch, {plan_.cells + first_column(lines), bands_.line_length},
+                     plan_.pitch());
   }
 
   void solve_faces(int axis, Index3 cursor) {
     const auto& job = plan_.faces[axis];
     const Ranges& range = ranges_[axis];
-    const Index3 row = cursor + job.lag;
-    if (!range.rim.contains_row(row)) return;
-    const bool beside_y = row.j < range.cells.lower.j || row.j >= range.cells.upper.j;
-    const bool beside_z = row.k < range.cells.lower.k || row.k >= range.cells.upper.k;
-    if (beside_y && beside_z) return;
+    const Index3 here = cursor + plan_.lags.faces(axis);
+    // No edge needs a face that lies beside the tile in both y and z.
+    const Box& cells = range.rim_cells;
+    const bool beside_z = axis != 2 && (here.k < tile_.lower.k || here.k >= tile_.upper.k);
+    const auto needed = [&](const Box& rim) {
+      return columns(
+          part(here, axis == 0 && beside_z ? rim.slab(1, tile_.lower.j, tile_.upper.j) : rim));
+    };
 
-    kernels_.reconstructor.run(job.stencil, job.transfers, shape_);
-    if (axis > 0 && row[axis] < tile_.lower[axis]) return;
+    const RowShape reconstructed = needed(cells);
+    if (reconstructed.empty()) return;
+    kernels_.reconstructor.run(job.stencil, job.transfers, reconstructed);
+    const int radius = kernels_.reconstructor.radius;
+    for (int n = 0; radius > 0 && n < shape().scalars; ++n)
+      bound_scalar_row<T>(job.stencil, radius, n, shape().linear_scalars, reconstructed);
 
+    const RowShape recorded = needed(range.rim_faces);
+    if (recorded.empty()) return;
     const SolverKernels<Real>& solver = kernels_.solver;
     const EmfKernels<Real>& emf = kernels_.emf;
-    const bool inside = range.faces.contains_row(row);
-    const bool solves = inside || emf.needs_flux;
-    lookaheads_[axis].move_to(cursor);
-    if (solves) {
-      solver.fan.run(job.rows, shape_, plan_.solver_fan);
-      solver.flux(job.rows, plan_.solver_fan, shape_, job.flux);
+    const BandPart inside = part(here, range.faces);
+    const RowShape solved = emf.needs_flux ? recorded : columns(inside);
+    const bool shares_fan = !solved.empty() && kernels_.emf_shares_fan();
+    if (!solved.empty()) {
+      solver.fan.run(job.rows, shares_fan ? recorded : solved, plan_.solver_fan);
+      solver.flux(job.rows, plan_.solver_fan, solved, job.flux);
     }
-    const StateView<Real>& state = *job_->update.input;
-    if (state.grid.dimensions() > 1) {
-      const bool shares_fan = solves && kernels_.emf_shares_fan();
-      if (!shares_fan && emf.fan.rows > 0) emf.fan.run(job.rows, shape_, plan_.emf_fan);
-      emf.record(job.rows, shares_fan ? plan_.solver_fan : plan_.emf_fan, job.flux, shape_,
+    if (shape().dimensions > 1) {
+      if (!shares_fan && emf.fan.rows > 0) emf.fan.run(job.rows, recorded, plan_.emf_fan);
+      emf.record(job.rows, shares_fan ? plan_.solver_fan : plan_.emf_fan, job.flux, recorded,
                  job.records);
     }
-    if (!inside) return;
-    for (int n = 0; n < static_cast<int>(state.scalars.size()); ++n)
-      scalar_flux_row<T>(job.rows, n, shape_, job.flux);
-    if (job_->troubled.empty()) return;
-    for_each_troubled(job_->troubled, tile_, row, unit(axis), [&](Index3 face) {
-      kernels_.gas.first_order_flux(state, axis, face, job.flux,
-                                    {plan_.column_of(face.i, tile_), plan_.pitch});
-    });
+
+    if (inside.empty()) return;
+    for (int n = 0; n < shape().scalars; ++n)
+      scalar_flux_row<T>(job.rows, n, columns(inside), job.flux);
+    if (job_->amendments != nullptr)
+      job_->amendments->amend_fluxes(input(), axis, view_of(job.flux, inside), plan_.pitch());
   }
 
   void assemble_edges(int axis, Index3 cursor) {
     const auto& job = plan_.edges[axis];
-    const Ranges& range = ranges_[axis];
-    const Index3 row = cursor + job.lag;
-    if (!range.edge_cells.contains_row(row)) return;
+    const Index3 here = cursor + plan_.lags.edges(axis);
+    const RowShape reconstructed = columns(part(here, ranges_[axis].edge_faces));
+    if (reconstructed.empty()) return;
     if (kernels_.emf.reconstructs) {
       for (const auto& stencil : job.stencils)
-        kernels_.reconstructor.run(stencil, plan_.carried_transfers, shape_);
+        kernels_.reconstructor.run(stencil, plan_.carried_transfers, reconstructed);
     }
-    if (!range.edges.contains_row(row)) return;
-    kernels_.emf.edge(job.rows, shape_, job.emf);
-    if (job_->troubled.empty()) return;
-    for_each_troubled(job_->troubled, tile_, row, range.edges.upper - tile_.upper,
-                      [&](Index3 edge) {
-                        job.emf[plan_.column_of(edge.i, tile_)] =
-                            kernels_.gas.first_order_emf(*job_->update.input, axis, edge);
-                      });
+
+    const BandPart edges = part(here, ranges_[axis].edges);
+    if (edges.empty()) return;
+    kernels_.emf.edge(job.rows, columns(edges), job.emf);
+    if (job_->amendments != nullptr)
+      job_->amendments->amend_emfs(input(), axis, view_of(job.emf, edges));
+    if (input().walls.any()) ground_walls(input(), axis, view_of(job.emf, edges));
   }
 
   void update(Index3 cursor) {
-    const Update<Real>& update = job_->update;
-    cursor.i = tile_.lower.i;
-    for (const auto& each : plan_.updates) {
-      if (!each.rows.contains_row(cursor + each.lag)) continue;
-      updater_.update(each.views, each.loss, update.weight, cursor + each.lag,
-                      each.rows.extents().i);
+    for (std::size_t n = 0; n < updates_.size(); ++n) {
+      const auto& job = plan_.updates[n];
+      const BandPart lines = part(cursor + job.lag, updates_[n].box);
+      if (!lines.empty())
+        updates_[n].update.run(lines.patch, job.loss, first_column(lines), stager_);
     }
-    const Index3 cells = cursor + plan_.cell_lag;
-    if (!plan_.centred_fields.empty() && tile_.contains_row(cells))
-      corrector_.remove_centred(update, plan_.centred_fields, cells, tile_.extents().i);
+    if (!shape().corrects_energy || updates_.empty()) return;
+    const BandPart cells = part(cursor + plan_.lags.cell_update(), tile_);
+    for (int axis = 0; !cells.empty() && axis < shape().dimensions; ++axis) {
+      remove_centred_energy(job_->update, axis, cells.patch, plan_.centred_fields[axis],
+                            first_column(cells), stager_);
+    }
+  }
+
+  Survey survey_output(Index3 cursor) {
+    const BandPart lines = part(cursor + plan_.lags.face_update(0), completed_);
+    if (lines.empty()) return {};
+    return CellReader<T>(kernels_.gas, stager_)
+        .survey(*job_->update.output, lines.patch, job_->on_faulty_output);
+  }
+
+  void record(Index3 cursor) const {
+    for (const Recording& each : recordings_) {
+      const BandPart lines = part(cursor + each.lag, each.box);
+      if (lines.empty()) continue;
+      write_patch<T>(
+          {*each.record + each.row * plan_.pitch() + first_column(lines), bands_.line_length},
+          *each.view, lines.patch);
+    }
   }
 
   const RowKernels<T>& kernels_;
-  SweepPlan<Real> plan_;
-  CellReader<T> reader_;
-  RowUpdater<T> updater_;
-  EnergyCorrector<T> corrector_;
-  FluxRecorder<Real> recorder_;
-  std::array<Lookahead<Real>, 3> lookaheads_;
+  Stager<T>& stager_;
+  const Bands bands_;
+  SweepPlan<T> plan_;
+  Lookahead lookahead_;
 
   const SweepJob<Real>* job_ = nullptr;
-  Box tile_, read_;
-  RowShape shape_;
+  Box tile_, read_, completed_;
   std::array<Ranges, 3> ranges_;
+  std::vector<UpdatedPart> updates_;  // one for each job of the plan, or none
+  std::vector<Recording> recordings_;
 };
 
 }  // namespace uct::detail

@@ -1,31 +1,76 @@
-// The wiring of a sweep: which rows each kernel reads and writes, relative to the cursor. The
-// cursor is the row of cells being read; every other job trails it by the reach of its stencil.
+// The wiring of a sweep: which ring each job writes, and which it reads. For each axis:
+//
+//   host ─read→ cells ─reconstruct→ ends ─solve→ fluxes ──────────────────────────────→ update →
+//   host
+//                                     │                                                   ↑
+//                                     └─record→ kept ───────────────────────┬─assemble→ emfs
+//                                               carried ─reconstruct→ ends ─┘
+//
+// The *cursor* is the band of cells being read. Every other job works at a fixed *lag* from it,
+// just far enough behind for its stencil to be complete.
 #pragma once
 
 #include <array>
-#include <uct/integrator/scheme.hpp>
+#include <uct/sweep/kernel_table.hpp>
 #include <uct/sweep/rings.hpp>
-#include <uct/sweep/row_updater.hpp>
+#include <uct/sweep/update.hpp>
 #include <vector>
 
 namespace uct::detail {
 
 /// All that the wiring depends on, besides the scheme.
 struct SweepShape {
+  Bands bands;
   int dimensions = 0;
   int scalars = 0;
-  Index length = 0;  // of the longest tile
-  Index height = 0;  // of the tallest tile, in 3D
   bool corrects_energy = false;
+  bool linear_scalars = false;  // whatever the reconstruction of the gas
 
   friend bool operator==(const SweepShape&, const SweepShape&) = default;
 };
 
-template <Precision Real>
+/// How far each job trails the cursor. For stencils of radius r in cells and e on faces:
+///
+///                      lines behind     planes behind
+///     x-faces          0                r + 1
+///     y-faces          r                r + 1
+///     z-faces          0                r
+///     x- and y-edges   r                r + 1 + e
+///     z-edges          r                r + 1
+///
+/// An update trails these by one more along each axis where it takes a difference.
+///
+/// A tile's ghosts leave room for these lines, so every job finishes a plane with the cursor. The
+/// x- and y-faces wait for the z-faces above them, so that their fluxes are used at once.
+class Lags {
+ public:
+  Lags(int dimensions, int radius, int edge_radius)
+      : dimensions_(dimensions), r_(radius), e_(edge_radius) {}
+
+  [[nodiscard]] Index3 faces(int axis) const {
+    return behind(axis == 1 ? r_ : 0, axis == 2 ? r_ : r_ + 1);
+  }
+  [[nodiscard]] Index3 edges(int axis) const { return behind(r_, r_ + 1 + (axis == 2 ? 0 : e_)); }
+  [[nodiscard]] Index3 cell_update() const { return behind(r_ + 1, r_ + 1); }
+  [[nodiscard]] Index3 face_update(int axis) const {
+    return behind(r_ + (axis == 1 ? 0 : 1), r_ + 1 + e_ + (axis == 2 ? 0 : 1));
+  }
+
+ private:
+  [[nodiscard]] Index3 behind(Index lines, Index planes) const {
+    return {0, dimensions_ > 1 ? -lines : 0, dimensions_ > 2 ? -planes : 0};
+  }
+
+  int dimensions_, r_, e_;
+};
+
+/// The jobs of a sweep, with pointers that `advance` keeps on their bands.
+template <Number T>
 class SweepPlan {
  public:
+  using Real = RealOf<T>;
+
   struct FaceJob {
-    Index3 lag;
     std::vector<Transfer> transfers;
     StencilRows<Real> stencil{};
     FaceRows<Real> rows{};
@@ -33,22 +78,18 @@ class SweepPlan {
     RecordRows<Real> records{};
   };
   struct EdgeJob {
-    Index3 lag;
     std::array<StencilRows<Real>, 2> stencils{};  // for south and north, then west and east
     EdgeRows<Real> rows{};
     Real* emf = nullptr;
   };
   struct UpdateJob {
     int component = 0;
-    Index3 stagger, lag;
+    Index3 lag;
     Loss<Real> loss;
-    UpdatedViews<Real> views;
-    Box rows;
   };
 
-  int edge_radius;
-  Index3 cell_lag, field_lag;
-  Index rows_per_plane, pitch;
+  const int edge_radius;
+  const Lags lags;
 
   Real* cells = nullptr;
   Real* solver_fan = nullptr;
@@ -57,152 +98,151 @@ class SweepPlan {
   std::array<EdgeJob, 3> edges;
   std::vector<Transfer> carried_transfers;
   std::vector<UpdateJob> updates;
-  std::vector<Loss<Real>> centred_fields;  // one for each axis, with the energy correction
+  std::array<Loss<Real>, 3> centred_fields;  // for the energy correction
 
-  template <Number T>
-  SweepPlan(const RowKernels<T>& kernels, const SweepShape& shape)
+  [[gnu::cold]] SweepPlan(const RowKernels<T>& kernels, const SweepShape& shape)
       : edge_radius(kernels.emf.reconstructs ? kernels.reconstructor.radius : 0),
-        cell_lag(-kernels.ghosts() * streamed(shape)),
-        field_lag(cell_lag - (edge_radius + 1) * streamed(shape)),
-        rows_per_plane(shape.dimensions == 3 ? shape.height + kernels.ghosts() + 1 - field_lag.j
-                                             : 0),
-        pitch(pitch_for<T>(shape.length + 2 * kernels.ghosts())),
-        radius_(kernels.reconstructor.radius),
+        lags(shape.dimensions, kernels.reconstructor.radius, edge_radius),
+        kernels_(kernels),
         shape_(shape),
-        rings_(pitch) {
-    cells_ = rings_.add(cell_row::scalar(shape.scalars));
-    right_ = rings_.add(face_row::scalar(shape.scalars));
-    rings_.tap(cells, cells_);
-    rings_.tap(solver_fan, rings_.add(kernels.solver.fan.rows));
-    rings_.tap(emf_fan, rings_.add(kernels.emf.fan.rows));
-    for (Ring& minus : carried_minus_) minus = rings_.add(kernels.emf.carried_rows);
-    for (int row = 0; row < kernels.emf.carried_rows; ++row)
-      carried_transfers.push_back({row, row});
-
-    for (int axis = 0; axis < shape.dimensions; ++axis)
-      wire_faces(axis, kernels.emf, kernels.gas.has_energy);
+        rings_(shape.bands) {
+    add_shared_rings();
+    for (int axis = 0; axis < shape.dimensions; ++axis) wire_faces(axis);
     for (int axis = 0; axis < 3; ++axis) {
-      if (std::max(next_axis(axis), next_axis(axis, 2)) < shape.dimensions)
-        wire_edges(axis, kernels.emf);
+      if (std::max(next_axis(axis), next_axis(axis, 2)) < shape.dimensions) wire_edges(axis);
     }
-    wire_updates(kernels.gas.has_energy, kernels.ghosts());
-
-    rings_.open(rows_per_plane);
+    wire_updates();
+    rings_.open();
   }
   SweepPlan(const SweepPlan&) = delete;
   SweepPlan& operator=(const SweepPlan&) = delete;
   ~SweepPlan() = default;
 
+  [[nodiscard]] const SweepShape& shape() const { return shape_; }
+  [[nodiscard]] Index pitch() const { return rings_.pitch(); }
   void advance() { rings_.advance(); }
 
-  /// Rows start with the ghosts of their tile.
-  [[nodiscard]] Index column_of(Index i, const Box& tile) const {
-    return i - tile.lower.i + radius_ + 1;
-  }
-
  private:
-  using Ring = typename Rings<Real>::Ring;
+  using Ring = typename Rings<T>::Ring;
 
-  static Index3 streamed(const SweepShape& shape) {
-    return {0, shape.dimensions > 1 ? 1 : 0, shape.dimensions > 2 ? 1 : 0};
+  /// Besides the cells, these hold one band that is used at once, so every axis takes its turn.
+  void add_shared_rings() {
+    cells_ = rings_.add(cell_row::scalar(shape_.scalars), cells, {});
+    rings_.add(kernels_.solver.fan.rows, solver_fan, {});
+    rings_.add(kernels_.emf.fan.rows, emf_fan, {});
+    right_states_ = rings_.add(face_row::scalar(shape_.scalars), faces[0].stencil.minus, {});
+    for (int side = 0; side < 2; ++side)
+      far_sides_[side] = rings_.add(kernels_.emf.carried_rows, edges[2].stencils[side].minus, {});
+    for (int row = 0; row < kernels_.emf.carried_rows; ++row)
+      carried_transfers.push_back({row, row});
   }
 
-  /// Each cell is reconstructed once: its minus end is used at once, and its plus end a step later.
-  void wire_stencil(StencilRows<Real>& stencil, Ring from, Index3 at, int along, Ring minus,
-                    Ring plus) {
-    for (int n = 0; n <= 2 * radius_; ++n)
-      rings_.tap(stencil.records[n], from, at + (n - radius_) * unit(along));
-    rings_.tap(stencil.minus, minus);
-    rings_.tap(stencil.plus, plus, at);
+  /// Each cell is reconstructed once. Its minus end is used at once, from the shared ring `minus`.
+  /// Its plus end waits a step along `axis`, in the ring that this returns.
+  Ring wire_stencil(StencilRows<Real>& stencil, Ring from, Index3 lag, int axis, Ring minus,
+                    int numbers) {
+    const int radius = kernels_.reconstructor.radius;
+    for (int n = -radius; n <= radius; ++n)
+      rings_.tap(stencil.records[radius + n], from, lag + n * unit(axis));
+    rings_.tap(const_cast<const Real*&>(stencil.minus), minus, {});
+    return rings_.add(numbers, stencil.plus, lag);
   }
 
-  void wire_faces(int axis, const EmfKernels<Real>& emf, bool has_energy) {
+  void wire_faces(int axis) {
     FaceJob& job = faces[axis];
-    const Index3 at = job.lag = cell_lag + streamed(shape_)[axis] * unit(axis);
+    const Index3 here = lags.faces(axis);
+    const Index3 before = here - unit(axis);
+    const int numbers = face_row::scalar(shape_.scalars);
+
     // Reconstruction also turns a cell's variables into the axes of the face.
-    for (int n = 0; n < component::scalar(shape_.scalars); ++n) {
-      if (n == component::field(axis) || (n == component::energy && !has_energy)) continue;
+    for (const int n : components()) {
+      if (n == component::field(axis) || (n >= component::scalar(0) && shape_.linear_scalars))
+        continue;
       const int from = n < component::scalar(0) ? n : cell_row::scalar(n - component::scalar(0));
       job.transfers.push_back(
           {from, face_row::of(n, axis), n == component::density || n == component::energy});
     }
-    const Ring left = rings_.add(face_row::scalar(shape_.scalars));
-    wire_stencil(job.stencil, cells_, at, axis, right_, left);
+    const Ring left_states = wire_stencil(job.stencil, cells_, here, axis, right_states_, numbers);
+
     job.rows.axis = axis;
-    rings_.tap(job.rows.left, left, at - unit(axis));
-    rings_.tap(job.rows.right, right_);
-    rings_.tap(job.rows.bn, cells_, at, cell_row::low_face(axis));
-    rings_.tap(job.rows.cell_left, cells_, at - unit(axis));
-    rings_.tap(job.rows.cell_right, cells_, at);
-    rings_.tap(job.flux, flux_[axis] = rings_.add(face_row::scalar(shape_.scalars)), at);
-    rings_.tap(job.records.kept, kept_[axis] = rings_.add(emf.kept_rows), at);
-    rings_.tap(job.records.t1, carried_[axis][0] = rings_.add(emf.carried_rows), at);
-    rings_.tap(job.records.t2, carried_[axis][1] = rings_.add(emf.carried_rows), at);
+    rings_.tap(job.rows.left, left_states, before);
+    rings_.tap(job.rows.right, right_states_, {});
+    rings_.tap(job.rows.bn, cells_, here, cell_row::low_face(axis));
+    rings_.tap(job.rows.cell_left, cells_, before);
+    rings_.tap(job.rows.cell_right, cells_, here);
+
+    fluxes_[axis] = rings_.add(numbers, job.flux, here);
+    kept_[axis] = rings_.add(kernels_.emf.kept_rows, job.records.kept, here);
+    carried_[axis] = {rings_.add(kernels_.emf.carried_rows, job.records.t1, here),
+                      rings_.add(kernels_.emf.carried_rows, job.records.t2, here)};
   }
 
-  void wire_edges(int axis, const EmfKernels<Real>& emf) {
+  /// South and north are faces of the next axis, carried along their t1. West and east are faces of
+  /// the axis after, carried along their t2.
+  void wire_edges(int axis) {
     EdgeJob& job = edges[axis];
-    const Index3 at = job.lag =
-        cell_lag - edge_radius * (streamed(shape_) - streamed(shape_)[axis] * unit(axis));
-    // South and north are faces of the next axis, carried along their t1; west and east are faces
-    // of the axis after, carried along their t2.
+    const Index3 here = lags.edges(axis);
     for (int side = 0; side < 2; ++side) {
       const int normal = next_axis(axis, side + 1);
       const int along = next_axis(axis, 2 - side);
-      const Index3 behind = at - unit(along);
-      rings_.tap(job.rows.kept[2 * side], kept_[normal], behind);
-      rings_.tap(job.rows.kept[2 * side + 1], kept_[normal], at);
-      if (emf.reconstructs) {
-        const Ring plus = rings_.add(emf.carried_rows);
-        wire_stencil(job.stencils[side], carried_[normal][side], at, along, carried_minus_[side],
-                     plus);
-        rings_.tap(job.rows.carried[2 * side], plus, behind);
-        rings_.tap(job.rows.carried[2 * side + 1], carried_minus_[side]);
+      const Index3 before = here - unit(along);
+      const int near = 2 * side;
+      const int far = near + 1;
+      rings_.tap(job.rows.kept[near], kept_[normal], before);
+      rings_.tap(job.rows.kept[far], kept_[normal], here);
+
+      const Ring carried = carried_[normal][side];
+      if (kernels_.emf.reconstructs) {
+        const Ring near_sides = wire_stencil(job.stencils[side], carried, here, along,
+                                             far_sides_[side], kernels_.emf.carried_rows);
+        rings_.tap(job.rows.carried[near], near_sides, before);
+        rings_.tap(job.rows.carried[far], far_sides_[side], {});
       } else {
-        rings_.tap(job.rows.carried[2 * side], carried_[normal][side], behind);
-        rings_.tap(job.rows.carried[2 * side + 1], carried_[normal][side], at);
+        rings_.tap(job.rows.carried[near], carried, before);
+        rings_.tap(job.rows.carried[far], carried, here);
       }
     }
-    rings_.tap(job.emf, emf_[axis] = rings_.add(1), at);
+    emfs_[axis] = rings_.add(1, job.emf, here);
   }
 
-  void wire_updates(bool has_energy, int ghosts) {
-    for (int n = 0; n < component::scalar(shape_.scalars); ++n) {
+  void wire_updates() {
+    for (const int n : components()) {
       const bool on_faces = n >= component::field(0) && n < component::field(shape_.dimensions);
-      if (n != component::energy || has_energy) {
-        updates.push_back({n,
-                           on_faces ? unit(n - component::field(0)) : Index3{},
-                           on_faces ? field_lag : cell_lag,
-                           {Terms::of(n, shape_.dimensions)},
-                           {},
-                           {}});
-      }
+      const Index3 lag = on_faces ? lags.face_update(n - component::field(0)) : lags.cell_update();
+      updates.push_back({n, lag, {Terms::of(n, shape_.dimensions)}});
     }
-    for (UpdateJob& job : updates) wire_loss(job.loss, job.component, job.lag + Index3{ghosts});
-    if (!shape_.corrects_energy) return;
-    centred_fields.resize(static_cast<std::size_t>(shape_.dimensions));
-    for (int axis = 0; axis < shape_.dimensions; ++axis) {
+    for (UpdateJob& job : updates) wire_loss(job.loss, job.component, job.lag);
+    for (int axis = 0; shape_.corrects_energy && axis < shape_.dimensions; ++axis) {
       centred_fields[axis].terms = Terms::divergence(component::field(axis), shape_.dimensions);
-      wire_loss(centred_fields[axis], component::field(axis), cell_lag + Index3{ghosts});
+      wire_loss(centred_fields[axis], component::field(axis), lags.cell_update());
     }
   }
 
-  void wire_loss(Loss<Real>& loss, int n, Index3 at) {
+  void wire_loss(Loss<Real>& loss, int n, Index3 here) {
     for (int t = 0; t < loss.terms.count; ++t) {
       const Term term = loss.terms.each[t];
-      const Ring ring = term.edge < 0 ? flux_[term.along] : emf_[term.edge];
+      const Ring ring = term.edge < 0 ? fluxes_[term.along] : emfs_[term.edge];
       const int row = term.edge < 0 ? face_row::of(n, term.along) : 0;
-      rings_.tap(loss.low[t], ring, at, row);
-      rings_.tap(loss.high[t], ring, at + unit(term.along), row);
+      loss.low[t].stride = shape_.bands.line_length;
+      rings_.tap(loss.low[t].first, ring, here, row);
+      rings_.tap(loss.high[t], ring, here + unit(term.along), row);
     }
   }
 
-  int radius_;
+  [[nodiscard]] std::vector<int> components() const {
+    std::vector<int> all;
+    for (int n = 0; n < component::scalar(shape_.scalars); ++n) {
+      if (n != component::energy || kernels_.gas.has_energy) all.push_back(n);
+    }
+    return all;
+  }
+
+  const RowKernels<T>& kernels_;
   SweepShape shape_;
-  Rings<Real> rings_;
-  Ring cells_, right_;
-  std::array<Ring, 2> carried_minus_;
-  std::array<Ring, 3> flux_, kept_, emf_;
+  Rings<T> rings_;
+  Ring cells_, right_states_;
+  std::array<Ring, 2> far_sides_;
+  std::array<Ring, 3> fluxes_, kept_, emfs_;
   std::array<std::array<Ring, 2>, 3> carried_;
 };
 

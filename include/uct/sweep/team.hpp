@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <uct/sweep/sweep.hpp>
 #include <uct/sweep/tiling.hpp>
 #include <vector>
@@ -13,120 +14,190 @@ template <Number T>
 class Team {
  public:
   using Real = RealOf<T>;
+  using State = StateView<Real>;
 
-  Team(RowKernels<T> kernels, bool corrects_energy)
-      : kernels_(std::move(kernels)), shape_{.corrects_energy = corrects_energy} {}
+  /// The longest side of a tile for `sweep_again`.
+  static constexpr Index small_tile = 8;
+
+  Team(RowKernels<T> kernels, bool corrects_energy, bool linear_scalars)
+      : kernels_(std::move(kernels)),
+        corrects_energy_(corrects_energy),
+        linear_scalars_(linear_scalars) {}
 
   [[nodiscard]] const RowKernels<T>& kernels() const { return kernels_; }
-  [[nodiscard]] bool corrects_energy() const { return shape_.corrects_energy; }
+  [[nodiscard]] bool corrects_energy() const { return corrects_energy_; }
 
-  /// Returns whether every cell of the input, ghosts included, was healthy.
-  bool sweep(const SweepJob<Real>& job) {
-    const Tiling<Real> tiles = prepare(*job.update.input);
-    parallel_for(tiles.count(), [&](Index n, int thread) {
-      Member& member = *members_[thread];
-      member.found.healthy &= member.sweep.run(job, tiles[n]);
-    });
-    if (corrects_energy() && job.update.output != nullptr) {
-      const StateView<Real>& output = *job.update.output;
-      for_each_piece(output.grid.cell_box(), [&](Member& member, Index3 first, Index count) {
-        member.corrector.add_staggered(output, first, count);
-      });
+  SweepResult sweep(const SweepJob<Real>& job) {
+    const Grid& grid = job.update.input->grid;
+    const Tiling<Real> tiles(grid, kernels_.ghosts(), thread_count());
+    sweep_tiles(job, tiles.largest(), tiles.count(), [&](Index n) { return tiles[n]; });
+    if (corrects_energy_) {
+      complete_energy(job, grid.cell_box());
+    } else if (job.on_faulty_output && tiles.count() > 1) {
+      survey_seams(job, tiles);
     }
-    return gather().healthy;
-  }
-
-  Survey survey(const StateView<Real>& state) {
-    prepare(state);
-    for_each_piece(state.grid.cell_box(), [&](Member& member, Index3 first, Index count) {
-      member.found += member.reader.survey(kernels_.gas, state, first, {count, pitch_for<T>(count)},
-                                           member.cells.data());
-    });
     return gather();
   }
 
+  /// The same, on small tiles that do not overlap. The rest of the output stays as it is.
+  void sweep_again(const SweepJob<Real>& job, std::span<const Box> tiles) {
+    sweep_tiles(job, {small_tile, small_tile, small_tile}, std::ssize(tiles),
+                [&](Index n) { return tiles[n]; });
+    if (!corrects_energy_) return;
+    for (const Box& tile : tiles) complete_energy(job, tile);
+  }
+
+  /// Makes the scratch for that now, so that a repair allocates nothing.
+  void prepare_small_tiles(const State& state) {
+    enlist(shape_for(state, {small_tile, small_tile, small_tile}));
+  }
+
   /// Calls `on_fault(cell)`, from any thread, for each cell of `box` that is not healthy.
-  template <std::invocable<Index3> OnFault>
-  void find_faults(const StateView<Real>& state, const Box& box, const OnFault& on_fault) {
-    prepare(state);
-    for_each_piece(box, [&](Member& member, Index3 first, Index count) {
-      const bool healthy = member.reader.read(kernels_.gas, state, first,
-                                              {count, pitch_for<T>(count)}, member.cells.data());
-      for (Index i = 0; !healthy && i < count; ++i) {
-        if (member.reader.is_faulty(i)) on_fault(first + Index3{i});
-      }
+  Survey survey(const State& state, const Box& box, FunctionRef<void(Index3)> on_fault = {}) {
+    enlist();
+    for_each_patch_of(box, [&](Member& member, const Box& patch) {
+      member.found.output += reader(member).survey(state, patch, on_fault);
     });
+    return gather().output;
+  }
+
+  Extremes extremes(const State& state, const View<Real>& scalar, const Box& box) {
+    enlist();
+    for_each_patch_of(box, [&](Member& member, const Box& patch) {
+      member.extremes += reader(member).extremes(state, scalar, patch);
+    });
+    Extremes all;
+    for (const auto& member : members_) all += member->extremes;
+    return all;
   }
 
   /// The update of a sweep, but from fluxes in the host's arrays.
   void apply(const Update<Real>& update, const FluxView<Real>& fluxes) {
-    const Grid& grid = update.input->grid;
-    prepare(*update.input);
-    update.input->for_each_component([&](int n) {
-      const UpdatedViews<Real> views = update.views(n);
-      Loss<Real> scaled{Terms::of(n, grid.dimensions())};
-      scaled.set_scales(grid, update.dt);
-      for_each_piece(update.input->box(n), [&](Member& member, Index3 first, Index count) {
-        RowUpdater<T>& updater = member.updater;
-        Loss<Real> loss = scaled;
-        for (int t = 0; t < loss.terms.count; ++t) {
-          const Term term = loss.terms.each[t];
-          const View<Real>& view =
-              term.edge < 0 ? fluxes.face[term.along][n] : fluxes.edge[term.edge];
-          loss.low[t] = updater.stager().read(view, first, count);
-          loss.high[t] = updater.stager().read(view, first + unit(term.along), count);
-        }
-        updater.update(views, loss, update.weight, first, count);
+    const State& input = *update.input;
+    enlist();
+    parallel_slabs(input.grid.cell_box(), [&](const Box& slab, int thread) {
+      Stager<T>& stager = members_[thread]->stager;
+      input.for_each_component([&](int n) {
+        Loss<Real> loss{Terms::of(n, input.grid.dimensions())};
+        loss.set_scales(input.grid, update.dt);
+        const ComponentUpdate<T> component(update, n, loss.terms);
+        for_each_patch<T>(slab.owned(input.stagger(n), input.grid.cells()), [&](const Box& patch) {
+          for (int t = 0; t < loss.terms.count; ++t) {
+            const auto [along, edge, sign] = loss.terms.each[t];
+            const View<Real>& view = edge < 0 ? fluxes.face[along][n] : fluxes.edge[edge];
+            loss.low[t] = stager.read(view, patch);
+            loss.high[t] = stager.read(view, patch.shifted(unit(along))).first;
+          }
+          component.run(patch, loss, 0, stager);
+        });
       });
     });
   }
 
  private:
+  /// One thread's scratch. It keeps a sweep for each of the last few shapes of tile.
   struct alignas(cache_line) Member {
-    Member(const RowKernels<T>& kernels, const SweepShape& shape)
-        : sweep(kernels, shape),
-          cells(cell_row::scalar(shape.scalars) * pitch_for<T>(row_capacity<Real>), 1) {}
+    Stager<T> stager;
+    std::vector<std::unique_ptr<Sweep<T>>> sweeps;
+    SweepResult found;
+    Extremes extremes;
 
-    Sweep<T> sweep;
-    CellReader<T> reader;
-    RowUpdater<T> updater;
-    EnergyCorrector<T> corrector;
-    Buffer<Real> cells;
-    Survey found;
+    [[nodiscard]] Sweep<T>* sweep_for(const SweepShape& shape) const {
+      for (const auto& sweep : sweeps) {
+        if (sweep->shape() == shape) return sweep.get();
+      }
+      return nullptr;
+    }
   };
 
-  /// Visits the rows of `box` on all threads, in pieces that fit the working format.
-  template <std::invocable<Member&, Index3, Index> Visit>
-  void for_each_piece(const Box& box, const Visit& visit) {
-    parallel_row_pieces<Real>(box, [&](Index3 first, Index count, int thread) {
-      visit(*members_[thread], first, count);
+  [[nodiscard]] CellReader<T> reader(Member& member) const { return {kernels_.gas, member.stager}; }
+
+  [[nodiscard]] SweepShape shape_for(const State& state, Index3 tile) const {
+    const int dimensions = state.grid.dimensions();
+    return {Bands::for_tile<T>(tile, dimensions, kernels_.ghosts()), dimensions,
+            static_cast<int>(state.scalars.size()), corrects_energy_, linear_scalars_};
+  }
+
+  void sweep_tiles(const SweepJob<Real>& job, Index3 largest, Index count,
+                   FunctionRef<Box(Index)> tile) {
+    const SweepShape shape = shape_for(*job.update.input, largest);
+    enlist(shape);
+    const auto sweep_one = [&](Index n, int thread) {
+      Member& member = *members_[thread];
+      member.found += member.sweep_for(shape)->run(job, tile(n));
+    };
+    parallel_for(count, sweep_one, Sharing::on_demand);
+  }
+
+  /// What the tiles could not survey by themselves.
+  void survey_seams(const SweepJob<Real>& job, const Tiling<Real>& tiles) {
+    const State& output = *job.update.output;
+    parallel_for(tiles.count(), [&](Index n, int thread) {
+      Member& member = *members_[thread];
+      Box rest = tiles[n];
+      const Box completed = completed_cells(rest, output.grid);
+      for (int axis = 0; axis < 3; ++axis) {
+        for_each_patch<T>(
+            rest.slab(axis, completed.upper[axis], rest.upper[axis]), [&](const Box& patch) {
+              member.found.output += reader(member).survey(output, patch, job.on_faulty_output);
+            });
+        rest.upper[axis] = completed.upper[axis];
+      }
     });
   }
 
-  /// Allocates only when the block needs more than any before it.
-  Tiling<Real> prepare(const StateView<Real>& state) {
-    const int threads = thread_count();
-    const int dimensions = state.grid.dimensions();
-    const Tiling<Real> tiles(state.grid, kernels_.ghosts(), threads);
-    const SweepShape shape{
-        dimensions, static_cast<int>(state.scalars.size()), std::max(shape_.length, tiles.length()),
-        std::max(shape_.height, dimensions == 3 ? tiles.height() : 0), corrects_energy()};
-    if (shape != shape_) members_.clear();
-    shape_ = shape;
-    while (static_cast<int>(members_.size()) < threads)
-      members_.push_back(std::make_unique<Member>(kernels_, shape));
-    for (const auto& member : members_) member->found = {};
-    return tiles;
+  void complete_energy(const SweepJob<Real>& job, const Box& cells) {
+    const State* output = job.update.output;
+    if (output == nullptr) return;
+    for_each_patch_of(cells, [&](Member& member, const Box& patch) {
+      add_staggered_energy(*output, patch, member.stager);
+      if (job.on_faulty_output)
+        member.found.output += reader(member).survey(*output, patch, job.on_faulty_output);
+    });
   }
 
-  [[nodiscard]] Survey gather() const {
-    Survey all;
+  void for_each_patch_of(const Box& box, FunctionRef<void(Member&, const Box&)> visit) {
+    parallel_slabs(box, [&](const Box& slab, int thread) {
+      for_each_patch<T>(slab, [&](const Box& patch) { visit(*members_[thread], patch); });
+    });
+  }
+
+  /// Readies a member for each thread, with no findings, and with a sweep for any `shape`.
+  void enlist(const std::optional<SweepShape>& shape = {}) {
+    const auto threads = static_cast<std::size_t>(thread_count());
+    bool ready = members_.size() >= threads;
+    for (std::size_t n = 0; ready && shape && n < threads; ++n)
+      ready = members_[n]->sweep_for(*shape) != nullptr;
+    if (!ready) allocate(threads, shape);
+    for (const auto& member : members_) {
+      member->found = {};
+      member->extremes = {};
+    }
+  }
+
+  /// Each thread makes its own scratch, which puts the pages on its own NUMA node.
+  [[gnu::cold]] void allocate(std::size_t threads, const std::optional<SweepShape>& shape) {
+    constexpr std::size_t shapes_kept = 16;
+    std::vector<std::unique_ptr<Member>> members = std::move(members_);
+    members.resize(std::max(threads, members.size()));
+    parallel_for(static_cast<Index>(threads), [&](Index n, int /*thread*/) {
+      if (!members[n]) members[n] = std::make_unique<Member>();
+      Member& member = *members[n];
+      if (!shape || member.sweep_for(*shape) != nullptr) return;
+      if (member.sweeps.size() == shapes_kept) member.sweeps.erase(member.sweeps.begin());
+      member.sweeps.push_back(std::make_unique<Sweep<T>>(kernels_, *shape, member.stager));
+    });
+    members_ = std::move(members);
+  }
+
+  [[nodiscard]] SweepResult gather() const {
+    SweepResult all;
     for (const auto& member : members_) all += member->found;
     return all;
   }
 
   RowKernels<T> kernels_;
-  SweepShape shape_;
+  bool corrects_energy_, linear_scalars_;
   std::vector<std::unique_ptr<Member>> members_;
 };
 

@@ -10,7 +10,7 @@ template <Precision Real>
 class Tiling {
  public:
   /// In 3D the rings hold a few planes of a tile, which should stay in cache.
-  static constexpr Index plane_bytes = 36 << 10;
+  static constexpr Index plane_bytes = 48 << 10;
 
   Tiling(const Grid& grid, int ghosts, int threads) : cells_(grid.cells()) {
     // Whole rows stream best, but in 3D longer rows mean a lower tile, with more rim.
@@ -27,8 +27,10 @@ class Tiling {
   }
 
   [[nodiscard]] Index count() const { return parts_.i * parts_.j * parts_.k; }
-  [[nodiscard]] Index length() const { return divide_up(cells_.i, parts_.i); }
-  [[nodiscard]] Index height() const { return divide_up(cells_.j, parts_.j); }
+  [[nodiscard]] Index3 largest() const {
+    return {divide_up(cells_.i, parts_.i), divide_up(cells_.j, parts_.j),
+            divide_up(cells_.k, parts_.k)};
+  }
 
   Box operator[](Index n) const {
     Box tile;

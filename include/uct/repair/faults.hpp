@@ -1,0 +1,117 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <uct/repair/point_gas.hpp>
+
+namespace uct {
+
+/// A state that cannot be advanced, or a step that cannot be completed. The interior of the
+/// caller's state is as it was, so the step can be tried again with a smaller Δt.
+class UnphysicalState : public std::runtime_error {
+ public:
+  UnphysicalState(const std::string& context, Index3 cell, const std::string& variable,
+                  double value)
+      : std::runtime_error(
+            detail::message(context, ": ", variable, " is ", value, " in cell ", cell)),
+        cell_(cell),
+        variable_(variable),
+        value_(value) {}
+
+  /// The global index of the first cell at fault.
+  [[nodiscard]] Index3 cell() const { return cell_; }
+  /// A `component::name`, "pressure" or "div B".
+  [[nodiscard]] const std::string& variable() const { return variable_; }
+  [[nodiscard]] double value() const { return value_; }
+
+ private:
+  Index3 cell_;
+  std::string variable_;
+  double value_;
+};
+
+namespace detail {
+
+/// The blocks that step together. Each must make the same calls in the same order.
+struct AllBlocks {
+  std::function<void(std::span<double>)> maximum;  // empty for a lone block
+
+  template <std::size_t N>
+  [[nodiscard]] std::array<double, N> max(std::array<double, N> values) const {
+    if (maximum) maximum(values);
+    return values;
+  }
+};
+
+struct Fault {
+  static constexpr int pressure = -1;
+  static constexpr int divergence = -2;
+
+  Index3 cell;
+  int variable = pressure;  // or a component
+  double value = 0;
+};
+
+/// Names what is wrong with a cell that a survey has flagged.
+template <Precision Real>
+Fault diagnose(const PointGas<Real>& gas, const StateView<Real>& state, Index3 cell) {
+  const double density = state.density(cell);
+  if (!is_positive(density)) return {cell, component::density, density};
+  for (int n = 0; n < state.component_count(); ++n) {
+    if (state[n].empty()) continue;
+    for (const Index3 at : {cell, cell + state.stagger(n)}) {
+      if (!std::isfinite(state[n](at))) return {cell, n, state[n](at)};
+    }
+  }
+  return {cell, Fault::pressure, gas.to_primitive(state.conserved(cell)).p};
+}
+
+/// The first of the cells that any thread reports, in the order of storage.
+class FirstCell {
+ public:
+  void offer(Index3 cell) {
+    const std::scoped_lock lock(mutex_);
+    if (!first_ || std::array{cell.k, cell.j, cell.i} < std::array{first_->k, first_->j, first_->i})
+      first_ = cell;
+  }
+  [[nodiscard]] std::optional<Index3> get() const { return first_; }
+
+ private:
+  std::mutex mutex_;
+  std::optional<Index3> first_;
+};
+
+/// Every block calls this, and every block throws the same error: that of the first global cell.
+[[noreturn, gnu::cold]] inline void throw_first_fault(const AllBlocks& blocks, const Grid& grid,
+                                                      std::optional<Fault> fault,
+                                                      const std::string& context) {
+  const auto agree = [&](double mine) {
+    if (!fault) mine = -std::numeric_limits<double>::infinity();
+    return blocks.max(std::array{mine})[0];
+  };
+  const Fault mine = fault.value_or(Fault{});
+  Index3 cell = mine.cell + grid.offset();
+  for (const int axis : {2, 1, 0}) {
+    const auto least = static_cast<Index>(-agree(-static_cast<double>(cell[axis])));
+    if (least != cell[axis]) fault.reset();
+    cell[axis] = least;
+  }
+  const auto variable = static_cast<int>(agree(mine.variable));
+  const bool is_nan = agree(std::isnan(mine.value) ? 1 : 0) > 0;
+  const double value = is_nan ? std::numeric_limits<double>::quiet_NaN() : agree(mine.value);
+  const std::string name = variable == Fault::pressure     ? "pressure"
+                           : variable == Fault::divergence ? "div B"
+                                                           : component::name(variable);
+  throw UnphysicalState(context, cell, name, value);
+}
+
+}  // namespace detail
+
+}  // namespace uct

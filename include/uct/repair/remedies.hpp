@@ -1,0 +1,67 @@
+// The last resorts, for single cells. They conserve nothing that they change.
+#pragma once
+
+#include <cmath>
+#include <uct/repair/point_gas.hpp>
+#include <uct/repair/repairs.hpp>
+
+namespace uct::detail {
+
+template <Precision Real>
+bool is_finite(const Conserved<Real>& u) {
+  return std::isfinite(u.rho + u.mx + u.my + u.mz + u.energy + u.bx + u.by + u.bz);
+}
+
+/// The margin keeps a pressure that is far below the kinetic or magnetic energy from rounding away.
+template <Precision Real>
+Real energy_at(const PointGas<Real>& gas, Primitive<Real> w, double pressure) {
+  w.p = static_cast<Real>(pressure);
+  return gas.to_conserved(w).energy * static_cast<Real>(1 + 16 * epsilon<Real>);
+}
+
+/// Where truncation errors of the kinetic and magnetic energy have swallowed the heat, gives a cell
+/// the least entropy of the cells that fed it. No true flow goes lower (Tadmor 1986), so this adds
+/// the least energy that physics allows. A total energy at or below zero has some other cause, and
+/// is left alone.
+template <Precision Real>
+Repairs repair_pressure(const PointGas<Real>& gas, const StateView<Real>& before,
+                        const StateView<Real>& state, Index3 cell, int donors,
+                        FunctionRef<Index3(Index3, int)> donor) {
+  const Conserved<Real> u = state.conserved(cell);
+  if (!is_finite(u) || u.rho <= 0 || u.energy <= 0) return {};
+  double pressure = huge<Real>;
+  for (int n = 0; n < donors; ++n) {
+    const Primitive<Real> w = gas.to_primitive(before.conserved(donor(cell, n)));
+    const double gamma = w.p > 0 ? gas.bulk_modulus(w.rho, w.p) / w.p : 1;
+    pressure = std::min(pressure, w.p * std::pow(static_cast<double>(u.rho) / w.rho, gamma));
+  }
+  state.energy(cell) = energy_at(gas, gas.to_primitive(u), std::max(pressure, 0.0));
+  const double added = static_cast<double>(state.energy(cell)) - u.energy;
+  return {.pressure_repair = 1, .energy_added = added * state.grid.cell_volume()};
+}
+
+/// Lifts a faulty cell to the floors. A cell that is not finite is beyond help, and stays as it is.
+template <Precision Real>
+Repairs apply_floors(const PointGas<Real>& gas, const Floors& floors, const StateView<Real>& state,
+                     Index3 cell) {
+  Repairs repairs;
+  Conserved<Real> u = state.conserved(cell);
+  if (!is_finite(u)) return repairs;
+  const bool emptied = u.rho <= 0;
+  if (emptied) {
+    // Its momentum over a tiny density would be an absurd speed, so the new gas is at rest.
+    state.density(cell) = u.rho = static_cast<Real>(floors.density);
+    for (const View<Real>& momentum : state.momentum) momentum(cell) = 0;
+    for (const View<Real>& scalar : state.scalars) scalar(cell) = 0;
+    u.mx = u.my = u.mz = 0;
+    repairs.density_floor = 1;
+  }
+  if (state.energy.empty()) return repairs;
+  const Primitive<Real> w = gas.to_primitive(u);
+  if (w.p > 0 && emptied) return repairs;
+  state.energy(cell) = energy_at(gas, w, floors.pressure);
+  repairs.pressure_floor = 1;
+  return repairs;
+}
+
+}  // namespace uct::detail

@@ -1,0 +1,64 @@
+// All that the sweep knows of the policies: a table of row kernels. It calls through the table once
+// for each row, which costs nothing measurable and keeps compile time additive in the policies.
+#pragma once
+
+#include <functional>
+#include <uct/sweep/cell_kernels.hpp>
+#include <uct/sweep/face_kernels.hpp>
+
+namespace uct::detail {
+
+template <Precision Real>
+struct GasKernels {
+  bool has_energy = false;
+  std::function<bool(const ConservedRows<Real>&, PatchShape, Patch<Real>, Index)> primitives;
+  std::function<Survey(const ConservedRows<Real>&, PatchShape, Patch<Real>, const Grid&)> survey;
+};
+
+template <Precision Real>
+struct ReconstructorKernels {
+  int radius = 0;
+  std::function<void(const StencilRows<Real>&, std::span<const Transfer>, RowShape)> run;
+};
+
+template <Precision Real>
+struct FanKernel {
+  int rows = 0;
+  const char* type = nullptr;
+  const char* prefix_type = nullptr;  // a fan that its first rows also hold
+  std::function<void(const FaceRows<Real>&, RowShape, Real*)> run, run_unshared;
+};
+
+template <Precision Real>
+struct SolverKernels {
+  FanKernel<Real> fan;
+  std::function<void(const FaceRows<Real>&, const Real*, RowShape, Real*)> flux;
+};
+
+template <Precision Real>
+struct EmfKernels {
+  bool needs_flux = false;
+  bool reconstructs = false;
+  int kept_rows = 0;
+  int carried_rows = 0;
+  FanKernel<Real> fan;
+  std::function<void(const FaceRows<Real>&, const Real*, const Real*, RowShape,
+                     const RecordRows<Real>&)>
+      record;
+  std::function<void(const EdgeRows<Real>&, RowShape, Real*)> edge;
+};
+
+template <Number T>
+struct RowKernels {
+  GasKernels<RealOf<T>> gas;
+  ReconstructorKernels<RealOf<T>> reconstructor;
+  SolverKernels<RealOf<T>> solver;
+  EmfKernels<RealOf<T>> emf;
+
+  [[nodiscard]] int ghosts() const { return reconstructor.radius + 1; }
+  [[nodiscard]] bool emf_shares_fan() const {
+    return emf.fan.type == solver.fan.type || emf.fan.type == solver.fan.prefix_type;
+  }
+};
+
+}  // namespace uct::detail

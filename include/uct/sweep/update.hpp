@@ -1,0 +1,187 @@
+// The divergence and the curl, written once for every axis.
+#pragma once
+
+#include <array>
+#include <uct/grid/state_view.hpp>
+#include <uct/sweep/host_rows.hpp>
+#include <uct/sweep/lookahead.hpp>
+
+namespace uct::detail {
+
+/// output = base + weight (input − base + dt L(input)).
+template <Precision Real>
+struct Update {
+  const StateView<Real>* input = nullptr;
+  const StateView<Real>* base = nullptr;
+  const StateView<Real>* output = nullptr;
+  const StateView<Real>* backup = nullptr;  // if set, receives `base`; not with weight 1
+  double dt = 0;
+  double weight = 1;
+};
+
+/// One direction's share of −dU/dt: `sign` times the difference of a flux or an emf along it.
+struct Term {
+  int along = 0;
+  int edge = -1;  // the axis of the emf, or −1 for the face flux
+  double sign = 1;
+};
+
+struct Terms {
+  std::array<Term, 3> each{};
+  int count = 0;
+
+  /// div F, for component `n` at cell centres.
+  static Terms divergence(int n, int dimensions) {
+    Terms terms;
+    for (int axis = 0; axis < dimensions; ++axis) {
+      if (n != component::field(axis)) terms.each[terms.count++] = {axis};
+    }
+    return terms;
+  }
+
+  /// curl E for a field on faces, and div F for everything else.
+  static Terms of(int n, int dimensions) {
+    const int normal = n - component::field(0);
+    if (normal < 0 || normal >= dimensions) return divergence(n, dimensions);
+    Terms terms;
+    for (const int turn : {1, 2}) {
+      const int along = next_axis(normal, turn);
+      if (along < dimensions)
+        terms.each[terms.count++] = {along, next_axis(normal, 3 - turn), turn == 1 ? 1.0 : -1.0};
+    }
+    return terms;
+  }
+};
+
+/// The rows behind some `Terms`: the loss over Δt is Σ scale (high − low).
+template <Precision Real>
+struct Loss {
+  Terms terms;
+  std::array<Patch<const Real>, 3> low{};
+  std::array<const Real*, 3> high{};  // with the strides of `low`
+  std::array<double, 3> scale{};
+
+  void set_scales(const Grid& grid, double dt) {
+    for (int t = 0; t < terms.count; ++t)
+      scale[t] = terms.each[t].sign * dt / grid.spacing()[terms.each[t].along];
+  }
+};
+
+/// The base cancels in such a stage, so it need not be read.
+constexpr bool is_euler(double weight) { return weight == 1; }
+
+/// One row of a `Loss`.
+template <Number T, int TermCount>
+class LossRow {
+ public:
+  /// `first` is where the patch starts in the rows of `loss`.
+  UCT_KERNEL LossRow(const Loss<RealOf<T>>& loss, Index first, Index j) {
+#pragma GCC unroll 3
+    for (int t = 0; t < TermCount; ++t) {
+      const Index start = first + j * loss.low[t].stride;
+      terms_[t] = {loss.low[t].first + start, loss.high[t] + start, T(loss.scale[t])};
+    }
+  }
+
+  UCT_KERNEL T operator()(Index i) const {
+    T lost = TermCount > 0 ? term(0, i) : T(0);
+    if constexpr (TermCount > 1) lost = lost + term(1, i);
+    if constexpr (TermCount > 2) lost = lost + term(2, i);
+    return lost;
+  }
+
+  UCT_KERNEL void prefetch(Index i) const {
+#pragma GCC unroll 3
+    for (int t = 0; t < TermCount; ++t) prefetch_beyond(terms_[t].high + i);
+  }
+
+ private:
+  struct Difference {
+    const RealOf<T>*low, *high;
+    T scale;
+  };
+
+  UCT_KERNEL T term(int t, Index i) const {
+    return terms_[t].scale * (load<T>(terms_[t].high + i) - load<T>(terms_[t].low + i));
+  }
+
+  std::array<Difference, 3> terms_;
+};
+
+/// The formula of `Update`.
+template <Number T>
+UCT_KERNEL T runge_kutta_sum(T base, T input, T lost, T weight) {
+  return base + weight * ((input - base) - lost);
+}
+
+/// `output` may be `base` or `input`.
+template <Precision Real>
+struct UpdatedRows {
+  Patch<const Real> input, base;
+  Patch<Real> output, backup;
+};
+
+/// An `Euler` stage touches neither `base` nor `backup`.
+template <Number T, int TermCount, bool Euler>
+UCT_ROW_KERNEL void update_rows(const UpdatedRows<RealOf<T>>& rows, const Loss<RealOf<T>>& loss,
+                                Index first, double weight, PatchShape shape) {
+  for (Index j = 0; j < shape.rows; ++j) {
+    const LossRow<T, TermCount> lost(loss, first, j);
+    const RealOf<T>* input = rows.input.row(j);
+    const RealOf<T>* base = rows.base.row(j);
+    RealOf<T>* backup = rows.backup.row(j);
+    RealOf<T>* output = rows.output.row(j);
+    replace_row<T>(output, shape.length, [&](Index i) {
+      prefetch_beyond(output + i);
+      prefetch_beyond(input + i);
+      lost.prefetch(i);
+      if constexpr (Euler) {
+        return load<T>(input + i) - lost(i);
+      } else {
+        const T start = load<T>(base + i);
+        store(backup + i, start);
+        return runge_kutta_sum(start, load<T>(input + i), lost(i), T(weight));
+      }
+    });
+  }
+}
+
+/// Updates patches of one component of a host's state.
+template <Number T>
+class ComponentUpdate {
+ public:
+  using Real = RealOf<T>;
+
+  ComponentUpdate() = default;
+  ComponentUpdate(const Update<Real>& update, int n, const Terms& terms)
+      : input_(&(*update.input)[n]),
+        base_(is_euler(update.weight) ? nullptr : &(*update.base)[n]),
+        output_(&(*update.output)[n]),
+        backup_(update.backup == nullptr ? nullptr : &(*update.backup)[n]),
+        weight_(update.weight),
+        kernel_((is_euler(update.weight) ? kernels<true> : kernels<false>)[terms.count]) {}
+
+  /// `first` is where `patch` starts in the rows of `loss`.
+  UCT_ROW_KERNEL void run(const Box& patch, const Loss<Real>& loss, Index first,
+                          Stager<T>& stager) const {
+    UpdatedRows<Real> rows{stager.read(*input_, patch), {}, stager.read(*output_, patch), {}};
+    if (base_ != nullptr) {
+      rows.base = stager.read(*base_, patch);
+      rows.backup = backup_ != nullptr ? stager.read(*backup_, patch) : stager.bin();
+    }
+    kernel_(rows, loss, first, weight_, shape_of<T>(patch));
+    stager.write_back(rows.output, *output_, patch);
+    if (backup_ != nullptr) stager.write_back(rows.backup, *backup_, patch);
+  }
+
+ private:
+  template <bool Euler>
+  static constexpr std::array kernels{update_rows<T, 0, Euler>, update_rows<T, 1, Euler>,
+                                      update_rows<T, 2, Euler>, update_rows<T, 3, Euler>};
+
+  const View<Real>*input_ = nullptr, *base_ = nullptr, *output_ = nullptr, *backup_ = nullptr;
+  double weight_ = 1;
+  typename decltype(kernels<true>)::value_type kernel_ = nullptr;
+};
+
+}  // namespace uct::detail

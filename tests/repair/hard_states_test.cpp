@@ -1,0 +1,230 @@
+// Random hard states under default options. UCT_TRIALS sets their number, and UCT_FIRST_TRIAL the
+// first seed.
+#include <cstdlib>
+#include <map>
+
+#include "support/grids.hpp"
+
+namespace test {
+namespace {
+
+enum class Side { periodic, outflow, wall, inflow };
+
+struct Trial {
+  explicit Trial(int seed) : random(static_cast<unsigned>(seed)) {
+    names = {pick(run::names_of(run::Part::reconstruction)),
+             pick(run::names_of(run::Part::riemann)), pick(run::names_of(run::Part::emf))};
+    stepper = pick<Stepper>({Stepper::rk2, Stepper::rk3});
+    cells.resize(1 + seed % 3);
+    for (Index& count : cells)
+      count = static_cast<Index>(random.between(3, cells.size() == 3 ? 8 : 15));
+    sheared = cells.size() > 1 && random.between(0, 1) < 0.2;
+    for (std::size_t axis = 0; !sheared && axis < cells.size(); ++axis) {
+      if (random.between(0, 1) < 0.3) continue;
+      for (Side& side : sides[axis])
+        side = pick<Side>({Side::outflow, Side::wall, Side::wall, Side::inflow});
+    }
+    contrast = random.between(0, 4);
+    mach = 50 * square(random.between(0, 1));
+    beta = std::pow(10, random.between(-5, 4));
+    stream = fluid();
+  }
+
+  template <class Value>
+  Value pick(const std::vector<Value>& choices) {
+    return choices[static_cast<std::size_t>(
+        random.between(0, static_cast<double>(choices.size())))];
+  }
+
+  /// Its sound speed is about 1.
+  Fluid fluid() {
+    const double density = random.decades(contrast);
+    const Vector3 direction{random.signed_unit(), random.signed_unit(), random.signed_unit()};
+    return {density, mach / std::sqrt(3.0) * direction, 0.6 * density * random.decades(1)};
+  }
+
+  /// Every cell by itself, or a few large patches.
+  template <class Eos>
+  void set(const State& state, const Eos& eos) {
+    set_noise(state, eos, random.between(0, 1));
+    for (int axis = 0; axis < 3; ++axis)
+      for_each_index(state.grid.face_box(axis),
+                     [&](Index3 at) { state.field[axis](at) *= 2 / std::sqrt(beta); });
+    const bool patchy = random.between(0, 1) < 0.5;
+    const std::vector<Fluid> patches{fluid(), fluid(), fluid(), fluid()};
+    set_fluid(state, eos, [&](Vector3 r) {
+      return patchy ? patches[(r.x < 0.4 ? 0 : 1) + (r.y + r.z < 0.6 ? 0 : 2)] : fluid();
+    });
+    if (!state.scalars.empty()) set_dye(state, [&](Vector3 /*r*/) { return pick<double>({0, 1}); });
+  }
+
+  template <class Eos>
+  void fill_ghosts(const State& state, const Eos& eos) const {
+    const auto kind = [](Side side) {
+      return side == Side::periodic ? Boundary::periodic
+             : side == Side::wall   ? Boundary::reflecting
+                                    : Boundary::outflow;
+    };
+    const Index ghosts = state.ghosts();
+    for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
+      const AxisBoundaries both{kind(sides[axis][0]), kind(sides[axis][1])};
+      Boundaries(both, both, both).fill_axis(state, axis);
+      for (const int side : {0, 1}) {
+        if (sides[axis][side] != Side::inflow) continue;
+        const Index first = side == 0 ? -ghosts : state.grid.cells()[axis];
+        for_each_index(
+            detail::boundary_span(state, 0, axis, ghosts).slab(axis, first, first + ghosts),
+            [&](Index3 ghost) {
+              set_cell(state, eos, ghost, stream);
+              for (const View<double>& scalar : state.scalars) scalar(ghost) = stream.density;
+            });
+      }
+    }
+  }
+
+  [[nodiscard]] bool is_open(int axis, int side) const {
+    return sides[axis][side] == Side::outflow || sides[axis][side] == Side::inflow;
+  }
+
+  Random random;
+  Names names;
+  Stepper stepper{};
+  std::vector<Index> cells;
+  bool sheared = false;
+  std::array<std::array<Side, 2>, 3> sides{};
+  double contrast = 0, mach = 0, beta = 0;
+  Fluid stream;
+};
+
+/// The mass and energy that come through the open sides, from the recorded fluxes.
+class Ledger {
+ public:
+  Ledger(const Trial& trial, const State& state) : trial_(trial), fluxes_(state) {}
+
+  void connect(Options<double>& options) {
+    options.recorded_fluxes = {static_cast<const FluxView<double>&>(fluxes_)};
+    options.source = [this](const Stage<double>& stage) { note(stage); };
+  }
+
+  void close_step() {
+    std::array<double, 2> step{};
+    for (std::size_t n = 0; n < inputs_.size(); ++n) {
+      for (const int q : {0, 1})
+        step[q] = stages(trial_.stepper)[n].weight * step[q] + gains_[n][q];
+    }
+    for (const int q : {0, 1}) gained[q] += step[q];
+  }
+
+  std::array<double, 2> gained{};
+
+ private:
+  /// A stage is known by its input, and the last call for it is the one that counts.
+  void note(const Stage<double>& stage) {
+    const double* input = stage.input.density.first();
+    if (std::ranges::count(inputs_, input) == 0) inputs_.push_back(input);
+    std::array<double, 2>& gain = gains_[std::ranges::find(inputs_, input) - inputs_.begin()];
+    gain = {};
+    const Grid& grid = stage.input.grid;
+    for (int axis = 0; axis < grid.dimensions(); ++axis) {
+      for (const int side : {0, 1}) {
+        if (!trial_.is_open(axis, side)) continue;
+        const Index end = side * grid.cells()[axis];
+        const double scale = (1 - 2 * side) * stage.dt * grid.cell_volume() / grid.spacing()[axis];
+        for_each_index(grid.face_box(axis).slab(axis, end, end + 1), [&](Index3 face) {
+          gain[0] += scale * fluxes_.face[axis].density(face);
+          if (!stage.input.energy.empty()) gain[1] += scale * fluxes_.face[axis].energy(face);
+        });
+      }
+    }
+  }
+
+  const Trial& trial_;
+  Fluxes<double> fluxes_;
+  std::vector<const double*> inputs_;
+  std::array<std::array<double, 2>, 3> gains_{};
+};
+
+template <class Eos>
+Clock run_trial(Trial& trial, const Eos& eos) {
+  const auto scheme = run::named_scheme(eos, trial.names);
+  const int scalars = trial.pick<int>({0, 1});
+  const Fields<double> state(unit_box(trial.cells),
+                             {run::ghosts_of(trial.names), Eos::has_energy, scalars});
+  trial.set(state, eos);
+  const Totals before = totals(state);
+  Options<double> options{.stepper = trial.stepper};
+  Ledger ledger(trial, state);
+  Clock clock;
+  double largest_energy = before.energy;
+  const auto run = [&](auto engine) {
+    const double end = 12 * engine.stable_dt(state);
+    while (clock.time < end && clock.steps < 100000) {
+      engine.step_towards(state, clock, end);
+      ledger.close_step();
+      if (clock.steps % 8 == 1) largest_energy = std::max(largest_energy, totals(state).energy);
+    }
+    CHECK(clock.time == end);
+  };
+  if (trial.sheared) {
+    run(ShearingBox<double>(scheme, state.grid, {.omega = 10}, options, {}, scalars));
+  } else {
+    options.boundary = [&](const State& any, double /*time*/) { trial.fill_ghosts(any, eos); };
+    bool open = false;
+    for (int axis = 0; axis < 3; ++axis)
+      open = open || trial.is_open(axis, 0) || trial.is_open(axis, 1);
+    if (open) ledger.connect(options);
+    run(Integrator<double>(scheme, options));
+  }
+
+  int unphysical = 0;
+  for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+    const Primitive<double> w = state.primitive(eos, cell);
+    unphysical += w.rho > 0 && w.p > 0 ? 0 : 1;
+  });
+  CHECK(unphysical == 0);
+  CHECK(max_div_b(state) < 1e-12);
+  if (scalars > 0) CHECK(dye_excess(state) < 1e-12);
+  const Totals after = totals(state);
+  CHECK(gap(after.mass - before.mass, ledger.gained[0]) <
+        1e-11 * std::max(before.mass, after.mass));
+  if (!trial.sheared) {  // there, the shear does work
+    CHECK(gap(after.energy - before.energy, ledger.gained[1] + clock.repairs.energy_added) <=
+          1e-11 * std::max(largest_energy, after.energy));
+  }
+  return clock;
+}
+
+int setting(const char* name, int otherwise) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? otherwise : std::stoi(text);
+}
+
+}  // namespace
+
+TEST_CASE("Hard states reach their end with default options, and every change is accounted for") {
+  const Threads threads(1);
+  const int first = setting("UCT_FIRST_TRIAL", 0);
+  const int trials = setting("UCT_TRIALS", 240);
+  std::map<std::string, int> runs_with;
+  std::int64_t most_steps = 0;
+  for (int seed = first; seed < first + trials; ++seed) {
+    Trial trial(seed);
+    CAPTURE(seed, trial.names.reconstruction, trial.names.riemann, trial.names.emf, trial.cells,
+            trial.sheared, trial.contrast, trial.mach, trial.beta);
+    Clock clock;
+    CHECK_NOTHROW(clock = seed % 4 == 0 ? run_trial(trial, IsothermalGas(1))
+                                        : run_trial(trial, ideal()));
+    runs_with["first order"] += clock.repairs.first_order > 0 ? 1 : 0;
+    runs_with["pressure repairs"] += clock.repairs.pressure_repair > 0 ? 1 : 0;
+    runs_with["upwind scalars"] += clock.repairs.upwind_scalars > 0 ? 1 : 0;
+    runs_with["retries"] += clock.repairs.retries > 0 ? 1 : 0;
+    most_steps = std::max(most_steps, clock.steps);
+  }
+  for (const auto& [rung, count] : runs_with) {
+    if (trials > 1) CHECK(count > 0);
+    if (std::getenv("UCT_TRIALS") != nullptr) WARN(count << " runs had " << rung);
+  }
+  if (std::getenv("UCT_TRIALS") != nullptr) WARN("the longest took " << most_steps << " steps");
+}
+
+}  // namespace test
