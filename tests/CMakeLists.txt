@@ -11,7 +11,7 @@ else()
   target_link_libraries(catch_main PUBLIC Catch2::Catch2)
 endif()
 
-add_library(test_support OBJECT support/grids.cpp support/integrators.cpp)
+add_library(test_support OBJECT support/grids.cpp support/integrators.cpp support/single_integrator.cpp)
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC uct_schemes_double Catch2::Catch2)
 target_compile_options(test_support PUBLIC -UNDEBUG)

@@ -129,7 +129,9 @@ def test_pressure_repairs_are_counted_and_can_be_refused(uct):
     assert end["repairs_by_kind"]["pressure_repair"] > 0 and end["min_pressure"] > 0
     start = end["energy"] / (1 + end["energy_change"])
     assert end["energy"] - start == pytest.approx(end["energy_added"], rel=1e-6)
-    assert "pressure is -" in uct.refusal(blast + " --no-pressure-repair --no-output")
+    strict = uct.figures(blast + " --no-pressure-repair")
+    assert strict["repairs_by_kind"]["pressure_repair"] == 0 and strict["retries"] > 0
+    assert abs(strict["energy_change"]) < 1e-12
 
 
 def test_giving_up_saves_the_last_good_state(uct):

@@ -3,6 +3,17 @@
 namespace test {
 namespace {
 
+/// Each reconstruction, solver and emf once, in the standard scheme.
+std::vector<Names> each_policy() {
+  std::vector<Names> all;
+  for (const std::string& name : run::names_of(run::Part::reconstruction))
+    all.push_back({name, "hlld", "uct-hlld"});
+  for (const std::string& name : run::names_of(run::Part::riemann))
+    all.push_back({"plm-mc", name, "uct-hlld"});
+  for (const std::string& name : run::names_of(run::Part::emf)) all.push_back(standard(name));
+  return all;
+}
+
 /// The largest change of the field through any face of the walls along `axis`.
 double leak(const State& now, const State& start, int axis) {
   double largest = 0;

@@ -24,11 +24,17 @@ void check_repairs_across_blocks(Index3 ranks) {
     set_fluid(*state, ideal(), [](Vector3 r) {
       return Fluid{1, {r.x < 0.5 ? -20.0 : 20.0, r.y < 0.5 ? -9.0 : 9.0, 0}, 0.5};
     });
+    set_dye(*state,
+            [](Vector3 r) { return std::clamp(0.5 + std::sin(30 * (r.x + r.y)), 0.0, 1.0); });
   }
-  const auto repairs = static_cast<double>(alone.advance(whole, 0, 0.008).first_order);
-  auto shared = static_cast<double>(together.advance(block, 0, 0.008).first_order);
-  mpi.sum({&shared, 1});
-  expect(repairs > 0 && shared == repairs, "the same repairs");
+  const auto counts = [](const Repairs& repairs) {
+    return std::array{static_cast<double>(repairs.first_order),
+                      static_cast<double>(repairs.upwind_scalars)};
+  };
+  const std::array repairs = counts(alone.advance(whole, 0, 0.008));
+  std::array shared = counts(together.advance(block, 0, 0.008));
+  mpi.sum(shared);
+  expect(repairs[0] > 0 && repairs[1] > 0 && shared == repairs, "the same repairs");
   expect(difference(block, whole) == 0, "the same bits after repairs");
   expect(std::abs(mpi.totals(block).mass - totals(whole).mass) < 1e-14 &&
              mpi.max_div_b(block) == max_div_b(whole),
@@ -75,13 +81,10 @@ void check_hard_case(Index3 ranks) {
   }
   const Repairs one = alone.advance(whole, 0, 0.01);
   const Repairs own = together.advance(block, 0, 0.01);
-  std::array shared{static_cast<double>(own.pressure_repair),
-                    static_cast<double>(own.upwind_scalars)};
-  mpi.sum(shared);
-  expect(one.pressure_repair > 0 && shared[0] == static_cast<double>(one.pressure_repair),
+  auto shared = static_cast<double>(own.pressure_repair);
+  mpi.sum({&shared, 1});
+  expect(one.pressure_repair > 0 && shared == static_cast<double>(one.pressure_repair),
          "the same pressure repairs");
-  expect(one.upwind_scalars > 0 && shared[1] == static_cast<double>(one.upwind_scalars),
-         "the same upwind scalars");
   expect(own.retries == one.retries && difference(block, whole) == 0,
          "the same bits in a hard case");
   expect(whole.field[1](5, 11, 5) == 10 && whole.field[2](11, 10, 0) == 5,

@@ -74,29 +74,42 @@ TEST_CASE("Dense, fast gas survives every reconstruction") {
   CHECK_THAT(totals(state).energy - before, near(repairs.energy_added, 1e-14 * before));
 }
 
-TEST_CASE("The blast at low beta ends with default options, or fails if energy must be kept",
-          "[slow]") {
+TEST_CASE("The blast at low beta ends with default options", "[slow]") {
   const IdealGas gas(1.4);
-  Options<double> options{.boundary = Boundaries(Boundary::outflow)};
   const Fields<double> state(unit_box({200, 200}), {2});
   set_blast(state, gas, {28.2, 0, 0});
   const double before = totals(state).energy;
-  SECTION("default") {
-    const Repairs repairs = integrator_for(standard(), options, gas).advance(state, 0, 0.01);
-    CHECK(repairs.pressure_repair > 0);
-    CHECK(repairs.density_floor + repairs.pressure_floor == 0);
-    // The global energy correction errs by 1.3e-3.
-    CHECK(std::abs(totals(state).energy / before - 1) <= 1.3e-3);
-    CHECK_THAT(totals(state).energy - before, near(repairs.energy_added, 1e-9 * before));
-  }
-  SECTION("strict") {
-    options.pressure_repair = false;
-    CHECK_THROWS_WITH(integrator_for(standard(), options, gas).advance(state, 0, 0.01),
-                      says("pressure is -"));
-    CHECK_THAT(totals(state).energy, near(before, 1e-14 * before));
-  }
+  const Repairs repairs =
+      integrator_for(standard(), {.boundary = Boundaries(Boundary::outflow)}, gas)
+          .advance(state, 0, 0.01);
+  CHECK(repairs.pressure_repair > 0);
+  CHECK(repairs.density_floor + repairs.pressure_floor == 0);
+  // The global energy correction errs by 1.3e-3.
+  CHECK(std::abs(totals(state).energy / before - 1) <= 1.3e-3);
+  CHECK_THAT(totals(state).energy - before, near(repairs.energy_added, 1e-9 * before));
   CHECK(least_pressure(state, gas) > 0);
   CHECK(max_div_b(state) < 1e-13);
+}
+
+TEST_CASE("Without pressure repairs, a step keeps the energy or fails") {
+  const IdealGas gas(1.4);
+  auto strict = integrator_for(standard(), {.pressure_repair = false}, gas);
+  const Fields<double> state = strict.make_fields(unit_box({64, 64}));
+  set_blast(state, gas, {28.2, 0, 0});
+  const double before = totals(state).energy;
+  SECTION("steps of a given length") {
+    const auto steps = [&] {
+      for (int n = 0; n < 40; ++n) strict.step(state, 0, strict.stable_dt(state));
+    };
+    CHECK_THROWS_WITH(steps(), says("pressure is -"));
+  }
+  SECTION("steps that may be halved") {
+    const Repairs repairs = strict.advance(state, 0, 0.004);
+    CHECK(repairs.retries > 0);
+    CHECK(repairs.pressure_repair == 0);
+  }
+  CHECK_THAT(totals(state).energy, near(before, 1e-14 * before));
+  CHECK(least_pressure(state, gas) > 0);
 }
 
 TEST_CASE("A pressure repair gives a cell the least entropy around it") {

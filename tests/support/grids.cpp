@@ -23,16 +23,6 @@ void set_blast(const State& state, const IdealGas& gas, Vector3 field) {
   });
 }
 
-std::vector<Names> each_policy() {
-  std::vector<Names> all;
-  for (const std::string& name : run::names_of(run::Part::reconstruction))
-    all.push_back({name, "hlld", "uct-hlld"});
-  for (const std::string& name : run::names_of(run::Part::riemann))
-    all.push_back({"plm-mc", name, "uct-hlld"});
-  for (const std::string& name : run::names_of(run::Part::emf)) all.push_back(standard(name));
-  return all;
-}
-
 double dye_mass(const State& state) {
   double sum = 0;
   for_each_index(state.grid.cell_box(), [&](Index3 cell) { sum += state.scalars[0](cell); });

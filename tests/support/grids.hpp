@@ -8,6 +8,7 @@
 #include "support/points.hpp"
 
 extern template class uct::Integrator<double>;
+extern template class uct::Integrator<float>;
 extern template class uct::ShearingBox<double>;
 extern template class uct::OrbitalAdvection<double>;
 
@@ -18,9 +19,6 @@ using State = StateView<double>;
 using Names = run::SchemeNames;
 
 inline Names standard(const std::string& emf = "uct-hlld") { return {"plm-mc", "hlld", emf}; }
-
-/// Each reconstruction, solver and emf once, in the standard scheme.
-std::vector<Names> each_policy();
 
 template <EquationOfState Eos = IdealGas>
 Integrator<double> integrator_for(const Names& names, const Options<double>& options = {},

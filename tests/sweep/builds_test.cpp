@@ -3,6 +3,18 @@
 #include "support/wide_lanes.hpp"
 
 namespace test {
+namespace {
+
+/// HLL, but for a density that it refuses.
+struct Fussy : Hll {
+  template <EquationOfState Eos, Number T>
+  Flux<T> flux(const Eos& eos, const RiemannProblem<T>& problem, const DavisFan<T>& fan) const {
+    if (any(problem.left.rho > T(5))) throw std::domain_error("too dense");
+    return Hll::flux(eos, problem, fan);
+  }
+};
+
+}  // namespace
 
 TEST_CASE("The scalar build and the compile-time integrator have the bits of the run-time one") {
   auto vectorised = integrator_for({"mp5", "hlld", "uct-gforce", 0.7});
@@ -66,6 +78,14 @@ TEST_CASE("Beyond that range, single precision refuses") {
   const Fields<float> state = single.make_fields(unit_box({8}));
   set_fluid(state, ideal(), [&](Vector3 /*r*/) { return Fluid{scale, {}, scale}; });
   CHECK_THROWS_WITH(single.step(state, 0, 0.01), says("single precision"));
+}
+
+TEST_CASE("A policy that throws on a worker thread is caught by the caller") {
+  const Threads threads(3);
+  CTIntegrator<IdealGas, Mp5, Fussy, UctGforce, double, double> integrator(ideal());
+  const Fields<double> state = integrator.make_fields(unit_box({8, 48}));
+  set_fluid(state, ideal(), [](Vector3 r) { return Fluid{1 + 9 * r.y}; });
+  CHECK_THROWS_WITH(integrator.step(state, 0, 1e-3), says("too dense"));
 }
 
 }  // namespace test

@@ -1,18 +1,6 @@
 #include "support/grids.hpp"
 
 namespace test {
-namespace {
-
-/// HLL, but for a density that it refuses.
-struct Fussy : Hll {
-  template <EquationOfState Eos, Number T>
-  Flux<T> flux(const Eos& eos, const RiemannProblem<T>& problem, const DavisFan<T>& fan) const {
-    if (any(problem.left.rho > T(5))) throw std::domain_error("too dense");
-    return Hll::flux(eos, problem, fan);
-  }
-};
-
-}  // namespace
 
 TEST_CASE("A block of any shape gets the fluxes of the whole, however its lines are joined") {
   const int dimensions = GENERATE(2, 3);
@@ -58,15 +46,6 @@ TEST_CASE("The fastest cell sets the time step, wherever tiles meet") {
     const double reported = integrator.step(state, 0, 1e-5).stable_dt;
     CHECK(reported == integrator.stable_dt(state));
   }
-}
-
-TEST_CASE("A policy that throws on a worker thread is caught by the caller") {
-  const Threads threads(3);
-  Scheme scheme = run::named_scheme(ideal(), standard());
-  Integrator<double> integrator(scheme.use_solver(Fussy{}));
-  const Fields<double> state = integrator.make_fields(unit_box({8, 48}));
-  set_fluid(state, ideal(), [](Vector3 r) { return Fluid{1 + 9 * r.y}; });
-  CHECK_THROWS_WITH(integrator.step(state, 0, 1e-3), says("too dense"));
 }
 
 #ifdef _OPENMP

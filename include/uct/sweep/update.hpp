@@ -175,13 +175,16 @@ class ComponentUpdate {
   }
 
  private:
+  using Kernel = void (*)(const UpdatedRows<Real>&, const Loss<Real>&, Index, double, PatchShape);
+
   template <bool Euler>
-  static constexpr std::array kernels{update_rows<T, 0, Euler>, update_rows<T, 1, Euler>,
-                                      update_rows<T, 2, Euler>, update_rows<T, 3, Euler>};
+  static constexpr std::array<Kernel, 4> kernels{update_rows<T, 0, Euler>, update_rows<T, 1, Euler>,
+                                                 update_rows<T, 2, Euler>,
+                                                 update_rows<T, 3, Euler>};
 
   const View<Real>*input_ = nullptr, *base_ = nullptr, *output_ = nullptr, *backup_ = nullptr;
   double weight_ = 1;
-  typename decltype(kernels<true>)::value_type kernel_ = nullptr;
+  Kernel kernel_ = nullptr;
 };
 
 }  // namespace uct::detail

@@ -17,17 +17,26 @@ bool mirrors(const StateView<Real>& state, int normal, Index3 face) {
   return same;
 }
 
-/// Zeroes those of `emfs`, which run along `axis`, that lie in a wall.
+/// Whether an edge that runs along `axis` borders on a face of a wall.
+template <Precision Real>
+bool lies_in_wall(const StateView<Real>& state, int axis, Index3 edge) {
+  const auto in_wall_across = [&](int turn) {
+    const int normal = next_axis(axis, turn);
+    const bool high = edge[normal] == state.grid.cells()[normal];
+    return (high || edge[normal] == 0) && state.walls.at(normal, high) &&
+           (mirrors(state, normal, edge) ||
+            mirrors(state, normal, edge - unit(next_axis(axis, 3 - turn))));
+  };
+  return in_wall_across(1) || in_wall_across(2);
+}
+
+/// Zeroes those of `emfs` that do.
 template <Precision Real>
 void ground_walls(const StateView<Real>& state, int axis, const View<Real>& emfs) {
-  for (const int turn : {1, 2}) {
-    const int normal = next_axis(axis, turn);
-    const Index3 across = unit(next_axis(axis, 3 - turn));
-    for (const bool high : {false, true}) {
-      const Index wall = high ? state.grid.cells()[normal] : 0;
-      if (!state.walls.at(normal, high)) continue;
-      for_each_index(emfs.box().slab(normal, wall, wall + 1).within(emfs.box()), [&](Index3 edge) {
-        if (mirrors(state, normal, edge) && mirrors(state, normal, edge - across)) emfs(edge) = 0;
+  for (const int normal : {next_axis(axis), next_axis(axis, 2)}) {
+    for (const Index side : {Index{0}, state.grid.cells()[normal]}) {
+      for_each_index(emfs.box().slab(normal, side, side + 1).within(emfs.box()), [&](Index3 edge) {
+        if (lies_in_wall(state, axis, edge)) emfs(edge) = 0;
       });
     }
   }
