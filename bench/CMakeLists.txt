@@ -1,4 +1,4 @@
 find_package(benchmark REQUIRED)
 
-add_executable(uct-bench kernels.cpp steps.cpp zero_overhead.cpp)
+add_executable(uct-bench blocks.cpp kernels.cpp repairs.cpp steps.cpp zero_overhead.cpp)
 target_link_libraries(uct-bench PRIVATE uct_schemes_float benchmark::benchmark_main)

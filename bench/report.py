@@ -75,8 +75,29 @@ def steps(program: Path, repetitions: int) -> None:
           f"{OPERATIONS_PER_CELL_STEP * operation / standard:.0%}.\n")
 
 
+def blocks(program: Path, repetitions: int) -> None:
+    times = measure(program, r"^(blocks/|step/(128\^3|512\^2))", 0.1, repetitions)
+    kinds = ("steps", "stages", "stages-shared")
+    rows = []
+    for size in (name.split("/")[2] for name in times if name.startswith("blocks/steps/")):
+        large = times["step/128^3" if size.endswith("^3") else "step/512^2"]
+        each = (times[f"blocks/{kind}/{size}"] for kind in kinds)
+        rows.append([size, *(f"{1e3 / ns:.1f} ({large / ns:.0%})" for ns in each)])
+    print_table(["blocks, Mzc/s (of one large block)", *kinds], rows)
+    print(f"One large block: {1e3 / times['step/128^3']:.1f} Mzc/s in 3D and "
+          f"{1e3 / times['step/512^2']:.1f} in 2D.\n")
+
+
+def repairs(program: Path, repetitions: int) -> None:
+    times = measure(program, "^repairs/", 0.1, 3 * repetitions)
+    for scheme in policies(times, "repairs"):
+        ratio = times[f"repairs/{scheme}/repaired"] / times[f"repairs/{scheme}/healthy"]
+        print(f"Under {scheme}, a step with 15 to 40 repairs costs {ratio:.2f} healthy ones.")
+    print()
+
+
 def main() -> None:
-    tables = {table.__name__: table for table in (emfs, kernels, overhead, steps)}
+    tables = {table.__name__: table for table in (emfs, kernels, overhead, steps, blocks, repairs)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="the path of uct-bench")
     parser.add_argument("table", nargs="?", choices=tables, help="print only this one")

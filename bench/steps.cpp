@@ -1,10 +1,7 @@
 // Whole steps, with ghosts, checks and Δt, in ns for each cell. Unless its name says otherwise, a
 // case is RK2, MC, HLLD and UCT-HLLD in double precision on one thread.
-#include <map>
-#include <numbers>
-
 #include "run/simulation/policy_list.hpp"
-#include "sample_rows.hpp"
+#include "timed_steps.hpp"
 
 namespace bench {
 namespace {
@@ -20,32 +17,14 @@ struct Case {
   bool energy_correction = false;
 };
 
-uct::Grid grid_of(const Case& c) {
-  using std::numbers::pi;
-  return {c.cells, {-pi, -pi, -pi}, {pi, pi, pi}};
-}
-
-/// Orszag-Tang, modulated along z.
-template <uct::Precision Real, uct::EquationOfState Eos>
-void set_vortex(const uct::StateView<Real>& state, const Eos& eos) {
-  uct::set_field(state,
-                 [](uct::Vector3 r) { return uct::Vector3{-std::sin(r.y), std::sin(2 * r.x), 0}; });
-  uct::set_fluid(state, eos, [](uct::Vector3 r) {
-    const double vz = 0.2 * std::sin(r.z);
-    return uct::Fluid{25.0 / 9, {-(1 + vz) * std::sin(r.y), (1 + vz) * std::sin(r.x), vz}, 5.0 / 3};
-  });
-}
-
-/// Gives `step()`, which takes one more step. It owns all that the step needs.
-using Prepare = std::function<std::function<void()>()>;
+uct::Grid grid_of(const Case& c) { return vortex_grid(c.cells); }
 
 template <class Engine, uct::Precision Real>
 std::function<void()> stepping(const std::shared_ptr<Engine>& engine,
                                const uct::StateView<Real>& state,
                                const std::shared_ptr<void>& owner) {
-  return [engine, state, owner, time = 0.0, dt = engine->stable_dt(state)]() mutable {
-    const double taken = std::exchange(dt, engine->step(state, time, dt).stable_dt);
-    time += taken;
+  return [engine, state, owner, clock = uct::Clock{}]() mutable {
+    engine->step_towards(state, clock, uct::huge<double>);
   };
 }
 
@@ -74,20 +53,7 @@ std::function<void()> prepare_with(const std::shared_ptr<Engine>& engine, const 
 }
 
 void add(const std::string& name, const Case& c, const Prepare& prepare) {
-  const auto time_steps = [=](benchmark::State& state) {
-#ifdef _OPENMP
-    omp_set_num_threads(c.threads);
-#endif
-    // Kept between repetitions, since setting up takes longer than a step.
-    static std::map<std::string, std::function<void()>> prepared;
-    if (!prepared.contains(name)) (prepared[name] = prepare())();
-    const std::function<void()>& step = prepared[name];
-    for ([[maybe_unused]] auto iteration : state) step();
-    report_per_item(state, static_cast<double>(grid_of(c).cell_box().size()));
-  };
-  benchmark::RegisterBenchmark(("step/" + name).c_str(), time_steps)
-      ->UseRealTime()
-      ->Unit(benchmark::kMillisecond);
+  add_steps("step/" + name, grid_of(c).cell_box().size(), prepare, c.threads);
 }
 
 template <uct::Precision Real = double>
@@ -147,8 +113,7 @@ void peak_arithmetic(benchmark::State& state) {
 BENCHMARK(peak_arithmetic)->Name("step/one-operation-at-peak");
 
 bool add_all_steps() {
-  for (const uct::Index n : {16, 32, 64, 128, 256})
-    add(std::to_string(n) + "^3", {.cells = {n, n, n}});
+  for (const uct::Index n : {128, 256}) add(std::to_string(n) + "^3", {.cells = {n, n, n}});
   add("512^2", {.cells = {512, 512}});
   add("ct-contact", {.scheme = {"plm-mc", "hlld", "ct-contact"}});
   add("roe", {.scheme = {"plm-mc", "roe", "uct-hlld"}});

@@ -1,6 +1,11 @@
 // UCT-HLLD through its policies, against the same formulas written out on bare vector registers.
 #include "sample_rows.hpp"
 
+// As in batch.hpp: g++ 12 wrongly warns about its own AVX-512 intrinsics.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+
 namespace bench {
 namespace {
 
