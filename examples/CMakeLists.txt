@@ -10,10 +10,24 @@ if(UCT_BUILD_CUDA_EXAMPLE AND UCT_NVCC)
   file(GLOB_RECURSE headers ${PROJECT_SOURCE_DIR}/include/*.hpp)
   set(program ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/cuda_stage)
   add_custom_command(OUTPUT ${program}
-    COMMAND ${UCT_NVCC} -std=c++20 -Werror all-warnings -I${PROJECT_SOURCE_DIR}/include
+    COMMAND ${UCT_NVCC} -std=c++20 -Werror all-warnings -gencode arch=compute_80,code=sm_80
+            -gencode arch=compute_90,code=sm_90 -I${PROJECT_SOURCE_DIR}/include
             ${CMAKE_CURRENT_SOURCE_DIR}/cuda_stage.cu -o ${program}
-    DEPENDS cuda_stage.cu point_kernel_stage.hpp ${headers} VERBATIM)
+    DEPENDS cuda_stage.cu ${headers} VERBATIM)
   add_custom_target(cuda_example ALL DEPENDS ${program})
+endif()
+
+find_package(Kokkos QUIET)
+if(Kokkos_FOUND)
+  add_executable(kokkos_stage kokkos_stage.cpp)
+  if(Kokkos_PACKAGE_LIST)  # as a part of Trilinos, whose Kokkos::kokkos is broken on Debian
+    target_include_directories(kokkos_stage SYSTEM PRIVATE ${Kokkos_INCLUDE_DIRS})
+    target_link_libraries(kokkos_stage PRIVATE uct_program ${Kokkos_LIBRARIES})
+  else()
+    target_link_libraries(kokkos_stage PRIVATE uct_program Kokkos::kokkos)
+  endif()
+else()
+  message(STATUS "Skipping kokkos_stage, for want of Kokkos")
 endif()
 
 add_subdirectory(run)

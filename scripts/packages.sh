@@ -3,8 +3,8 @@
 driver_packages=(g++ cmake ninja-build libxsimd-dev libcli11-dev libhdf5-dev nlohmann-json3-dev
                  libpng-dev libtomlplusplus-dev)
 plot_packages=(python3 python3-h5py python3-matplotlib)
-test_packages=("${driver_packages[@]}" "${plot_packages[@]}" catch2 libeigen3-dev git
-               libopenmpi-dev openmpi-bin python3-pytest)
+test_packages=("${driver_packages[@]}" "${plot_packages[@]}" catch2 libeigen3-dev git pkgconf
+               libopenmpi-dev openmpi-bin python3-pytest libtrilinos-kokkos-dev)
 bench_packages=("${driver_packages[@]}" libbenchmark-dev python3)
 
 install_missing() {

@@ -1,14 +1,10 @@
 enable_language(C)  # FindHDF5 needs it
-find_package(CLI11 REQUIRED)
-find_package(HDF5 REQUIRED COMPONENTS C CXX)
-find_package(nlohmann_json REQUIRED)
-find_package(PNG REQUIRED)
-find_package(tomlplusplus REQUIRED)
+uct_needs(uct-run UCT_BUILD_EXAMPLES CLI11 "HDF5 COMPONENTS C" Iconv nlohmann_json PNG tomlplusplus)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp output/*.cpp settings/*.cpp system/*.cpp ../problems/*.cpp)
 add_executable(uct-run ${sources} simulation/measure.cpp simulation/simulation.cpp)
 target_link_libraries(uct-run PRIVATE uct_schemes_float
-  CLI11::CLI11 HDF5::HDF5 nlohmann_json::nlohmann_json PNG::PNG tomlplusplus::tomlplusplus)
+  CLI11::CLI11 HDF5::HDF5 Iconv::Iconv nlohmann_json::nlohmann_json PNG::PNG tomlplusplus::tomlplusplus)
 if(MPI_CXX_FOUND)
   target_link_libraries(uct-run PRIVATE MPI::MPI_CXX)
   set_source_files_properties(system/ranks.cpp PROPERTIES COMPILE_DEFINITIONS UCT_RUN_HAS_MPI)

@@ -164,7 +164,7 @@ def test_a_failed_write_leaves_the_previous_snapshot_whole(uct):
     [snapshot] = uct.snapshots("run")
     before = snapshot.read_bytes()
     cause = uct.refusal(f"--restart {snapshot} --steps 2", preexec_fn=lambda: resource.setrlimit(
-        resource.RLIMIT_FSIZE, (len(before) // 2,) * 2))
+        resource.RLIMIT_FSIZE, (len(before) - 1000,) * 2))
     assert "cannot write" in cause and "File too large" in cause
     assert uct.snapshots("run") == [snapshot] and snapshot.read_bytes() == before
     assert not list(uct.folder.glob("run/*.partial"))

@@ -122,6 +122,8 @@ void check_zero_net_flux(Index3 ranks) {
 int main(int argc, char** argv) {
   int provided = 0;
   MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+  // It outlives MPI, which must do no harm.
+  const uct::MpiDomain survivor(MPI_COMM_WORLD, test::unit_box({40}), {}, 2);
   const int status = uct::run_on_all_ranks(MPI_COMM_WORLD, [&] {
     int rank = 0;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);

@@ -3,22 +3,12 @@
 #include <uct/interop/eigen.hpp>
 #include <unsupported/Eigen/CXX11/Tensor>
 
-#include "support/grids.hpp"
+#include "support/host.hpp"
 
 namespace test {
 namespace {
 
 constexpr Index ghosts = 2;
-
-class Arrays {
- public:
-  double* add(Index size) {
-    return arrays_.emplace_back(static_cast<std::size_t>(size), std::nan("")).data();
-  }
-
- private:
-  std::deque<std::vector<double>> arrays_;
-};
 
 template <class ViewOf>
 void check_layout(const Grid& grid, const ViewOf& view_for) {
@@ -55,25 +45,17 @@ TEST_CASE("Host layouts give the bits of the owning fields") {
   const Grid grid = unit_box(GENERATE(std::vector<Index>{13, 6, 5}, std::vector<Index>{3, 7}));
   const Box cells = grid.cell_box(ghosts);
   const auto in_cells = [](int n) { return n < component::field(0); };
-  Arrays arrays;
+  Exact<> arrays;
   double* const fluid = arrays.add(5 * cells.size());
 
-  SECTION("Athena++ and AthenaK") {
+  SECTION("stacked") {
     check_layout(grid, [&](int n, const Box& box) {
-      return in_cells(n) ? stacked_view(fluid, cells, n) : dense_view(arrays.add(box.size()), box);
+      return in_cells(n) ? stacked_view(fluid, cells, n) : arrays(box);
     });
   }
-  SECTION("Idefix") {
-    const Box faces = cells.extended(grid.active());
-    double* const field = arrays.add(3 * faces.size());
-    check_layout(grid, [&](int n, const Box& /*box*/) {
-      return in_cells(n) ? stacked_view(fluid, cells, n) : stacked_view(field, faces, n - 5);
-    });
-  }
-  SECTION("PLUTO") {
+  SECTION("interleaved") {
     check_layout(grid, [&](int n, const Box& box) {
-      return in_cells(n) ? interleaved_view(fluid, cells, 4 - n, 5)
-                         : dense_view(arrays.add(box.size()), box);
+      return in_cells(n) ? interleaved_view(fluid, cells, 4 - n, 5) : arrays(box);
     });
   }
   SECTION("Fortran, with high faces and cells that count from 1") {
@@ -102,7 +84,7 @@ TEST_CASE("Host layouts give the bits of the owning fields") {
 }
 
 TEST_CASE("Eigen's types give the bits of the owning fields") {
-  Arrays arrays;
+  Exact<> arrays;
   std::deque<Eigen::ArrayXXd> owned;
   const auto size = [](const Box& box, int axis) { return box.extents()[axis]; };
 

@@ -1,63 +1,67 @@
-// The little of HDF5 that snapshots use.
+// The little of HDF5 that the driver uses. It is the C interface: parallel builds often lack the
+// other.
 #pragma once
 
-#include <H5Cpp.h>
+#include <hdf5.h>
 
-#include <array>
+#include <stdexcept>
 #include <string>
-#include <uct/grid/box.hpp>
+#include <uct/grid/view.hpp>
+#include <utility>
+#include <vector>
+
+#include "run/system/files.hpp"
 
 namespace run::hdf5 {
 
-inline void start() { H5::Exception::dontPrint(); }
+struct Error : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
-inline H5::StrType text_type() {
-  H5::StrType type(H5::PredType::C_S1, H5T_VARIABLE);
-  type.setCset(H5T_CSET_UTF8);
-  return type;
-}
+/// Owns anything that HDF5 has opened.
+class Handle {
+ public:
+  /// Throws an Error with HDF5's own reason if `id` says that a call failed.
+  explicit Handle(hid_t id);
+  Handle(Handle&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
+  Handle(const Handle&) = delete;
+  Handle& operator=(const Handle&) = delete;
+  Handle& operator=(Handle&&) = delete;
+  ~Handle();
 
-template <class Value>
-const H5::PredType& type_of() {
-  return std::same_as<Value, double> ? H5::PredType::NATIVE_DOUBLE : H5::PredType::NATIVE_INT64;
-}
+  operator hid_t() const { return id_; }
+  /// Unlike the destructor, this reports a failure to write.
+  void close_file();
 
-template <class Value>
-  requires std::same_as<Value, double> || std::same_as<Value, std::int64_t>
-void put(const H5::H5Object& object, const char* name, Value value) {
-  object.createAttribute(name, type_of<Value>(), H5::DataSpace()).write(type_of<Value>(), &value);
-}
+ private:
+  hid_t id_;
+};
 
-inline void put(const H5::H5Object& object, const char* name, const std::string& text) {
-  object.createAttribute(name, text_type(), H5::DataSpace()).write(text_type(), text);
-}
+bool is_hdf5(const Path& path);
+Handle open_file(const Path& path);
+Handle create_file(const Path& path);
+Handle open(hid_t parent, const std::string& name);
+Handle create_group(hid_t parent, const std::string& name);
 
-template <class Value>
-Value get(const H5::H5Object& object, const char* name) {
-  const H5::Attribute attribute = object.openAttribute(name);
-  if (attribute.getSpace().getSimpleExtentNpoints() != 1)
-    throw H5::AttributeIException("get", std::string(name) + " is not a single value");
-  Value value{};
-  if constexpr (std::same_as<Value, std::string>) {
-    attribute.read(attribute.getStrType(), value);
-  } else {
-    attribute.read(type_of<Value>(), &value);
-  }
-  return value;
-}
+bool has_attribute(hid_t object, const char* name);
+void put(hid_t object, const char* name, double value);
+void put(hid_t object, const char* name, std::int64_t value);
+void put(hid_t object, const char* name, const std::string& text);
+double get_number(hid_t object, const char* name);
+std::int64_t get_count(hid_t object, const char* name);
+std::string get_text(hid_t object, const char* name);
 
-/// HDF5 lists the slowest axis first.
-inline std::array<hsize_t, 3> zyx(uct::Index3 n) {
-  return {static_cast<hsize_t>(n.k), static_cast<hsize_t>(n.j), static_cast<hsize_t>(n.i)};
-}
+/// With the slowest axis first.
+using Shape = std::vector<hsize_t>;
+Shape zyx(uct::Index3 extents);
+Shape shape_of(hid_t dataset);
 
-inline H5::DataSpace space_of(uct::Index3 extents) { return {3, zyx(extents).data()}; }
-
-inline H5::DataSpace part_of(const H5::DataSpace& whole, const uct::Box& box) {
-  H5::DataSpace part;
-  part.copy(whole);
-  part.selectHyperslab(H5S_SELECT_SET, zyx(box.extents()).data(), zyx(box.lower).data());
-  return part;
-}
+Handle create_dataset(hid_t parent, const std::string& name, hid_t type, const Shape& shape);
+void write_numbers(hid_t parent, const std::string& name, const std::vector<double>& values);
+std::vector<double> read_numbers(hid_t dataset);
+/// `values` is dense, and indexed as the dataset is.
+void write_part(hid_t dataset, const uct::View<double>& values);
+/// Fills `box` of such a view. A dataset of fewer than three axes lacks the slowest.
+void read_part(hid_t dataset, const uct::View<double>& values, const uct::Box& box);
 
 }  // namespace run::hdf5

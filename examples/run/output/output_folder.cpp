@@ -80,6 +80,10 @@ OutputFolder::OutputFolder(const Request& request)
   require(overwrite_ || results_in(path_).empty() || continues(path_, restart_), path_.string(),
           " holds earlier results; name another folder with --output, or add --overwrite");
   require_writable(path_ / "history.csv");
+  std::uintmax_t replaced = 0;
+  for (const Path& file : results_in(path_))
+    replaced += overwrite_ && fs::is_regular_file(file) ? fs::file_size(file) : 0;
+  require_room_for_snapshot(path_, request, replaced);
 }
 
 void OutputFolder::clear_if_asked() {

@@ -16,6 +16,10 @@ inline constexpr std::array viewed_quantities{"density",    "pressure", "velocit
 /// Every rank calls this; the leader writes, one piece of one block at a time.
 void write_snapshot(const Path& path, const Simulation& simulation);
 
+/// Throws if `folder` could not take one. Only the leader calls this.
+void require_room_for_snapshot(const Path& folder, const Request& request,
+                               std::uintmax_t to_be_freed);
+
 struct StoredSettings {
   Texts texts;
   /// Those that were worked out rather than given. Version 1 does not say.

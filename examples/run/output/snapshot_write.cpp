@@ -13,17 +13,16 @@ namespace run {
 namespace {
 
 /// Null on the ranks that only send.
-using Target = const H5::H5File*;
+using Target = const hdf5::Handle*;
 
 /// Writes one array in pieces of whole rows, so that no rank holds more than a piece of another's.
-void write_array(Target file, const std::string& name, const H5::PredType& type,
-                 const Simulation& simulation, Index3 stagger,
-                 const std::function<double(Index3)>& value) {
+void write_array(Target file, const std::string& name, hid_t type, const Simulation& simulation,
+                 Index3 stagger, const std::function<double(Index3)>& value) {
   constexpr uct::Index piece_size = 1 << 16;
-  std::optional<H5::DataSet> dataset;
+  std::optional<hdf5::Handle> dataset;
   if (file != nullptr)
-    dataset = file->createDataSet(name, type,
-                                  hdf5::space_of(simulation.request().domain.cells() + stagger));
+    dataset.emplace(hdf5::create_dataset(*file, name, type,
+                                         hdf5::zyx(simulation.request().domain.cells() + stagger)));
   Numbers values;
   for (int rank = 0; rank < ranks::count(); ++rank) {
     if (!dataset && rank != ranks::mine()) continue;
@@ -41,8 +40,7 @@ void write_array(Target file, const std::string& name, const H5::PredType& type,
         ranks::receive(rank, values);
       }
       if (dataset) {
-        dataset->write(values.data(), H5::PredType::NATIVE_DOUBLE, hdf5::space_of(piece.extents()),
-                       hdf5::part_of(dataset->getSpace(), piece.shifted(block.offset())));
+        hdf5::write_part(*dataset, view.shifted(block.offset()));
       } else {
         ranks::send_to_leader(values);
       }
@@ -53,25 +51,18 @@ void write_array(Target file, const std::string& name, const H5::PredType& type,
 void write_arrays(Target file, const Simulation& simulation) {
   const State& state = simulation.state();
   state.for_each_component([&](int n) {
-    write_array(file, "state/" + uct::component::name(n), H5::PredType::IEEE_F64LE, simulation,
+    write_array(file, "state/" + uct::component::name(n), H5T_IEEE_F64LE, simulation,
                 state.stagger(n), state[n]);
   });
   for (const std::string name : viewed_quantities) {
     const Quantity quantity = named_quantity(normalised(name));
-    write_array(file, "cells/" + name, H5::PredType::IEEE_F32LE, simulation, {}, [&](Index3 at) {
+    write_array(file, "cells/" + name, H5T_IEEE_F32LE, simulation, {}, [&](Index3 at) {
       return quantity(cell_of(state, simulation.request().setup.gas, at));
     });
   }
 }
 
-void write_numbers(const H5::Group& group, const std::string& name, const Numbers& values) {
-  const hsize_t size = values.size();
-  group.createDataSet(name, H5::PredType::IEEE_F64LE, H5::DataSpace(1, &size))
-      .write(values.data(), H5::PredType::NATIVE_DOUBLE);
-}
-
-void write_description(const H5::H5File& file, const Simulation& simulation,
-                       const std::string& hash) {
+void write_description(hid_t file, const Simulation& simulation, const std::string& hash) {
   const Record& record = simulation.record();
   hdf5::put(file, "format", "uct-snapshot");
   hdf5::put(file, "format_version", std::int64_t{snapshot_format_version});
@@ -87,45 +78,69 @@ void write_description(const H5::H5File& file, const Simulation& simulation,
   hdf5::put(file, "pressure_repairs", record.repairs.pressure_repair);
   hdf5::put(file, "energy_added", record.repairs.energy_added);
 
-  const H5::Group history = file.createGroup("history");
+  const hdf5::Handle history = hdf5::create_group(file, "history");
   hdf5::put(history, "columns", Json(record.history.columns).dump());
   for (const std::string& name : record.history.columns)
-    write_numbers(history, name, record.history.column(name));
+    hdf5::write_numbers(history, name, record.history.column(name));
 
   const uct::Grid& domain = simulation.request().domain;
-  const H5::Group faces = file.createGroup("faces");
+  const hdf5::Handle faces = hdf5::create_group(file, "faces");
   for (int axis = 0; axis < 3; ++axis) {
     Numbers positions;
     for (uct::Index n = 0; n <= domain.cells()[axis]; ++n) {
       positions.push_back(domain.domain_lower()[axis] +
                           static_cast<double>(n) * domain.spacing()[axis]);
     }
-    write_numbers(faces, std::string(1, "xyz"[axis]), positions);
+    hdf5::write_numbers(faces, std::string(1, "xyz"[axis]), positions);
   }
-  file.createGroup("state");
-  file.createGroup("cells");
+  hdf5::create_group(file, "state");
+  hdf5::create_group(file, "cells");
+}
+
+void write_file(const Path& path, const std::function<void(const hdf5::Handle&)>& fill) {
+  write_atomically(path, [&](const Path& draft) {
+    try {
+      hdf5::Handle file = hdf5::create_file(draft);
+      fill(file);
+      file.close_file();
+    } catch (const hdf5::Error&) {
+      throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
+    }
+  });
 }
 
 }  // namespace
 
 void write_snapshot(const Path& path, const Simulation& simulation) {
-  hdf5::start();
   const std::string hash = state_hash(simulation.state());
   if (!ranks::leads()) {
     write_arrays(nullptr, simulation);
     return;
   }
-  write_atomically(path, [&](const Path& draft) {
-    try {
-      H5::H5File file(draft.string(), H5F_ACC_TRUNC);
-      write_description(file, simulation, hash);
-      write_arrays(&file, simulation);
-      file.flush(H5F_SCOPE_GLOBAL);
-      file.close();
-    } catch (const H5::Exception&) {
-      throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
-    }
+  write_file(path, [&](const hdf5::Handle& file) {
+    write_description(file, simulation, hash);
+    write_arrays(&file, simulation);
   });
+}
+
+void require_room_for_snapshot(const Path& folder, const Request& request,
+                               std::uintmax_t to_be_freed) {
+  const Path trial = folder / "snapshot-trial.h5";
+  write_file(trial, [](const hdf5::Handle& /*file*/) {});
+  const std::size_t cell = (has_energy(request.setup.gas) ? 8 : 7) * sizeof(double) +
+                           viewed_quantities.size() * sizeof(float);
+  const std::uintmax_t bytes = cell * static_cast<std::uintmax_t>(request.domain.cell_box().size());
+  // A sparse file takes no room, but meets any limit on size.
+  std::error_code error;
+  std::filesystem::resize_file(trial, bytes, error);
+  std::filesystem::remove(trial);
+  std::error_code unknown;
+  const std::filesystem::space_info space = std::filesystem::space(folder, unknown);
+  if (!unknown && space.capacity > 0 && space.available + to_be_freed < bytes)
+    error = std::make_error_code(std::errc::no_space_on_device);
+  if (error)
+    throw std::system_error(
+        error, message("cannot write a snapshot of ", bytes, " bytes in ", folder.string()));
 }
 
 }  // namespace run

@@ -22,11 +22,13 @@ std::string trimmed(const std::string& text) {
 }
 
 double parse_number(const Option& option, const std::string& text) {
-  const std::string digits = text.starts_with('+') ? text.substr(1) : text;
-  double value = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  require(error == std::errc() && end == digits.data() + digits.size() && std::isfinite(value),
-          option.name, " must be a finite number, not '", text, "'");
+  // Not std::from_chars, which libc++ long lacked for doubles.
+  char* end = nullptr;
+  const double value = std::strtod(text.c_str(), &end);
+  const bool decimal =
+      !text.empty() && text.find_first_not_of("0123456789+-.eE") == std::string::npos;
+  require(decimal && *end == '\0' && std::isfinite(value), option.name,
+          " must be a finite number, not '", text, "'");
   const bool whole = option.kind == Kind::integer || option.kind == Kind::integers;
   require(!whole || value == std::floor(value), option.name, " must be a whole number, not ", text);
   const auto [low, high, excludes_low] = option.range;

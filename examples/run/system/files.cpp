@@ -68,7 +68,8 @@ void write_atomically(const Path& path, const std::function<void(const Path&)>& 
   try {
     write(draft);
     const int file = open(draft.c_str(), O_RDONLY);
-    const bool on_disk = file >= 0 && fsync(file) == 0;
+    // Some file systems cannot be asked to sync.
+    const bool on_disk = file >= 0 && (fsync(file) == 0 || errno == EINVAL || errno == ENOTSUP);
     if (file >= 0) close(file);
     if (!on_disk) fail("write", path);
     std::filesystem::rename(draft, path);

@@ -5,10 +5,10 @@
 
 #include <csignal>
 #include <cstdlib>
-#include <fstream>
 #include <iomanip>
 
 #include "problems/require.hpp"
+#include "run/system/job_limits.hpp"
 #include "run/system/ranks.hpp"
 
 namespace run {
@@ -17,10 +17,8 @@ namespace {
 volatile std::sig_atomic_t last_signal = 0;  // NOLINT(*-avoid-non-const-global-variables)
 
 double memory_per_rank() {
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
-    bytes = std::min(bytes, limit);
+  const double bytes = std::min(job_limits().bytes, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                                                        static_cast<double>(sysconf(_SC_PAGESIZE)));
   rlimit address_space{};
   getrlimit(RLIMIT_AS, &address_space);
   return std::min(bytes / ranks::count_on_this_node(), static_cast<double>(address_space.rlim_cur));
@@ -37,9 +35,11 @@ void require_memory(double bytes) {
 void use_threads([[maybe_unused]] std::optional<int> threads) {
 #ifdef _OPENMP
   if (!threads && std::getenv("OMP_NUM_THREADS") == nullptr) {
-    const auto share =
-        static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / ranks::count_on_this_node();
-    threads = std::clamp(share, 1, omp_get_num_procs());
+    // OpenMP counts the cores of this process's mask.
+    const double share =
+        std::min<double>(omp_get_num_procs() / static_cast<double>(ranks::count_on_my_cores()),
+                         job_limits().cores / ranks::count_on_this_node());
+    threads = std::max(1, static_cast<int>(share));
   }
   if (threads) omp_set_num_threads(*threads);
 #else

@@ -1,8 +1,12 @@
 #include "run/system/ranks.hpp"
 
-#include <cstdlib>
+#include <sched.h>
+
 #include <iostream>
 #include <uct/integrator/options.hpp>
+
+#include "problems/require.hpp"
+#include "run/system/launcher.hpp"
 
 #ifdef UCT_RUN_HAS_MPI
 #include <uct/interop/mpi.hpp>
@@ -12,7 +16,7 @@ namespace run {
 namespace {
 
 struct World {
-  int count = 1, count_on_node = 1, mine = 0;
+  int count = 1, count_on_node = 1, count_on_cores = 1, mine = 0;
 };
 
 World& world() {
@@ -20,13 +24,25 @@ World& world() {
   return instance;
 }
 
-bool under_mpirun() {
-  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMI_RANK", "PMIX_RANK"},
-                             [](const char* name) { return std::getenv(name) != nullptr; });
+#ifdef UCT_RUN_HAS_MPI
+int count_sharing_cores([[maybe_unused]] MPI_Comm node) {
+#ifdef CPU_AND
+  cpu_set_t own{};
+  sched_getaffinity(0, sizeof own, &own);
+  std::vector<cpu_set_t> masks(static_cast<std::size_t>(world().count_on_node));
+  MPI_Allgather(&own, sizeof own, MPI_BYTE, masks.data(), sizeof own, MPI_BYTE, node);
+  int sharing = 0;
+  for (cpu_set_t& mask : masks) {
+    CPU_AND(&mask, &mask, &own);
+    sharing += CPU_COUNT(&mask) > 0 ? 1 : 0;
+  }
+  if (sharing > 0) return sharing;
+#endif
+  return world().count_on_node;
 }
 
-#ifdef UCT_RUN_HAS_MPI
-int launch_ranks(int argc, char** argv, const std::function<int()>& program) {
+int launch_ranks(int argc, char** argv, const Launcher& launcher,
+                 const std::function<int()>& program) {
   int provided = 0;
   MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_size(MPI_COMM_WORLD, &world().count);
@@ -34,8 +50,15 @@ int launch_ranks(int argc, char** argv, const std::function<int()>& program) {
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   MPI_Comm_size(node, &world().count_on_node);
+  world().count_on_cores = count_sharing_cores(node);
   MPI_Comm_free(&node);
-  const int status = uct::run_on_all_ranks(MPI_COMM_WORLD, program);
+  const int status = uct::run_on_all_ranks(MPI_COMM_WORLD, [&] {
+    require(world().count > 1 || !launcher.started_others, launcher.evidence,
+            " says that this is one of several copies, but MPI has not joined them. Use the "
+            "launcher of the MPI that uct-run was built with, such as mpirun or srun --mpi=pmix. "
+            "For separate runs, unset that variable");
+    return program();
+  });
   MPI_Finalize();
   return status;
 }
@@ -50,8 +73,11 @@ void reduce(std::span<Value> values, bool add) {
                 add ? MPI_SUM : MPI_MAX, MPI_COMM_WORLD);
 }
 #else
-int launch_ranks(int /*argc*/, char** /*argv*/, const std::function<int()>& /*program*/) {
-  throw std::runtime_error("this uct-run was built without MPI, so it cannot run under mpirun");
+int launch_ranks(int /*argc*/, char** /*argv*/, const Launcher& launcher,
+                 const std::function<int()>& /*program*/) {
+  throw std::runtime_error(
+      "this uct-run was built without MPI, so it cannot run under a launcher (" +
+      launcher.evidence + ")");
 }
 
 template <class Value>
@@ -62,7 +88,8 @@ void reduce(std::span<Value> /*values*/, bool /*add*/) {}
 
 int launch(int argc, char** argv, const std::function<int()>& program) {
   try {
-    return under_mpirun() ? launch_ranks(argc, argv, program) : program();
+    const std::optional<Launcher> launcher = find_launcher();
+    return launcher ? launch_ranks(argc, argv, *launcher, program) : program();
   } catch (const std::exception& error) {
     std::cerr << "error: " << error.what() << '\n';
     return 1;
@@ -73,6 +100,7 @@ namespace ranks {
 
 int count() { return world().count; }
 int count_on_this_node() { return world().count_on_node; }
+int count_on_my_cores() { return world().count_on_cores; }
 int mine() { return world().mine; }
 
 void maximum(std::span<double> values) { reduce(values, false); }

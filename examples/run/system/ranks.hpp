@@ -18,6 +18,8 @@ namespace ranks {
 
 int count();
 int count_on_this_node();
+/// The ranks, this one included, that may run on any of its cores.
+int count_on_my_cores();
 int mine();
 inline bool leads() { return mine() == 0; }
 

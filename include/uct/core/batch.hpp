@@ -1,9 +1,10 @@
-// SIMD numbers. This is the only header that knows xsimd.
+// SIMD numbers. This is the only header that uses xsimd.
 #pragma once
 
+#include <bit>
 #include <type_traits>
 #include <uct/core/number.hpp>
-#include <xsimd/xsimd.hpp>
+#include <uct/core/xsimd.hpp>
 
 // g++ 12 wrongly warns about its own AVX-512 intrinsics (its bug 105593).
 #if defined(__GNUC__) && !defined(__clang__)
@@ -13,6 +14,13 @@
 #endif
 
 namespace uct {
+
+#ifndef UCT_HAS_SIMD
+
+template <Precision R>
+using Batch = R;
+
+#else
 
 /// One vector register of the widest instruction set that the compiler targets.
 template <Precision R>
@@ -85,6 +93,14 @@ template <class Mask>
 UCT_KERNEL bool any(Mask condition) {
   return xsimd::any(condition.bits);
 }
+
+template <Precision R>
+UCT_KERNEL typename Batch<R>::Mask is_finite(Batch<R> x) {
+  const auto bits = std::bit_cast<xsimd::batch<detail::BitsOf<R> > >(abs(x).lanes);
+  return Batch<R>(std::bit_cast<xsimd::batch<R> >(bits >> 1)) < detail::shifted_infinity;
+}
+
+#endif
 
 /// The number of lanes in `T`.
 template <Number T>

@@ -5,10 +5,11 @@
 #include <sstream>
 #include <stdexcept>
 #include <string>
+#include <uct/core/number.hpp>
 
 namespace uct::detail {
 
-inline bool is_positive(double x) { return std::isfinite(x) && x > 0; }
+inline bool is_positive(double x) { return is_finite(x) && x > 0; }
 
 template <class... Parts>
 [[gnu::cold]] std::string message(const Parts&... parts) {

@@ -5,6 +5,8 @@
 #include <cfloat>
 #include <cmath>
 #include <concepts>
+#include <cstdint>
+#include <cstring>
 #include <type_traits>
 
 /// Marks a point kernel: inlined, and callable from CUDA device code.
@@ -14,6 +16,13 @@
 #define UCT_KERNEL __attribute__((always_inline)) inline
 #else
 #define UCT_KERNEL inline
+#endif
+
+/// Marks any other function that device code may call.
+#if defined(__CUDACC__)
+#define UCT_PORTABLE __host__ __device__
+#else
+#define UCT_PORTABLE
 #endif
 
 namespace uct {
@@ -92,6 +101,42 @@ inline constexpr double tiny = std::same_as<RealOf<T>, float> ? FLT_MIN : DBL_MI
 /// The largest finite number.
 template <Number T>
 inline constexpr double huge = std::same_as<RealOf<T>, float> ? FLT_MAX : DBL_MAX;
+
+namespace detail {
+
+template <Precision T>
+using BitsOf = std::conditional_t<std::same_as<T, float>, std::uint32_t, std::uint64_t>;
+
+/// -ffast-math lets a compiler assume that no number is NaN or infinite, and drop any test for
+/// them. So we shift the bits down by one, past the sign: that makes every number finite, keeps
+/// their order, and turns infinity into this. NaN lies above.
+inline constexpr double shifted_infinity = 1.5;
+
+template <Precision T>
+UCT_KERNEL T shifted_magnitude(T x) {
+  BitsOf<T> bits = 0;
+  std::memcpy(&bits, &x, sizeof x);
+  bits = bits << 1 >> 2;
+  std::memcpy(&x, &bits, sizeof x);
+  return x;
+}
+
+template <Precision T>
+UCT_KERNEL bool is_nan(T x) {
+  return shifted_magnitude(x) > T(shifted_infinity);
+}
+
+}  // namespace detail
+
+/// For plain numbers and for `Batch`, it holds under -ffast-math too.
+template <Number T>
+UCT_KERNEL MaskOf<T> is_finite(T x) {
+  if constexpr (Precision<T>) {
+    return detail::shifted_magnitude(x) < T(detail::shifted_infinity);
+  } else {
+    return abs(x) <= T(huge<T>);
+  }
+}
 
 template <Number T>
 UCT_KERNEL T square(T x) {

@@ -117,4 +117,9 @@ concept RecordOf = Number<T> && std::is_aggregate_v<R> && std::is_trivially_copy
 template <Number T>
 struct Nothing {};
 
+namespace detail {
+template <class Record, Number T>
+inline constexpr int numbers_in = std::is_empty_v<Record> ? 0 : sizeof(Record) / sizeof(T);
+}  // namespace detail
+
 }  // namespace uct

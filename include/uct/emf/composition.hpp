@@ -69,6 +69,7 @@ struct Uct {
   struct Carried {
     T vt, bn;
   };
+  static constexpr bool carried_ends_with_bn = true;
 
   Rule rule{};
   Velocity velocity{};

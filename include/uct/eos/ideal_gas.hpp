@@ -12,7 +12,7 @@ class IdealGas {
   static constexpr bool has_energy = true;
 
   explicit IdealGas(double gamma) : gamma_(gamma) {
-    detail::require(std::isfinite(gamma) && gamma > 1,
+    detail::require(is_finite(gamma) && gamma > 1,
                     "an ideal gas needs a finite gamma above 1, not ", gamma);
     heat_per_pressure_ = 1 / (gamma - 1);
   }

@@ -12,7 +12,7 @@ class IsothermalGas {
   static constexpr bool has_energy = false;
 
   explicit IsothermalGas(double sound_speed) : sound_speed_(sound_speed) {
-    detail::require(std::isfinite(sound_speed) && sound_speed > 0,
+    detail::require(is_finite(sound_speed) && sound_speed > 0,
                     "an isothermal gas needs a finite, positive sound speed, not ", sound_speed);
   }
 

@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstdint>
 #include <ostream>
+#include <uct/core/number.hpp>
 #include <uct/core/parallel.hpp>
 
 namespace uct {
@@ -14,55 +15,63 @@ using Index = std::int64_t;
 struct Index3 {
   Index i = 0, j = 0, k = 0;
 
-  constexpr Index& operator[](int axis) { return axis == 0 ? i : axis == 1 ? j : k; }
-  constexpr Index operator[](int axis) const { return axis == 0 ? i : axis == 1 ? j : k; }
+  UCT_PORTABLE constexpr Index& operator[](int axis) { return axis == 0 ? i : axis == 1 ? j : k; }
+  UCT_PORTABLE constexpr Index operator[](int axis) const {
+    return axis == 0 ? i : axis == 1 ? j : k;
+  }
 
   friend constexpr bool operator==(Index3, Index3) = default;
-  friend constexpr Index3 operator+(Index3 a, Index3 b) {
+  friend UCT_PORTABLE constexpr Index3 operator+(Index3 a, Index3 b) {
     return {a.i + b.i, a.j + b.j, a.k + b.k};
   }
-  friend constexpr Index3 operator-(Index3 a, Index3 b) {
+  friend UCT_PORTABLE constexpr Index3 operator-(Index3 a, Index3 b) {
     return {a.i - b.i, a.j - b.j, a.k - b.k};
   }
-  friend constexpr Index3 operator*(Index s, Index3 a) { return {s * a.i, s * a.j, s * a.k}; }
+  friend UCT_PORTABLE constexpr Index3 operator*(Index s, Index3 a) {
+    return {s * a.i, s * a.j, s * a.k};
+  }
   friend std::ostream& operator<<(std::ostream& out, Index3 a) {
     return out << '(' << a.i << ", " << a.j << ", " << a.k << ')';
   }
 };
 
 /// One step along `axis`.
-constexpr Index3 unit(int axis) {
+UCT_PORTABLE constexpr Index3 unit(int axis) {
   return {axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0};
 }
 
 /// The axis `steps` places after `axis` in the cycle x, y, z.
-constexpr int next_axis(int axis, int steps = 1) { return (axis + steps) % 3; }
+UCT_PORTABLE constexpr int next_axis(int axis, int steps = 1) { return (axis + steps) % 3; }
 
 /// The indices from `lower` up to, but not including, `upper`.
 struct Box {
   Index3 lower, upper;
 
-  [[nodiscard]] constexpr Index3 extents() const { return upper - lower; }
-  [[nodiscard]] constexpr bool empty() const {
+  [[nodiscard]] UCT_PORTABLE constexpr Index3 extents() const { return upper - lower; }
+  [[nodiscard]] UCT_PORTABLE constexpr bool empty() const {
     return upper.i <= lower.i || upper.j <= lower.j || upper.k <= lower.k;
   }
-  [[nodiscard]] constexpr Index size() const {
+  [[nodiscard]] UCT_PORTABLE constexpr Index size() const {
     return empty() ? 0 : extents().i * extents().j * extents().k;
   }
-  [[nodiscard]] constexpr bool contains_row(Index3 at) const {
+  [[nodiscard]] UCT_PORTABLE constexpr bool contains_row(Index3 at) const {
     return lower.j <= at.j && at.j < upper.j && lower.k <= at.k && at.k < upper.k;
   }
-  [[nodiscard]] constexpr bool contains(Index3 at) const {
+  [[nodiscard]] UCT_PORTABLE constexpr bool contains(Index3 at) const {
     return lower.i <= at.i && at.i < upper.i && contains_row(at);
   }
-  [[nodiscard]] constexpr bool contains(const Box& other) const {
+  [[nodiscard]] UCT_PORTABLE constexpr bool contains(const Box& other) const {
     return contains(other.lower) && contains(other.upper - Index3{1, 1, 1});
   }
-  [[nodiscard]] constexpr Box grown(Index3 margin) const {
+  [[nodiscard]] UCT_PORTABLE constexpr Box grown(Index3 margin) const {
     return {lower - margin, upper + margin};
   }
-  [[nodiscard]] constexpr Box extended(Index3 extra) const { return {lower, upper + extra}; }
-  [[nodiscard]] constexpr Box shifted(Index3 by) const { return {lower + by, upper + by}; }
+  [[nodiscard]] UCT_PORTABLE constexpr Box extended(Index3 extra) const {
+    return {lower, upper + extra};
+  }
+  [[nodiscard]] UCT_PORTABLE constexpr Box shifted(Index3 by) const {
+    return {lower + by, upper + by};
+  }
   [[nodiscard]] constexpr Box within(const Box& other) const {
     return {{std::max(lower.i, other.lower.i), std::max(lower.j, other.lower.j),
              std::max(lower.k, other.lower.k)},
@@ -71,14 +80,14 @@ struct Box {
   }
   /// The faces or edges of these cells. Those shared with cells further up belong to them, unless
   /// the cells `end` there.
-  [[nodiscard]] constexpr Box owned(Index3 stagger, Index3 end) const {
+  [[nodiscard]] UCT_PORTABLE constexpr Box owned(Index3 stagger, Index3 end) const {
     for (int axis = 0; axis < 3; ++axis) {
       if (upper[axis] < end[axis]) stagger[axis] = 0;
     }
     return extended(stagger);
   }
   /// The same box, but from `first` up to `end` along `axis`.
-  [[nodiscard]] constexpr Box slab(int axis, Index first, Index end) const {
+  [[nodiscard]] UCT_PORTABLE constexpr Box slab(int axis, Index first, Index end) const {
     Box result = *this;
     result.lower[axis] = first;
     result.upper[axis] = end;

@@ -12,7 +12,7 @@ class Decomposition {
   /// axis that is cut. A non-zero entry of `wanted` fixes the number of blocks along that axis.
   Decomposition(const Grid& domain, Index count, Index ghosts, Index3 wanted = {})
       : domain_(domain) {
-    double least = std::numeric_limits<double>::infinity();
+    double least = huge<double>;
     for (Index i = 1; i <= count; ++i) {
       for (Index j = 1; i * j <= count; ++j) {
         const Index3 blocks{i, j, count / (i * j)};

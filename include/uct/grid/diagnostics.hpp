@@ -37,7 +37,7 @@ DivergenceError divergence_error(const StateView<Real>& state) {
   double field_squared = 0;
   for_each_index(state.grid.cell_box(), [&](Index3 cell) {
     const double divergence = std::abs(div_b(state, cell)) * spacing;
-    if (divergence > error.divergence || std::isnan(divergence)) {
+    if (divergence > error.divergence || detail::is_nan(divergence)) {
       error.divergence = divergence;
       error.worst_cell = cell;
     }

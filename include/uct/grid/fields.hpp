@@ -40,40 +40,61 @@ struct Layout {
   friend bool operator==(const Layout&, const Layout&) = default;
 };
 
+/// Gives a view of new memory that holds `box`.
+template <class Allocate, class Real>
+concept ViewMaker = std::is_invocable_r_v<View<Real>, Allocate&, const Box&>;
+
+/// A state in memory that the caller provides and owns, such as a GPU's.
+template <Precision Real = double, ViewMaker<Real> Allocate>
+StateView<Real> make_state(const Grid& block, const Layout& layout, Allocate&& allocate) {
+  detail::require(layout.ghosts >= 0 && layout.scalars >= 0, "fields cannot have ", layout.ghosts,
+                  " ghosts and ", layout.scalars, " scalars");
+  StateView<Real> state(block);
+  state.scalars.resize(static_cast<std::size_t>(layout.scalars));
+  for (int n = 0; n < state.component_count(); ++n) {
+    if (n != component::energy || layout.has_energy)
+      state[n] = allocate(state.box(n, layout.ghosts));
+  }
+  return state;
+}
+
+/// Likewise, every flux and emf that `apply_fluxes` needs for states like the given one.
+template <Precision Real, ViewMaker<Real> Allocate>
+FluxView<Real> make_fluxes(const StateView<Real>& state, Allocate&& allocate) {
+  FluxView<Real> fluxes;
+  for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
+    fluxes.face[axis].scalars.resize(state.scalars.size());
+    state.for_each_component([&](int n) {
+      if (state.stagger(n) == Index3{}) fluxes.face[axis][n] = allocate(state.grid.face_box(axis));
+    });
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    if (state.grid.has_edges(axis)) fluxes.edge[axis] = allocate(state.grid.edge_box(axis));
+  }
+  return fluxes;
+}
+
 /// A state that owns its arrays, which start as zeros. It can be moved, but not copied.
 template <Precision Real = double>
 class Fields : public StateView<Real> {
  public:
   Fields() = default;
-  Fields(const Grid& block, const Layout& layout) : StateView<Real>(block) {
-    detail::require(layout.ghosts >= 0 && layout.scalars >= 0, "fields cannot have ", layout.ghosts,
-                    " ghosts and ", layout.scalars, " scalars");
-    this->scalars.resize(static_cast<std::size_t>(layout.scalars));
-    for (int n = 0; n < this->component_count(); ++n) {
-      if (n == component::energy && !layout.has_energy) continue;
-      (*this)[n] = storage_.add(this->box(n, layout.ghosts));
-    }
+  Fields(const Grid& block, const Layout& layout) {
+    StateView<Real>::operator=(
+        make_state<Real>(block, layout, [&](const Box & box) { return storage_.add(box); }));
   }
 
  private:
   detail::Storage<Real> storage_;
 };
 
-/// Owns every flux and emf that `apply_fluxes` needs for states like the given one.
+/// Owns the arrays of `make_fluxes`.
 template <Precision Real = double>
 class Fluxes : public FluxView<Real> {
  public:
   explicit Fluxes(const StateView<Real>& state) {
-    for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
-      this->face[axis].scalars.resize(state.scalars.size());
-      state.for_each_component([&](int n) {
-        if (state.stagger(n) == Index3{})
-          this->face[axis][n] = storage_.add(state.grid.face_box(axis));
-      });
-    }
-    for (int axis = 0; axis < 3; ++axis) {
-      if (state.grid.has_edges(axis)) this->edge[axis] = storage_.add(state.grid.edge_box(axis));
-    }
+    FluxView<Real>::operator=(
+        make_fluxes(state, [&](const Box & box) { return storage_.add(box); }));
   }
 
  private:

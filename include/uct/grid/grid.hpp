@@ -12,17 +12,23 @@ namespace uct {
 struct Vector3 {
   double x = 0, y = 0, z = 0;
 
-  constexpr double& operator[](int axis) { return axis == 0 ? x : axis == 1 ? y : z; }
-  constexpr double operator[](int axis) const { return axis == 0 ? x : axis == 1 ? y : z; }
+  UCT_PORTABLE constexpr double& operator[](int axis) { return axis == 0 ? x : axis == 1 ? y : z; }
+  UCT_PORTABLE constexpr double operator[](int axis) const {
+    return axis == 0 ? x : axis == 1 ? y : z;
+  }
 
-  friend constexpr Vector3 operator+(Vector3 a, Vector3 b) {
+  friend UCT_PORTABLE constexpr Vector3 operator+(Vector3 a, Vector3 b) {
     return {a.x + b.x, a.y + b.y, a.z + b.z};
   }
-  friend constexpr Vector3 operator-(Vector3 a, Vector3 b) {
+  friend UCT_PORTABLE constexpr Vector3 operator-(Vector3 a, Vector3 b) {
     return {a.x - b.x, a.y - b.y, a.z - b.z};
   }
-  friend constexpr Vector3 operator*(double s, Vector3 a) { return {s * a.x, s * a.y, s * a.z}; }
-  friend constexpr double dot(Vector3 a, Vector3 b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+  friend UCT_PORTABLE constexpr Vector3 operator*(double s, Vector3 a) {
+    return {s * a.x, s * a.y, s * a.z};
+  }
+  friend UCT_PORTABLE constexpr double dot(Vector3 a, Vector3 b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+  }
 };
 
 /// A uniform Cartesian grid, or one block of it. Indices are local to the block; positions come
@@ -43,7 +49,7 @@ class Grid {
       detail::require(count >= 1, "the grid needs at least one cell along ", "xyz"[axis], ", not ",
                       count);
       const double spacing = (upper[axis] - lower[axis]) / static_cast<double>(count);
-      detail::require(std::isfinite(spacing) && spacing > 0, "the grid needs finite bounds with ",
+      detail::require(is_finite(spacing) && spacing > 0, "the grid needs finite bounds with ",
                       "lower < upper along ", "xyz"[axis], ", not ", lower[axis], " and ",
                       upper[axis]);
       cells_[axis] = domain_cells_[axis] = count;
@@ -65,49 +71,51 @@ class Grid {
     return part;
   }
 
-  [[nodiscard]] int dimensions() const { return dimensions_; }
-  [[nodiscard]] Index3 cells() const { return cells_; }
-  [[nodiscard]] Index3 domain_cells() const { return domain_cells_; }
+  [[nodiscard]] UCT_PORTABLE int dimensions() const { return dimensions_; }
+  [[nodiscard]] UCT_PORTABLE Index3 cells() const { return cells_; }
+  [[nodiscard]] UCT_PORTABLE Index3 domain_cells() const { return domain_cells_; }
   /// The global index of this block's cell 0.
-  [[nodiscard]] Index3 offset() const { return offset_; }
-  [[nodiscard]] Vector3 spacing() const { return spacing_; }
-  [[nodiscard]] Vector3 domain_lower() const { return lower_; }
-  [[nodiscard]] double domain_length(int axis) const {
+  [[nodiscard]] UCT_PORTABLE Index3 offset() const { return offset_; }
+  [[nodiscard]] UCT_PORTABLE Vector3 spacing() const { return spacing_; }
+  [[nodiscard]] UCT_PORTABLE Vector3 domain_lower() const { return lower_; }
+  [[nodiscard]] UCT_PORTABLE double domain_length(int axis) const {
     return spacing_[axis] * static_cast<double>(domain_cells_[axis]);
   }
-  [[nodiscard]] double cell_volume() const { return spacing_.x * spacing_.y * spacing_.z; }
+  [[nodiscard]] UCT_PORTABLE double cell_volume() const {
+    return spacing_.x * spacing_.y * spacing_.z;
+  }
 
   /// 1 along each axis of the grid, 0 along the others.
-  [[nodiscard]] Index3 active() const {
+  [[nodiscard]] UCT_PORTABLE Index3 active() const {
     return {1, dimensions_ > 1 ? 1 : 0, dimensions_ > 2 ? 1 : 0};
   }
   /// A field component lives on faces if the grid extends along it, and at cell centres if not.
-  [[nodiscard]] Index3 stagger(int axis) const { return active()[axis] * unit(axis); }
+  [[nodiscard]] UCT_PORTABLE Index3 stagger(int axis) const { return active()[axis] * unit(axis); }
   /// The emf along `axis` lives on edges if the grid extends along both other axes.
-  [[nodiscard]] bool has_edges(int axis) const {
+  [[nodiscard]] UCT_PORTABLE bool has_edges(int axis) const {
     return dimensions_ == 3 || (dimensions_ == 2 && axis == 2);
   }
 
-  [[nodiscard]] Box cell_box(Index ghosts = 0) const {
+  [[nodiscard]] UCT_PORTABLE Box cell_box(Index ghosts = 0) const {
     return Box{{}, cells_}.grown(ghosts * active());
   }
-  [[nodiscard]] Box face_box(int axis, Index ghosts = 0) const {
+  [[nodiscard]] UCT_PORTABLE Box face_box(int axis, Index ghosts = 0) const {
     return cell_box(ghosts).extended(stagger(axis));
   }
-  [[nodiscard]] Box edge_box(int axis) const {
+  [[nodiscard]] UCT_PORTABLE Box edge_box(int axis) const {
     return cell_box().extended(active() - stagger(axis));
   }
 
-  [[nodiscard]] Vector3 cell_centre(Index3 cell) const { return position(cell, {}); }
-  [[nodiscard]] Vector3 face_centre(int axis, Index3 face) const {
+  [[nodiscard]] UCT_PORTABLE Vector3 cell_centre(Index3 cell) const { return position(cell, {}); }
+  [[nodiscard]] UCT_PORTABLE Vector3 face_centre(int axis, Index3 face) const {
     return position(face, stagger(axis));
   }
-  [[nodiscard]] Vector3 edge_centre(int axis, Index3 edge) const {
+  [[nodiscard]] UCT_PORTABLE Vector3 edge_centre(int axis, Index3 edge) const {
     return position(edge, active() - stagger(axis));
   }
 
  private:
-  [[nodiscard]] Vector3 position(Index3 at, Index3 staggered) const {
+  [[nodiscard]] UCT_PORTABLE Vector3 position(Index3 at, Index3 staggered) const {
     Vector3 result;
     for (int axis = 0; axis < dimensions_; ++axis) {
       const auto halves = static_cast<double>(2 * (offset_[axis] + at[axis]) + 1 - staggered[axis]);

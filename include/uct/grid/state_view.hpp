@@ -4,7 +4,7 @@
 #include <concepts>
 #include <limits>
 #include <string>
-#include <uct/eos/mhd.hpp>
+#include <uct/eos/variables.hpp>
 #include <uct/grid/grid.hpp>
 #include <uct/grid/view.hpp>
 #include <vector>
@@ -15,9 +15,9 @@ namespace uct {
 namespace component {
 inline constexpr int density = 0;
 inline constexpr int energy = 4;
-constexpr int momentum(int axis) { return 1 + axis; }
-constexpr int field(int axis) { return 5 + axis; }
-constexpr int scalar(int n) { return 8 + n; }
+UCT_PORTABLE constexpr int momentum(int axis) { return 1 + axis; }
+UCT_PORTABLE constexpr int field(int axis) { return 5 + axis; }
+UCT_PORTABLE constexpr int scalar(int n) { return 8 + n; }
 
 inline std::string name(int n) {
   constexpr std::array fixed{"density", "momentum_x", "momentum_y", "momentum_z",
@@ -58,13 +58,17 @@ namespace detail {
 class Walls {
  public:
   [[nodiscard]] bool any() const { return sides_ != 0; }
-  [[nodiscard]] bool at(int axis, bool high) const { return (sides_ & bit(axis, high)) != 0; }
+  [[nodiscard]] UCT_PORTABLE bool at(int axis, bool high) const {
+    return (sides_ & bit(axis, high)) != 0;
+  }
   void set(int axis, bool high, bool is_wall) {
     sides_ = is_wall ? sides_ | bit(axis, high) : sides_ & ~bit(axis, high);
   }
 
  private:
-  static unsigned bit(int axis, bool high) { return 1U << (2 * axis + (high ? 1 : 0)); }
+  static UCT_PORTABLE unsigned bit(int axis, bool high) {
+    return 1U << (2 * axis + (high ? 1 : 0));
+  }
 
   unsigned sides_ = 0;
 };
@@ -78,6 +82,8 @@ struct StateView : Components<Real> {
   /// Set along with the ghosts by `Boundaries`, so that a sweep of this very object knows its
   /// walls.
   mutable detail::Walls walls;
+  /// Only the library's own stand-in for a `PrimitiveView` has any other.
+  detail::Variables variables = detail::Variables::conserved;
 
   StateView() = default;
   explicit StateView(const Grid& block) : grid(block) {}
@@ -131,12 +137,19 @@ struct StateView : Components<Real> {
 
   template <EquationOfState Eos>
   [[nodiscard]] Primitive<Real> primitive(const Eos& eos, Index3 cell) const {
-    return to_primitive(eos, conserved(cell));
+    return detail::primitive_of(eos, conserved(cell), variables);
+  }
+
+  /// Of one of `scalars`.
+  [[nodiscard]] Real concentration(const View<Real>& scalar, Index3 cell) const {
+    return variables == detail::Variables::conserved ? scalar(cell) / this->density(cell)
+                                                     : scalar(cell);
   }
 };
 
 /// Fluxes through faces, in the axes of the grid, and emfs along edges. Any view may be empty or
-/// cover only part of the block: a sweep fills whatever it is given.
+/// cover only part of the block: a sweep fills whatever it is given. In 1D and 2D, an emf that has
+/// no edges of its own lies on faces, and may stand in for the flux of a field.
 template <Precision Real = double>
 struct FluxView {
   std::array<Components<Real>, 3> face;
@@ -151,33 +164,42 @@ void copy_interior(const StateView<Real>& from, const StateView<Real>& to) {
 
 namespace detail {
 
+[[gnu::cold]] inline std::string name_of(int n, Variables variables) {
+  if (variables == Variables::conserved || n == component::density) return component::name(n);
+  if (n < component::energy) return std::string("velocity_") + "xyz"[n - component::momentum(0)];
+  if (n > component::energy) return component::name(n);
+  return variables == Variables::velocity_and_heat ? "internal_energy" : "pressure";
+}
+
 template <Precision Real>
-void require_covers(const View<Real>& view, const Box& needed, const char* role, int n) {
+void require_covers(const View<Real>& view, const Box& needed, const char* role, int n,
+                    Variables variables = Variables::conserved) {
   if (!view.empty() && view.box().contains(needed)) {
     for (int axis = 0; axis < 3; ++axis) {
       if (view.strides()[axis] != 0 || needed.extents()[axis] == 1) continue;
-      require(false, role, component::name(n), " has a stride of zero along ", "xyz"[axis]);
+      require(false, role, name_of(n, variables), " has a stride of zero along ", "xyz"[axis]);
     }
     return;
   }
-  require(!view.empty(), role, component::name(n), " is missing");
-  require(false, role, component::name(n), " is too small: it holds ", view.box(), ", but ", needed,
-          " is needed");
+  require(!view.empty(), role, name_of(n, variables), " is missing");
+  require(false, role, name_of(n, variables), " is too small: it holds ", view.box(), ", but ",
+          needed, " is needed");
 }
 
 /// Refuses a state that lacks a component, or room for `ghosts` layers.
 template <Precision Real>
 void require_complete(const StateView<Real>& state, bool has_energy, Index ghosts) {
-  require(has_energy || state.energy.empty(),
-          "this gas has no energy equation, so the view of energy must be left empty");
+  if (!has_energy && !state.energy.empty())
+    refuse("this gas has no energy equation, so the view of ",
+           name_of(component::energy, state.variables), " must be left empty");
   for (int n = 0; n < state.component_count(); ++n) {
     if (n == component::energy && !has_energy) continue;
-    require_covers(state[n], state.box(n), "the view of ", n);
+    require_covers(state[n], state.box(n), "the view of ", n, state.variables);
     if (!state[n].box().contains(state.box(n, ghosts))) {
-      require(false, "the view of ", component::name(n), " has too few ghosts: it holds ",
+      require(false, "the view of ", name_of(n, state.variables), " has too few ghosts: it holds ",
               state[n].box(), ", but ", ghosts, " layers need ", state.box(n, ghosts));
     }
-    require_covers(state[n], state.box(n, ghosts), "the view of ", n);
+    require_covers(state[n], state.box(n, ghosts), "the view of ", n, state.variables);
   }
 }
 

@@ -10,7 +10,8 @@
 namespace uct {
 
 /// One component in someone else's memory: a pointer, signed strides in elements, and the box of
-/// indices that may be touched. Accesses are bounds-checked unless NDEBUG is defined.
+/// indices that may be touched. Accesses are bounds-checked unless NDEBUG is defined. Device code
+/// may index it.
 template <class Value>
   requires std::is_arithmetic_v<Value>
 class View {
@@ -20,22 +21,24 @@ class View {
   View(Value* first, Index3 strides, const Box& box)
       : first_(first), strides_(strides), box_(box) {}
 
-  [[nodiscard]] bool empty() const { return first_ == nullptr; }
-  [[nodiscard]] Value* first() const { return first_; }
-  [[nodiscard]] Index3 strides() const { return strides_; }
-  [[nodiscard]] const Box& box() const { return box_; }
+  [[nodiscard]] UCT_PORTABLE bool empty() const { return first_ == nullptr; }
+  [[nodiscard]] UCT_PORTABLE Value* first() const { return first_; }
+  [[nodiscard]] UCT_PORTABLE Index3 strides() const { return strides_; }
+  [[nodiscard]] UCT_PORTABLE const Box& box() const { return box_; }
 
   /// The distance of an element from `first()`.
-  [[nodiscard]] Index offset(Index3 at) const {
+  [[nodiscard]] UCT_PORTABLE Index offset(Index3 at) const {
     const Index3 from_first = at - box_.lower;
     return from_first.i * strides_.i + from_first.j * strides_.j + from_first.k * strides_.k;
   }
 
-  Value& operator()(Index3 at) const {
+  UCT_PORTABLE Value& operator()(Index3 at) const {
     assert(box_.contains(at));
     return first_[offset(at)];
   }
-  Value& operator()(Index i, Index j = 0, Index k = 0) const { return (*this)(Index3{i, j, k}); }
+  UCT_PORTABLE Value& operator()(Index i, Index j = 0, Index k = 0) const {
+    return (*this)(Index3{i, j, k});
+  }
 
   /// The start of `count` elements along x, which lie `strides().i` apart.
   [[nodiscard]] Value* row(Index3 at, [[maybe_unused]] Index count) const {

@@ -38,14 +38,14 @@ struct Attempt {
 };
 
 inline void require_step(double time, double dt) {
-  require(std::isfinite(time), "the time must be finite, not ", time);
+  require(is_finite(time), "the time must be finite, not ", time);
   require(is_positive(dt), "the time step must be finite and positive, not ", dt);
   if (time + dt == time)
     throw std::range_error(message("the time step has shrunk to ", dt, " at time ", time));
 }
 
 inline void require_ahead(double time, double end) {
-  require(std::isfinite(end) && time <= end, "cannot advance from time ", time, " to ", end);
+  require(is_finite(end) && time <= end, "cannot advance from time ", time, " to ", end);
 }
 
 /// One step, as long as `attempt` allows. A failed attempt must leave the state as it was.

@@ -24,7 +24,7 @@ class InitialChecks {
     std::array<double, 3> found{};
     auto& [outside, stress, has_double_digits] = found;
     for_each_index(state.grid.cell_box(), [&](Index3 cell) {
-      const Primitive<Real> w = gas.to_primitive(state.conserved(cell));
+      const Primitive<Real> w = gas.primitive(state, cell);
       const Vector3 v{w.vx, w.vy, w.vz};
       const Vector3 b{w.bx, w.by, w.bz};
       const double pressure = w.p + dot(b, b) / 2;

@@ -1,12 +1,19 @@
 #pragma once
 
 #include <memory>
+#include <uct/grid/primitive_view.hpp>
 #include <uct/integrator/time_stepper.hpp>
+#include <uct/repair/flux_correction.hpp>
 
 namespace uct {
 
 template <Precision Real, Number Lanes>
 class ShearingBox;
+
+struct MarkCounts {
+  std::int64_t failing = 0;  // cells that the update would leave unphysical
+  std::int64_t fresh = 0;    // those of them that had no mark yet
+};
 
 /// Advances states with a `Scheme`. It owns scratch space, so give each calling thread its own.
 template <Precision Real = double, Number Lanes = NativeLanes<Real>>
@@ -67,26 +74,58 @@ class Integrator {
   /// The first half of a stage: fills `fluxes` from a state whose ghosts the caller has filled.
   void compute_fluxes(const State& state, const FluxView<Real>& fluxes) {
     require_usable(state, ghosts());
-    require_recordable(state, fluxes);
+    detail::require_recordable(state, fluxes);
     const bool healthy = stepper_->team().sweep({{&state}, {&fluxes, 1}}).input_is_healthy;
     if (stepper_->blocks().max(std::array{healthy ? 0.0 : 1.0})[0] > 0)
       stepper_->ladder().fail(state, state.grid.cell_box(ghosts()), "cannot compute fluxes");
+  }
+
+  /// The same, from the host's own primitives.
+  void compute_fluxes(const PrimitiveView<Real>& primitives, const FluxView<Real>& fluxes) {
+    compute_fluxes(detail::stand_in(primitives), fluxes);
+  }
+
+  /// Between the halves: sets `marks` to 1 in each cell that `apply_fluxes` with these arguments
+  /// would leave unphysical. Start each stage with zeros in them.
+  MarkCounts mark_failing_cells(const FluxView<Real>& fluxes, const State& input, const State& base,
+                                double dt, double weight, const View<Real>& marks) {
+    require_usable(input, 0);
+    const detail::HostMarks<Real> marked(marks, input.grid);
+    const State& trial = stepper_->spare_register(input);
+    apply_fluxes(fluxes, input, base, trial, dt, weight);
+    MarkCounts counts;
+    std::mutex mutex;
+    stepper_->team().survey(trial, trial.grid.cell_box(), [&](Index3 cell) {
+      const std::scoped_lock lock(mutex);
+      ++counts.failing;
+      if (std::exchange(marked(cell), 1) == 0) ++counts.fresh;
+    });
+    return counts;
+  }
+
+  /// Makes first order every face and edge of a marked cell. Those on the block's border are left
+  /// alone, unless `marks` has a layer of ghosts there, filled with the next block's.
+  void correct_fluxes(const State& state, const View<Real>& marks, const FluxView<Real>& fluxes) {
+    require_usable(state, 1);
+    const auto on_all_threads = [](const Box& box, const auto& functor) {
+      parallel_for_each_index(box, functor);
+    };
+    detail::correct_fluxes(on_all_threads, FirstOrder{stepper_->gas(), state}, state, marks,
+                           fluxes);
+  }
+
+  void correct_fluxes(const PrimitiveView<Real>& primitives, const View<Real>& marks,
+                      const FluxView<Real>& fluxes) {
+    correct_fluxes(detail::stand_in(primitives), marks, fluxes);
   }
 
   /// The second half: output = base + weight (input − base + dt L), with L the divergence and curl
   /// of `fluxes`. Any of the three states may be the same one. The result is not checked.
   void apply_fluxes(const FluxView<Real>& fluxes, const State& input, const State& base,
                     const State& output, double dt, double weight) {
-    detail::require(std::isfinite(dt) && std::isfinite(weight),
-                    "cannot apply fluxes with dt = ", dt, " and weight = ", weight);
-    for (const State* state : {&input, &base, &output}) {
-      require_usable(*state, 0);
-      detail::require(state->grid.cell_box(1) == input.grid.cell_box(1) &&
-                          state->scalars.size() == input.scalars.size(),
-                      "the states of a stage differ in their cells or scalars");
-    }
-    require_applicable(input, fluxes);
-    stepper_->team().apply({&input, &base, &output, nullptr, dt, weight}, fluxes);
+    const detail::Update<Real> update{&input, &base, &output, nullptr, dt, weight};
+    detail::require_applicable(update, fluxes, has_energy());
+    stepper_->team().apply(update, fluxes);
   }
 
   /// A forward Euler update in place.
@@ -101,7 +140,7 @@ class Integrator {
     detail::require_step(time, dt);
     require_usable(state, ghosts());
     for (const FluxView<Real>& fluxes : options().recorded_fluxes)
-      require_recordable(state, fluxes);
+      detail::require_recordable(state, fluxes);
     if (!checked_) check(state, time);
     return stepper_->attempt(state, time, dt, caution);
   }
@@ -112,29 +151,18 @@ class Integrator {
     detail::require_complete(state, has_energy(), layers);
   }
 
-  static void require_recordable(const State& state, const FluxView<Real>& fluxes) {
-    for (const Components<Real>& face : fluxes.face) {
-      detail::require(face.scalars.size() <= state.scalars.size(), "there are fluxes for ",
-                      face.scalars.size(), " scalars, but the state has ", state.scalars.size());
-    }
-  }
+  /// For `detail::correct_fluxes`.
+  struct FirstOrder {
+    const detail::PointGas<Real>& gas;
+    const State& state;
 
-  static void require_applicable(const State& state, const FluxView<Real>& fluxes) {
-    constexpr std::array roles{"the x-flux of ", "the y-flux of ", "the z-flux of "};
-    for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
-      detail::require(fluxes.face[axis].scalars.size() == state.scalars.size(), roles[axis],
-                      "a scalar is missing");
-      state.for_each_component([&](int n) {
-        if (state.stagger(n) != Index3{}) return;
-        detail::require_covers(fluxes.face[axis][n], state.grid.face_box(axis), roles[axis], n);
-      });
+    [[nodiscard]] Flux<Real> flux(int axis, Index3 face) const {
+      return gas.first_order_flux(state, axis, face);
     }
-    for (int axis = 0; axis < 3; ++axis) {
-      if (!state.grid.has_edges(axis)) continue;
-      detail::require_covers(fluxes.edge[axis], state.grid.edge_box(axis), "the emf along ",
-                             component::field(axis));
+    [[nodiscard]] Real emf(int axis, Index3 edge) const {
+      return gas.first_order_emf(state, axis, edge);
     }
-  }
+  };
 
   std::unique_ptr<detail::TimeStepper<Lanes>> stepper_;
   bool checked_ = false;

@@ -22,11 +22,6 @@ struct Stage {
   double time, dt;
 };
 
-/// The paper's Courant numbers, 0.4 in 2D and 0.3 in 3D, and 0.8 in 1D.
-constexpr double default_cfl(int dimensions) {
-  return dimensions == 1 ? 0.8 : dimensions == 2 ? 0.4 : 0.3;
-}
-
 template <Precision Real>
 inline constexpr double default_divergence_tolerance = std::same_as<Real, float> ? 1e-3 : 1e-9;
 
@@ -83,15 +78,14 @@ template <Precision Real>
 
 template <Precision Real>
 Options<Real> checked(Options<Real> options) {
-  const double cfl = options.cfl.value_or(1);
-  require(cfl > 0 && cfl <= 1, "the CFL number must lie in (0, 1], not ", cfl);
+  require_cfl(options.cfl.value_or(1));
   require(bool(options.boundary), "the options have no boundary callable");
   const Floors floors = options.floors.value_or(Floors{1, 1});
   require(is_positive(static_cast<Real>(floors.density)) &&
               is_positive(static_cast<Real>(floors.pressure)),
           "floors must be finite and positive, not ", floors.density, " and ", floors.pressure);
-  require(options.divergence_tolerance >= 0, "the tolerance on div B cannot be ",
-          options.divergence_tolerance);
+  require(!is_nan(options.divergence_tolerance) && options.divergence_tolerance >= 0,
+          "the tolerance on div B cannot be ", options.divergence_tolerance);
   return options;
 }
 

@@ -82,10 +82,8 @@ class Scheme {
  private:
   template <class Fan>
   [[nodiscard]] detail::FanKernel<Real> fan_kernel() const {
-    using Prefix =
-        std::conditional_t<std::derived_from<Fan, DavisFan<Lanes>>, DavisFan<Lanes>, Fan>;
-    constexpr bool differs_unshared =
-        requires(RiemannProblem<Lanes> problem) { Fan::unshared(eos_, problem); };
+    using Prefix = detail::FanPrefix<Fan, Lanes>;
+    constexpr bool differs_unshared = detail::DiffersUnshared<Fan, Eos, RiemannProblem<Lanes>>;
     return {detail::numbers_in<Fan, Lanes>, &detail::type_tag<Fan>, &detail::type_tag<Prefix>,
             [eos = eos_](const auto&... rows) { detail::fan_row<Lanes, Fan, false>(eos, rows...); },
             [eos = eos_](const auto&... rows) {

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <span>
+#include <uct/core/error.hpp>
 
 namespace uct {
 
@@ -20,5 +21,23 @@ inline std::span<const RungeKuttaStage> stages(Stepper stepper) {
   if (stepper == Stepper::rk2) return second;
   return third;
 }
+
+/// The paper's Courant numbers, 0.4 in 2D and 0.3 in 3D, and 0.8 in 1D.
+constexpr double default_cfl(int dimensions) {
+  return dimensions == 1 ? 0.8 : dimensions == 2 ? 0.4 : 0.3;
+}
+
+namespace detail {
+
+inline void require_cfl(double cfl) {
+  require(is_positive(cfl) && cfl <= 1, "the CFL number must lie in (0, 1], not ", cfl);
+}
+
+/// RK2 lets a wide stencil square off a profile that is held in bounds, which is first order.
+constexpr bool has_linear_scalars(Stepper stepper, int radius) {
+  return stepper == Stepper::rk2 && radius > 1;
+}
+
+}  // namespace detail
 
 }  // namespace uct

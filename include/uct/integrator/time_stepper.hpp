@@ -27,8 +27,7 @@ class TimeStepper {
         gas_(kernels.point_gas),
         blocks_{options_.max_over_blocks},
         team_(kernels, options_.energy_correction && kernels.gas.has_energy,
-              // RK2 lets a wide stencil square off a profile that is held in bounds: first order.
-              options_.stepper == Stepper::rk2 && kernels.reconstructor.radius > 1),
+              has_linear_scalars(options_.stepper, kernels.reconstructor.radius)),
         ladder_(team_, gas_, blocks_,
                 {options_.flux_correction, options_.pressure_repair, options_.floors}) {}
 
@@ -37,6 +36,13 @@ class TimeStepper {
   [[nodiscard]] const AllBlocks& blocks() const { return blocks_; }
   [[nodiscard]] const RowKernels<T>& kernels() const { return team_.kernels(); }
   [[nodiscard]] const Options<Real>& options() const { return options_; }
+  [[nodiscard]] const PointGas<Real>& gas() const { return gas_; }
+
+  /// Room for a state like this one, which is free between steps.
+  const State& spare_register(const State& state) {
+    size_registers(state);
+    return registers_[0];
+  }
 
   double stable_dt(const State& state, double time, const char* context) {
     return limited_dt(ladder_.signal_rate(state, context), state, time);
@@ -185,7 +191,7 @@ class TimeStepper {
     const double dt = cfl_dt(signal_rate, grid);
     if (!options_.max_dt) return dt;
     const double own = options_.max_dt(state, time);
-    const double least = -blocks_.max(std::array{std::isnan(own) ? 0 : -own})[0];
+    const double least = -blocks_.max(std::array{is_nan(own) ? 0 : -own})[0];
     require(least > 0, "max_dt must return a positive time step, not ", own > 0 ? least : own);
     return std::min(dt, least);
   }

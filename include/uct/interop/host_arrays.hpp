@@ -2,9 +2,21 @@
 #pragma once
 
 #include <uct/core/number.hpp>
-#include <uct/grid/view.hpp>
+#include <uct/grid/state_view.hpp>
 
 namespace uct {
+
+namespace detail {
+
+template <Precision Real>
+struct CopyUpwards {
+  View<Real> view;
+  Index3 step;
+
+  UCT_KERNEL void operator()(Index3 at) const { view(at + step) = view(at); }
+};
+
+}  // namespace detail
 
 /// Variable `n` of an array that holds all of `box` for one variable after another: (n, k, j, i).
 template <Precision Real>
@@ -19,6 +31,26 @@ View<Real> interleaved_view(Real* array, const Box& box, Index n, Index variable
                             Order order = Order::x_fastest) {
   detail::require(n >= 0 && n < variables, "there is no variable ", n, " among ", variables);
   return {array + n, variables * dense_view(array, box, order).strides(), box};
+}
+
+/// Some hosts give each cell two faces along an axis that the grid lacks, and average them. The
+/// library works on the lower one, so call this after it has changed the field or its ghosts. The
+/// views of those fields must hold both faces. On a device, give it the host's parallel-for.
+template <Precision Real, class Launch>
+void copy_to_upper_faces(const Launch& launch, const StateView<Real>& state) {
+  for (int axis = state.grid.dimensions(); axis < 3; ++axis) {
+    const View<Real>& field = state.field[axis];
+    const Box cells = state.grid.cell_box(state.ghosts());
+    detail::require_covers(field, cells.extended(unit(axis)), "for its upper faces, the view of ",
+                           component::field(axis));
+    launch(cells, detail::CopyUpwards<Real>{field, unit(axis)});
+  }
+}
+
+template <Precision Real>
+void copy_to_upper_faces(const StateView<Real>& state) {
+  copy_to_upper_faces([](const Box& box, const auto& copy) { parallel_for_each_index(box, copy); },
+                      state);
 }
 
 /// Which of an array's own indices is x: the first, as in a(i, j, k), or the last, as in a(k, j,

@@ -20,7 +20,7 @@
 
 namespace uct {
 
-/// Every rank must make the same calls in the same order. Destroy it before MPI_Finalize.
+/// Every rank must make the same calls in the same order.
 class MpiDomain {
  public:
   /// A non-zero entry of `ranks` fixes the number of ranks along that axis.
@@ -34,8 +34,10 @@ class MpiDomain {
   MpiDomain(const MpiDomain&) = delete;
   MpiDomain& operator=(const MpiDomain&) = delete;
   ~MpiDomain() {
+    int finalized = 0;
+    MPI_Finalized(&finalized);
     // Freeing is collective, and a rank that is unwinding may be alone.
-    if (std::uncaught_exceptions() == 0) MPI_Comm_free(&communicator_);
+    if (finalized == 0 && std::uncaught_exceptions() == 0) MPI_Comm_free(&communicator_);
   }
 
   /// This rank's block.

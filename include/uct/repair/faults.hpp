@@ -1,9 +1,9 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cmath>
 #include <functional>
-#include <limits>
 #include <mutex>
 #include <optional>
 #include <span>
@@ -67,10 +67,10 @@ Fault diagnose(const PointGas<Real>& gas, const StateView<Real>& state, Index3 c
   for (int n = 0; n < state.component_count(); ++n) {
     if (state[n].empty()) continue;
     for (const Index3 at : {cell, cell + state.stagger(n)}) {
-      if (!std::isfinite(state[n](at))) return {cell, n, state[n](at)};
+      if (!is_finite(state[n](at))) return {cell, n, state[n](at)};
     }
   }
-  return {cell, Fault::pressure, gas.to_primitive(state.conserved(cell)).p};
+  return {cell, Fault::pressure, gas.primitive(state, cell).p};
 }
 
 /// The first of the cells that any thread reports, in the order of storage.
@@ -91,9 +91,10 @@ class FirstCell {
 /// Every block calls this, and every block throws the same error: that of the first global cell.
 [[noreturn, gnu::cold]] inline void throw_first_fault(const AllBlocks& blocks, const Grid& grid,
                                                       std::optional<Fault> fault,
-                                                      const std::string& context) {
+                                                      const std::string& context,
+                                                      Variables variables = Variables::conserved) {
   const auto agree = [&](double mine) {
-    if (!fault) mine = -std::numeric_limits<double>::infinity();
+    if (!fault) mine = -huge<double>;
     return blocks.max(std::array{mine})[0];
   };
   const Fault mine = fault.value_or(Fault{});
@@ -104,11 +105,16 @@ class FirstCell {
     cell[axis] = least;
   }
   const auto variable = static_cast<int>(agree(mine.variable));
-  const bool is_nan = agree(std::isnan(mine.value) ? 1 : 0) > 0;
-  const double value = is_nan ? std::numeric_limits<double>::quiet_NaN() : agree(mine.value);
+  // As two halves of its bits, since a maximum is no way to pass on a NaN.
+  const auto bits = std::bit_cast<std::uint64_t>(mine.value);
+  const auto half = [&](int shift) {
+    return static_cast<std::uint64_t>(agree(static_cast<std::uint32_t>(bits >> shift))) << shift;
+  };
+  const std::uint64_t high = half(32);
+  const auto value = std::bit_cast<double>(high | half(0));
   const std::string name = variable == Fault::pressure     ? "pressure"
                            : variable == Fault::divergence ? "div B"
-                                                           : component::name(variable);
+                                                           : name_of(variable, variables);
   throw UnphysicalState(context, cell, name, value);
 }
 

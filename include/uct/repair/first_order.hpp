@@ -8,15 +8,15 @@
 
 namespace uct::detail {
 
-template <EquationOfState Eos, Precision Real>
-RiemannProblem<Real> first_order_problem(const Eos& eos, const StateView<Real>& state, int axis,
-                                         Index3 face) {
+template <EquationOfState Eos, CellSource State, Precision Real = RealIn<State>>
+UCT_PORTABLE RiemannProblem<Real> first_order_problem(const Eos& eos, const State& state, int axis,
+                                                      Index3 face) {
   return {face_state(state.primitive(eos, face - unit(axis)), axis),
           face_state(state.primitive(eos, face), axis), state.field[axis](face)};
 }
 
-template <EquationOfState Eos, Precision Real>
-Real first_order_emf(const Eos& eos, const StateView<Real>& state, int axis, Index3 edge) {
+template <EquationOfState Eos, CellSource State, Precision Real = RealIn<State>>
+UCT_PORTABLE Real first_order_emf(const Eos& eos, const State& state, int axis, Index3 edge) {
   if (lies_in_wall(state, axis, edge)) return 0;
   const auto record = [&](int normal, Index3 face) {
     const RiemannProblem<Real> problem = first_order_problem(eos, state, normal, face);
@@ -37,8 +37,9 @@ Real first_order_emf(const Eos& eos, const StateView<Real>& state, int axis, Ind
 
 /// The field moves by the emfs of the face's edges, not by Rusanov's induction flux, so its energy
 /// must follow those too. Otherwise the heat pays for the difference, times the whole field.
-template <EquationOfState Eos, Precision Real>
-Flux<Real> first_order_flux(const Eos& eos, const StateView<Real>& state, int axis, Index3 face) {
+template <EquationOfState Eos, CellSource State, Precision Real = RealIn<State>>
+UCT_PORTABLE Flux<Real> first_order_flux(const Eos& eos, const State& state, int axis,
+                                         Index3 face) {
   const RiemannProblem<Real> problem = first_order_problem(eos, state, axis, face);
   Flux<Real> flux = solve(Rusanov{}, eos, problem).flux;
   if constexpr (Eos::has_energy) {

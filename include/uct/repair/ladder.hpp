@@ -97,7 +97,7 @@ class Ladder {
     team_.survey(state, box, [&](Index3 cell) { first.offer(cell); });
     std::optional<Fault> fault;
     if (const std::optional<Index3> cell = first.get()) fault = diagnose(gas_, state, *cell);
-    throw_first_fault(blocks_, state.grid, fault, context);
+    throw_first_fault(blocks_, state.grid, fault, context, state.variables);
   }
 
   /// The signal rate of all blocks. Throws unless every cell is healthy.

@@ -77,10 +77,10 @@ class Marks final : public Amendments<Real> {
       if (rung >= first_order)
         store_record(flux, Columns<Real>{0, pitch}, gas_.first_order_flux(input, axis, face));
       const Real mass = flux[face_row::density * pitch];
-      const Index3 upwind = mass >= 0 ? behind : face;
       int row = face_row::scalar(0);
       for (const View<Real>& scalar : input.scalars)
-        flux[row++ * pitch] = mass * (scalar(upwind) / input.density(upwind));
+        flux[row++ * pitch] = scalar_flux(mass, input.concentration(scalar, behind),
+                                          input.concentration(scalar, face));
     });
   }
 

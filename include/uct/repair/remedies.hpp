@@ -8,8 +8,8 @@
 namespace uct::detail {
 
 template <Precision Real>
-bool is_finite(const Conserved<Real>& u) {
-  return std::isfinite(u.rho + u.mx + u.my + u.mz + u.energy + u.bx + u.by + u.bz);
+bool all_finite(const Conserved<Real>& u) {
+  return is_finite(u.rho + u.mx + u.my + u.mz + u.energy + u.bx + u.by + u.bz);
 }
 
 /// The margin keeps a pressure that is far below the kinetic or magnetic energy from rounding away.
@@ -28,14 +28,14 @@ Repairs repair_pressure(const PointGas<Real>& gas, const StateView<Real>& before
                         const StateView<Real>& state, Index3 cell, int donors,
                         FunctionRef<Index3(Index3, int)> donor) {
   const Conserved<Real> u = state.conserved(cell);
-  if (!is_finite(u) || u.rho <= 0 || u.energy <= 0) return {};
+  if (!all_finite(u) || u.rho <= 0 || u.energy <= 0) return {};
   double pressure = huge<Real>;
   for (int n = 0; n < donors; ++n) {
-    const Primitive<Real> w = gas.to_primitive(before.conserved(donor(cell, n)));
+    const Primitive<Real> w = gas.primitive(before, donor(cell, n));
     const double gamma = w.p > 0 ? gas.bulk_modulus(w.rho, w.p) / w.p : 1;
     pressure = std::min(pressure, w.p * std::pow(static_cast<double>(u.rho) / w.rho, gamma));
   }
-  state.energy(cell) = energy_at(gas, gas.to_primitive(u), std::max(pressure, 0.0));
+  state.energy(cell) = energy_at(gas, gas.primitive(state, cell), std::max(pressure, 0.0));
   const double added = static_cast<double>(state.energy(cell)) - u.energy;
   return {.pressure_repair = 1, .energy_added = added * state.grid.cell_volume()};
 }
@@ -46,7 +46,7 @@ Repairs apply_floors(const PointGas<Real>& gas, const Floors& floors, const Stat
                      Index3 cell) {
   Repairs repairs;
   Conserved<Real> u = state.conserved(cell);
-  if (!is_finite(u)) return repairs;
+  if (!all_finite(u)) return repairs;
   const bool emptied = u.rho <= 0;
   if (emptied) {
     // Its momentum over a tiny density would be an absurd speed, so the new gas is at rest.
@@ -57,7 +57,7 @@ Repairs apply_floors(const PointGas<Real>& gas, const Floors& floors, const Stat
     repairs.density_floor = 1;
   }
   if (state.energy.empty()) return repairs;
-  const Primitive<Real> w = gas.to_primitive(u);
+  const Primitive<Real> w = gas.primitive(state, cell);
   if (w.p > 0 && emptied) return repairs;
   state.energy(cell) = energy_at(gas, w, floors.pressure);
   repairs.pressure_floor = 1;

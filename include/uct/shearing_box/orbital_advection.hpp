@@ -18,7 +18,7 @@ class OrbitalAdvection {
     const Grid& grid = from.grid;
     detail::require(grid.dimensions() > 1 && grid.cells().j == grid.domain_cells().j,
                     "orbital advection needs a grid of 2 or 3 dimensions that is not cut along y");
-    detail::require(std::isfinite(shear_.rate() * dt), "cannot shear at the rate ", shear_.rate(),
+    detail::require(is_finite(shear_.rate() * dt), "cannot shear at the rate ", shear_.rate(),
                     " for a time ", dt);
     detail::require(from.density.first() != to.density.first() && to.grid.cells() == grid.cells() &&
                         to.scalars.size() == from.scalars.size(),

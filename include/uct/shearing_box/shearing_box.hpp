@@ -93,7 +93,7 @@ class ShearingBox {
     detail::require(block.dimensions() > 1, "a shearing box needs 2 or 3 dimensions");
     detail::require(block.cells().j == block.domain_cells().j,
                     "a shearing box cannot be cut along y");
-    detail::require(std::isfinite(shear.rate()), "a shearing box needs finite omega and q, not ",
+    detail::require(is_finite(shear.rate()), "a shearing box needs finite omega and q, not ",
                     shear.omega, " and ", shear.q);
     return block;
   }

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <uct/sweep/host_rows.hpp>
+#include <uct/sweep/point_formulas.hpp>
 
 namespace uct::detail {
 
@@ -10,6 +11,7 @@ template <Precision Real>
 struct ConservedRows {
   std::array<Patch<const Real>, 5> fluid;
   std::array<Patch<const Real>, 3> low_face, high_face;
+  Variables variables = Variables::conserved;
 };
 
 /// What a look at some cells finds.
@@ -26,7 +28,6 @@ template <Number T>
 struct CheckedCell {
   Primitive<T> w;  // harmless where `faulty`
   std::array<T, 3> low_face;
-  /// Where density or pressure is not positive, or anything is not finite.
   MaskOf<T> faulty;
 };
 
@@ -34,6 +35,7 @@ struct CheckedCell {
 template <Number T, EquationOfState Eos, std::invocable<CheckedCell<T>, Index, Index> Visit>
 UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows, PatchShape shape,
                            const Visit& visit) {
+  const Variables variables = rows.variables;
   bool healthy = true;
   for (Index j = 0; j < shape.rows; ++j) {
     const auto row_of = [j]<std::size_t... N>(const auto& patches, std::index_sequence<N...>) {
@@ -46,18 +48,14 @@ UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows,
       const auto at = [i](const RealOf<T>* row) { return load<T>(row + i); };
       const std::array low_face{at(low[0]), at(low[1]), at(low[2])};
       const auto centred = [&](int axis) { return (low_face[axis] + at(high[axis])) / 2; };
-      const T rho = at(fluid[component::density]);
       const T energy = Eos::has_energy ? at(fluid[component::energy]) : T(0);
-      Primitive<T> w =
-          to_primitive(eos, Conserved<T>{select(rho > T(0), rho, T(1)), at(fluid[1]), at(fluid[2]),
-                                         at(fluid[3]), energy, centred(0), centred(1), centred(2)});
-
-      // With an energy equation, the pressure has already met every other variable.
-      T size = w.rho + w.p;
-      if constexpr (!Eos::has_energy) {
-        size = size + (abs(w.vx) + abs(w.vy) + abs(w.vz)) + (abs(w.bx) + abs(w.by) + abs(w.bz));
-      }
-      const MaskOf<T> faulty = !(rho > T(0) && w.p > T(0) && size <= T(huge<T>));
+      const JudgedCell<T> cell =
+          judge_cell(eos,
+                     Conserved<T>{at(fluid[0]), at(fluid[1]), at(fluid[2]), at(fluid[3]), energy,
+                                  centred(0), centred(1), centred(2)},
+                     variables);
+      Primitive<T> w = cell.w;
+      const MaskOf<T> faulty = cell.faulty;
       if (any(faulty)) [[unlikely]] {
         healthy = false;
         const auto safe = [&](T value) { return select(faulty, T(1), value); };
@@ -98,13 +96,7 @@ UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>&
   T fastest = 0;
   const bool healthy =
       read_cells<T>(eos, rows, shape, [&](const CheckedCell<T>& cell, Index i, Index j) {
-        const Primitive<T>& w = cell.w;
-        const auto rate_along = [&](int axis, T vn, T bn) {
-          return (abs(vn) + fast_speed(eos, face_state(w, axis), bn)) * per_length[axis];
-        };
-        T rate = rate_along(0, w.vx, w.bx);
-        if (dimensions > 1) rate = rate + rate_along(1, w.vy, w.by);
-        if (dimensions > 2) rate = rate + rate_along(2, w.vz, w.bz);
+        const T rate = signal_rate(eos, cell.w, dimensions, per_length.data());
         fastest = max(fastest, select(cell.faulty, T(0), rate));
         store(faults.row(j) + i, select(cell.faulty, T(1), T(0)));
       });
@@ -123,19 +115,19 @@ struct Extremes {
   }
 };
 
-/// Concentration from density times concentration. It is zero where that is not finite.
+/// Concentration from the scalar that a state holds. It is zero where that is not finite.
 template <Number T>
 UCT_ROW_KERNEL Extremes concentration_rows(Patch<const RealOf<T>> conserved,
                                            Patch<const RealOf<T>> density, PatchShape shape,
-                                           Patch<RealOf<T>> concentration) {
+                                           Patch<RealOf<T>> concentration, Variables variables) {
   bool finite = true;
   T least = huge<T>;
   T greatest = -huge<T>;
   for (Index j = 0; j < shape.rows; ++j) {
     for_each_batch<T>(shape.length, [&](Index i) {
-      const T rho = load<T>(density.row(j) + i);
+      const T rho = variables == Variables::conserved ? load<T>(density.row(j) + i) : T(1);
       const T ratio = load<T>(conserved.row(j) + i) / select(rho > T(0), rho, T(1));
-      const MaskOf<T> faulty = !(abs(ratio) <= T(huge<T>));
+      const MaskOf<T> faulty = !is_finite(ratio);
       finite = finite && !any(faulty);
       const T value = select(faulty, T(0), ratio);
       least = min(least, value);

@@ -18,43 +18,43 @@ class CellReader {
     bool healthy = gas_.primitives(rows_of(state, patch), shape, cells, pitch);
     Patch<Real> concentration{cells.first + cell_row::scalar(0) * pitch, cells.stride};
     for (const View<Real>& scalar : state.scalars) {
-      healthy &=
-          concentration_rows<T>(stager_.read(scalar, patch), cells, shape, concentration).finite;
+      healthy &= concentration_rows<T>(stager_.read(scalar, patch), cells, shape, concentration,
+                                       state.variables)
+                     .finite;
       concentration.first += pitch;
     }
     return healthy;
   }
 
-  /// Calls `on_fault`, if there is one, for each cell that is not healthy.
+  /// Calls `on_fault`, if there is one, once for each cell that is not healthy.
   Survey survey(const StateView<Real>& state, const Box& patch,
                 FunctionRef<void(Index3)> on_fault) {
+    bool finite = true;
+    for (const View<Real>& scalar : state.scalars) finite &= extremes(state, scalar, patch).finite;
     const PatchShape shape = shape_of<T>(patch);
     const ConservedRows<Real> rows = rows_of(state, patch);
     const Patch<Real> faults{stager_.spare(), shape.length};
     Survey found = gas_.survey(rows, shape, faults, state.grid);
-    if (!found.healthy && on_fault) {
-      for_each_index({{}, patch.extents()}, [&](Index3 at) {
-        if (faults.row(at.j)[at.i] != 0) on_fault(patch.lower + at);
-      });
-    }
-    for (const View<Real>& scalar : state.scalars) {
-      if (extremes(state, scalar, patch).finite) continue;
-      found.healthy = false;
-      for_each_index(patch, [&](Index3 at) {
-        if (on_fault && !std::isfinite(scalar(at) / state.density(at))) on_fault(at);
-      });
-    }
+    found.healthy &= finite;
+    if (found.healthy || !on_fault) return found;
+    for_each_index({{}, patch.extents()}, [&](Index3 at) {
+      bool faulty = faults.row(at.j)[at.i] != 0;
+      for (const View<Real>& scalar : state.scalars)
+        faulty = faulty || !is_finite(state.concentration(scalar, patch.lower + at));
+      if (faulty) on_fault(patch.lower + at);
+    });
     return found;
   }
 
   Extremes extremes(const StateView<Real>& state, const View<Real>& scalar, const Box& patch) {
     return concentration_rows<T>(stager_.read(scalar, patch), stager_.read(state.density, patch),
-                                 shape_of<T>(patch), stager_.bin());
+                                 shape_of<T>(patch), stager_.bin(), state.variables);
   }
 
  private:
   ConservedRows<Real> rows_of(const StateView<Real>& state, const Box& patch) {
     ConservedRows<Real> rows;
+    rows.variables = state.variables;
     rows.fluid[component::density] = stager_.read(state.density, patch);
     if (!state.energy.empty()) rows.fluid[component::energy] = stager_.read(state.energy, patch);
     for (int axis = 0; axis < 3; ++axis) {

@@ -6,8 +6,8 @@
 #include <span>
 #include <uct/emf/emf_averager.hpp>
 #include <uct/reconstruction/positive.hpp>
-#include <uct/riemann/davis_fan.hpp>
 #include <uct/sweep/lookahead.hpp>
+#include <uct/sweep/point_formulas.hpp>
 
 namespace uct::detail {
 
@@ -67,16 +67,6 @@ UCT_KERNEL RiemannProblem<T> load_problem(const FaceRows<RealOf<T>>& rows, Colum
           load_row(rows.bn, 0, at)};
 }
 
-/// An `Unshared` fan serves an emf under a solver that has another kind of fan.
-template <class Fan, bool Unshared, class... Arguments>
-UCT_KERNEL Fan make_fan(const Arguments&... arguments) {
-  if constexpr (Unshared) {
-    return Fan::unshared(arguments...);
-  } else {
-    return Fan::of(arguments...);
-  }
-}
-
 template <Number T, class Fan, bool Unshared, EquationOfState Eos>
 UCT_ROW_KERNEL void fan_row(const Eos eos, const FaceRows<RealOf<T>> rows, RowShape shape,
                             RealOf<T>* fans) {
@@ -133,9 +123,7 @@ UCT_ROW_KERNEL void flux_row(const Eos eos, const Solver solver, const FaceRows<
   }
 }
 
-/// Keeps the ends of a scalar's cell where a limited slope could put them, whatever the
-/// reconstruction, or makes them those of a `linear` one. Then a stage makes no new extremum,
-/// unless it drains over half of a cell.
+/// Bounds the ends of a scalar's cells, or makes them those of a `linear` reconstruction.
 template <Number T>
 UCT_ROW_KERNEL void bound_scalar_row(const StencilRows<RealOf<T>>& rows, int radius, int scalar,
                                      bool linear, RowShape shape) {
@@ -144,31 +132,23 @@ UCT_ROW_KERNEL void bound_scalar_row(const StencilRows<RealOf<T>>& rows, int rad
     const auto q = [&](int offset) {
       return load_row(rows.records[radius + offset], cell_row::scalar(scalar), at);
     };
-    if (linear) {
-      const EdgeValues<T> ends = Linear<>{}(Stencil<T, 1>{{q(-1), q(0), q(1)}});
-      store_row(rows.minus, n, at, ends.minus);
-      store_row(rows.plus, n, at, ends.plus);
-      return;
-    }
-    const T most = minmod(q(0) - q(-1), q(1) - q(0));
-    const auto bound = [&](RealOf<T>* ends, T farthest) {
-      store_row(ends, n, at,
-                clamp(load_row(ends, n, at), min(q(0), farthest), max(q(0), farthest)));
-    };
-    bound(rows.minus, q(0) - most);
-    bound(rows.plus, q(0) + most);
+    const Stencil<T, 1> near{{q(-1), q(0), q(1)}};
+    const EdgeValues<T> ends =
+        linear ? Linear<>{}(near)
+               : bounded_ends<T>({load_row(rows.minus, n, at), load_row(rows.plus, n, at)}, near);
+    store_row(rows.minus, n, at, ends.minus);
+    store_row(rows.plus, n, at, ends.plus);
   });
 }
 
-/// Passive scalars ride the mass flux, from its upwind side.
 template <Number T>
 UCT_ROW_KERNEL void scalar_flux_row(const FaceRows<RealOf<T>> rows, int scalar, RowShape shape,
                                     RealOf<T>* fluxes) {
   const int n = face_row::scalar(scalar);
   for_each_batch<T>(shape, [&](Columns<T> at) {
-    const T mass = load_row(fluxes, face_row::density, at);
-    const T upwind = select(mass >= T(0), load_row(rows.left, n, at), load_row(rows.right, n, at));
-    store_row(fluxes, n, at, mass * upwind);
+    store_row(fluxes, n, at,
+              scalar_flux(load_row(fluxes, face_row::density, at), load_row(rows.left, n, at),
+                          load_row(rows.right, n, at)));
   });
 }
 
@@ -180,7 +160,7 @@ UCT_KERNEL Tangent<T> centred_induction_flux(const RealOf<T>* cell, int axis, Co
   const auto b = [&](int turn) {
     return load_row(cell, component::field(next_axis(axis, turn)), at);
   };
-  return v(0) * Tangent<T>{b(1), b(2)} - b(0) * Tangent<T>{v(1), v(2)};
+  return induction_flux(FaceState<T>{T(0), v(0), {v(1), v(2)}, T(0), {b(1), b(2)}}, b(0));
 }
 
 template <Precision Real>

@@ -24,13 +24,8 @@
 namespace uct {
 
 /// The number type that the integrator computes with unless told otherwise.
-#ifdef XSIMD_NO_SUPPORTED_ARCHITECTURE
-template <Precision Real>
-using NativeLanes = Real;
-#else
 template <Precision Real>
 using NativeLanes = Batch<Real>;
-#endif
 
 namespace detail {
 
@@ -69,9 +64,6 @@ template <Number T>
 UCT_KERNEL void store_row(RealOf<T>* record, int row, Columns<T> at, T value) {
   store(record + row * at.pitch + at.i, value);
 }
-
-template <class Record, Number T>
-inline constexpr int numbers_in = std::is_empty_v<Record> ? 0 : sizeof(Record) / sizeof(T);
 
 template <class Record, Number T, int... N>
 UCT_KERNEL Record load_numbers([[maybe_unused]] const RealOf<T>* rows,

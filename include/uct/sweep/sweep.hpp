@@ -113,7 +113,7 @@ class Sweep {
   };
   /// Part of a host's view of fluxes or emfs, and the ring that fills it.
   struct Recording {
-    const View<Real>* view;
+    SignedView<Real> target;
     Box box;
     Index3 lag;
     Real* const* record;
@@ -177,21 +177,24 @@ class Sweep {
   /// Records the part of `target` that the tile owns.
   void start_recording(const FluxView<Real>& target) {
     const Grid& grid = input().grid;
-    const auto add = [&](const View<Real>& view, Index3 stagger, Index3 lag, Real* const& record,
-                         int row) {
-      const Box box = tile_.owned(stagger, grid.cells()).within(view.box());
-      if (view.empty() || box.empty()) return;
-      recordings_.push_back({&view, box, lag, &record, row});
-      lookahead_.follow(view, box, lag);
+    const auto add = [&](const SignedView<Real>& into, Index3 stagger, Index3 lag,
+                         Real* const& record, int row) {
+      if (into.view.empty()) return;
+      const Box box = tile_.owned(stagger, grid.cells()).within(into.view.box());
+      if (box.empty()) return;
+      recordings_.push_back({into, box, lag, &record, row});
+      lookahead_.follow(into.view, box, lag);
     };
     for (int axis = 0; axis < 3; ++axis) {
       for (int n = 0; axis < grid.dimensions() && n < target.face[axis].component_count(); ++n) {
         if (n == component::field(axis)) continue;
-        add(target.face[axis][n], unit(axis), plan_.lags.faces(axis), plan_.faces[axis].flux,
-            face_row::of(n, axis));
+        const auto [lower, upper] = emf_on_faces(target, grid, axis, n);
+        for (const SignedView<Real>& into : {{target.face[axis][n]}, lower, upper})
+          add(into, unit(axis), plan_.lags.faces(axis), plan_.faces[axis].flux,
+              face_row::of(n, axis));
       }
       if (!grid.has_edges(axis)) continue;
-      add(target.edge[axis], grid.active() - grid.stagger(axis), plan_.lags.edges(axis),
+      add({target.edge[axis]}, grid.active() - grid.stagger(axis), plan_.lags.edges(axis),
           plan_.edges[axis].emf, 0);
     }
   }
@@ -293,7 +296,9 @@ class Sweep {
       if (lines.empty()) continue;
       write_patch<T>(
           {*each.record + each.row * plan_.pitch() + first_column(lines), bands_.line_length},
-          *each.view, lines.patch);
+          each.target.view, lines.patch);
+      if (each.target.sign < 0)
+        for_each_index(lines.patch, [&](Index3 at) { each.target.view(at) *= -1; });
     }
   }
 

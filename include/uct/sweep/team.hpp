@@ -79,14 +79,18 @@ class Team {
       Stager<T>& stager = members_[thread]->stager;
       input.for_each_component([&](int n) {
         Loss<Real> loss{Terms::of(n, input.grid.dimensions())};
+        std::array<SignedView<Real>, 3> sources;
+        for (int t = 0; t < loss.terms.count; ++t) {
+          sources[t] = source_of(fluxes, input.grid, loss.terms.each[t], n);
+          loss.terms.each[t].sign *= sources[t].sign;
+        }
         loss.set_scales(input.grid, update.dt);
         const ComponentUpdate<T> component(update, n, loss.terms);
         for_each_patch<T>(slab.owned(input.stagger(n), input.grid.cells()), [&](const Box& patch) {
           for (int t = 0; t < loss.terms.count; ++t) {
-            const auto [along, edge, sign] = loss.terms.each[t];
-            const View<Real>& view = edge < 0 ? fluxes.face[along][n] : fluxes.edge[edge];
-            loss.low[t] = stager.read(view, patch);
-            loss.high[t] = stager.read(view, patch.shifted(unit(along))).first;
+            loss.low[t] = stager.read(sources[t].view, patch);
+            loss.high[t] =
+                stager.read(sources[t].view, patch.shifted(unit(loss.terms.each[t].along))).first;
           }
           component.run(patch, loss, 0, stager);
         });

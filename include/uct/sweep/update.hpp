@@ -1,57 +1,13 @@
-// The divergence and the curl, written once for every axis.
+// Row kernels that add a divergence or a curl to a host's state.
 #pragma once
 
 #include <array>
-#include <uct/grid/state_view.hpp>
 #include <uct/sweep/host_rows.hpp>
 #include <uct/sweep/lookahead.hpp>
+#include <uct/sweep/point_formulas.hpp>
+#include <uct/sweep/terms.hpp>
 
 namespace uct::detail {
-
-/// output = base + weight (input − base + dt L(input)).
-template <Precision Real>
-struct Update {
-  const StateView<Real>* input = nullptr;
-  const StateView<Real>* base = nullptr;
-  const StateView<Real>* output = nullptr;
-  const StateView<Real>* backup = nullptr;  // if set, receives `base`; not with weight 1
-  double dt = 0;
-  double weight = 1;
-};
-
-/// One direction's share of −dU/dt: `sign` times the difference of a flux or an emf along it.
-struct Term {
-  int along = 0;
-  int edge = -1;  // the axis of the emf, or −1 for the face flux
-  double sign = 1;
-};
-
-struct Terms {
-  std::array<Term, 3> each{};
-  int count = 0;
-
-  /// div F, for component `n` at cell centres.
-  static Terms divergence(int n, int dimensions) {
-    Terms terms;
-    for (int axis = 0; axis < dimensions; ++axis) {
-      if (n != component::field(axis)) terms.each[terms.count++] = {axis};
-    }
-    return terms;
-  }
-
-  /// curl E for a field on faces, and div F for everything else.
-  static Terms of(int n, int dimensions) {
-    const int normal = n - component::field(0);
-    if (normal < 0 || normal >= dimensions) return divergence(n, dimensions);
-    Terms terms;
-    for (const int turn : {1, 2}) {
-      const int along = next_axis(normal, turn);
-      if (along < dimensions)
-        terms.each[terms.count++] = {along, next_axis(normal, 3 - turn), turn == 1 ? 1.0 : -1.0};
-    }
-    return terms;
-  }
-};
 
 /// The rows behind some `Terms`: the loss over Δt is Σ scale (high − low).
 template <Precision Real>
@@ -62,13 +18,9 @@ struct Loss {
   std::array<double, 3> scale{};
 
   void set_scales(const Grid& grid, double dt) {
-    for (int t = 0; t < terms.count; ++t)
-      scale[t] = terms.each[t].sign * dt / grid.spacing()[terms.each[t].along];
+    for (int t = 0; t < terms.count; ++t) scale[t] = terms.each[t].scale(grid, dt);
   }
 };
-
-/// The base cancels in such a stage, so it need not be read.
-constexpr bool is_euler(double weight) { return weight == 1; }
 
 /// One row of a `Loss`.
 template <Number T, int TermCount>
@@ -107,12 +59,6 @@ class LossRow {
 
   std::array<Difference, 3> terms_;
 };
-
-/// The formula of `Update`.
-template <Number T>
-UCT_KERNEL T runge_kutta_sum(T base, T input, T lost, T weight) {
-  return base + weight * ((input - base) - lost);
-}
 
 /// `output` may be `base` or `input`.
 template <Precision Real>

@@ -7,19 +7,27 @@
 
 namespace uct::detail {
 
+/// A `StateView`, or its trivially copyable form on a device.
+template <class State>
+concept CellSource = requires(const State state, Index3 at) {
+  { state.density(at) } -> std::convertible_to<double>;
+  { state.walls.at(0, false) } -> std::same_as<bool>;
+};
+
 /// False where the user has since put something else in the ghost, such as a nozzle.
-template <Precision Real>
-bool mirrors(const StateView<Real>& state, int normal, Index3 face) {
+template <CellSource State>
+UCT_PORTABLE bool mirrors(const State& state, int normal, Index3 face) {
   const Index3 other = face - unit(normal);
-  bool same = state.density(face) == state.density(other) &&
-              state.momentum[normal](face) == -state.momentum[normal](other);
-  for (const View<Real>& m : state.momentum) same = same && std::abs(m(face)) == std::abs(m(other));
-  return same;
+  const auto same_size = [&](const auto& m) { return abs(m(face)) == abs(m(other)); };
+  return state.density(face) == state.density(other) &&
+         state.momentum[normal](face) == -state.momentum[normal](other) &&
+         same_size(state.momentum[next_axis(normal)]) &&
+         same_size(state.momentum[next_axis(normal, 2)]);
 }
 
 /// Whether an edge that runs along `axis` borders on a face of a wall.
-template <Precision Real>
-bool lies_in_wall(const StateView<Real>& state, int axis, Index3 edge) {
+template <CellSource State>
+UCT_PORTABLE bool lies_in_wall(const State& state, int axis, Index3 edge) {
   const auto in_wall_across = [&](int turn) {
     const int normal = next_axis(axis, turn);
     const bool high = edge[normal] == state.grid.cells()[normal];
@@ -29,6 +37,9 @@ bool lies_in_wall(const StateView<Real>& state, int axis, Index3 edge) {
   };
   return in_wall_across(1) || in_wall_across(2);
 }
+
+template <CellSource State>
+using RealIn = decltype(State().conserved({}).rho);
 
 /// Zeroes those of `emfs` that do.
 template <Precision Real>

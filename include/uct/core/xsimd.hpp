@@ -1,0 +1,39 @@
+// Brings in xsimd, if there is SIMD to be had, and then defines UCT_HAS_SIMD.
+#pragma once
+
+#if defined(__NVCC__)
+#error "uct: nvcc cannot compile the CPU integrator. In CUDA files, include <uct/device/stage.hpp>."
+#elif defined(UCT_NO_SIMD)
+#elif !__has_include(<xsimd/xsimd.hpp>)
+#error \
+    "uct needs xsimd: git clone https://github.com/xtensor-stack/xsimd and add -Ixsimd/include. Or define UCT_NO_SIMD, and run several times slower."
+#else
+
+// xsimd uses these as names, but <complex.h> and Idefix define them as macros.
+#pragma push_macro("I")
+#pragma push_macro("I0")
+#pragma push_macro("I1")
+#pragma push_macro("I2")
+#pragma push_macro("I3")
+#undef I
+#undef I0
+#undef I1
+#undef I2
+#undef I3
+
+#include <xsimd/xsimd.hpp>
+
+#pragma pop_macro("I")
+#pragma pop_macro("I0")
+#pragma pop_macro("I1")
+#pragma pop_macro("I2")
+#pragma pop_macro("I3")
+
+#if XSIMD_VERSION_MAJOR * 100 + XSIMD_VERSION_MINOR < 801
+#error \
+    "uct needs xsimd 8.1 or later: git clone https://github.com/xtensor-stack/xsimd and add -Ixsimd/include. Or define UCT_NO_SIMD, and run several times slower."
+#elif !defined(XSIMD_NO_SUPPORTED_ARCHITECTURE)
+#define UCT_HAS_SIMD
+#endif
+
+#endif

@@ -1,0 +1,256 @@
+// The first half of a stage on a device. Each index serves the low faces or edges of one cell:
+//
+//   state ─SolveFaces→ fluxes ─CarryScalar→ fluxes of a scalar
+//               └────→ records ─AssembleEdges→ emfs
+//
+// Arithmetic is cheap there and memory is not. So primitives and the ends of cells are never
+// stored, and all three axes share a pass, whose stencils meet in the cache.
+// NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
+#pragma once
+
+#include <uct/device/report.hpp>
+#include <uct/emf/emf_averager.hpp>
+#include <uct/reconstruction/positive.hpp>
+#include <uct/sweep/point_formulas.hpp>
+#include <uct/sweep/walls.hpp>
+
+namespace uct::detail {
+
+/// A record, number by number.
+template <class Record, Precision Real>
+struct Numbers {
+  static constexpr int count = numbers_in<Record, Real>;
+  Real each[count > 0 ? count : 1];
+
+  static UCT_KERNEL Numbers of(const Record& record) {
+    Numbers numbers{};
+    if constexpr (count > 0) std::memcpy(numbers.each, &record, sizeof record);
+    return numbers;
+  }
+  [[nodiscard]] UCT_KERNEL Record record() const {
+    Record whole{};
+    if constexpr (count > 0) std::memcpy(static_cast<void*>(&whole), each, sizeof whole);
+    return whole;
+  }
+};
+
+/// The stencil round `middle`, of the values `at(offset)`.
+template <int Radius, Precision Real, class At>
+UCT_KERNEL Stencil<Real, Radius> stencil_round(int middle, const At& at) {
+  Stencil<Real, Radius> q;
+  unrolled<2 * Radius + 1>([&](int n) { q.values[n] = at(middle - Radius + n); });
+  return q;
+}
+
+/// The emf's records of every face, in the host's scratch: one array for each number.
+template <class Emf, Precision Real>
+class FaceRecords {
+ public:
+  using Kept = Numbers<typename Emf::template Kept<Real>, Real>;
+  using Carried = Numbers<typename Emf::template Carried<Real>, Real>;
+
+  /// The normal field need not be stored: the state has it.
+  static constexpr bool omits_bn = requires { requires Emf::carried_ends_with_bn; };
+  static constexpr int carried_arrays = Carried::count - (omits_bn ? 1 : 0);
+  static constexpr int arrays_per_axis = Kept::count + 2 * carried_arrays;
+
+  static Index size(const Grid& grid, int ghosts) {
+    return grid.dimensions() == 1
+               ? 0
+               : grid.cell_box(ghosts).size() * arrays_per_axis * grid.dimensions();
+  }
+
+  FaceRecords(Real* scratch, const Grid& grid, int ghosts)
+      : first_(dense_view(grid.dimensions() > 1 ? scratch : nullptr, grid.cell_box(ghosts))),
+        pitch_(grid.cell_box(ghosts).size()) {}
+
+  UCT_KERNEL void store(int axis, Index3 face, const FaceRecordOf<Emf, Real>& record) const {
+    const Kept kept_numbers = Kept::of(record.kept);
+    const Carried sides[2]{Carried::of(record.t1), Carried::of(record.t2)};
+    unrolled<Kept::count>([&](int n) { number(axis, face, n) = kept_numbers.each[n]; });
+    unrolled<2>([&](int side) {
+      unrolled<carried_arrays>([&](int n) { carried(axis, face, side, n) = sides[side].each[n]; });
+    });
+  }
+
+  [[nodiscard]] UCT_KERNEL auto kept(int axis, Index3 face) const {
+    Kept numbers{};
+    unrolled<Kept::count>([&](int n) { numbers.each[n] = number(axis, face, n); });
+    return numbers.record();
+  }
+
+  /// Number `n` of what is carried along t1 (side 0) or t2 (side 1).
+  [[nodiscard]] UCT_KERNEL Real& carried(int axis, Index3 face, int side, int n) const {
+    return number(axis, face, Kept::count + side * carried_arrays + n);
+  }
+
+ private:
+  [[nodiscard]] UCT_KERNEL Real& number(int axis, Index3 face, int n) const {
+    return (&first_(face))[(axis * arrays_per_axis + n) * pitch_];
+  }
+
+  PlainView<Real> first_;
+  Index pitch_;
+};
+
+template <EquationOfState Eos, Reconstructor R, RiemannSolver<Eos> Solver, EmfAverager<Eos> Emf,
+          Precision Real>
+struct SolveFaces {
+  Eos eos;
+  R reconstruct;
+  Solver solver;
+  Emf emf;
+  PlainState<Real> state;
+  FluxTargets<Real> targets[3];
+  FaceRecords<Emf, Real> records;
+  device::Report* report;
+
+  /// For every cell, ghosts included.
+  UCT_KERNEL void operator()(Index3 cell) const {
+    const Grid& grid = state.grid;
+    inspect(eos, state, cell, report);
+    unrolled<3>([&](int axis) {
+      // Edges reach this far beside the block.
+      constexpr Index rim = Emf::reconstructs ? R::radius + 1 : 1;
+      const Box faces = grid.face_box(axis).grown(rim * (grid.active() - grid.stagger(axis)));
+      if (axis < grid.dimensions() && faces.contains(cell)) solve(axis, cell);
+    });
+  }
+
+ private:
+  using SolverFan = typename Solver::template Fan<Real>;
+  using EmfFan = typename Emf::template Fan<Real>;
+  using Line = Numbers<FaceState<Real>, Real>;
+
+  UCT_KERNEL void solve(int axis, Index3 face) const {
+    const RiemannProblem<Real> problem = problem_at(axis, face);
+    const SolverFan fan = SolverFan::of(eos, problem);
+    const Flux<Real> flux = solver.flux(eos, problem, fan);
+    if (state.grid.face_box(axis).contains(face)) targets[axis].store(face, flux);
+    if (state.grid.dimensions() == 1) return;
+
+    const auto centred_flux = [&](Index3 cell) {
+      const Primitive<Real> w = state.primitive(eos, cell);
+      return induction_flux(face_state(w, axis), axis == 0 ? w.bx : axis == 1 ? w.by : w.bz);
+    };
+    const FaceContext<Real> context{problem, flux, centred_flux(face - unit(axis)),
+                                    centred_flux(face)};
+    records.store(axis, face, emf.face(eos, context, emf_fan(problem, fan)));
+  }
+
+  [[nodiscard]] UCT_KERNEL RiemannProblem<Real> problem_at(int axis, Index3 face) const {
+    constexpr int ghosts = ghosts_for<R>;
+    Line line[2 * ghosts];
+    unrolled<2 * ghosts>([&](int n) {
+      line[n] = Line::of(face_state(state.primitive(eos, face + (n - ghosts) * unit(axis)), axis));
+    });
+    Line left;
+    Line right;
+    unrolled<Line::count>([&](int n) {
+      const auto ends = [&](int cell) {
+        const auto q =
+            stencil_round<R::radius, Real>(cell, [&](int at) { return line[at].each[n]; });
+        const bool positive = n == component::density || n == component::energy;
+        return positive ? reconstruct_positive(reconstruct, q) : reconstruct(q);
+      };
+      left.each[n] = ends(ghosts - 1).plus;
+      right.each[n] = ends(ghosts).minus;
+    });
+    return {left.record(), right.record(), state.field[axis](face)};
+  }
+
+  [[nodiscard]] UCT_KERNEL EmfFan emf_fan(const RiemannProblem<Real>& problem,
+                                          const SolverFan& fan) const {
+    if constexpr (std::same_as<EmfFan, SolverFan> ||
+                  std::same_as<EmfFan, FanPrefix<SolverFan, Real>>) {
+      return fan;
+    } else {
+      return make_fan<EmfFan, DiffersUnshared<EmfFan, Eos, RiemannProblem<Real>>>(eos, problem);
+    }
+  }
+};
+
+template <EquationOfState Eos, Reconstructor R, EmfAverager<Eos> Emf, Precision Real>
+struct AssembleEdges {
+  Eos eos;
+  R reconstruct;
+  Emf emf;
+  PlainState<Real> state;
+  PlainView<Real> emfs[3];
+  FaceRecords<Emf, Real> records;
+
+  UCT_KERNEL void operator()(Index3 edge) const {
+    unrolled<3>([&](int axis) {
+      if (emfs[axis].empty() || !state.grid.edge_box(axis).contains(edge)) return;
+      EdgeContextOf<Emf, Real> context;
+      gather(axis, edge, 0, context.south, context.north);
+      gather(axis, edge, 1, context.west, context.east);
+      emfs[axis](edge) = lies_in_wall(state, axis, edge) ? Real(0) : emf.edge(eos, context);
+    });
+  }
+
+ private:
+  using Records = FaceRecords<Emf, Real>;
+  using Face = EdgeFace<typename Emf::template Kept<Real>, typename Emf::template Carried<Real>>;
+
+  /// The two faces of the next axis (side 0), or of the one after, that meet at an edge.
+  UCT_KERNEL void gather(int axis, Index3 edge, int side, Face& before, Face& after) const {
+    const int normal = next_axis(axis, side + 1);
+    const Index3 step = unit(next_axis(axis, 2 - side));
+    typename Records::Carried low{};
+    typename Records::Carried high{};
+    unrolled<Records::Carried::count>([&](int n) {
+      const auto at = [&](int offset) {
+        const Index3 face = edge + offset * step;
+        return n < Records::carried_arrays ? records.carried(normal, face, side, n)
+                                           : state.field[normal](face);
+      };
+      if constexpr (Emf::reconstructs) {
+        low.each[n] = reconstruct(stencil_round<R::radius, Real>(-1, at)).plus;
+        high.each[n] = reconstruct(stencil_round<R::radius, Real>(0, at)).minus;
+      } else {
+        low.each[n] = at(-1);
+        high.each[n] = at(0);
+      }
+    });
+    before = {records.kept(normal, edge - step), low.record()};
+    after = {records.kept(normal, edge), high.record()};
+  }
+};
+
+template <Reconstructor R, Precision Real>
+struct CarryScalar {
+  R reconstruct;
+  bool linear;  // whatever `R` is
+  PlainState<Real> state;
+  ScalarFaces<Real> faces;
+  device::Report* report;
+
+  /// For every cell, ghosts included.
+  UCT_KERNEL void operator()(Index3 cell) const {
+    if (state.density(cell) > 0 && !is_finite(state.concentration(faces.scalar, cell)))
+      raise_flag(report->fault, FaultCode(state.grid).of(cell, FaultCode::scalar));
+    unrolled<3>([&](int axis) {
+      if (faces.flux[axis].empty() || !state.grid.face_box(axis).contains(cell)) return;
+      faces.flux[axis](cell) = scalar_flux(
+          faces.mass_flux[axis](cell), ends(axis, cell - unit(axis)).plus, ends(axis, cell).minus);
+    });
+  }
+
+ private:
+  [[nodiscard]] UCT_KERNEL EdgeValues<Real> ends(int axis, Index3 cell) const {
+    const auto at = [&](int offset) {
+      return state.concentration(faces.scalar, cell + offset * unit(axis));
+    };
+    const EdgeValues<Real> unbounded = reconstruct(stencil_round<R::radius, Real>(0, at));
+    if constexpr (R::radius == 0) {
+      return unbounded;
+    } else {
+      const Stencil<Real, 1> near = stencil_round<1, Real>(0, at);
+      return linear ? Linear<>{}(near) : bounded_ends(unbounded, near);
+    }
+  }
+};
+
+}  // namespace uct::detail
+// NOLINTEND(*-avoid-c-arrays)

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <uct/grid/box.hpp>
+
+namespace uct::detail {
+
+struct IdleFunctor {
+  UCT_KERNEL void operator()(Index3 /*at*/) const {}
+};
+
+}  // namespace uct::detail
+
+namespace uct::device {
+
+/// The host's parallel-for. `launch(box, functor)` must call a copy of `functor(Index3)` once for
+/// each index of `box`, in any order. It may return at once, as long as launches keep their order.
+/// Functors are trivially copyable, and under 4 kB.
+template <class Launch>
+concept Launcher = std::invocable<const Launch&, const Box&, const detail::IdleFunctor&>;
+
+}  // namespace uct::device

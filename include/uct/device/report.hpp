@@ -1,0 +1,104 @@
+#pragma once
+
+#include <optional>
+#include <stdexcept>
+#include <uct/sweep/plain_views.hpp>
+
+namespace uct::device {
+
+/// What the functors tell the host. Keep it in the device's memory, starting as zeros.
+struct Report {
+  /// The largest Σ (abs(v) + cf)/Δ that `find_signal_rate` last saw.
+  double signal_rate = 0;
+  /// Not zero once any functor has read an unphysical cell. It stays so until the host clears it.
+  std::int64_t fault = 0;
+  /// Whether the last `mark_failing_cells` made a new mark.
+  std::int64_t has_fresh_marks = 0;
+};
+
+}  // namespace uct::device
+
+namespace uct::detail {
+
+/// Any number of threads may do this at once. One of their values stays, whole.
+UCT_KERNEL void raise_flag(std::int64_t& flag, std::int64_t value) {
+#if defined(__CUDA_ARCH__) || !defined(__GNUC__)
+  *static_cast<volatile std::int64_t*>(&flag) = value;
+#else
+  __atomic_store_n(&flag, value, __ATOMIC_RELAXED);
+#endif
+}
+
+/// Packs a cell and what is wrong with it into the one word of `Report::fault`.
+class FaultCode {
+ public:
+  /// Besides the components up to the field.
+  static constexpr int scalar = component::scalar(0);
+  static constexpr int pressure = scalar + 1;
+
+  UCT_PORTABLE explicit FaultCode(const Grid& grid) : box_(grid.cell_box(most_ghosts)) {}
+
+  [[nodiscard]] UCT_KERNEL std::int64_t of(Index3 cell, int variable) const {
+    const Index3 at = cell - box_.lower;
+    return 1 + variable + kinds * (at.i + box_.extents().i * (at.j + box_.extents().j * at.k));
+  }
+  [[nodiscard]] Index3 cell(std::int64_t code) const { return index_in(box_, (code - 1) / kinds); }
+  static int variable(std::int64_t code) { return static_cast<int>((code - 1) % kinds); }
+
+  /// The `n`-th index of `box`, with x fastest.
+  static UCT_KERNEL Index3 index_in(const Box& box, Index n) {
+    const Index3 size = box.extents();
+    const Index row = n / size.i;
+    return box.lower + Index3{n - row * size.i, row % size.j, row / size.j};
+  }
+
+ private:
+  static constexpr Index most_ghosts = 16;
+  static constexpr Index kinds = 16;
+
+  Box box_;
+};
+
+/// Reads a cell, and reports it if it is unphysical.
+template <EquationOfState Eos, Precision Real>
+UCT_KERNEL JudgedCell<Real> inspect(const Eos& eos, const PlainState<Real>& state, Index3 cell,
+                                    device::Report* report) {
+  const Conserved<Real> u = state.conserved(cell);
+  const JudgedCell<Real> judged = judge_cell(eos, u, state.variables);
+  if (!judged.faulty) return judged;
+  int variable = FaultCode::pressure;
+  int n = 0;
+  const auto blame = [&](auto... values) {
+    ((variable = is_finite(values) ? variable : n, ++n), ...);
+  };
+  blame(u.rho, u.mx, u.my, u.mz, u.energy, u.bx, u.by, u.bz);
+  raise_flag(report->fault,
+             FaultCode(state.grid).of(cell, u.rho > 0 ? variable : component::density));
+  return judged;
+}
+
+}  // namespace uct::detail
+
+namespace uct::device {
+
+/// One of the unphysical cells that were read, by its index in the block.
+inline std::optional<Index3> faulty_cell(const Report& report, const Grid& grid) {
+  if (report.fault == 0) return {};
+  return detail::FaultCode(grid).cell(report.fault);
+}
+
+/// Throws a std::runtime_error that names the variable and the global cell, if there was one.
+inline void require_healthy(const Report& report, const Grid& grid) {
+  using detail::FaultCode;
+  if (report.fault == 0) return;
+  const int n = FaultCode::variable(report.fault);
+  const std::string name = n == FaultCode::pressure ? "pressure"
+                           : n == FaultCode::scalar ? "a scalar"
+                                                    : component::name(n);
+  const bool must_be_positive = n == FaultCode::pressure || n == component::density;
+  throw std::runtime_error(
+      detail::message(name, must_be_positive ? " is not positive and finite" : " is not finite",
+                      " in cell ", FaultCode(grid).cell(report.fault) + grid.offset()));
+}
+
+}  // namespace uct::device

@@ -1,0 +1,191 @@
+// A stage for a GPU, or any other device. The views are the usual ones, but point into the device's
+// memory: nothing here reads them on the host. It needs neither xsimd nor any GPU library.
+#pragma once
+
+#include <span>
+#include <uct/device/flux_functors.hpp>
+#include <uct/device/periodic.hpp>
+#include <uct/device/signal_rate.hpp>
+#include <uct/device/update_functors.hpp>
+#include <uct/grid/diagnostics.hpp>
+#include <uct/grid/fields.hpp>
+#include <uct/grid/initial_data.hpp>
+#include <uct/grid/primitive_view.hpp>
+#include <uct/integrator/steppers.hpp>
+#include <uct/interop/host_arrays.hpp>
+#include <uct/policies.hpp>
+#include <uct/repair/first_order.hpp>
+
+namespace uct::detail {
+
+template <EquationOfState Eos, Precision Real>
+struct PlainFirstOrder {
+  Eos eos;
+  PlainState<Real> state;
+
+  [[nodiscard]] UCT_KERNEL Flux<Real> flux(int axis, Index3 face) const {
+    return first_order_flux(eos, state, axis, face);
+  }
+  [[nodiscard]] UCT_KERNEL Real emf(int axis, Index3 edge) const {
+    return first_order_emf(eos, state, axis, edge);
+  }
+};
+
+}  // namespace uct::detail
+
+namespace uct::device {
+
+/// Memory on the device, which the host owns. Calls that may overlap need one each.
+template <Precision Real = double>
+struct Workspace {
+  std::span<Real> scratch;  // of `Stage::scratch_size`; no call depends on what it held before
+  Report* report = nullptr;
+};
+
+/// Its members are those of `Integrator`'s stages, with a launcher first, and have their bits.
+template <EquationOfState Eos, Reconstructor Reconstruction, RiemannSolver<Eos> Solver,
+          EmfAverager<Eos> Emf, Precision Real = double>
+class Stage {
+ public:
+  using State = StateView<Real>;
+
+  struct Policies {
+    Reconstruction reconstructor{};
+    Solver solver{};
+    Emf emf{};
+  };
+
+  static constexpr int required_ghosts = ghosts_for<Reconstruction>;
+
+  /// The stepper matters only to how scalars are reconstructed.
+  explicit Stage(const Eos& eos, Stepper stepper = Stepper::rk2)
+      : Stage(eos, stepper, Policies{}) {}
+  Stage(const Eos& eos, Stepper stepper, const Policies& policies)
+      : eos_(eos), stepper_(stepper), policies_(policies) {}
+
+  static constexpr Layout layout(int scalars = 0) {
+    return {required_ghosts, Eos::has_energy, scalars};
+  }
+
+  /// In numbers, not bytes.
+  static std::size_t scratch_size(const Grid& grid) {
+    const Index maxima = std::min(grid.cell_box().size(), detail::many_maxima) + detail::few_maxima;
+    return static_cast<std::size_t>(std::max(Records::size(grid, required_ghosts), maxima));
+  }
+
+  /// The ghosts must be filled. Each view of `fluxes` must be empty or cover the whole block. If
+  /// the report then shows a fault, the fluxes round that cell mean nothing.
+  template <Launcher Launch>
+  void compute_fluxes(const Launch& launch, const State& state, const FluxView<Real>& fluxes,
+                      const Workspace<Real>& work) const {
+    const Grid& grid = state.grid;
+    detail::require_complete(state, Eos::has_energy, required_ghosts);
+    detail::require_recordable(state, fluxes);
+    require_room(work, grid);
+    const auto& [reconstructor, solver, emf] = policies_;
+    const detail::PlainState plain(state);
+    const Records records(work.scratch.data(), grid, required_ghosts);
+    const detail::FluxTargets<Real> x(fluxes, grid, 0);
+    const detail::FluxTargets<Real> y(fluxes, grid, 1);
+    const detail::FluxTargets<Real> z(fluxes, grid, 2);
+
+    const Box all_cells = grid.cell_box(required_ghosts);
+    launch(all_cells,
+           detail::SolveFaces<Eos, Reconstruction, Solver, Emf, Real>{
+               eos_, reconstructor, solver, emf, plain, {x, y, z}, records, work.report});
+    if (grid.dimensions() > 1) {
+      launch(corners(grid),
+             detail::AssembleEdges<Eos, Reconstruction, Emf, Real>{
+                 eos_, reconstructor, emf, plain, {x.edge, y.edge, z.edge}, records});
+    }
+    const bool linear = detail::has_linear_scalars(stepper_, Reconstruction::radius);
+    for (std::size_t n = 0; n < state.scalars.size(); ++n)
+      launch(all_cells, detail::CarryScalar<Reconstruction, Real>{
+                            reconstructor, linear, plain, {state, fluxes, n}, work.report});
+  }
+
+  template <Launcher Launch>
+  void compute_fluxes(const Launch& launch, const PrimitiveView<Real>& primitives,
+                      const FluxView<Real>& fluxes, const Workspace<Real>& work) const {
+    compute_fluxes(launch, detail::stand_in(primitives), fluxes, work);
+  }
+
+  /// output = base + weight (input − base + dt L). Any of the three states may be the same one.
+  template <Launcher Launch>
+  void apply_fluxes(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
+                    const State& base, const State& output, double dt, double weight) const {
+    const detail::Update<Real> update{&input, &base, &output, nullptr, dt, weight};
+    detail::require_applicable(update, fluxes, Eos::has_energy);
+    launch(corners(input.grid), detail::ApplyFluxes<Real, component::scalar(0)>(update, fluxes, 0));
+    for (int n = component::scalar(0); n < input.component_count(); ++n)
+      launch(input.grid.cell_box(), detail::ApplyFluxes<Real, 1>(update, fluxes, n));
+  }
+
+  /// Sets the report's `has_fresh_marks`, since it cannot return a count.
+  template <Launcher Launch>
+  void mark_failing_cells(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
+                          const State& base, double dt, double weight, const View<Real>& marks,
+                          const Workspace<Real>& work) const {
+    const detail::Update<Real> update{&input, &base, &input, nullptr, dt, weight};
+    detail::require_applicable(update, fluxes, Eos::has_energy);
+    require_room(work, input.grid);
+    launch(Box{{}, {1, 1, 1}}, detail::ClearFreshMarks{work.report});
+    launch(input.grid.cell_box(),
+           detail::MarkFailingCells<Eos, Real>(eos_, update, fluxes, marks, work.report));
+  }
+
+  template <Launcher Launch>
+  void correct_fluxes(const Launch& launch, const State& state, const View<Real>& marks,
+                      const FluxView<Real>& fluxes) const {
+    detail::require_complete(state, Eos::has_energy, 1);
+    detail::correct_fluxes(launch,
+                           detail::PlainFirstOrder<Eos, Real>{eos_, detail::PlainState(state)},
+                           state, marks, fluxes);
+  }
+
+  template <Launcher Launch>
+  void correct_fluxes(const Launch& launch, const PrimitiveView<Real>& primitives,
+                      const View<Real>& marks, const FluxView<Real>& fluxes) const {
+    correct_fluxes(launch, detail::stand_in(primitives), marks, fluxes);
+  }
+
+  /// Sets the report's `signal_rate`, for `stable_dt`.
+  template <Launcher Launch>
+  void find_signal_rate(const Launch& launch, const State& state,
+                        const Workspace<Real>& work) const {
+    require_room(work, state.grid);
+    const SignalRate<Eos, Real> rate(eos_, state, work.report);
+    Real* const scratch = work.scratch.data();
+    const View<Real> many = detail::fold(launch, rate, state.grid.cell_box(),
+                                         scratch + detail::few_maxima, detail::many_maxima);
+    const View<Real> few = detail::fold(launch, many, many.box(), scratch, detail::few_maxima);
+    detail::fold(launch, few, few.box(), &work.report->signal_rate, 1);
+  }
+
+ private:
+  using Records = detail::FaceRecords<Emf, Real>;
+
+  static Box corners(const Grid& grid) { return grid.cell_box().extended(grid.active()); }
+
+  static void require_room(const Workspace<Real>& work, const Grid& grid) {
+    detail::require(work.report != nullptr, "a device stage needs a report to write to");
+    detail::require(work.scratch.size() >= scratch_size(grid), "the scratch holds ",
+                    work.scratch.size(), " numbers, but this grid needs ", scratch_size(grid));
+  }
+
+  Eos eos_;
+  Stepper stepper_;
+  Policies policies_;
+};
+
+/// From a copy of the report on the host, once the device has finished. Throws if it shows a fault.
+inline double stable_dt(const Report& report, const Grid& grid, std::optional<double> cfl = {}) {
+  require_healthy(report, grid);
+  const double courant = cfl.value_or(default_cfl(grid.dimensions()));
+  detail::require_cfl(courant);
+  detail::require(detail::is_positive(report.signal_rate), "the report's signal rate is ",
+                  report.signal_rate, ": call find_signal_rate, and wait for the device");
+  return courant * grid.dimensions() / report.signal_rate;
+}
+
+}  // namespace uct::device

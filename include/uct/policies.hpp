@@ -1,0 +1,37 @@
+// Every gas, reconstruction, Riemann solver and emf. All are device code too.
+#pragma once
+
+#include <uct/core/state.hpp>
+#include <uct/emf/arithmetic.hpp>
+#include <uct/emf/composition.hpp>
+#include <uct/emf/ct_contact.hpp>
+#include <uct/emf/ct_flux.hpp>
+#include <uct/emf/emf_averager.hpp>
+#include <uct/emf/uct_gforce.hpp>
+#include <uct/emf/uct_hll.hpp>
+#include <uct/emf/uct_hll_original.hpp>
+#include <uct/emf/uct_hllc.hpp>
+#include <uct/emf/uct_hlld.hpp>
+#include <uct/emf/uct_roe.hpp>
+#include <uct/emf/uct_rusanov.hpp>
+#include <uct/eos/equation_of_state.hpp>
+#include <uct/eos/ideal_gas.hpp>
+#include <uct/eos/isothermal_gas.hpp>
+#include <uct/eos/mhd.hpp>
+#include <uct/reconstruction/constant.hpp>
+#include <uct/reconstruction/linear.hpp>
+#include <uct/reconstruction/mp5.hpp>
+#include <uct/reconstruction/positive.hpp>
+#include <uct/reconstruction/ppm.hpp>
+#include <uct/reconstruction/reconstructor.hpp>
+#include <uct/reconstruction/wenoz.hpp>
+#include <uct/riemann/davis_fan.hpp>
+#include <uct/riemann/gforce.hpp>
+#include <uct/riemann/hll.hpp>
+#include <uct/riemann/hllc.hpp>
+#include <uct/riemann/hlld.hpp>
+#include <uct/riemann/hlld_fan.hpp>
+#include <uct/riemann/riemann_solver.hpp>
+#include <uct/riemann/roe.hpp>
+#include <uct/riemann/roe_fan.hpp>
+#include <uct/riemann/rusanov.hpp>

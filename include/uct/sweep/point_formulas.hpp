@@ -1,0 +1,66 @@
+// The formulas of a stage that belong to no policy. The sweep and the device stage share them.
+#pragma once
+
+#include <uct/eos/mhd.hpp>
+#include <uct/reconstruction/linear.hpp>
+#include <uct/riemann/davis_fan.hpp>
+
+namespace uct::detail {
+
+/// Σ (abs(v) + cf)/Δ over the axes of the grid.
+template <EquationOfState Eos, Number T>
+UCT_KERNEL T signal_rate(const Eos& eos, const Primitive<T>& w, int dimensions,
+                         const T* per_length) {
+  const auto along = [&](int axis, T vn, T bn) {
+    return (abs(vn) + fast_speed(eos, face_state(w, axis), bn)) * per_length[axis];
+  };
+  T rate = along(0, w.vx, w.bx);
+  if (dimensions > 1) rate = rate + along(1, w.vy, w.by);
+  if (dimensions > 2) rate = rate + along(2, w.vz, w.bz);
+  return rate;
+}
+
+/// The fan of an emf under a solver that has another kind of fan.
+template <class Fan, class... Arguments>
+concept DiffersUnshared = requires(const Arguments&... arguments) { Fan::unshared(arguments...); };
+
+template <class Fan, bool Unshared, class... Arguments>
+UCT_KERNEL Fan make_fan(const Arguments&... arguments) {
+  if constexpr (Unshared) {
+    return Fan::unshared(arguments...);
+  } else {
+    return Fan::of(arguments...);
+  }
+}
+
+/// Another fan that the first numbers of `Fan` also are, or else itself.
+template <class Fan, Number T>
+using FanPrefix = std::conditional_t<std::derived_from<Fan, DavisFan<T>>, DavisFan<T>, Fan>;
+
+/// Keeps the ends of a scalar's cell where a limited slope could put them. Then a stage makes no
+/// new extremum, unless it drains over half of a cell.
+template <Number T>
+UCT_KERNEL EdgeValues<T> bounded_ends(const EdgeValues<T>& ends, const Stencil<T, 1>& q) {
+  const T most = minmod(q[0] - q[-1], q[1] - q[0]);
+  const auto bound = [&](T end, T farthest) {
+    return clamp(end, min(q[0], farthest), max(q[0], farthest));
+  };
+  return {bound(ends.minus, q[0] - most), bound(ends.plus, q[0] + most)};
+}
+
+/// Passive scalars ride the mass flux, from its upwind side.
+template <Number T>
+UCT_KERNEL T scalar_flux(T mass_flux, T left, T right) {
+  return mass_flux * select(mass_flux >= T(0), left, right);
+}
+
+/// base + weight (input − base + dt L), where `lost` is −dt L.
+template <Number T>
+UCT_KERNEL T runge_kutta_sum(T base, T input, T lost, T weight) {
+  return base + weight * ((input - base) - lost);
+}
+
+/// The base cancels in such a stage, so it need not be read.
+UCT_PORTABLE constexpr bool is_euler(double weight) { return weight == 1; }
+
+}  // namespace uct::detail
