@@ -15,6 +15,8 @@ struct Case {
   int threads = 1;
   Arrays arrays = Arrays::owned;
   bool energy_correction = false;
+  bool gravity = false;
+  uct::Limits limits{};
 };
 
 uct::Grid grid_of(const Case& c) { return vortex_grid(c.cells); }
@@ -59,8 +61,9 @@ void add(const std::string& name, const Case& c, const Prepare& prepare) {
 template <uct::Precision Real = double>
 void add(const std::string& name, const Case& c) {
   add(name, c, [c] {
-    const uct::Options<Real> options{.stepper = c.stepper,
-                                     .energy_correction = c.energy_correction};
+    uct::Options<Real> options{
+        .stepper = c.stepper, .energy_correction = c.energy_correction, .limits = c.limits};
+    if (c.gravity) options.potential = [](uct::Vector3 r) { return std::cos(r.z); };
     return prepare_with<Real>(
         std::make_shared<uct::Integrator<Real>>(run::named_scheme<Real>(gas(), c.scheme), options),
         c);
@@ -117,6 +120,9 @@ bool add_all_steps() {
   add("512^2", {.cells = {512, 512}});
   add("ct-contact", {.scheme = {"plm-mc", "hlld", "ct-contact"}});
   add("roe", {.scheme = {"plm-mc", "roe", "uct-hlld"}});
+  add("lhlld", {.scheme = {"plm-mc", "lhlld", "uct-hlld"}});
+  add("gravity", {.gravity = true});
+  add("limits", {.limits = {.min_density = 1e-3, .max_speed = 100}});
   add("mp5-rk3", {.scheme = {"mp5", "hlld", "uct-hlld"}, .stepper = uct::Stepper::rk3});
   add<float>("float", {});
   add("two-threads", {.threads = 2});

@@ -1,7 +1,7 @@
 # Sourced by the other scripts: the Debian packages that each job needs, and how to get them.
 
 driver_packages=(g++ cmake ninja-build libxsimd-dev libcli11-dev libhdf5-dev nlohmann-json3-dev
-                 libpng-dev libtomlplusplus-dev)
+                 libgd-dev libtomlplusplus-dev)
 plot_packages=(python3 python3-h5py python3-matplotlib)
 test_packages=("${driver_packages[@]}" "${plot_packages[@]}" catch2 libeigen3-dev git pkgconf
                libopenmpi-dev openmpi-bin python3-pytest libtrilinos-kokkos-dev)

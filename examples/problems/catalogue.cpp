@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "problems/problem.hpp"
 
 namespace run {
@@ -14,19 +12,14 @@ Problem linear_wave();
 Problem alfven_wave();
 Problem shock_tube();
 Problem rotor();
+Problem rayleigh_taylor();
+Problem from_file();
 
 const std::vector<Problem>& problems() {
   static const std::vector<Problem> all{
-      orszag_tang(),  field_loop(),  current_sheet(), blast(),      kelvin_helmholtz(),
-      shearing_box(), linear_wave(), alfven_wave(),   shock_tube(), rotor()};
+      orszag_tang(), field_loop(),  current_sheet(), blast(), kelvin_helmholtz(), shearing_box(),
+      linear_wave(), alfven_wave(), shock_tube(),    rotor(), rayleigh_taylor(),  from_file()};
   return all;
-}
-
-Numbers History::column(const std::string& name) const {
-  const auto index = static_cast<std::size_t>(std::ranges::find(columns, name) - columns.begin());
-  Numbers values;
-  for (const Numbers& row : rows) values.push_back(row.at(index));
-  return values;
 }
 
 }  // namespace run

@@ -10,27 +10,6 @@ Figures amplitude(const Probe& probe) {
   return {{"delta_vy", (highest - lowest) / 2}};
 }
 
-/// The least-squares slope of ln δvy, if the run has sampled the window.
-Figures growth_rate(const History& history, double start, double end) {
-  const Numbers time = history.column("time");
-  const Numbers size = history.column("delta_vy");
-  double count = 0;
-  double sum_t = 0;
-  double sum_y = 0;
-  double sum_tt = 0;
-  double sum_ty = 0;
-  for (std::size_t n = 0; n < time.size(); ++n) {
-    if (time[n] < start || time[n] > end || size[n] <= 0) continue;
-    count += 1;
-    sum_t += time[n];
-    sum_y += std::log(size[n]);
-    sum_tt += time[n] * time[n];
-    sum_ty += time[n] * std::log(size[n]);
-  }
-  if (count < 3) return {{"growth_rate", std::nan("")}};
-  return {{"growth_rate", (count * sum_ty - sum_t * sum_y) / (count * sum_tt - sum_t * sum_t)}};
-}
-
 Setup set_up_kelvin_helmholtz(const Settings& s) {
   const double gamma = s["gamma"];
   const double mach = s["mach"];
@@ -52,7 +31,8 @@ Setup set_up_kelvin_helmholtz(const Settings& s) {
           .measure = amplitude,
           .conclude =
               [s](const History& history) {
-                return growth_rate(history, s["fit-start"], s["fit-end"]);
+                return Figures{
+                    {"growth_rate", history.growth_rate("delta_vy", s["fit-start"], s["fit-end"])}};
               }};
 }
 

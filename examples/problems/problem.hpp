@@ -43,6 +43,8 @@ struct History {
   std::vector<Numbers> rows;
 
   [[nodiscard]] Numbers column(const std::string& name) const;
+  /// The least-squares slope of a column's logarithm, or NaN if the run has not sampled the window.
+  [[nodiscard]] double growth_rate(const std::string& name, double start, double end) const;
 };
 
 struct Setup {
@@ -59,16 +61,29 @@ struct Setup {
   /// Figures for the summary that come from the whole history.
   std::function<Figures(const History&)> conclude{};
   std::optional<uct::Shear> shear{};
+  std::function<double(Vector3)> potential{};
+  /// The gas that is to stay at rest in `field`.
+  std::function<Fluid(Vector3)> equilibrium{};
+  /// If set, it fills a block in place of `field` and `fluid`.
+  std::function<void(const State&)> load{};
+
+  /// The initial data of any block.
+  void fill(const State& state) const;
 };
+
+void set_gas(const State& state, const Gas& gas,
+             const std::function<Fluid(Vector3, Index3)>& fluid);
 
 struct Problem {
   std::string name;
   std::string description;
   int min_dimensions = 2;
-  /// Its own defaults for options that all problems have. `cells` is always among them.
+  /// Its own defaults for options that all problems have. They or `complete` give `cells`.
   std::map<std::string, Value> defaults;
   std::vector<Option> parameters;
   Setup (*setup)(const Settings&) = nullptr;
+  /// Adds any settings that it finds elsewhere, at the start of a run. A restart has them already.
+  void (*complete)(Settings&) = nullptr;
 };
 
 const std::vector<Problem>& problems();

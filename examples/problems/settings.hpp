@@ -23,7 +23,7 @@ inline constexpr Range not_negative{0};
 inline constexpr Range above_one{1, 100, true};
 
 struct Option {
-  enum class Kind { flag, number, integer, numbers, integers, choice, path };
+  enum class Kind { flag, number, integer, numbers, integers, choice, path, text };
 
   std::string name;
   std::string help;

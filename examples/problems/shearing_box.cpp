@@ -4,9 +4,10 @@
 namespace run {
 namespace {
 
-Figures stresses(const Probe& probe) {
-  return {{"maxwell", probe.mean([](const Cell& c) { return -c.bx * c.by; })},
-          {"reynolds", probe.mean([](const Cell& c) { return c.rho * c.vx * c.vy; })}};
+Figures stresses(const Probe& probe, bool upright) {
+  return {{"maxwell", probe.mean([=](const Cell& c) { return -c.bx * (upright ? c.bz : c.by); })},
+          {"reynolds",
+           probe.mean([=](const Cell& c) { return c.rho * c.vx * (upright ? c.vz : c.vy); })}};
 }
 
 /// The mean of a column from `start` on, or over the whole of a run that is shorter than that.
@@ -31,20 +32,32 @@ Setup set_up_shearing_box(const Settings& s) {
   const double kick = s["perturbation"] * cs;
   const double seed = 3 * s["seed"];
   const double start = 2 * pi / s["omega"] * s["transient-orbits"];
-  const Vector3 upper{s["length-x"] / 2, s["length-y"] / 2, 0.5};
+  const bool upright = s.text("plane") == "xz";
+  const uct::Shear shear{s["omega"], s["shear"], s.flag("stratified"),
+                         upright ? uct::ShearPlane::xz : uct::ShearPlane::xy};
+  const Vector3 upper{s["length-x"] / 2, s[upright ? "length-z" : "length-y"] / 2,
+                      s["length-z"] / 2};
+  Vector3 field;
+  field[shear.vertical_axis()] = std::sqrt(2 * pressure / s["beta"]);
+  const auto resting = [=](Vector3 r) {
+    const double density = shear.stratified ? std::exp(-shear.vertical_potential(r) / pressure) : 1;
+    return Fluid{density, {}, density * pressure};
+  };
+  const uct::AxisBoundaries vertical{shear.stratified ? Boundary::diode : Boundary::periodic};
   return {.lower = -1 * upper,
           .upper = upper,
+          .boundaries = {{}, upright ? vertical : uct::AxisBoundaries{}, vertical},
           .gas = ideal ? Gas(uct::IdealGas(gamma)) : Gas(uct::IsothermalGas(cs)),
           .t_end = 628 / s["omega"],
-          .field = uniform_field({0, 0, std::sqrt(2 * pressure / s["beta"])}),
+          .field = uniform_field(field),
           .fluid =
-              [=](Vector3 /*r*/, Index3 cell) {
-                return Fluid{
-                    1,
-                    kick * Vector3{noise(seed, cell), noise(seed + 1, cell), noise(seed + 2, cell)},
-                    pressure};
+              [=](Vector3 r, Index3 cell) {
+                Fluid fluid = resting(r);
+                fluid.velocity =
+                    kick * Vector3{noise(seed, cell), noise(seed + 1, cell), noise(seed + 2, cell)};
+                return fluid;
               },
-          .measure = stresses,
+          .measure = [=](const Probe& probe) { return stresses(probe, upright); },
           .conclude =
               [=](const History& history) {
                 const double maxwell = mean_after(history, "maxwell", start);
@@ -52,7 +65,8 @@ Setup set_up_shearing_box(const Settings& s) {
                                {"maxwell_stress_over_pressure", maxwell / pressure},
                                {"reynolds_stress", mean_after(history, "reynolds", start)}};
               },
-          .shear = uct::Shear{s["omega"], s["shear"]}};
+          .shear = shear,
+          .equilibrium = shear.stratified ? std::function(resting) : nullptr};
 }
 
 }  // namespace
@@ -66,12 +80,17 @@ Problem shearing_box() {
                    {"picture", "field-z"},
                    {"history-every", 0.5}},
       .parameters = {choice("eos", {"isothermal", "ideal"}, "Equation of state"),
-                     gamma_option(5.0 / 3), number("sound-speed", 4.88, positive, "Sound speed"),
+                     gamma_option(5.0 / 3),
+                     number("sound-speed", 4.88, positive, "Sound speed"),
                      number("beta", 8000, positive, "Gas pressure over that of the vertical field"),
                      number("omega", 1, positive, "Orbital frequency"),
                      number("shear", 1.5, {}, "q = -dln(omega)/dln(r)"),
-                     number("length-x", 4, positive, "Radial size over the height"),
-                     number("length-y", 4, positive, "Azimuthal size over the height"),
+                     number("length-x", 4, positive, "Radial size"),
+                     number("length-y", 4, positive, "Size along the orbit"),
+                     number("length-z", 1, positive, "Height"),
+                     choice("plane", {"xy", "xz"}, "The axes of a 2D box"),
+                     {"stratified", "Add vertical gravity, with diodes above and below",
+                      Option::Kind::flag, false},
                      number("perturbation", 0.01, not_negative,
                             "Noise in velocity over the sound speed"),
                      seed_option(),

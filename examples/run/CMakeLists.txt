@@ -1,10 +1,12 @@
 enable_language(C)  # FindHDF5 needs it
-uct_needs(uct-run UCT_BUILD_EXAMPLES CLI11 "HDF5 COMPONENTS C" Iconv nlohmann_json PNG tomlplusplus)
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+uct_needs(uct-run UCT_BUILD_EXAMPLES CLI11 "HDF5 COMPONENTS C" Iconv nlohmann_json GD tomlplusplus)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp output/*.cpp settings/*.cpp system/*.cpp ../problems/*.cpp)
-add_executable(uct-run ${sources} simulation/measure.cpp simulation/simulation.cpp)
+add_executable(uct-run ${sources} simulation/inflows.cpp simulation/measure.cpp simulation/simulation.cpp)
 target_link_libraries(uct-run PRIVATE uct_schemes_float
-  CLI11::CLI11 HDF5::HDF5 Iconv::Iconv nlohmann_json::nlohmann_json PNG::PNG tomlplusplus::tomlplusplus)
+  CLI11::CLI11 HDF5::HDF5 Iconv::Iconv nlohmann_json::nlohmann_json ${GD_LIBRARY} tomlplusplus::tomlplusplus)
+target_include_directories(uct-run SYSTEM PRIVATE ${GD_INCLUDE_DIR})
 if(MPI_CXX_FOUND)
   target_link_libraries(uct-run PRIVATE MPI::MPI_CXX)
   set_source_files_properties(system/ranks.cpp PROPERTIES COMPILE_DEFINITIONS UCT_RUN_HAS_MPI)

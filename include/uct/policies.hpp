@@ -31,6 +31,7 @@
 #include <uct/riemann/hllc.hpp>
 #include <uct/riemann/hlld.hpp>
 #include <uct/riemann/hlld_fan.hpp>
+#include <uct/riemann/lhlld.hpp>
 #include <uct/riemann/riemann_solver.hpp>
 #include <uct/riemann/roe.hpp>
 #include <uct/riemann/roe_fan.hpp>

@@ -17,7 +17,7 @@ void compute(const Eos& eos) {
 
 void every_policy(const IdealGas& ideal, const IsothermalGas& isothermal) {
   compute<Constant, Rusanov, UctRusanov>(ideal);
-  compute<Constant, Hll, Arithmetic>(isothermal);
+  compute<Constant, Lhlld, Arithmetic>(isothermal);
   compute<Constant, Hllc, UctHllc>(ideal);
   compute<Constant, Gforce, UctGforce>(ideal);
   compute<Constant, Roe, UctRoe<>>(ideal);

@@ -86,6 +86,11 @@ TEST_CASE("On a device, every reconstruction has the bits of the CPU, under both
   });
 }
 
+TEST_CASE("On a device, an emf that needs the flux of a solver with neighbours gets the same") {
+  check_policies(ideal(), {"plm-mc", "lhlld", "ct-contact"}, Linear<>{}, Lhlld{}, CtContact{});
+  check_policies(ideal(), {"plm-mc", "lhlld", "ct-flux"}, Linear<>{}, Lhlld{}, CtFlux{});
+}
+
 TEST_CASE("On a device, single precision and threaded walls have the bits of the CPU") {
   check_policies<float>(ideal(), standard(), Linear<>{}, Hlld{}, UctHlld{});
   check_policies(ideal(), standard(), Linear<>{}, Hlld{}, UctHlld{},

@@ -53,7 +53,8 @@ def test_kelvin_helmholtz_grows_unless_the_emf_damps_it(uct):
     assert uct.figures(f"{layer} --alfven-speed 0.5")["growth_rate"] < 0.1
 
 
-@pytest.mark.parametrize("arguments", ["--cells 512", "--cells 4,512 --direction y --riemann roe",
+@pytest.mark.parametrize("arguments", ["--cells 512", "--cells 512,4 --riemann lhlld",
+                                       "--cells 4,512 --direction y --riemann roe",
                                        "--cells 512,256 --direction oblique"])
 def test_ryu_jones_2a_has_the_published_plateaus(uct, arguments):
     uct.run(f"shock-tube --states ryu-jones-2a {arguments} --output run")
@@ -149,3 +150,19 @@ def test_a_small_shearing_box_turns_turbulent(uct):
     assert end["maxwell"] > 0 and end["magnetic_energy_ratio"] > 2
     assert abs(end["mass_change"]) < 1e-14 and end["max_div_b"] < 1e-12
     assert end["net_field_z"] == pytest.approx(2 * (2 / 100) ** 0.5, rel=1e-13)
+
+
+@pytest.mark.parametrize("field", [0, 0.1])
+def test_rayleigh_taylor_grows_as_linear_theory_says(uct, field):
+    # Chandrasekhar (1961), for densities 2 and 1, g = 0.5 and k = 2 pi.
+    theory = ((0.5 * 2 * np.pi - 2 * (2 * np.pi * field) ** 2) / 3) ** 0.5
+    end = uct.figures(f"rayleigh-taylor --cells 64,128 --field {field} --t-end {4 / theory}")
+    assert end["growth_rate"] == pytest.approx(theory, rel=0.05)
+    assert abs(end["energy_change"]) < 1e-13
+
+
+@pytest.mark.parametrize("shape", ["--cells 8,8,32", "--cells 16,32 --plane xz"])
+def test_a_stratified_box_without_noise_stays_at_rest(uct, shape):
+    end = uct.figures(f"shearing-box {shape} --stratified --sound-speed 1 --length-z 6 "
+                      "--perturbation 0 --t-end 2")
+    assert end["kinetic_energy"] < 1e-25 and end["min_density"] < 0.02

@@ -210,8 +210,19 @@ def test_paraview_opens_the_series(uct, reader, cells):
 
 def test_the_picture_has_x_rightwards_and_y_upwards(uct):
     image = pytest.importorskip("matplotlib.image")
-    for axis, dense, thin in (("x", (0, 0), (0, -1)), ("y", (-1, 0), (0, 0))):
+    for axis, order in (("x", (0, -1)), ("y", (1, 0))):
         uct.run(f"shock-tube --cells 8,8 --direction {axis} --steps 0 --output {axis}")
-        pixels = image.imread(uct.folder / axis / "picture-000000000.png")
-        np.testing.assert_allclose(pixels[dense][:3] * 255, (253, 231, 37), atol=0.5)
-        np.testing.assert_allclose(pixels[thin][:3] * 255, (68, 1, 84), atol=0.5)
+        pixels = np.rint(255 * image.imread(uct.folder / axis / "picture-000000000.png")[..., :3])
+        dense, thin = (np.median(np.argwhere((pixels == colour).all(axis=2)), axis=0)
+                       for colour in ((253, 231, 37), (68, 1, 84)))
+        assert tuple(np.rint((dense - thin) / 384)) == order
+
+
+def test_a_logarithmic_picture_spreads_the_decades_evenly(uct):
+    image = pytest.importorskip("matplotlib.image")
+    with h5py.File(uct.folder / "in.h5", "w") as file:
+        file["faces/x"] = file["faces/y"] = np.arange(4)
+        file["density"] = np.tile([1, 100, 10000], (3, 1))
+    uct.run("from-file --initial in.h5 --sound-speed 1 --t-end 0 --picture-scale log --output run")
+    pixels = image.imread(uct.folder / "run/picture-000000000.png")
+    np.testing.assert_allclose(pixels[400, 450, :3] * 255, (33, 145, 140), atol=1)

@@ -8,8 +8,6 @@
 namespace test {
 namespace {
 
-enum class Side { periodic, outflow, wall, inflow };
-
 struct Trial {
   explicit Trial(int seed) : random(static_cast<unsigned>(seed)) {
     names = {pick(run::names_of(run::Part::reconstruction)),
@@ -21,13 +19,17 @@ struct Trial {
     sheared = cells.size() > 1 && random.between(0, 1) < 0.2;
     for (std::size_t axis = 0; !sheared && axis < cells.size(); ++axis) {
       if (random.between(0, 1) < 0.3) continue;
-      for (Side& side : sides[axis])
-        side = pick<Side>({Side::outflow, Side::wall, Side::wall, Side::inflow});
+      for (Boundary* side : {&sides[axis].low, &sides[axis].high}) {
+        *side = pick<Boundary>({Boundary::outflow, Boundary::reflecting, Boundary::reflecting,
+                                Boundary::inflow, Boundary::diode, Boundary::equatorial,
+                                Boundary::no_slip});
+      }
     }
     contrast = random.between(0, 4);
     mach = 50 * square(random.between(0, 1));
     beta = std::pow(10, random.between(-5, 4));
     stream = fluid();
+    if (random.between(0, 1) < 0.3) depth = random.decades(4);
   }
 
   template <class Value>
@@ -59,31 +61,24 @@ struct Trial {
   }
 
   template <class Eos>
-  void fill_ghosts(const State& state, const Eos& eos) const {
-    const auto kind = [](Side side) {
-      return side == Side::periodic ? Boundary::periodic
-             : side == Side::wall   ? Boundary::reflecting
-                                    : Boundary::outflow;
-    };
-    const Index ghosts = state.ghosts();
-    for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
-      const AxisBoundaries both{kind(sides[axis][0]), kind(sides[axis][1])};
-      Boundaries(both, both, both).fill_axis(state, axis);
-      for (const int side : {0, 1}) {
-        if (sides[axis][side] != Side::inflow) continue;
-        const Index first = side == 0 ? -ghosts : state.grid.cells()[axis];
-        for_each_index(
-            detail::boundary_span(state, 0, axis, ghosts).slab(axis, first, first + ghosts),
-            [&](Index3 ghost) {
-              set_cell(state, eos, ghost, stream);
-              for (const View<double>& scalar : state.scalars) scalar(ghost) = stream.density;
-            });
-      }
+  [[nodiscard]] Boundaries boundaries(const Eos& eos) const {
+    Boundaries all(sides[0], sides[1], sides[2]);
+    const Inflow inflow(eos,
+                        InflowState{stream, 1 / std::sqrt(beta) * Vector3{0.5, -0.8, 0.3}, {1}});
+    for (int axis = 0; axis < 3; ++axis) {
+      if (sides[axis].low == Boundary::inflow) all.set_inflow(axis, End::low, inflow);
+      if (sides[axis].high == Boundary::inflow) all.set_inflow(axis, End::high, inflow);
     }
+    return all;
   }
 
   [[nodiscard]] bool is_open(int axis, int side) const {
-    return sides[axis][side] == Side::outflow || sides[axis][side] == Side::inflow;
+    const Boundary kind = side == 0 ? sides[axis].low : sides[axis].high;
+    return kind == Boundary::outflow || kind == Boundary::inflow || kind == Boundary::diode;
+  }
+
+  [[nodiscard]] double potential(Vector3 r) const {
+    return depth * std::cos(2 * pi * (r.x + r.y - r.z));
   }
 
   Random random;
@@ -91,8 +86,8 @@ struct Trial {
   Stepper stepper{};
   std::vector<Index> cells;
   bool sheared = false;
-  std::array<std::array<Side, 2>, 3> sides{};
-  double contrast = 0, mach = 0, beta = 0;
+  std::array<AxisBoundaries, 3> sides{};
+  double contrast = 0, mach = 0, beta = 0, depth = 0;
   Fluid stream;
 };
 
@@ -132,7 +127,10 @@ class Ledger {
         const double scale = (1 - 2 * side) * stage.dt * grid.cell_volume() / grid.spacing()[axis];
         for_each_index(grid.face_box(axis).slab(axis, end, end + 1), [&](Index3 face) {
           gain[0] += scale * fluxes_.face[axis].density(face);
-          if (!stage.input.energy.empty()) gain[1] += scale * fluxes_.face[axis].energy(face);
+          if (!stage.input.energy.empty())
+            gain[1] += scale * (fluxes_.face[axis].energy(face) +
+                                fluxes_.face[axis].density(face) *
+                                    trial_.potential(grid.face_centre(axis, face)));
         });
       }
     }
@@ -153,6 +151,9 @@ Clock run_trial(Trial& trial, const Eos& eos) {
   trial.set(state, eos);
   const Totals before = totals(state);
   Options<double> options{.stepper = trial.stepper};
+  const auto potential = [&](Vector3 r) { return trial.potential(r); };
+  if (trial.depth > 0) options.potential = potential;
+  const double stored = potential_energy(state, potential);
   Ledger ledger(trial, state);
   Clock clock;
   double largest_energy = before.energy;
@@ -168,7 +169,7 @@ Clock run_trial(Trial& trial, const Eos& eos) {
   if (trial.sheared) {
     run(ShearingBox<double>(scheme, state.grid, {.omega = 10}, options, {}, scalars));
   } else {
-    options.boundary = [&](const State& any, double /*time*/) { trial.fill_ghosts(any, eos); };
+    options.boundary = trial.boundaries(eos);
     bool open = false;
     for (int axis = 0; axis < 3; ++axis)
       open = open || trial.is_open(axis, 0) || trial.is_open(axis, 1);
@@ -187,9 +188,10 @@ Clock run_trial(Trial& trial, const Eos& eos) {
   const Totals after = totals(state);
   CHECK(gap(after.mass - before.mass, ledger.gained[0]) <
         1e-11 * std::max(before.mass, after.mass));
-  if (!trial.sheared) {  // there, the shear does work
-    CHECK(gap(after.energy - before.energy, ledger.gained[1] + clock.repairs.energy_added) <=
-          1e-11 * std::max(largest_energy, after.energy));
+  if (!trial.sheared && Eos::has_energy) {  // there, the shear does work
+    CHECK(gap(after.energy - before.energy + potential_energy(state, potential) - stored,
+              ledger.gained[1] + clock.repairs.energy_added) <=
+          1e-11 * std::max({largest_energy, after.energy, trial.depth * after.mass}));
   }
   return clock;
 }

@@ -102,13 +102,13 @@ TEMPLATE_LIST_TEST_CASE("Riemann solvers", "", Solvers) {
       const Tangent<double> after = turned(before, 1.7);
       const Problem p{{1, 1, before, 1, before}, {1, 1, after, 1, after}, 1};
       CHECK((gap(flux(p), textbook_flux(eos, p.left, 1)) < 1e-14) ==
-            is_one_of<TestType, Hlld, Roe>);
+            is_one_of<TestType, Hlld, Roe, Lhlld>);
     }
   });
 }
 
 TEMPLATE_LIST_TEST_CASE("Solvers that resolve the contact hold it exactly", "", Solvers) {
-  constexpr bool resolves = is_one_of<TestType, Hllc, Hlld, Roe>;
+  constexpr bool resolves = is_one_of<TestType, Hllc, Hlld, Roe, Lhlld>;
   for (const double vn : {0.0, 0.3}) {
     const Problem contact{
         {1, vn, {0.2, 0.1}, 1, {0.5, 0.3}}, {0.2, vn, {0.2, 0.1}, 1, {0.5, 0.3}}, 0.7};
@@ -121,7 +121,7 @@ TEMPLATE_LIST_TEST_CASE("Solvers that resolve the contact hold it exactly", "", 
   }
 }
 
-TEMPLATE_TEST_CASE("The inner states survive a weak normal field", "", Hlld, Roe) {
+TEMPLATE_TEST_CASE("The inner states survive a weak normal field", "", Hlld, Roe, Lhlld) {
   const Problem p{{1, -5e-4, {0, 0}, 1, {1, 0}}, {1, -5e-4, {1, -1}, 1, {0, 1}}, 1e-3};
   CHECK(gap(solve(TestType{}, ideal(), p).flux, textbook_flux(ideal(), p.left, p.bn)) < 1e-14);
 }

@@ -17,7 +17,7 @@ using namespace uct;
 using Problem = RiemannProblem<double>;
 using Lanes = NativeLanes<double>;
 
-using Solvers = std::tuple<Rusanov, Hll, Hllc, Hlld, Gforce, Roe>;
+using Solvers = std::tuple<Rusanov, Hll, Hllc, Hlld, Gforce, Roe, Lhlld>;
 using UctEmfs = std::tuple<UctRusanov, UctHll, UctHllc, UctHlld, UctHlldUpwind, UctGforce>;
 using Emfs =
     std::tuple<Arithmetic, CtContact, CtFlux, UctRusanov, UctHll, UctHllc, UctHlld, UctHlldUpwind,

@@ -4,8 +4,11 @@ namespace test {
 
 TEST_CASE("A block of any shape gets the fluxes of the whole, however its lines are joined") {
   const int dimensions = GENERATE(2, 3);
-  const Names names = GENERATE(standard(), standard("ct-contact"),
-                               Names{"constant", "hll", "uct-hll"}, Names{"mp5", "roe", "ct-flux"});
+  const Names names =
+      GENERATE(standard(), standard("ct-contact"), Names{"constant", "hll", "uct-hll"},
+               Names{"mp5", "roe", "ct-flux"}, Names{"plm-mc", "lhlld", "uct-hlld"},
+               Names{"plm-mc", "lhlld", "ct-contact"}, Names{"constant", "lhlld", "arithmetic"},
+               Names{"ppm", "lhlld", "ct-flux"});
   auto integrator = integrator_for(names);
   std::vector<Index> cells{120, 37, 4};
   cells.resize(dimensions);

@@ -1,5 +1,6 @@
 #include "run/output/hdf5.hpp"
 
+#include <cmath>
 #include <cstdlib>
 #include <memory>
 
@@ -90,6 +91,36 @@ Handle open(hid_t parent, const std::string& name) {
 
 Handle create_group(hid_t parent, const std::string& name) {
   return Handle(H5Gcreate2(parent, name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+}
+
+std::vector<std::string> names_in(hid_t group) {
+  H5G_info_t info{};
+  checked(H5Gget_info(group, &info));
+  std::vector<std::string> names;
+  for (hsize_t n = 0; n < info.nlinks; ++n) {
+    const auto get = [&](char* name, std::size_t room) {
+      return checked(
+          H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_INC, n, name, room, H5P_DEFAULT));
+    };
+    std::string& name = names.emplace_back(static_cast<std::size_t>(get(nullptr, 0)), ' ');
+    get(name.data(), name.size() + 1);
+  }
+  return names;
+}
+
+bool is_dataset(hid_t object) { return H5Iget_type(object) == H5I_DATASET; }
+
+bool holds_numbers(hid_t dataset) {
+  const H5T_class_t kind = H5Tget_class(Handle(H5Dget_type(dataset)));
+  return kind == H5T_FLOAT || kind == H5T_INTEGER;
+}
+
+double round_off(hid_t dataset) {
+  const Handle type(H5Dget_type(dataset));
+  if (H5Tget_class(type) != H5T_FLOAT) return 0;
+  std::size_t mantissa = 0;
+  checked(H5Tget_fields(type, nullptr, nullptr, nullptr, nullptr, &mantissa));
+  return std::ldexp(1.0, -static_cast<int>(mantissa));
 }
 
 bool has_attribute(hid_t object, const char* name) { return checked(H5Aexists(object, name)) > 0; }

@@ -43,6 +43,13 @@ Handle create_file(const Path& path);
 Handle open(hid_t parent, const std::string& name);
 Handle create_group(hid_t parent, const std::string& name);
 
+std::vector<std::string> names_in(hid_t group);
+bool is_dataset(hid_t object);
+/// Real numbers or integers, of any width and byte order.
+bool holds_numbers(hid_t dataset);
+/// Their relative spacing, which for integers is zero.
+double round_off(hid_t dataset);
+
 bool has_attribute(hid_t object, const char* name);
 void put(hid_t object, const char* name, double value);
 void put(hid_t object, const char* name, std::int64_t value);

@@ -28,6 +28,7 @@ struct StoredSettings {
 
 StoredSettings read_snapshot_settings(const Path& path);
 double read_snapshot_time(const Path& path);
+void read_snapshot_inflow(const Path& path, const std::string& side, const State& layer);
 /// Each rank reads its own block.
 Record read_snapshot(const Path& path, const State& state);
 

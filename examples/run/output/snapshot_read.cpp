@@ -75,19 +75,28 @@ double read_snapshot_time(const Path& path) {
   return with_snapshot(path, [](hid_t file) { return hdf5::get_number(file, "time"); });
 }
 
+void read_snapshot_inflow(const Path& path, const std::string& side, const State& layer) {
+  with_snapshot(path, [&](hid_t file) {
+    layer.for_each_component([&](int n) {
+      hdf5::read_part(hdf5::open(file, "inflow/" + side + "/" + uct::component::name(n)), layer[n],
+                      layer.box(n));
+    });
+  });
+}
+
 Record read_snapshot(const Path& path, const State& state) {
   return with_snapshot(path, [&](hid_t file) {
     state.for_each_component([&](int n) { read_component(file, state, n, path); });
     require(state_hash(state) == hdf5::get_text(file, "state_hash"), path.string(),
             " is damaged: its arrays do not match its state_hash");
     const auto count = [&](const char* name) { return hdf5::get_count(file, name); };
-    uct::Repairs repairs{.first_order = count("first_order_repairs"),
-                         .density_floor = count("density_floor_repairs"),
-                         .pressure_floor = count("pressure_floor_repairs"),
-                         .retries = count("retries")};
+    uct::Repairs repairs{.retries = count("retries")};
+    for (const RepairCount& each : repair_counts) {
+      if (version_of(file) >= each.since_version) repairs.*each.member = count(each.attribute);
+    }
     if (version_of(file) > 1) {
-      repairs.pressure_repair = count("pressure_repairs");
       repairs.energy_added = hdf5::get_number(file, "energy_added");
+      repairs.mass_added = hdf5::get_number(file, "mass_added");
     }
     return Record{hdf5::get_number(file, "time"), count("steps"), repairs,
                   read_history(hdf5::open(file, "history"), path)};

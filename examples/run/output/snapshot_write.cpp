@@ -72,10 +72,9 @@ void write_description(hid_t file, const Simulation& simulation, const std::stri
   hdf5::put(file, "time", record.time);
   hdf5::put(file, "steps", record.steps);
   hdf5::put(file, "retries", record.repairs.retries);
-  hdf5::put(file, "first_order_repairs", record.repairs.first_order);
-  hdf5::put(file, "density_floor_repairs", record.repairs.density_floor);
-  hdf5::put(file, "pressure_floor_repairs", record.repairs.pressure_floor);
-  hdf5::put(file, "pressure_repairs", record.repairs.pressure_repair);
+  for (const RepairCount& each : repair_counts)
+    hdf5::put(file, each.attribute, record.repairs.*each.member);
+  hdf5::put(file, "mass_added", record.repairs.mass_added);
   hdf5::put(file, "energy_added", record.repairs.energy_added);
 
   const hdf5::Handle history = hdf5::create_group(file, "history");
@@ -95,6 +94,20 @@ void write_description(hid_t file, const Simulation& simulation, const std::stri
   }
   hdf5::create_group(file, "state");
   hdf5::create_group(file, "cells");
+}
+
+void write_inflows(hid_t file, const Inflows& inflows) {
+  if (inflows.empty()) return;
+  const hdf5::Handle all = hdf5::create_group(file, "inflow");
+  for (const auto& inflow : inflows) {
+    const hdf5::Handle group = hdf5::create_group(all, inflow.first);
+    const State& layer = *inflow.second;
+    layer.for_each_component([&](int n) {
+      hdf5::write_part(hdf5::create_dataset(group, uct::component::name(n), H5T_IEEE_F64LE,
+                                            hdf5::zyx(layer.box(n).extents())),
+                       layer[n]);
+    });
+  }
 }
 
 void write_file(const Path& path, const std::function<void(const hdf5::Handle&)>& fill) {
@@ -119,6 +132,7 @@ void write_snapshot(const Path& path, const Simulation& simulation) {
   }
   write_file(path, [&](const hdf5::Handle& file) {
     write_description(file, simulation, hash);
+    write_inflows(file, simulation.inflows());
     write_arrays(&file, simulation);
   });
 }

@@ -13,6 +13,7 @@ namespace {
 Figures changes(const History& history, const std::map<std::string, double>& now) {
   const auto start = [&](const std::string& name) { return history.column(name).front(); };
   const auto change = [&](const std::string& name) { return now.at(name) - start(name); };
+  const bool has_potential = now.contains("potential_energy") && start("energy") != 0;
   const double energy =
       std::max(start("energy"), start("kinetic_energy") + start("magnetic_energy"));
   return {{"magnetic_energy_ratio", now.at("magnetic_energy") / start("magnetic_energy")},
@@ -20,7 +21,8 @@ Figures changes(const History& history, const std::map<std::string, double>& now
           {"momentum_change",
            std::hypot(change("momentum_x"), change("momentum_y"), change("momentum_z")) /
                std::sqrt(2 * start("mass") * energy)},
-          {"energy_change", change("energy") / start("energy")}};
+          {"energy_change", (change("energy") + (has_potential ? change("potential_energy") : 0)) /
+                                start("energy")}};
 }
 
 std::string readable(const Json& summary, const std::vector<std::string>& names) {
@@ -60,10 +62,9 @@ Summary summarise(const Simulation& simulation, const Figures& last_row,
   for (const auto& [name, value] : figures) summary[name] = value;
   summary["steps"] = record.steps;
   summary["repairs"] = record.repairs.total();
-  summary["repairs_by_kind"] = {{"first_order", record.repairs.first_order},
-                                {"density_floor", record.repairs.density_floor},
-                                {"pressure_floor", record.repairs.pressure_floor},
-                                {"pressure_repair", record.repairs.pressure_repair}};
+  for (const RepairCount& each : repair_counts)
+    summary["repairs_by_kind"][each.kind] = record.repairs.*each.member;
+  summary["mass_added"] = record.repairs.mass_added;
   summary["energy_added"] = record.repairs.energy_added;
   summary["retries"] = record.repairs.retries;
   summary["zone_cycles_per_second"] = simulation.zone_cycles_per_second();

@@ -40,7 +40,8 @@ void write_wrapped(std::ostream& out, const std::string& head, const std::string
 
 void write_options(std::ostream& out, const std::string& title, const std::vector<Option>& options,
                    const Problem* problem) {
-  constexpr std::array placeholders{"", " X", " N", " X,X,...", " N,N,N", " NAME", " PATH"};
+  constexpr std::array placeholders{"",       " X",    " N",    " X,X,...",
+                                    " N,N,N", " NAME", " PATH", " LIST"};
   out << '\n' << title << ":\n";
   for (Option option : options) {
     if (problem != nullptr && problem->defaults.contains(option.name))

@@ -89,7 +89,15 @@ const std::vector<Option>& scheme_options() {
       {"energy-correction", "The paper's correction for low beta; breaks energy conservation",
        Kind::flag, false},
       number("density-floor", {}, positive, "Last resort for a density at or below zero [none]"),
-      number("pressure-floor", {}, positive, "Likewise for pressure; give both or neither")};
+      number("pressure-floor", {}, positive, "Likewise for pressure; give both or neither"),
+      number("min-density", {}, positive, "Least density of any cell [none]"),
+      number("min-pressure", {}, positive, "Least pressure [none]"),
+      number("max-speed", {}, positive, "Greatest speed [none]"),
+      number("max-alfven-speed", {}, positive, "Greatest Alfven speed, kept by adding mass [none]"),
+      {"boundaries",
+       "For each axis a kind, or LOW:HIGH, of: periodic, outflow, reflecting, inflow (holds the "
+       "initial values), diode, equatorial, no-slip [the problem's own]",
+       Kind::text}};
   return options;
 }
 
@@ -104,6 +112,7 @@ const std::vector<Option>& output_options() {
       number("history-every", {}, positive, "Time between rows of history.csv [t-end/100]"),
       choice("picture", {"density", "pressure", "magnetic-energy", "kinetic-energy", "field-z"},
              "What the pictures show"),
+      choice("picture-scale", {"linear", "log"}, "Scale of their colours"),
       {"quiet", "Print no progress and no figures", Kind::flag},
       integer("threads", {}, {1, 1024}, "Threads on each rank [all cores]")};
   return options;
@@ -152,6 +161,8 @@ Value parse_value(const Option& option, const std::string& text) {
       return parse_numbers(option, text);
     case Kind::choice:
       return choose(option.name, text, option.choices);
+    case Kind::text:
+      return normalised(text);
     case Kind::path:
       break;
   }

@@ -43,7 +43,7 @@ const Problem& named_problem(const CommandLine& line, const Texts& config, const
 
 /// A restart may change the scheme and the output, but not what the state means.
 void require_same_physics(const Problem& problem, const Settings& before, const Settings& now) {
-  std::vector<std::string> fixed{"cells"};
+  std::vector<std::string> fixed{"cells", "boundaries"};
   std::ranges::transform(problem.parameters, std::back_inserter(fixed), &Option::name);
   for (const std::string& name : fixed) {
     const auto text = [&](const Settings& settings) {
@@ -52,6 +52,33 @@ void require_same_physics(const Problem& problem, const Settings& before, const 
     require(text(before) == text(now), "a restart cannot change ", name, " from ", text(before),
             " to ", text(now));
   }
+}
+
+uct::Boundaries parse_boundaries(const std::string& text, int dimensions) {
+  static const std::map<std::string, Boundary> kinds{
+      {"periodic", Boundary::periodic},     {"outflow", Boundary::outflow},
+      {"reflecting", Boundary::reflecting}, {"inflow", Boundary::inflow},
+      {"diode", Boundary::diode},           {"equatorial", Boundary::equatorial},
+      {"no-slip", Boundary::no_slip}};
+  std::vector<std::string> names;
+  for (const auto& kind : kinds) names.push_back(kind.first);
+  const auto kind_of = [&](const std::string& name) {
+    return kinds.at(choose("boundary", name, names));
+  };
+
+  const auto entries = std::ranges::count(text, ',') + 1;
+  require(entries == dimensions, "boundaries needs one entry for each of the ", dimensions,
+          " axes, not ", entries);
+  std::array<uct::AxisBoundaries, 3> axes{};
+  std::istringstream list(text + ',');
+  for (int axis = 0; axis < dimensions; ++axis) {
+    std::string entry;
+    std::getline(list, entry, ',');
+    const std::size_t colon = entry.find(':');
+    axes[axis] = {kind_of(entry.substr(0, colon)),
+                  kind_of(colon == std::string::npos ? entry : entry.substr(colon + 1))};
+  }
+  return {axes[0], axes[1], axes[2]};
 }
 
 /// Fills in the settings that follow from others, unless they are given. Returns their names.
@@ -63,7 +90,10 @@ std::vector<std::string> derive(Settings& s, const Setup& setup) {
   unless_given("t-end", setup.t_end);
   unless_given("cfl", uct::default_cfl(s.dimensions()));
   unless_given("gforce-omega", uct::GforceWeight::for_courant_number(s["cfl"]).omega());
-  unless_given("history-every", (s["t-end"] > 0 ? s["t-end"] : setup.t_end) / 100);
+  unless_given("history-every", (s["t-end"] > 0    ? s["t-end"]
+                                 : setup.t_end > 0 ? setup.t_end
+                                                   : 1) /
+                                    100);
   return names;
 }
 
@@ -102,6 +132,7 @@ Request make_request(const CommandLine& line) {
   if (line.options.contains("output")) s.values.erase("no-output");
   apply(s, problem, line.options, "");
   if (!line.restart.empty()) require_same_physics(problem, before, s);
+  if (line.restart.empty() && problem.complete != nullptr) problem.complete(s);
   require(!(s.flag("no-output") && s.has("output")), "output and no-output exclude each other");
   require(s.dimensions() >= problem.min_dimensions && s.dimensions() <= 3, problem.name, " needs ",
           problem.min_dimensions, " to 3 numbers in cells, not ", s.dimensions());
@@ -109,7 +140,12 @@ Request make_request(const CommandLine& line) {
   require(s.has("density-floor") == s.has("pressure-floor"),
           "give both density-floor and pressure-floor, or neither");
 
-  const Setup setup = problem.setup(s);
+  Setup setup = problem.setup(s);
+  if (s.has("boundaries"))
+    setup.boundaries = parse_boundaries(s.text("boundaries"), s.dimensions());
+  for (int axis = 0; setup.shear && axis < setup.shear->vertical_axis(); ++axis)
+    require(setup.boundaries[axis].low == Boundary::periodic,
+            "a shearing box must be periodic along ", "xyz"[axis]);
   const std::vector<std::string> derived = derive(s, setup);
 
   std::vector<uct::Index> cells;

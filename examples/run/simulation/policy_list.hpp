@@ -27,6 +27,7 @@ void for_each_solver(const Visit& visit, uct::GforceWeight weight = {},
   visit("hlld", uct::Hlld{});
   visit("gforce", uct::Gforce{weight});
   visit("roe", uct::Roe{{fix}});
+  visit("lhlld", uct::Lhlld{});
 }
 
 template <class Visit>

@@ -1,6 +1,7 @@
 #include "run/simulation/simulation.hpp"
 
 #include <chrono>
+#include <uct/grid/diagnostics.hpp>
 #include <uct/repair/precision.hpp>
 
 #include "run/output/snapshot.hpp"
@@ -11,28 +12,63 @@
 namespace run {
 namespace {
 
-Index3 wanted_blocks(const Request& request) {
-  return request.setup.shear ? Index3{0, 1, 0} : Index3{};
+bool slides(const Request& request) {
+  return request.setup.shear && request.setup.shear->plane == uct::ShearPlane::xy;
 }
 
-/// The state, two Runge-Kutta registers, and the shearing box's shifted copies.
+Index3 wanted_blocks(const Request& request) {
+  return slides(request) ? Index3{0, 1, 0} : Index3{};
+}
+
+/// The state, two Runge-Kutta registers, the shearing box's shifted copies, and gravity's arrays.
 double bytes_needed(const Request& request, const uct::Grid& block, int ghosts) {
   const bool energy = has_energy(request.setup.gas);
-  const int states = 3 + (request.setup.shear ? (energy ? 2 : 1) : 0);
+  const int states = 3 + (slides(request) ? (energy ? 2 : 1) : 0) +
+                     (request.setup.potential ? 1 : 0) + (request.setup.equilibrium ? 2 : 0);
   return static_cast<double>(block.cell_box(ghosts).size()) * (states * (energy ? 8 : 7) * 8 + 1);
 }
 
 uct::Repairs of_all_ranks(const uct::Repairs& own) {
-  std::array sums{static_cast<double>(own.first_order), static_cast<double>(own.density_floor),
-                  static_cast<double>(own.pressure_floor), static_cast<double>(own.pressure_repair),
-                  own.energy_added};
+  Numbers sums{own.energy_added, own.mass_added};
+  for (const RepairCount& each : repair_counts)
+    sums.push_back(static_cast<double>(own.*each.member));
   ranks::sum(sums);
-  return {.first_order = std::llround(sums[0]),
-          .density_floor = std::llround(sums[1]),
-          .pressure_floor = std::llround(sums[2]),
-          .pressure_repair = std::llround(sums[3]),
-          .energy_added = sums[4],
-          .retries = own.retries};
+  uct::Repairs all{.energy_added = sums[0], .retries = own.retries, .mass_added = sums[1]};
+  for (std::size_t n = 0; n < repair_counts.size(); ++n)
+    all.*repair_counts[n].member = std::llround(sums[2 + n]);
+  return all;
+}
+
+template <uct::Precision Real>
+uct::Options<Real> options_for(const Request& request) {
+  const Settings& s = request.settings;
+  const Setup& setup = request.setup;
+  constexpr double none = uct::huge<double>;
+  uct::Options<Real> options{
+      .stepper = stepper_named(s.text("stepper")),
+      .cfl = s["cfl"],
+      .flux_correction = s.flag("flux-correction"),
+      .energy_correction = s.flag("energy-correction"),
+      .pressure_repair = s.flag("pressure-repair"),
+      .limits = {s.value_or("min-density", 0), s.value_or("min-pressure", 0),
+                 s.value_or("max-speed", none), s.value_or("max-alfven-speed", none)},
+      .potential = setup.potential};
+  // A snapshot's hash vouches for it. Its div B is the round-off of all its past, in any precision.
+  options.divergence_tolerance =
+      request.restart.empty() ? s.value_or("divergence-tolerance", options.divergence_tolerance)
+                              : none;
+  if (s.has("density-floor")) options.floors = {s["density-floor"], s["pressure-floor"]};
+  if (!setup.equilibrium) return options;
+  options.equilibrium = [setup](const uct::StateView<Real>& state) {
+    const uct::Fields<double> steady(state.grid, {0, has_energy(setup.gas)});
+    setup.field(steady);
+    set_gas(steady, setup.gas, [&](Vector3 r, Index3 /*cell*/) { return setup.equilibrium(r); });
+    steady.for_each_component([&](int n) {
+      uct::for_each_index(steady.box(n),
+                          [&](Index3 at) { state[n](at) = static_cast<Real>(steady[n](at)); });
+    });
+  };
+  return options;
 }
 
 }  // namespace
@@ -52,48 +88,44 @@ Simulation::Simulation(const Request& request)
   }
   state_ = uct::Fields<double>(block, {ghosts, has_energy(setup.gas)});
   if (request.restart.empty()) {
-    initialise();
+    setup.fill(state_);
   } else {
     record_ = read_snapshot(request.restart, state_);
     if (request.changes_precision)
       record_.repairs += of_all_ranks(uct::resolve_pressure_in_single(state_));
   }
-  solver_->check(state_, record_.time);
+  check();
   dt_ = solver_->stable_dt(state_, record_.time);
 }
 
 template <uct::Precision Real>
 void Simulation::build_solver(const uct::Grid& block, int ghosts) {
-  const Settings& s = request_.settings;
   const Setup& setup = request_.setup;
-  uct::Options<Real> options{.stepper = stepper_named(s.text("stepper")),
-                             .cfl = s["cfl"],
-                             .flux_correction = s.flag("flux-correction"),
-                             .energy_correction = s.flag("energy-correction"),
-                             .pressure_repair = s.flag("pressure-repair")};
-  // A snapshot's hash vouches for it. Its div B is the round-off of all its past, in any precision.
-  if (!request_.restart.empty()) options.divergence_tolerance = uct::huge<double>;
-  if (s.has("density-floor")) options.floors = {s["density-floor"], s["pressure-floor"]};
+  uct::Options<Real> options = options_for<Real>(request_);
+  uct::Boundaries boundaries = setup.boundaries;
+  inflows_ =
+      connect_inflows(request_, boundaries, [&](const std::string& side, const State& layer) {
+        request_.restart.empty() ? setup.fill(layer)
+                                 : read_snapshot_inflow(request_.restart, side, layer);
+      });
   uct::BlockLinks<Real> links;
-  connection_ = ranks::connect(request_.domain, setup.boundaries, ghosts, wanted_blocks(request_),
-                               options, links);
+  connection_ =
+      ranks::connect(request_.domain, boundaries, ghosts, wanted_blocks(request_), options, links);
   solver_ = setup.shear
                 ? make_shearing_box(setup.gas, request_.scheme, options, block, *setup.shear, links)
                 : make_solver(setup.gas, request_.scheme, options);
 }
 
-void Simulation::initialise() const {
-  const Setup& setup = request_.setup;
-  const uct::Grid& grid = state_.grid;
-  setup.field(state_);
-  std::visit(
-      [&](const auto& eos) {
-        uct::parallel_for_each_index(grid.cell_box(), [&](Index3 cell) {
-          uct::set_cell(state_, eos, cell,
-                        setup.fluid(grid.cell_centre(cell), cell + grid.offset()));
-        });
-      },
-      setup.gas);
+void Simulation::check() const {
+  try {
+    solver_->check(state_, record_.time);
+  } catch (const uct::UnphysicalState& error) {
+    if (!request_.setup.load || error.variable() != "div B") throw;
+    throw std::invalid_argument(message(
+        request_.settings.text("initial"), ": ", error.what(),
+        ". The datasets field_x, field_y and field_z must have div B = 0, and be the same at both "
+        "ends of a periodic axis. The curl of potential_x... has div B = 0 by itself"));
+  }
 }
 
 bool Simulation::finished() const {
@@ -127,6 +159,11 @@ Figures Simulation::measure() const {
               {"dt", dt_},
               {"repairs", static_cast<double>(record_.repairs.total())}};
   std::ranges::copy(standard_figures(state_, request_.setup.gas), std::back_inserter(row));
+  if (const auto& potential = request_.setup.potential) {
+    double energy = uct::potential_energy(state_, potential);
+    ranks::sum({&energy, 1});
+    row.emplace_back("potential_energy", energy);
+  }
   if (request_.setup.measure)
     std::ranges::copy(request_.setup.measure(probe), std::back_inserter(row));
   return row;

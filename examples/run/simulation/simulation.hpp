@@ -3,6 +3,8 @@
 #include <uct/grid/decomposition.hpp>
 
 #include "run/settings/request.hpp"
+#include "run/simulation/inflows.hpp"
+#include "run/simulation/repair_counts.hpp"
 
 namespace run {
 
@@ -24,6 +26,7 @@ class Simulation {
   [[nodiscard]] const uct::Decomposition& decomposition() const { return blocks_; }
   [[nodiscard]] const State& state() const { return state_; }
   [[nodiscard]] const Record& record() const { return record_; }
+  [[nodiscard]] const Inflows& inflows() const { return inflows_; }
 
   [[nodiscard]] bool finished() const;
   /// Takes one step, with a smaller Δt if it must. If even that fails, it throws and changes
@@ -39,11 +42,12 @@ class Simulation {
  private:
   template <uct::Precision Real>
   void build_solver(const uct::Grid& block, int ghosts);
-  void initialise() const;
+  void check() const;
 
   Request request_;
   uct::Decomposition blocks_;
   std::shared_ptr<void> connection_;
+  Inflows inflows_;
   uct::Fields<double> state_;
   std::unique_ptr<Solver> solver_;
   Record record_;

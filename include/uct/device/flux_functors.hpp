@@ -125,8 +125,19 @@ struct SolveFaces {
   UCT_KERNEL void solve(int axis, Index3 face) const {
     const RiemannProblem<Real> problem = problem_at(axis, face);
     const SolverFan fan = SolverFan::of(eos, problem);
-    const Flux<Real> flux = solver.flux(eos, problem, fan);
-    if (state.grid.face_box(axis).contains(face)) targets[axis].store(face, flux);
+    const bool inside = state.grid.face_box(axis).contains(face);
+    Flux<Real> flux{};
+    if constexpr (ReadsNeighbours<Solver, Eos>) {
+      constexpr bool serves_emf = rim_has_neighbours(Emf::reconstructs, R::radius);
+      if (inside || serves_emf)
+        flux = solver.flux(eos, problem, fan,
+                           Neighbours<Real>{cross(axis, face - unit(axis)), cross(axis, face)});
+      if (inside) targets[axis].store(face, flux);
+      if (!serves_emf) flux = solver.flux(eos, problem, fan);
+    } else {
+      flux = solver.flux(eos, problem, fan);
+      if (inside) targets[axis].store(face, flux);
+    }
     if (state.grid.dimensions() == 1) return;
 
     const auto centred_flux = [&](Index3 cell) {
@@ -136,6 +147,13 @@ struct SolveFaces {
     const FaceContext<Real> context{problem, flux, centred_flux(face - unit(axis)),
                                     centred_flux(face)};
     records.store(axis, face, emf.face(eos, context, emf_fan(problem, fan)));
+  }
+
+  [[nodiscard]] UCT_KERNEL CellCross<Real> cross(int axis, Index3 cell) const {
+    const auto at = [&](Index3 other) { return face_state(state.primitive(eos, other), axis); };
+    const Index3 t1 = state.grid.stagger(next_axis(axis));
+    const Index3 t2 = state.grid.stagger(next_axis(axis, 2));
+    return {at(cell), at(cell - t1), at(cell + t1), at(cell - t2), at(cell + t2)};
   }
 
   [[nodiscard]] UCT_KERNEL RiemannProblem<Real> problem_at(int axis, Index3 face) const {
@@ -162,7 +180,8 @@ struct SolveFaces {
   [[nodiscard]] UCT_KERNEL EmfFan emf_fan(const RiemannProblem<Real>& problem,
                                           const SolverFan& fan) const {
     if constexpr (std::same_as<EmfFan, SolverFan> ||
-                  std::same_as<EmfFan, FanPrefix<SolverFan, Real>>) {
+                  std::same_as<EmfFan, OuterFan<SolverFan, Real>> ||
+                  std::same_as<EmfFan, PlainFan<SolverFan>>) {
       return fan;
     } else {
       return make_fan<EmfFan, DiffersUnshared<EmfFan, Eos, RiemannProblem<Real>>>(eos, problem);

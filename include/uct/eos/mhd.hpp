@@ -79,14 +79,18 @@ UCT_KERNEL T heat_of(const Conserved<T>& u) {
   return u.energy - (m2 / u.rho + (square(u.bx) + square(u.by) + square(u.bz))) / 2;
 }
 
-/// 2ρ cf², for the fast magnetosonic speed cf along the normal.
-template <EquationOfState Eos, Number T>
-UCT_KERNEL T twice_fast_modulus(const Eos& eos, const FaceState<T>& w, T bn) {
-  const T gas = eos.bulk_modulus(w.rho, w.p);
-  const T bt2 = dot(w.bt, w.bt);
+/// 2ρ cf², for the fast magnetosonic speed cf along the normal, where `gas` is ρ cs².
+template <Number T>
+UCT_KERNEL T twice_fast_modulus(T gas, const Tangent<T>& bt, T bn) {
+  const T bt2 = dot(bt, bt);
   const T b2 = square(bn) + bt2;
   // The discriminant as a sum of squares: it cannot round below zero at the triple point.
   return gas + b2 + sqrt(square(gas - b2) + (gas + gas) * (bt2 + bt2));
+}
+
+template <EquationOfState Eos, Number T>
+UCT_KERNEL T twice_fast_modulus(const Eos& eos, const FaceState<T>& w, T bn) {
+  return twice_fast_modulus<T>(eos.bulk_modulus(w.rho, w.p), w.bt, bn);
 }
 
 }  // namespace detail

@@ -120,6 +120,17 @@ Totals totals(const StateView<Real>& state) {
   return Totals::from_array(integrals);
 }
 
+/// ∫ρΦ over a block. Under `Options::potential`, its sum with the total energy is conserved.
+template <Precision Real, std::invocable<Vector3> Potential>
+double potential_energy(const StateView<Real>& state, const Potential& potential) {
+  detail::require_complete(state, !state.energy.empty(), 0);
+  detail::CompensatedSum sum;
+  for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+    sum.add(state.density(cell) * potential(state.grid.cell_centre(cell)));
+  });
+  return sum.value() * state.grid.cell_volume();
+}
+
 /// Of several blocks. `sum` replaces each value by its sum over all of them.
 template <Precision Real, std::invocable<std::span<double>> Sum>
 Totals totals(const StateView<Real>& state, const Sum& sum) {

@@ -17,6 +17,7 @@ struct Vector3 {
     return axis == 0 ? x : axis == 1 ? y : z;
   }
 
+  friend constexpr bool operator==(Vector3, Vector3) = default;
   friend UCT_PORTABLE constexpr Vector3 operator+(Vector3 a, Vector3 b) {
     return {a.x + b.x, a.y + b.y, a.z + b.z};
   }
@@ -113,6 +114,8 @@ class Grid {
   [[nodiscard]] UCT_PORTABLE Vector3 edge_centre(int axis, Index3 edge) const {
     return position(edge, active() - stagger(axis));
   }
+
+  friend bool operator==(const Grid&, const Grid&) = default;
 
  private:
   [[nodiscard]] UCT_PORTABLE Vector3 position(Index3 at, Index3 staggered) const {

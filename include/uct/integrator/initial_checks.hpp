@@ -65,6 +65,20 @@ class InitialChecks {
     throw_first_fault(blocks_, state.grid, fault, context);
   }
 
+  /// The first `fractions` scalars must sum to the density.
+  [[gnu::cold]] void require_whole(const StateView<Real>& state, int fractions) const {
+    if (fractions == 0) return;
+    std::optional<Fault> fault;
+    for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+      double sum = 0;
+      for (int n = 0; n < fractions; ++n) sum += state.concentration(state.scalars[n], cell);
+      if (!fault && std::abs(sum - 1) > std::sqrt(epsilon<float>))
+        fault = {cell, Fault::fractions, sum};
+    });
+    if (blocks_.max(std::array{fault ? 1.0 : 0.0})[0] > 0)
+      throw_first_fault(blocks_, state.grid, fault, "invalid initial data");
+  }
+
  private:
   static bool is_single(double x) {
     return std::abs(x) <= huge<float> && static_cast<float>(x) == x;

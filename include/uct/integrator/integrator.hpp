@@ -120,12 +120,20 @@ class Integrator {
   }
 
   /// The second half: output = base + weight (input − base + dt L), with L the divergence and curl
-  /// of `fluxes`. Any of the three states may be the same one. The result is not checked.
+  /// of `fluxes`, and gravity. Any of the three states may be the same one. The result is not
+  /// checked.
   void apply_fluxes(const FluxView<Real>& fluxes, const State& input, const State& base,
                     const State& output, double dt, double weight) {
     const detail::Update<Real> update{&input, &base, &output, nullptr, dt, weight};
     detail::require_applicable(update, fluxes, has_energy());
-    stepper_->team().apply(update, fluxes);
+    stepper_->apply(update, fluxes);
+  }
+
+  /// Brings a state within `options().limits`, as whole steps do after each stage. Cells with no
+  /// density, or that are not finite, are left alone.
+  Repairs apply_limits(const State& state) {
+    require_usable(state, 0);
+    return stepper_->ladder().limit(state);
   }
 
   /// A forward Euler update in place.
@@ -149,6 +157,9 @@ class Integrator {
 
   void require_usable(const State& state, Index layers) const {
     detail::require_complete(state, has_energy(), layers);
+    detail::require(options().mass_fractions <= std::ssize(state.scalars), "there are ",
+                    options().mass_fractions, " mass fractions, but the state has ",
+                    state.scalars.size(), " scalars");
   }
 
   /// For `detail::correct_fluxes`.

@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <uct/eos/limits.hpp>
 #include <uct/grid/boundaries.hpp>
 #include <uct/integrator/steppers.hpp>
 #include <uct/repair/repairs.hpp>
@@ -57,6 +58,15 @@ struct Options {
   std::function<void(const std::string&)> warn = [](const std::string& text) {
     std::fprintf(stderr, "warning: %s\n", text.c_str());
   };
+
+  Limits limits{};
+  /// Gravity is −∇ of this. It is sampled once, and again whenever the block changes.
+  std::function<double(Vector3)> potential{};
+  /// Sets the interior of the state that it is given to one that whole steps then keep to
+  /// round-off. It should be steady under the potential and the boundaries; `source` is left out.
+  std::function<void(const StateView<Real>&)> equilibrium{};
+  /// The first so many scalars sum to the density.
+  int mass_fractions = 0;
 };
 
 struct StepReport {
@@ -86,6 +96,11 @@ Options<Real> checked(Options<Real> options) {
           "floors must be finite and positive, not ", floors.density, " and ", floors.pressure);
   require(!is_nan(options.divergence_tolerance) && options.divergence_tolerance >= 0,
           "the tolerance on div B cannot be ", options.divergence_tolerance);
+  require_sound(options.limits);
+  require(options.mass_fractions >= 0, "there cannot be ", options.mass_fractions,
+          " mass fractions");
+  require(!options.equilibrium || !options.energy_correction,
+          "an equilibrium cannot be kept under the energy correction");
   return options;
 }
 

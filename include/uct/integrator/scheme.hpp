@@ -51,8 +51,14 @@ class Scheme {
   Scheme& use_solver(const Solver& solver) {
     kernels_.solver = {fan_kernel<typename Solver::template Fan<Lanes>>(),
                        [eos = eos_, solver](const auto&... rows) {
-                         detail::flux_row<Lanes>(eos, solver, rows...);
+                         detail::flux_row<Lanes, ReadsNeighbours<Solver, Eos>>(eos, solver,
+                                                                               rows...);
                        }};
+    if constexpr (ReadsNeighbours<Solver, Eos>) {
+      kernels_.solver.flux_without_neighbours = [eos = eos_, solver](const auto&... rows) {
+        detail::flux_row<Lanes, false>(eos, solver, rows...);
+      };
+    }
     return *this;
   }
 
@@ -75,20 +81,22 @@ class Scheme {
     detail::require(bool(kernels_.solver.flux), "the scheme has no Riemann solver");
     detail::require(bool(kernels_.emf.edge), "the scheme has no emf");
     detail::SchemeKernels<Lanes> table = kernels_;
-    if (!table.emf_shares_fan()) table.emf.fan.run = table.emf.fan.run_unshared;
+    if (table.emf.fan.type != table.solver.fan.type) table.emf.fan.run = table.emf.fan.run_unshared;
     return table;
   }
 
  private:
   template <class Fan>
   [[nodiscard]] detail::FanKernel<Real> fan_kernel() const {
-    using Prefix = detail::FanPrefix<Fan, Lanes>;
     constexpr bool differs_unshared = detail::DiffersUnshared<Fan, Eos, RiemannProblem<Lanes>>;
-    return {detail::numbers_in<Fan, Lanes>, &detail::type_tag<Fan>, &detail::type_tag<Prefix>,
-            [eos = eos_](const auto&... rows) { detail::fan_row<Lanes, Fan, false>(eos, rows...); },
-            [eos = eos_](const auto&... rows) {
-              detail::fan_row<Lanes, Fan, differs_unshared>(eos, rows...);
-            }};
+    return {
+        detail::numbers_in<Fan, Lanes>,
+        &detail::type_tag<Fan>,
+        {&detail::type_tag<detail::OuterFan<Fan, Lanes>>, &detail::type_tag<detail::PlainFan<Fan>>},
+        [eos = eos_](const auto&... rows) { detail::fan_row<Lanes, Fan, false>(eos, rows...); },
+        [eos = eos_](const auto&... rows) {
+          detail::fan_row<Lanes, Fan, differs_unshared>(eos, rows...);
+        }};
   }
 
   Eos eos_;

@@ -13,6 +13,7 @@
 #include <uct/integrator/initial_checks.hpp>
 #include <uct/integrator/scheme.hpp>
 #include <uct/repair/ladder.hpp>
+#include <uct/sweep/equilibrium.hpp>
 
 namespace uct::detail {
 
@@ -26,10 +27,13 @@ class TimeStepper {
       : options_(checked(std::move(options))),
         gas_(kernels.point_gas),
         blocks_{options_.max_over_blocks},
-        team_(kernels, options_.energy_correction && kernels.gas.has_energy,
-              has_linear_scalars(options_.stepper, kernels.reconstructor.radius)),
+        team_(kernels, {options_.energy_correction && kernels.gas.has_energy,
+                        has_linear_scalars(options_.stepper, kernels.reconstructor.radius),
+                        options_.mass_fractions}),
         ladder_(team_, gas_, blocks_,
-                {options_.flux_correction, options_.pressure_repair, options_.floors}) {}
+                {options_.flux_correction, options_.pressure_repair, options_.floors,
+                 options_.limits, options_.mass_fractions}),
+        gravity_(options_.potential) {}
 
   Team<T>& team() { return team_; }
   Ladder<T>& ladder() { return ladder_; }
@@ -53,6 +57,7 @@ class TimeStepper {
     const InitialChecks<Real> checks(gas_, blocks_, state, options_.divergence_tolerance);
     checks.require_solenoidal(state, "invalid initial data");
     checks.require_representable();
+    checks.require_whole(state, options_.mass_fractions);
     // A boundary may reset the outermost faces, which shows a field that is not periodic.
     size_registers(state);
     copy_interior<Real>(state, registers_[0]);
@@ -60,9 +65,23 @@ class TimeStepper {
     checks.require_solenoidal(registers_[0], "the initial field does not fit the boundaries");
   }
 
+  /// The second half of a stage, with gravity.
+  void apply(const Update<Real>& update, const FluxView<Real>& fluxes) {
+    if (!gravity_) {
+      team_.apply(update, fluxes);
+      return;
+    }
+    // The density goes last: gravity pulls on the input's, which may be the output's too.
+    gravity_.prepare(update.input->grid);
+    team_.apply(update, fluxes, 1);
+    gravity_.add(team_, update.input->density, fluxes, *update.output, update.weight * update.dt);
+    team_.apply(update, fluxes, 0, 1);
+  }
+
   /// Unless it is done, the interior of `state` is left as it was, on an exception too.
   Attempt attempt(const State& state, double time, double dt, Caution caution) {
     size_registers(state);
+    prepare_forces(state.grid, time);
     fill_ghosts(state, time);
     if (caution.heeds_inflow) {
       const double rate = blocks_.max(std::array{inflow_rate(state, caution)})[0];
@@ -92,6 +111,26 @@ class TimeStepper {
     bool written = false;  // the output of the stage at hand
   };
 
+  void prepare_forces(const Grid& grid, double time) {
+    if (gravity_) {
+      gravity_.prepare(grid);
+      recorded_ = options_.recorded_fluxes;
+      recorded_.push_back(kernels().gas.has_energy ? gravity_.mass_fluxes() : FluxView<Real>{});
+    }
+    if (options_.equilibrium && !equilibrium_.is_for(grid)) measure_equilibrium(grid, time);
+  }
+
+  [[gnu::cold]] void measure_equilibrium(const Grid& grid, double time) {
+    const Fields<Real> steady(grid, layout_);
+    options_.equilibrium(steady);
+    constexpr const char* context = "invalid equilibrium";
+    ladder_.signal_rate(steady, context);
+    InitialChecks<Real>(gas_, blocks_, steady, options_.divergence_tolerance)
+        .require_solenoidal(steady, context);
+    fill_ghosts(steady, time);
+    equilibrium_.measure(team_, gravity_, steady);
+  }
+
   Verdict run_stage(Step& step, std::size_t n, Update<Real> update) {
     const std::span<const RungeKuttaStage> all = stages(options_.stepper);
     const bool last = n + 1 == all.size();
@@ -102,16 +141,21 @@ class TimeStepper {
     update.weight = all[n].weight;
 
     const auto source = [&] {
-      options_.source({*update.input, output, time, update.weight * step.dt});
+      const double dt = update.weight * step.dt;
+      if (gravity_) gravity_.add(team_, update.input->density, recorded_.back(), output, dt);
+      if (options_.equilibrium) equilibrium_.cancel_drift(team_, output, dt);
+      if (options_.source) options_.source({*update.input, output, time, dt});
     };
     const auto ghosts = [&] { fill_ghosts(output, next_time); };
     const auto inflow = [&] { return inflow_rate(output, step.caution); };
-    StageJob<Real> job{{update, options_.recorded_fluxes}, {}, ghosts, {}};
-    if (options_.source) job.add_source = source;
+    StageJob<Real> job{{update, gravity_ ? recorded_ : options_.recorded_fluxes}, {}, ghosts, {}};
+    if (options_.equilibrium) job.sweep.mass_flux_errors = &equilibrium_.mass_flux_errors();
+    if (options_.source || options_.equilibrium || gravity_) job.add_source = source;
     if (!last) job.inflow_rate = inflow;
 
     // Only this share of what earlier stages added survives the weighting with the base.
     step.repairs.energy_added *= update.weight;
+    step.repairs.mass_added *= update.weight;
     step.written = false;
     return ladder_.run(job, step.written, step.repairs);
   }
@@ -183,11 +227,15 @@ class TimeStepper {
     return cfl(grid) * grid.dimensions() / signal_rate;
   }
 
-  /// With the user's own limit.
+  /// With gravity's limit, and the user's own.
   double limited_dt(double signal_rate, const State& state, double time) {
     const Grid& grid = state.grid;
     if (!std::exchange(has_warned_, true) && grid.offset() == Index3{})
       warn_if_unstable(options_, grid.dimensions());
+    if (gravity_) {
+      gravity_.prepare(grid);
+      signal_rate = std::max(signal_rate, blocks_.max(std::array{gravity_.fall_rate()})[0]);
+    }
     const double dt = cfl_dt(signal_rate, grid);
     if (!options_.max_dt) return dt;
     const double own = options_.max_dt(state, time);
@@ -213,6 +261,9 @@ class TimeStepper {
   AllBlocks blocks_;
   Team<T> team_;
   Ladder<T> ladder_;
+  Gravity<T> gravity_;
+  Equilibrium<T> equilibrium_;
+  std::vector<FluxView<Real>> recorded_;  // under gravity: the user's, then its mass fluxes
   Layout layout_;
   std::array<Fields<Real>, 2> registers_;
   bool has_warned_ = false;

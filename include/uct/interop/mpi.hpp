@@ -78,9 +78,7 @@ class MpiDomain {
     const int below = neighbour(axis, -1);
     const int above = neighbour(axis, +1);
     exchange(state, axis, below, above);
-    const AxisBoundaries walls{below == MPI_PROC_NULL ? boundaries_[axis].low : Boundary::user,
-                               above == MPI_PROC_NULL ? boundaries_[axis].high : Boundary::user};
-    Boundaries(walls, walls, walls).fill_axis(state, axis);
+    boundaries_.joined(axis, below != MPI_PROC_NULL, above != MPI_PROC_NULL).fill_axis(state, axis);
   }
 
   void maximum(std::span<double> values) const { reduce(values, MPI_MAX); }

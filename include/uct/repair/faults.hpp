@@ -27,7 +27,7 @@ class UnphysicalState : public std::runtime_error {
 
   /// The global index of the first cell at fault.
   [[nodiscard]] Index3 cell() const { return cell_; }
-  /// A `component::name`, "pressure" or "div B".
+  /// A `component::name`, "pressure", "div B" or "the sum of the mass fractions".
   [[nodiscard]] const std::string& variable() const { return variable_; }
   [[nodiscard]] double value() const { return value_; }
 
@@ -53,6 +53,7 @@ struct AllBlocks {
 struct Fault {
   static constexpr int pressure = -1;
   static constexpr int divergence = -2;
+  static constexpr int fractions = -3;
 
   Index3 cell;
   int variable = pressure;  // or a component
@@ -114,6 +115,7 @@ class FirstCell {
   const auto value = std::bit_cast<double>(high | half(0));
   const std::string name = variable == Fault::pressure     ? "pressure"
                            : variable == Fault::divergence ? "div B"
+                           : variable == Fault::fractions  ? "the sum of the mass fractions"
                                                            : name_of(variable, variables);
   throw UnphysicalState(context, cell, name, value);
 }

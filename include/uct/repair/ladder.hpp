@@ -7,7 +7,8 @@
 //                                                                                          │ no
 // Only small tiles round the marked cells are swept again.                               throw
 //
-// Blocks exchange no marks: a neighbour's faulty cell shows as a faulty ghost.
+// A healthy result is then brought within the limits. Blocks exchange no marks: a neighbour's
+// faulty cell shows as a faulty ghost.
 #pragma once
 
 #include <optional>
@@ -22,6 +23,8 @@ struct RepairRules {
   bool flux_correction = true;
   bool pressure_repair = true;
   std::optional<Floors> floors;
+  Limits limits;
+  int mass_fractions = 0;
 };
 
 template <Precision Real>
@@ -77,7 +80,28 @@ class Ladder {
     complete_sweep();
 
     const Verdict verdict = judge(is_final ? swept.output : look(output(), interior(), rung));
-    return verdict.healthy ? verdict : descend();
+    const Verdict mended = verdict.healthy ? verdict : descend();
+    if (!rules_.limits.any()) return mended;
+    const Repairs limited = limit(output());
+    repairs += limited;
+    if (blocks_.max(std::array{flag(limited.total() > 0)})[0] == 0) return mended;
+    ghosts_are_filled_ = false;
+    return examine();
+  }
+
+  /// Brings every healthy cell within the limits.
+  Repairs limit(const State& state) {
+    Repairs repairs;
+    if (!rules_.limits.any()) return repairs;
+    marks_.reset(state.grid);
+    team_.survey(
+        state, state.grid.cell_box(), [&](Index3 cell) { marks_.lower(cell, last_resort); },
+        &rules_.limits);
+    for_each_index(marks_.marked(), [&](Index3 cell) {
+      if (marks_(cell) == last_resort && state.density(cell) > 0)
+        repairs += apply_limits(gas_, rules_.limits, state, state, cell);
+    });
+    return repairs;
   }
 
   /// For a state that something other than a sweep has made from `before`. `donor(cell, n)` is the
@@ -172,6 +196,11 @@ class Ladder {
       if (repairs_pressure) done = repair_pressure(gas_, before, state, cell, donors, donor);
       if (done.total() == 0 && rules_.floors)
         done = apply_floors(gas_, *rules_.floors, state, cell);
+      if (done.total() == 0 && rules_.limits.any())
+        done = apply_limits(gas_, rules_.limits, before, state, cell);
+      for (int n = 0; done.density_floor > 0 && n < rules_.mass_fractions; ++n)
+        state.scalars[n](cell) =
+            state.density(cell) * before.concentration(before.scalars[n], cell);
       repairs += done;
     });
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <uct/eos/limits.hpp>
 #include <uct/repair/point_gas.hpp>
 #include <uct/repair/repairs.hpp>
 
@@ -61,6 +62,56 @@ Repairs apply_floors(const PointGas<Real>& gas, const Floors& floors, const Stat
   if (w.p > 0 && emptied) return repairs;
   state.energy(cell) = energy_at(gas, w, floors.pressure);
   repairs.pressure_floor = 1;
+  return repairs;
+}
+
+/// Brings a finite cell within the limits, if they bound what is wrong with it. Added mass is at
+/// rest, is of the cell's composition in `before` if it has none left, and brings no heat.
+template <Precision Real>
+Repairs apply_limits(const PointGas<Real>& gas, const Limits& limits, const StateView<Real>& before,
+                     const StateView<Real>& state, Index3 cell) {
+  Repairs repairs;
+  const Conserved<Real> u = state.conserved(cell);
+  const bool emptied = u.rho <= 0;
+  if (!all_finite(u) || (emptied && limits.min_density == 0)) return repairs;
+  const auto least = Thresholds<Real>::of(limits);
+  // Enough for round-off not to take the cell beyond again.
+  constexpr auto margin = static_cast<Real>(1 + 8 * epsilon<Real>);
+  Primitive<Real> w =
+      emptied ? Primitive<Real>{u.rho, 0, 0, 0, gas.primitive(before, cell).p, u.bx, u.by, u.bz}
+              : gas.primitive(state, cell);
+
+  const bool has_energy = !state.energy.empty();
+  const Real for_pressure = has_energy ? 0 : least.pressure / gas.bulk_modulus(1, 0);
+  const Real for_field = least.alfven_density(w);
+  repairs.density_limit = w.rho < least.density;
+  repairs.alfven_limit = w.rho < for_field;
+  repairs.pressure_limit =
+      has_energy ? least.pressure > 0 && w.p < least.pressure : w.p < least.pressure;
+  const Real density =
+      std::max({w.rho, least.density, repairs.alfven_limit ? margin * for_field : 0,
+                repairs.pressure_limit ? margin * for_pressure : 0});
+  Real slowing = w.rho / density;
+  if (const Real speeding = least.speeding(w) * square(slowing); speeding > 1) {
+    repairs.speed_limit = 1;
+    slowing /= margin * std::sqrt(speeding);
+  }
+  if (repairs.total() == 0) return repairs;
+
+  const StateView<Real>& donor = emptied ? before : state;
+  for (std::size_t n = 0; n < state.scalars.size(); ++n)
+    state.scalars[n](cell) = donor.scalars[n](cell) * (density / donor.density(cell));
+  w = {density, slowing * w.vx, slowing * w.vy, slowing * w.vz, w.p, w.bx, w.by, w.bz};
+  const Conserved<Real> limited = gas.to_conserved(w);
+  state.density(cell) = density;
+  state.momentum[0](cell) = limited.mx;
+  state.momentum[1](cell) = limited.my;
+  state.momentum[2](cell) = limited.mz;
+  repairs.mass_added = (static_cast<double>(density) - u.rho) * state.grid.cell_volume();
+  if (!has_energy) return repairs;
+  state.energy(cell) = energy_at(gas, w, repairs.pressure_limit ? least.pressure : w.p);
+  repairs.energy_added =
+      (static_cast<double>(state.energy(cell)) - u.energy) * state.grid.cell_volume();
   return repairs;
 }
 

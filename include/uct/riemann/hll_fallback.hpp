@@ -18,10 +18,13 @@ struct WithHllFallback : Core {
   template <Number T>
   using Fan = typename Core::template Fan<T>;
 
-  template <EquationOfState Eos, Number T>
-  UCT_KERNEL Flux<T> flux(const Eos& eos, const RiemannProblem<T>& problem,
-                          const Fan<T>& fan) const {
-    const FluxAttempt<T> first = this->attempt(eos, problem, fan);
+  /// `cells` are the `Neighbours`, if the core takes them.
+  template <EquationOfState Eos, Number T, std::same_as<Neighbours<T>>... Cells>
+    requires requires(const Core core, Eos eos, RiemannProblem<T> problem, Fan<T> fan,
+                      Cells... cells) { core.attempt(eos, problem, fan, cells...); }
+  UCT_KERNEL Flux<T> flux(const Eos& eos, const RiemannProblem<T>& problem, const Fan<T>& fan,
+                          const Cells&... cells) const {
+    const FluxAttempt<T> first = this->attempt(eos, problem, fan, cells...);
     return any(first.fails) ? mend(eos, problem, fan, first) : first.flux;
   }
 

@@ -67,6 +67,12 @@ struct HlldFan : DavisFan<T> {
     const T contact = (swept_r * r.vn - swept_l * l.vn - pressure_jump) / (swept_r - swept_l);
     const T pressure =
         (pressure_behind(eos, l, swept_l, contact) + pressure_behind(eos, r, swept_r, contact)) / 2;
+    return round(outer, contact, pressure, swept_l, swept_r);
+  }
+
+  /// The fan round a given contact.
+  static UCT_KERNEL HlldFan round(const DavisFan<T>& outer, T contact, T pressure, T swept_l,
+                                  T swept_r) {
     const auto [per_swept_l, per_swept_r] = detail::reciprocals(T(1), swept_l, swept_r);
     return {outer, contact, pressure, sqrt((outer.left - contact) * per_swept_l),
             sqrt((outer.right - contact) * per_swept_r)};
@@ -89,13 +95,13 @@ struct HlldFan : DavisFan<T> {
     return alfven_right(bn) - alfven_left(bn) > T(1e-9) * (this->right - this->left);
   }
 
- private:
   /// Bn²/2 is left out, since it is the same across the fan.
   template <EquationOfState Eos>
   static UCT_KERNEL T pressure_ahead(const Eos& eos, const FaceState<T>& w) {
     return eos.pressure(w.rho, w.p) + dot(w.bt, w.bt) / 2;
   }
 
+ private:
   /// By the jump of normal momentum across an outer wave.
   template <EquationOfState Eos>
   static UCT_KERNEL T pressure_behind(const Eos& eos, const FaceState<T>& w, T swept, T contact) {

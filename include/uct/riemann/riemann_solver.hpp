@@ -30,6 +30,27 @@ concept RiemannSolver =
       { solver.flux(eos, problem, fan) } -> std::same_as<Flux<double>>;
     };
 
+/// A cell and the four beside it, in the axes of a face. Along an axis that the grid lacks, they
+/// are the cell itself.
+template <Number T>
+struct CellCross {
+  FaceState<T> own, below_t1, above_t1, below_t2, above_t2;
+};
+
+/// The cell-centred states round a face. The integrator reads only the parts that a solver uses.
+template <Number T>
+struct Neighbours {
+  CellCross<T> left, right;
+};
+
+/// A solver asks for them by also having a `flux` that takes them last.
+template <class Solver, class Eos>
+concept ReadsNeighbours =
+    requires(const Solver solver, const Eos eos, RiemannProblem<double> problem,
+             typename Solver::template Fan<double> fan, Neighbours<double> cells) {
+      { solver.flux(eos, problem, fan, cells) } -> std::same_as<Flux<double>>;
+    };
+
 template <Number T, RecordOf<T> Fan>
 struct RiemannSolution {
   Flux<T> flux;

@@ -7,9 +7,22 @@
 
 namespace uct {
 
+/// What the two axes of a 2D box are. In `xz` nothing varies along the orbit, the grid's second
+/// axis is vertical, and the third component of each vector is along the orbit.
+enum class ShearPlane { xy, xz };
+
 struct Shear {
   double omega = 1;
   double q = 1.5;  // −d ln Ω / d ln r
+  /// Whether the star pulls towards the midplane, with the potential Ω²z²/2.
+  bool stratified = false;
+  ShearPlane plane = ShearPlane::xy;
+
+  [[nodiscard]] int orbital_axis() const { return plane == ShearPlane::xz ? 2 : 1; }
+  [[nodiscard]] int vertical_axis() const { return 3 - orbital_axis(); }
+  [[nodiscard]] double vertical_potential(Vector3 r) const {
+    return square(omega * r[vertical_axis()]) / 2;
+  }
 
   /// The background flow is vy = −rate · x.
   [[nodiscard]] double rate() const { return q * omega; }
@@ -40,9 +53,9 @@ void add_rotation(const Shear& shear, const Stage<Real>& stage) {
       };
     };
     const auto mx = row(in.momentum[0]);
-    const auto my = row(in.momentum[1]);
+    const auto my = row(in.momentum[shear.orbital_axis()]);
     const auto new_mx = row(out.momentum[0]);
-    const auto new_my = row(out.momentum[1]);
+    const auto new_my = row(out.momentum[shear.orbital_axis()]);
     for (Index i = 0; i < count; ++i) {
       new_mx(i) += coriolis * my(i);
       new_my(i) += (tide - coriolis) * mx(i);
@@ -53,5 +66,21 @@ void add_rotation(const Shear& shear, const Stage<Real>& stage) {
     for (Index i = 0; i < count; ++i) energy(i) += tide * mx(i) * my(i) / rho(i);
   });
 }
+
+namespace detail {
+
+/// In the x-z plane, all that orbital advection would do: wind Bx into the field along the orbit.
+template <Precision Real>
+void add_winding(const Shear& shear, const Stage<Real>& stage) {
+  const auto strain = static_cast<Real>(-shear.rate() * stage.dt);
+  parallel_for_each_index(stage.input.grid.cell_box(), [&](Index3 cell) {
+    const Real wound = strain * stage.input.centred_field(0, cell);
+    stage.output.field[2](cell) += wound;
+    if (!stage.output.energy.empty())
+      stage.output.energy(cell) += wound * stage.input.field[2](cell);
+  });
+}
+
+}  // namespace detail
 
 }  // namespace uct

@@ -14,27 +14,32 @@ class ShearingBox {
  public:
   using State = StateView<Real>;
 
-  /// `links` takes the place of `options.boundary`, and must be periodic in x and y.
+  /// The box is periodic, but along the vertical it follows `options.boundary`, if that is a
+  /// `Boundaries` that is not, or else `links`.
   template <EquationOfState Eos>
   ShearingBox(const Scheme<Eos, Real, Lanes>& scheme, const Grid& block, const Shear& shear,
-              Options<Real> options = {}, BlockLinks<Real> links = {}, int scalars = 0)
+              const Options<Real>& options = {}, const BlockLinks<Real>& links = {},
+              int scalars = 0)
       : shear_(shear),
         layout_{scheme.kernels().ghosts(), Eos::has_energy, scalars},
-        shifted_(checked(block, shear), layout_),
-        candidate_(Eos::has_energy ? Fields<Real>(block, {0, true, scalars}) : Fields<Real>()),
-        boundary_(
-            std::make_unique<detail::ShearingBoundary<Lanes>>(shifted_, shear, std::move(links))),
+        grid_(checked(block, shear)),
+        shifted_(slides() ? Fields<Real>(block, layout_) : Fields<Real>()),
+        candidate_(slides() && Eos::has_energy ? Fields<Real>(block, {0, true, scalars})
+                                               : Fields<Real>()),
+        boundary_(slides() ? std::make_unique<detail::ShearingBoundary<Lanes>>(
+                                 shifted_, shear, with_vertical(links, options))
+                           : nullptr),
         advect_(shear),
-        integrator_(scheme, connect(std::move(options), shear)) {}
+        integrator_(scheme, connect(options, with_vertical(links, options))) {}
 
-  [[nodiscard]] Fields<Real> make_fields() const { return {shifted_.grid, layout_}; }
+  [[nodiscard]] Fields<Real> make_fields() const { return {grid_, layout_}; }
   [[nodiscard]] double stable_dt(const State& state, double time = 0) {
     return integrator_.stable_dt(state, time);
   }
 
   void check(const State& state, double time = 0) {
     require_fits(state);
-    boundary_->set_time(time);
+    if (slides()) boundary_->set_time(time);
     integrator_.check(state, time);
     checked_ = true;
   }
@@ -62,10 +67,11 @@ class ShearingBox {
     detail::require_step(time, dt);
     require_fits(state);
     if (!checked_) check(state, time);
+    caution.first_open_axis = shear_.vertical_axis();
+    if (!slides()) return integrator_.attempt(state, time, dt, caution);
     const Repairs first_half = shift(state, shifted_, dt / 2);
     // In the split system the sides slide only during the shifts.
     boundary_->set_time(time + dt / 2);
-    caution.first_open_axis = 2;
     detail::Attempt tried = integrator_.attempt(shifted_, time, dt, caution);
     if (tried.result != detail::Attempt::done) return tried;
 
@@ -73,6 +79,7 @@ class ShearingBox {
     const State& result = layout_.has_energy ? candidate_ : state;
     tried.report.repairs += first_half;
     tried.report.repairs += shift(shifted_, result, dt / 2);
+    tried.report.repairs += integrator_.apply_limits(result);
     tried.report.stable_dt = stable_dt(result, time + dt);
     if (layout_.has_energy) copy_interior(result, state);
     return tried;
@@ -91,7 +98,12 @@ class ShearingBox {
 
   static Grid checked(const Grid& block, const Shear& shear) {
     detail::require(block.dimensions() > 1, "a shearing box needs 2 or 3 dimensions");
-    detail::require(block.cells().j == block.domain_cells().j,
+    const bool upright = shear.plane == ShearPlane::xz;
+    detail::require(!upright || block.dimensions() == 2,
+                    "a shearing box in the x-z plane has 2 dimensions");
+    detail::require(!shear.stratified || upright || block.dimensions() == 3,
+                    "a stratified shearing box needs 3 dimensions, or the x-z plane");
+    detail::require(upright || block.cells().j == block.domain_cells().j,
                     "a shearing box cannot be cut along y");
     detail::require(is_finite(shear.rate()), "a shearing box needs finite omega and q, not ",
                     shear.omega, " and ", shear.q);
@@ -99,27 +111,55 @@ class ShearingBox {
   }
 
   void require_fits(const State& state) const {
-    detail::require(state.grid.cells() == shifted_.grid.cells(), "the box was built for ",
-                    shifted_.grid.cells(), " cells, not ", state.grid.cells());
+    detail::require(state.grid.cells() == grid_.cells(), "the box was built for ", grid_.cells(),
+                    " cells, not ", state.grid.cells());
   }
 
-  [[nodiscard]] Options<Real> connect(Options<Real> options, const Shear& shear) const {
+  /// Whether the two sides in x slide past each other.
+  [[nodiscard]] bool slides() const { return shear_.plane == ShearPlane::xy; }
+
+  [[nodiscard]] BlockLinks<Real> with_vertical(BlockLinks<Real> links,
+                                               const Options<Real>& options) const {
+    const auto* given = options.boundary.template target<Boundaries>();
+    const int vertical = shear_.vertical_axis();
+    if (given == nullptr || (*given)[vertical].low == Boundary::periodic) return links;
+    links.fill_axis = [sides = *given, vertical, others = links.fill_axis](const State& state,
+                                                                           int axis) {
+      axis == vertical ? sides.fill_axis(state, axis) : others(state, axis);
+    };
+    return links;
+  }
+
+  [[nodiscard]] Options<Real> connect(Options<Real> options, const BlockLinks<Real>& links) const {
+    detail::require(!slides() || options.mass_fractions == 0,
+                    "orbital advection cannot keep the sum of mass fractions");
     auto* sides = boundary_.get();
-    options.boundary = [sides](const State& state, double /*time*/) { sides->fill_ghosts(state); };
+    const Shear shear = shear_;
+    options.boundary = [sides, links](const State& state, double /*time*/) {
+      if (sides != nullptr) sides->fill_ghosts(state);
+      for (int axis = 0; sides == nullptr && axis < 2; ++axis) links.fill_axis(state, axis);
+    };
     options.source = [sides, shear, others = std::move(options.source)](const Stage<Real>& stage) {
-      sides->match_fluxes(stage);
+      sides != nullptr ? sides->match_fluxes(stage) : detail::add_winding(shear, stage);
       add_rotation(shear, stage);
       if (others) others(stage);
     };
+    if (shear.stratified) {
+      options.potential = [shear, others = std::move(options.potential)](Vector3 r) {
+        return shear.vertical_potential(r) + (others ? others(r) : 0);
+      };
+    }
     options.max_dt = [shear, others = std::move(options.max_dt)](const State& state, double time) {
       return others ? std::min(others(state, time), shear.max_dt()) : shear.max_dt();
     };
+    if (sides == nullptr) return options;
     for (const FluxView<Real>& side : sides->recorded()) options.recorded_fluxes.push_back(side);
     return options;
   }
 
   Shear shear_;
   Layout layout_;
+  Grid grid_;
   Fields<Real> shifted_, candidate_;
   std::unique_ptr<detail::ShearingBoundary<Lanes>> boundary_;
   OrbitalAdvection<Real, Lanes> advect_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <uct/eos/limits.hpp>
 #include <uct/sweep/host_rows.hpp>
 #include <uct/sweep/point_formulas.hpp>
 
@@ -87,20 +88,29 @@ RealOf<T> largest_lane(T values) {
 }
 
 /// Sets `faults` to 1 in faulty cells and 0 in the others, and finds the signal rate of the latter.
+/// A cell beyond any `limits` counts as faulty.
 template <Number T, EquationOfState Eos>
 UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>& rows,
-                                  PatchShape shape, Patch<RealOf<T>> faults, const Grid& grid) {
+                                  PatchShape shape, Patch<RealOf<T>> faults, const Grid& grid,
+                                  const Limits* limits) {
   const int dimensions = grid.dimensions();
   const Vector3 spacing = grid.spacing();
   const std::array per_length{T(1 / spacing.x), T(1 / spacing.y), T(1 / spacing.z)};
+  const auto thresholds = Thresholds<T>::of(limits == nullptr ? Limits{} : *limits);
+  bool within_limits = true;
   T fastest = 0;
   const bool healthy =
       read_cells<T>(eos, rows, shape, [&](const CheckedCell<T>& cell, Index i, Index j) {
         const T rate = signal_rate(eos, cell.w, dimensions, per_length.data());
         fastest = max(fastest, select(cell.faulty, T(0), rate));
-        store(faults.row(j) + i, select(cell.faulty, T(1), T(0)));
+        MaskOf<T> flagged = cell.faulty;
+        if (limits != nullptr) [[unlikely]] {
+          flagged = flagged || thresholds.are_passed(cell.w);
+          within_limits = within_limits && !any(flagged);
+        }
+        store(faults.row(j) + i, select(flagged, T(1), T(0)));
       });
-  return {healthy, static_cast<double>(largest_lane(fastest))};
+  return {healthy && within_limits, static_cast<double>(largest_lane(fastest))};
 }
 
 /// The least and the greatest of some concentrations.

@@ -27,14 +27,14 @@ class CellReader {
   }
 
   /// Calls `on_fault`, if there is one, once for each cell that is not healthy.
-  Survey survey(const StateView<Real>& state, const Box& patch,
-                FunctionRef<void(Index3)> on_fault) {
+  Survey survey(const StateView<Real>& state, const Box& patch, FunctionRef<void(Index3)> on_fault,
+                const Limits* limits = nullptr) {
     bool finite = true;
     for (const View<Real>& scalar : state.scalars) finite &= extremes(state, scalar, patch).finite;
     const PatchShape shape = shape_of<T>(patch);
     const ConservedRows<Real> rows = rows_of(state, patch);
     const Patch<Real> faults{stager_.spare(), shape.length};
-    Survey found = gas_.survey(rows, shape, faults, state.grid);
+    Survey found = gas_.survey(rows, shape, faults, state.grid, limits);
     found.healthy &= finite;
     if (found.healthy || !on_fault) return found;
     for_each_index({{}, patch.extents()}, [&](Index3 at) {

@@ -59,7 +59,41 @@ struct FaceRows {
   const Real *left, *right, *bn;
   const Real *cell_left, *cell_right;
   const RowsAhead *ahead_of_fan, *ahead_of_flux;
+  /// If the solver reads neighbours: below and above along t1, then t2, of each of the two cells.
+  std::array<const Real*, 4> beside_left{}, beside_right{};
 };
+
+template <Number T>
+UCT_KERNEL FaceState<T> load_cell(const RealOf<T>* cell, int axis, Columns<T> at) {
+  const auto v = [&](int turn) {
+    return load_row(cell, component::momentum(next_axis(axis, turn)), at);
+  };
+  const auto b = [&](int turn) {
+    return load_row(cell, component::field(next_axis(axis, turn)), at);
+  };
+  return {load_row(cell, component::density, at),
+          v(0),
+          {v(1), v(2)},
+          load_row(cell, component::energy, at),
+          {b(1), b(2)}};
+}
+
+/// Calls `solve()`, or `solve(neighbours)` if they are `Wanted`.
+template <bool Wanted, Number T, class Solve>
+UCT_KERNEL auto with_neighbours(const FaceRows<RealOf<T>>& rows, Columns<T> at,
+                                const Solve& solve) {
+  if constexpr (Wanted) {
+    const auto cross = [&](const RealOf<T>* own, const std::array<const RealOf<T>*, 4>& beside) {
+      const auto cell = [&](const RealOf<T>* row) { return load_cell(row, rows.axis, at); };
+      return CellCross<T>{cell(own), cell(beside[0]), cell(beside[1]), cell(beside[2]),
+                          cell(beside[3])};
+    };
+    return solve(Neighbours<T>{cross(rows.cell_left, rows.beside_left),
+                               cross(rows.cell_right, rows.beside_right)});
+  } else {
+    return solve();
+  }
+}
 
 template <Number T>
 UCT_KERNEL RiemannProblem<T> load_problem(const FaceRows<RealOf<T>>& rows, Columns<T> at) {
@@ -88,19 +122,24 @@ UCT_ROW_KERNEL void fan_row(const Eos eos, const FaceRows<RealOf<T>> rows, RowSh
   }
 }
 
-template <Number T, EquationOfState Eos, RiemannSolver<Eos> Solver>
+template <Number T, bool WithNeighbours, EquationOfState Eos, RiemannSolver<Eos> Solver>
 UCT_ROW_KERNEL void flux_row(const Eos eos, const Solver solver, const FaceRows<RealOf<T>> rows,
                              const RealOf<T>* fans, RowShape shape, RealOf<T>* fluxes) {
   using Fan = typename Solver::template Fan<T>;
-  if constexpr (requires(RiemannProblem<T> problem, Fan fan) {
-                  solver.attempt(eos, problem, fan);
-                }) {
+  // A solver that is built on one with a fallback may read neighbours in its own `flux` alone.
+  constexpr bool attempts =
+      WithNeighbours ? requires(RiemannProblem<T> problem, Fan fan, Neighbours<T> cells) {
+        solver.attempt(eos, problem, fan, cells);
+      } : requires(RiemannProblem<T> problem, Fan fan) { solver.attempt(eos, problem, fan); };
+  if constexpr (attempts) {
     std::array<MaskOf<T>, row_capacity<RealOf<T>> / width<T>> fails;
     auto next = fails.begin();
     MaskOf<T> ever_fails = T(1) < T(0);
     for_each_batch<T>(shape, [&](Columns<T> at) {
       prefetch(*rows.ahead_of_flux, at);
-      const auto attempt = solver.attempt(eos, load_problem(rows, at), load_record<Fan>(fans, at));
+      const auto attempt = with_neighbours<WithNeighbours>(rows, at, [&](const auto&... cells) {
+        return solver.attempt(eos, load_problem(rows, at), load_record<Fan>(fans, at), cells...);
+      });
       store_record(fluxes, at, attempt.flux);
       *next++ = attempt.fails;
       ever_fails = ever_fails || attempt.fails;
@@ -117,8 +156,10 @@ UCT_ROW_KERNEL void flux_row(const Eos eos, const Solver solver, const FaceRows<
   } else {
     for_each_batch<T>(shape, [&](Columns<T> at) {
       prefetch(*rows.ahead_of_flux, at);
-      store_record(fluxes, at,
-                   solver.flux(eos, load_problem(rows, at), load_record<Fan>(fans, at)));
+      store_record(fluxes, at, with_neighbours<WithNeighbours>(rows, at, [&](const auto&... cells) {
+                     return solver.flux(eos, load_problem(rows, at), load_record<Fan>(fans, at),
+                                        cells...);
+                   }));
     });
   }
 }
@@ -141,26 +182,27 @@ UCT_ROW_KERNEL void bound_scalar_row(const StencilRows<RealOf<T>>& rows, int rad
   });
 }
 
+/// The first `fractions` scalars are scaled to sum to one on each face, so that their fluxes sum to
+/// that of the mass (Plewa & Müller 1999).
 template <Number T>
-UCT_ROW_KERNEL void scalar_flux_row(const FaceRows<RealOf<T>> rows, int scalar, RowShape shape,
-                                    RealOf<T>* fluxes) {
-  const int n = face_row::scalar(scalar);
+UCT_ROW_KERNEL void scalar_flux_row(const FaceRows<RealOf<T>> rows, int scalars, int fractions,
+                                    RowShape shape, RealOf<T>* fluxes) {
   for_each_batch<T>(shape, [&](Columns<T> at) {
-    store_row(fluxes, n, at,
-              scalar_flux(load_row(fluxes, face_row::density, at), load_row(rows.left, n, at),
-                          load_row(rows.right, n, at)));
+    const T mass = load_row(fluxes, face_row::density, at);
+    const auto left = [&](int n) { return load_row(rows.left, face_row::scalar(n), at); };
+    const auto right = [&](int n) { return load_row(rows.right, face_row::scalar(n), at); };
+    T sum = 0;
+    for (int n = 0; n < fractions; ++n) sum = sum + select(mass >= T(0), left(n), right(n));
+    const T share = fractions > 0 ? mass / select(sum > T(0), sum, T(1)) : mass;
+    for (int n = 0; n < scalars; ++n)
+      store_row(fluxes, face_row::scalar(n), at,
+                scalar_flux(n < fractions ? share : mass, left(n), right(n)));
   });
 }
 
 template <Number T>
 UCT_KERNEL Tangent<T> centred_induction_flux(const RealOf<T>* cell, int axis, Columns<T> at) {
-  const auto v = [&](int turn) {
-    return load_row(cell, component::momentum(next_axis(axis, turn)), at);
-  };
-  const auto b = [&](int turn) {
-    return load_row(cell, component::field(next_axis(axis, turn)), at);
-  };
-  return induction_flux(FaceState<T>{T(0), v(0), {v(1), v(2)}, T(0), {b(1), b(2)}}, b(0));
+  return induction_flux(load_cell(cell, axis, at), load_row(cell, component::field(axis), at));
 }
 
 template <Precision Real>

@@ -12,7 +12,9 @@ template <Precision Real>
 struct GasKernels {
   bool has_energy = false;
   std::function<bool(const ConservedRows<Real>&, PatchShape, Patch<Real>, Index)> primitives;
-  std::function<Survey(const ConservedRows<Real>&, PatchShape, Patch<Real>, const Grid&)> survey;
+  std::function<Survey(const ConservedRows<Real>&, PatchShape, Patch<Real>, const Grid&,
+                       const Limits*)>
+      survey;
 };
 
 template <Precision Real>
@@ -25,7 +27,7 @@ template <Precision Real>
 struct FanKernel {
   int rows = 0;
   const char* type = nullptr;
-  const char* prefix_type = nullptr;  // a fan that its first rows also hold
+  std::array<const char*, 2> prefix_types{};  // fans that its first rows also hold
   std::function<void(const FaceRows<Real>&, RowShape, Real*)> run, run_unshared;
 };
 
@@ -33,6 +35,9 @@ template <Precision Real>
 struct SolverKernels {
   FanKernel<Real> fan;
   std::function<void(const FaceRows<Real>&, const Real*, RowShape, Real*)> flux;
+  /// Set if `flux` reads the neighbours.
+  std::function<void(const FaceRows<Real>&, const Real*, RowShape, Real*)>
+      flux_without_neighbours{};
 };
 
 template <Precision Real>
@@ -57,7 +62,13 @@ struct RowKernels {
 
   [[nodiscard]] int ghosts() const { return reconstructor.radius + 1; }
   [[nodiscard]] bool emf_shares_fan() const {
-    return emf.fan.type == solver.fan.type || emf.fan.type == solver.fan.prefix_type;
+    const auto [outer, plain] = solver.fan.prefix_types;
+    return emf.fan.type == solver.fan.type || emf.fan.type == outer || emf.fan.type == plain;
+  }
+  [[nodiscard]] bool reads_neighbours() const { return bool(solver.flux_without_neighbours); }
+  [[nodiscard]] bool emf_has_own_flux() const {
+    return emf.needs_flux && reads_neighbours() &&
+           !rim_has_neighbours(emf.reconstructs, reconstructor.radius);
   }
 };
 

@@ -33,9 +33,27 @@ UCT_KERNEL Fan make_fan(const Arguments&... arguments) {
   }
 }
 
-/// Another fan that the first numbers of `Fan` also are, or else itself.
+/// Other fans that the first numbers of `Fan` also are, or else itself.
 template <class Fan, Number T>
-using FanPrefix = std::conditional_t<std::derived_from<Fan, DavisFan<T>>, DavisFan<T>, Fan>;
+using OuterFan = std::conditional_t<std::derived_from<Fan, DavisFan<T>>, DavisFan<T>, Fan>;
+
+template <class Fan>
+struct PlainFanOf {
+  using Type = Fan;
+};
+template <class Fan>
+  requires std::derived_from<Fan, typename Fan::Plain>
+struct PlainFanOf<Fan> {
+  using Type = typename Fan::Plain;
+};
+template <class Fan>
+using PlainFan = typename PlainFanOf<Fan>::Type;
+
+/// Faces are solved on a rim beside the block, for the edges. Where that takes all the ghosts, its
+/// faces have no neighbours, so an emf gets the flux without them on every face.
+UCT_PORTABLE constexpr bool rim_has_neighbours(bool emf_reconstructs, int radius) {
+  return !emf_reconstructs && radius > 0;
+}
 
 /// Keeps the ends of a scalar's cell where a limited slope could put them. Then a stage makes no
 /// new extremum, unless it drains over half of a cell.

@@ -47,6 +47,7 @@ class Rings {
     // A tap in mid-band reads the band before too, unless it is always the lead-in that it reads.
     extent.bands = std::max(extent.bands, whole + (part > 0 && whole > 0 ? 2 : 1));
     extent.lead_in = std::max(extent.lead_in, round_up(part, width<T>));
+    extent.is_read_a_line_ahead |= lag.j > extent.lag.j;
     requests_.push_back({&pointer, ring, whole, lag.i - part, row});
   }
 
@@ -58,8 +59,11 @@ class Rings {
       lay_out_by_row();
     }
     for (Extent& ring : rings_) {
-      // Before a band that is a whole plane, there is nothing that a job needs.
-      if (ring.lead_in > 0 && bands_.lines != bands_.lines_per_plane) wrapping_.push_back(&ring);
+      // Before a band that is a whole plane there is nothing that a job needs, unless it starts
+      // there.
+      const bool needs_lead_in =
+          bands_.lines != bands_.lines_per_plane || ring.is_read_a_line_ahead;
+      if (ring.lead_in > 0 && needs_lead_in) wrapping_.push_back(&ring);
     }
     for (const auto& [pointer, id, bands_behind, column, row] : requests_) {
       const Extent& ring = rings_[id.id];
@@ -97,6 +101,7 @@ class Rings {
     int numbers;
     Index3 lag;
     Index bands = 1, lead_in = 0;
+    bool is_read_a_line_ahead = false;
     Real* start = nullptr;
     Index step = 0;     // from one band to the next
     Index written = 0;  // bands since it last wrapped

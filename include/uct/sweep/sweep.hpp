@@ -30,6 +30,8 @@ struct SweepJob {
   const Amendments<Real>* amendments = nullptr;
   /// If set, the output is surveyed too, while it is still in cache, and this is told its faults.
   FunctionRef<void(Index3)> on_faulty_output{};
+  /// If set, these are taken from the scheme's mass fluxes along each axis.
+  const std::array<View<Real>, 3>* mass_flux_errors = nullptr;
 };
 
 struct SweepResult {
@@ -93,7 +95,8 @@ class Sweep {
       }
       update(cursor);
       record(cursor);
-      if (job.on_faulty_output && !shape().corrects_energy) result.output += survey_output(cursor);
+      if (job.on_faulty_output && !shape().treatment.corrects_energy)
+        result.output += survey_output(cursor);
       plan_.advance();
     }
     return result;
@@ -224,7 +227,7 @@ class Sweep {
     kernels_.reconstructor.run(job.stencil, job.transfers, reconstructed);
     const int radius = kernels_.reconstructor.radius;
     for (int n = 0; radius > 0 && n < shape().scalars; ++n)
-      bound_scalar_row<T>(job.stencil, radius, n, shape().linear_scalars, reconstructed);
+      bound_scalar_row<T>(job.stencil, radius, n, shape().treatment.linear_scalars, reconstructed);
 
     const RowShape recorded = needed(range.rim_faces);
     if (recorded.empty()) return;
@@ -233,9 +236,11 @@ class Sweep {
     const BandPart inside = part(here, range.faces);
     const RowShape solved = emf.needs_flux ? recorded : columns(inside);
     const bool shares_fan = !solved.empty() && kernels_.emf_shares_fan();
+    const bool own_flux = kernels_.emf_has_own_flux();
     if (!solved.empty()) {
       solver.fan.run(job.rows, shares_fan ? recorded : solved, plan_.solver_fan);
-      solver.flux(job.rows, plan_.solver_fan, solved, job.flux);
+      (own_flux ? solver.flux_without_neighbours : solver.flux)(job.rows, plan_.solver_fan, solved,
+                                                                job.flux);
     }
     if (shape().dimensions > 1) {
       if (!shares_fan && emf.fan.rows > 0) emf.fan.run(job.rows, recorded, plan_.emf_fan);
@@ -244,8 +249,15 @@ class Sweep {
     }
 
     if (inside.empty()) return;
-    for (int n = 0; n < shape().scalars; ++n)
-      scalar_flux_row<T>(job.rows, n, columns(inside), job.flux);
+    if (own_flux) solver.flux(job.rows, plan_.solver_fan, columns(inside), job.flux);
+    if (job_->mass_flux_errors != nullptr) {
+      const View<Real> flux = view_of(job.flux, inside);
+      for_each_index(inside.patch,
+                     [&](Index3 face) { flux(face) -= (*job_->mass_flux_errors)[axis](face); });
+    }
+    if (shape().scalars > 0)
+      scalar_flux_row<T>(job.rows, shape().scalars, shape().treatment.mass_fractions,
+                         columns(inside), job.flux);
     if (job_->amendments != nullptr)
       job_->amendments->amend_fluxes(input(), axis, view_of(job.flux, inside), plan_.pitch());
   }
@@ -275,7 +287,7 @@ class Sweep {
       if (!lines.empty())
         updates_[n].update.run(lines.patch, job.loss, first_column(lines), stager_);
     }
-    if (!shape().corrects_energy || updates_.empty()) return;
+    if (!shape().treatment.corrects_energy || updates_.empty()) return;
     const BandPart cells = part(cursor + plan_.lags.cell_update(), tile_);
     for (int axis = 0; !cells.empty() && axis < shape().dimensions; ++axis) {
       remove_centred_energy(job_->update, axis, cells.patch, plan_.centred_fields[axis],

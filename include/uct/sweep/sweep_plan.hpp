@@ -1,8 +1,7 @@
 // The wiring of a sweep: which ring each job writes, and which it reads. For each axis:
 //
-//   host ─read→ cells ─reconstruct→ ends ─solve→ fluxes ──────────────────────────────→ update →
-//   host
-//                                     │                                                   ↑
+//   host ─read→ cells ─reconstruct→ ends ─solve→ fluxes ───────────────────────────→ update → host
+//                                     │                                                  ↑
 //                                     └─record→ kept ───────────────────────┬─assemble→ emfs
 //                                               carried ─reconstruct→ ends ─┘
 //
@@ -18,13 +17,21 @@
 
 namespace uct::detail {
 
+/// What the options change in a sweep.
+struct Treatment {
+  bool corrects_energy = false;
+  bool linear_scalars = false;  // whatever the reconstruction of the gas
+  int mass_fractions = 0;
+
+  friend bool operator==(const Treatment&, const Treatment&) = default;
+};
+
 /// All that the wiring depends on, besides the scheme.
 struct SweepShape {
   Bands bands;
   int dimensions = 0;
   int scalars = 0;
-  bool corrects_energy = false;
-  bool linear_scalars = false;  // whatever the reconstruction of the gas
+  Treatment treatment;
 
   friend bool operator==(const SweepShape&, const SweepShape&) = default;
 };
@@ -42,10 +49,15 @@ struct SweepShape {
 ///
 /// A tile's ghosts leave room for these lines, so every job finishes a plane with the cursor. The
 /// x- and y-faces wait for the z-faces above them, so that their fluxes are used at once.
+///
+/// If the solver reads neighbours, every job waits for them, by a line in 2D or a plane in 3D.
 class Lags {
  public:
-  Lags(int dimensions, int radius, int edge_radius)
-      : dimensions_(dimensions), r_(radius), e_(edge_radius) {}
+  Lags(int dimensions, int radius, int edge_radius, bool reads_neighbours)
+      : dimensions_(dimensions), r_(radius), e_(edge_radius) {
+    if (reads_neighbours && (dimensions == 2 || (dimensions == 3 && radius == 0)))
+      wait_ = unit(dimensions - 1);
+  }
 
   [[nodiscard]] Index3 faces(int axis) const {
     return behind(axis == 1 ? r_ : 0, axis == 2 ? r_ : r_ + 1);
@@ -58,10 +70,11 @@ class Lags {
 
  private:
   [[nodiscard]] Index3 behind(Index lines, Index planes) const {
-    return {0, dimensions_ > 1 ? -lines : 0, dimensions_ > 2 ? -planes : 0};
+    return Index3{0, dimensions_ > 1 ? -lines : 0, dimensions_ > 2 ? -planes : 0} - wait_;
   }
 
   int dimensions_, r_, e_;
+  Index3 wait_;
 };
 
 /// The jobs of a sweep, with pointers that `advance` keeps on their bands.
@@ -102,7 +115,8 @@ class SweepPlan {
 
   [[gnu::cold]] SweepPlan(const RowKernels<T>& kernels, const SweepShape& shape)
       : edge_radius(kernels.emf.reconstructs ? kernels.reconstructor.radius : 0),
-        lags(shape.dimensions, kernels.reconstructor.radius, edge_radius),
+        lags(shape.dimensions, kernels.reconstructor.radius, edge_radius,
+             kernels.reads_neighbours()),
         kernels_(kernels),
         shape_(shape),
         rings_(shape.bands) {
@@ -156,7 +170,8 @@ class SweepPlan {
 
     // Reconstruction also turns a cell's variables into the axes of the face.
     for (const int n : components()) {
-      if (n == component::field(axis) || (n >= component::scalar(0) && shape_.linear_scalars))
+      if (n == component::field(axis) ||
+          (n >= component::scalar(0) && shape_.treatment.linear_scalars))
         continue;
       const int from = n < component::scalar(0) ? n : cell_row::scalar(n - component::scalar(0));
       job.transfers.push_back(
@@ -170,6 +185,13 @@ class SweepPlan {
     rings_.tap(job.rows.bn, cells_, here, cell_row::low_face(axis));
     rings_.tap(job.rows.cell_left, cells_, before);
     rings_.tap(job.rows.cell_right, cells_, here);
+    for (int n = 0; kernels_.reads_neighbours() && n < 4; ++n) {
+      const int along = next_axis(axis, 1 + n / 2);
+      const Index3 step =
+          along < shape_.dimensions ? (n % 2 == 0 ? -1 : 1) * unit(along) : Index3{};
+      rings_.tap(job.rows.beside_left[n], cells_, before + step);
+      rings_.tap(job.rows.beside_right[n], cells_, here + step);
+    }
 
     fluxes_[axis] = rings_.add(numbers, job.flux, here);
     kept_[axis] = rings_.add(kernels_.emf.kept_rows, job.records.kept, here);
@@ -212,7 +234,7 @@ class SweepPlan {
       updates.push_back({n, lag, {Terms::of(n, shape_.dimensions)}});
     }
     for (UpdateJob& job : updates) wire_loss(job.loss, job.component, job.lag);
-    for (int axis = 0; shape_.corrects_energy && axis < shape_.dimensions; ++axis) {
+    for (int axis = 0; shape_.treatment.corrects_energy && axis < shape_.dimensions; ++axis) {
       centred_fields[axis].terms = Terms::divergence(component::field(axis), shape_.dimensions);
       wire_loss(centred_fields[axis], component::field(axis), lags.cell_update());
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <climits>
 #include <memory>
 #include <optional>
 #include <uct/sweep/sweep.hpp>
@@ -19,19 +20,17 @@ class Team {
   /// The longest side of a tile for `sweep_again`.
   static constexpr Index small_tile = 8;
 
-  Team(RowKernels<T> kernels, bool corrects_energy, bool linear_scalars)
-      : kernels_(std::move(kernels)),
-        corrects_energy_(corrects_energy),
-        linear_scalars_(linear_scalars) {}
+  Team(RowKernels<T> kernels, const Treatment& treatment)
+      : kernels_(std::move(kernels)), treatment_(treatment) {}
 
   [[nodiscard]] const RowKernels<T>& kernels() const { return kernels_; }
-  [[nodiscard]] bool corrects_energy() const { return corrects_energy_; }
+  [[nodiscard]] bool corrects_energy() const { return treatment_.corrects_energy; }
 
   SweepResult sweep(const SweepJob<Real>& job) {
     const Grid& grid = job.update.input->grid;
     const Tiling<Real> tiles(grid, kernels_.ghosts(), thread_count());
     sweep_tiles(job, tiles.largest(), tiles.count(), [&](Index n) { return tiles[n]; });
-    if (corrects_energy_) {
+    if (corrects_energy()) {
       complete_energy(job, grid.cell_box());
     } else if (job.on_faulty_output && tiles.count() > 1) {
       survey_seams(job, tiles);
@@ -43,7 +42,7 @@ class Team {
   void sweep_again(const SweepJob<Real>& job, std::span<const Box> tiles) {
     sweep_tiles(job, {small_tile, small_tile, small_tile}, std::ssize(tiles),
                 [&](Index n) { return tiles[n]; });
-    if (!corrects_energy_) return;
+    if (!corrects_energy()) return;
     for (const Box& tile : tiles) complete_energy(job, tile);
   }
 
@@ -52,11 +51,13 @@ class Team {
     enlist(shape_for(state, {small_tile, small_tile, small_tile}));
   }
 
-  /// Calls `on_fault(cell)`, from any thread, for each cell of `box` that is not healthy.
-  Survey survey(const State& state, const Box& box, FunctionRef<void(Index3)> on_fault = {}) {
+  /// Calls `on_fault(cell)`, from any thread, for each cell of `box` that is not healthy, or that
+  /// is beyond any `limits`.
+  Survey survey(const State& state, const Box& box, FunctionRef<void(Index3)> on_fault = {},
+                const Limits* limits = nullptr) {
     enlist();
     for_each_patch_of(box, [&](Member& member, const Box& patch) {
-      member.found.output += reader(member).survey(state, patch, on_fault);
+      member.found.output += reader(member).survey(state, patch, on_fault, limits);
     });
     return gather().output;
   }
@@ -71,13 +72,20 @@ class Team {
     return all;
   }
 
-  /// The update of a sweep, but from fluxes in the host's arrays.
-  void apply(const Update<Real>& update, const FluxView<Real>& fluxes) {
+  void for_each_staged_patch(const Box& box, FunctionRef<void(Stager<T>&, const Box&)> visit) {
+    enlist();
+    for_each_patch_of(box, [&](Member& member, const Box& patch) { visit(member.stager, patch); });
+  }
+
+  /// The update of a sweep, but from fluxes in the host's arrays, for components [first, end).
+  void apply(const Update<Real>& update, const FluxView<Real>& fluxes, int first = 0,
+             int end = INT_MAX) {
     const State& input = *update.input;
     enlist();
     parallel_slabs(input.grid.cell_box(), [&](const Box& slab, int thread) {
       Stager<T>& stager = members_[thread]->stager;
       input.for_each_component([&](int n) {
+        if (n < first || n >= end) return;
         Loss<Real> loss{Terms::of(n, input.grid.dimensions())};
         std::array<SignedView<Real>, 3> sources;
         for (int t = 0; t < loss.terms.count; ++t) {
@@ -119,7 +127,7 @@ class Team {
   [[nodiscard]] SweepShape shape_for(const State& state, Index3 tile) const {
     const int dimensions = state.grid.dimensions();
     return {Bands::for_tile<T>(tile, dimensions, kernels_.ghosts()), dimensions,
-            static_cast<int>(state.scalars.size()), corrects_energy_, linear_scalars_};
+            static_cast<int>(state.scalars.size()), treatment_};
   }
 
   void sweep_tiles(const SweepJob<Real>& job, Index3 largest, Index count,
@@ -201,7 +209,7 @@ class Team {
   }
 
   RowKernels<T> kernels_;
-  bool corrects_energy_, linear_scalars_;
+  Treatment treatment_;
   std::vector<std::unique_ptr<Member>> members_;
 };
 

@@ -1,0 +1,93 @@
+// The problem that a user's file defines. Its grid joins the settings, so a restart needs no file.
+#include "run/settings/initial_file.hpp"
+#include "run/settings/options.hpp"
+#include "run/system/ranks.hpp"
+
+namespace run {
+namespace {
+
+Vector3 vector_of(const Numbers& values) {
+  Vector3 vector;
+  for (int axis = 0; axis < std::ssize(values); ++axis) vector[axis] = values[axis];
+  return vector;
+}
+
+Gas gas_of(const Settings& s) {
+  require(
+      s.has("gamma") != s.has("sound-speed"),
+      "from-file needs one of --gamma, for an ideal gas, and --sound-speed, for an isothermal one");
+  return s.has("gamma") ? Gas(uct::IdealGas(s["gamma"]))
+                        : Gas(uct::IsothermalGas(s["sound-speed"]));
+}
+
+template <std::invocable<const InitialFile&> Use>
+void with_file(const Settings& s, const Use& use) {
+  try {
+    use(InitialFile(s.text("initial")));
+  } catch (const hdf5::Error& error) {
+    throw std::invalid_argument(s.text("initial") + " is truncated, damaged or unreadable (" +
+                                error.what() + ")");
+  }
+}
+
+void take_grid_from_file(Settings& s) {
+  require(s.has("initial"), "from-file needs --initial FILE.h5");
+  require(s.has("t-end"), "from-file needs --t-end");
+  with_file(s, [&](const InitialFile& file) {
+    const auto take = [&](const char* name, const Numbers& values) {
+      require(!s.has(name) || s.numbers(name) == values, name,
+              " must be left out, or be the file's own: ", to_text(values));
+      s.values[name] = values;
+    };
+    take("cells", file.cells());
+    take("lower", file.lower());
+    take("upper", file.upper());
+    if (file.has_rough_field())
+      s.values.emplace("divergence-tolerance", uct::default_divergence_tolerance<float>);
+    if (ranks::leads()) file.warn_of_unused(gas_of(s));
+  });
+}
+
+Setup set_up_from_file(const Settings& s) {
+  Setup setup{.lower = vector_of(s.numbers("lower")),
+              .upper = vector_of(s.numbers("upper")),
+              .gas = gas_of(s),
+              .t_end = s["t-end"],
+              .field = {},
+              .fluid = {}};
+  setup.load = [s](const State& state) {
+    with_file(s, [&](const InitialFile& file) { file.read(state, gas_of(s)); });
+  };
+  if (s.has("gravity")) {
+    require(s.numbers("gravity").size() == s.numbers("cells").size(),
+            "gravity needs one number for each of the ", s.dimensions(), " axes");
+    setup.potential = [g = vector_of(s.numbers("gravity"))](Vector3 r) { return -dot(g, r); };
+  }
+  return setup;
+}
+
+}  // namespace
+
+Problem from_file() {
+  using Kind = Option::Kind;
+  return {
+      .name = "from-file",
+      .description = "Your own problem, from arrays in an HDF5 file",
+      .min_dimensions = 1,
+      .defaults = {},
+      .parameters = {{"initial",
+                      "The file: faces/x..., density, pressure, velocity_x..., and field_x... or "
+                      "potential_x...",
+                      Kind::path},
+                     number("gamma", {}, above_one, "Ratio of specific heats, for an ideal gas"),
+                     number("sound-speed", {}, positive, "Or the sound speed of an isothermal one"),
+                     {"gravity", "A uniform acceleration, along each axis [none]", Kind::numbers},
+                     number("divergence-tolerance", {}, not_negative,
+                            "Largest max_div_b of the file [1e-9, or 1e-3 for floats]"),
+                     {"lower", "The low corner of the box [the file's]", Kind::numbers},
+                     {"upper", "The high corner [the file's]", Kind::numbers}},
+      .setup = set_up_from_file,
+      .complete = take_grid_from_file};
+}
+
+}  // namespace run

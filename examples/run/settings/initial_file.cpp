@@ -1,0 +1,221 @@
+#include "run/settings/initial_file.hpp"
+
+#include <algorithm>
+#include <iostream>
+#include <numeric>
+
+#include "run/settings/options.hpp"
+
+namespace run {
+namespace {
+
+std::string along(const char* name, int axis) { return name + std::string(1, "xyz"[axis]); }
+
+const std::vector<std::string>& known_names() {
+  static const std::vector<std::string> names = [] {
+    std::vector<std::string> all{"density", "pressure", "faces"};
+    for (const char* vector : {"velocity_", "field_", "potential_", "faces/"}) {
+      for (int axis = 0; axis < 3; ++axis) all.push_back(along(vector, axis));
+    }
+    return all;
+  }();
+  return names;
+}
+
+bool is_known(const std::string& name) { return std::ranges::count(known_names(), name) > 0; }
+
+/// Levenshtein's.
+std::size_t edit_distance(const std::string& a, const std::string& b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t n = 1; n < row.size(); ++n)
+      diagonal = std::exchange(
+          row[n], std::min({row[n] + 1, row[n - 1] + 1, diagonal + (letter == b[n - 1] ? 0 : 1)}));
+  }
+  return row.back();
+}
+
+/// The known name that this one was probably meant for, or nothing.
+std::string likely_meant(const std::string& given) {
+  const std::string name = normalised(given);
+  const auto distance = [&](const std::string& known) {
+    return edit_distance(name, normalised(known));
+  };
+  std::string nearest = *std::ranges::min_element(known_names(), {}, distance);
+  if (distance(nearest) <= (nearest == "faces" ? 1 : 2)) return nearest;
+  // Short names, such as vx, B_y or magnetic_field_3.
+  const std::size_t axis = std::string("xyz123").find(name.back());
+  const std::size_t kind = std::string("vubmfa").find(name.front());
+  if (axis == std::string::npos || kind == std::string::npos) return "";
+  const bool is_short = name.size() <= 3 || name[name.size() - 2] == '-' || name.starts_with("vel");
+  const bool is_flow = kind < 2 || name.starts_with("mom");
+  return is_short ? along(is_flow    ? "velocity_"
+                          : kind < 5 ? "field_"
+                                     : "potential_",
+                          static_cast<int>(axis % 3))
+                  : "";
+}
+
+std::string text_of(const hdf5::Shape& shape) {
+  std::string text;
+  for (const hsize_t size : shape) text += (text.empty() ? "" : ", ") + std::to_string(size);
+  return "(" + text + ")";
+}
+
+hdf5::Handle open_checked(const Path& path) {
+  require(std::filesystem::is_regular_file(path), "there is no initial file at ", path.string());
+  require(hdf5::is_hdf5(path), path.string(), " is not an HDF5 file");
+  return hdf5::open_file(path);
+}
+
+}  // namespace
+
+InitialFile::InitialFile(const Path& path)
+    : path_(path), file_(open_checked(path)), names_(hdf5::names_in(file_)) {
+  expect(!hdf5::has_attribute(file_, "state_hash"),
+         "this is a snapshot; go on from it with --restart");
+  if (has("faces") && !hdf5::is_dataset(hdf5::open(file_, "faces"))) {
+    for (const std::string& name : hdf5::names_in(hdf5::open(file_, "faces")))
+      names_.push_back("faces/" + name);
+  }
+  require_no_near_misses();
+  const int dimensions = has("faces/z") ? 3 : has("faces/y") ? 2 : 1;
+  for (int axis = 0; axis < dimensions; ++axis) read_faces(axis);
+}
+
+bool InitialFile::has(const std::string& name) const {
+  return std::ranges::count(names_, name) > 0;
+}
+
+void InitialFile::require_no_near_misses() const {
+  for (const std::string& name : names_) {
+    const std::string meant = is_known(name) ? "" : likely_meant(name);
+    expect(meant.empty() || has(meant), "'", name, "' is not a name that is read; did you mean '",
+           meant, "'?");
+  }
+}
+
+void InitialFile::warn_of_unused(const Gas& gas) const {
+  for (const std::string& name : names_) {
+    if (!is_known(name) || (name == "pressure" && std::holds_alternative<uct::IsothermalGas>(gas)))
+      std::cerr << "warning: " << path_.string() << ": '" << name << "' is not used\n";
+  }
+}
+
+bool InitialFile::has_rough_field() const {
+  return std::ranges::any_of(names_, [&](const std::string& name) {
+    return is_known(name) && (name.starts_with("field") || name.starts_with("potential")) &&
+           hdf5::round_off(numbers_named(name)) > 1e-12;
+  });
+}
+
+hdf5::Handle InitialFile::numbers_named(const std::string& name) const {
+  expect(has(name), "the dataset '", name, "' is missing");
+  hdf5::Handle dataset = hdf5::open(file_, name);
+  expect(hdf5::is_dataset(dataset) && hdf5::holds_numbers(dataset), "'", name,
+         "' must be an array of real numbers or integers");
+  return dataset;
+}
+
+void InitialFile::read_faces(int axis) {
+  const std::string name = along("faces/", axis);
+  const hdf5::Handle dataset = numbers_named(name);
+  const hdf5::Shape shape = hdf5::shape_of(dataset);
+  expect(shape.size() == 1 && shape[0] > 1, "'", name, "' has the shape ", text_of(shape),
+         ", but must list the positions of two or more faces");
+  const Numbers faces = hdf5::read_numbers(dataset);
+  for (std::size_t n = 0; n < faces.size(); ++n) {
+    expect(std::isfinite(faces[n]) && (n == 0 || faces[n] > faces[n - 1]), "'", name,
+           "' must be finite and increasing, but is ", faces[n], " at [", n, "]");
+  }
+  const auto count = static_cast<double>(faces.size() - 1);
+  const double spacing = (faces.back() - faces.front()) / count;
+  const double slack =
+      1e-6 * spacing + 2 * hdf5::round_off(dataset) * std::max(-faces.front(), faces.back());
+  for (std::size_t n = 0; n < faces.size(); ++n) {
+    const double even = faces.front() + static_cast<double>(n) * spacing;
+    expect(std::abs(faces[n] - even) <= slack, "'", name,
+           "' must be evenly spaced, since grids are uniform, but is ", faces[n], " at [", n,
+           "] rather than ", even);
+  }
+  cells_.push_back(count);
+  lower_.push_back(faces.front());
+  upper_.push_back(faces.back());
+}
+
+uct::View<double> InitialFile::read_array(const std::string& name, const uct::Grid& block,
+                                          Index3 stagger, bool needed, Numbers& storage) const {
+  const uct::Box box = block.cell_box().extended(stagger);
+  storage.assign(static_cast<std::size_t>(box.size()), 0);
+  const uct::View<double> view = uct::dense_view(storage.data(), box);
+  if (!needed && !has(name)) return view;
+
+  const hdf5::Handle dataset = numbers_named(name);
+  const hdf5::Shape found = hdf5::shape_of(dataset);
+  const hdf5::Shape whole = hdf5::zyx(block.domain_cells() + stagger);
+  const auto last = [&](std::size_t axes) {
+    return hdf5::Shape(
+        whole.end() - static_cast<std::ptrdiff_t>(std::clamp(axes, cells_.size(), whole.size())),
+        whole.end());
+  };
+  const hdf5::Shape expected = last(found.size());
+  const bool transposed =
+      std::ranges::equal(found.rbegin(), found.rend(), expected.begin(), expected.end());
+  expect(found == expected, "'", name, "' has the shape ", text_of(found), ", but ",
+         text_of(last(0)), " is expected, indexed [z, y, x]",
+         transposed                  ? ": it seems to be transposed"
+         : stagger == Index3{}       ? ""
+         : name.starts_with("field") ? ", on faces"
+                                     : ", on edges");
+  hdf5::read_part(dataset, view.shifted(block.offset()), box.shifted(block.offset()));
+
+  uct::for_each_index(box, [&](Index3 at) {
+    if (std::isfinite(view(at)) && (!needed || view(at) > 0)) return;
+    const hdf5::Shape index = hdf5::zyx(at + block.offset());
+    expect(false, "'", name, "' must be finite", needed ? " and positive" : "", ", but is ",
+           view(at), " at ", text_of({index.end() - std::ssize(found), index.end()}));
+  });
+  return view;
+}
+
+void InitialFile::read_field(const State& state) const {
+  const uct::Grid& grid = state.grid;
+  Numbers storage;
+  for (int axis = 0; axis < 3; ++axis)
+    uct::copy(read_array(along("field_", axis), grid, grid.stagger(axis), false, storage),
+              state.field[axis], grid.face_box(axis));
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!has(along("potential_", axis))) continue;
+    const uct::View<double> potential = read_array(
+        along("potential_", axis), grid, grid.active() - grid.stagger(axis), false, storage);
+    for (const int turn : {1, 2}) {
+      const int normal = uct::next_axis(axis, turn);
+      const int across = uct::next_axis(axis, 3 - turn);
+      const double scale = (turn == 1 ? 1 : -1) / grid.spacing()[across];
+      uct::for_each_index(grid.face_box(normal), [&](Index3 face) {
+        state.field[normal](face) +=
+            scale * (potential(face + grid.stagger(across)) - potential(face));
+      });
+    }
+  }
+}
+
+void InitialFile::read(const State& state, const Gas& gas) const {
+  read_field(state);
+  std::array<Numbers, 5> storage;
+  std::array<uct::View<double>, 5> w;
+  w[0] = read_array("density", state.grid, {}, true, storage[0]);
+  for (int axis = 0; axis < 3; ++axis)
+    w[1 + axis] = read_array(along("velocity_", axis), state.grid, {}, false, storage[1 + axis]);
+  w[4] = std::holds_alternative<uct::IdealGas>(gas)
+             ? read_array("pressure", state.grid, {}, true, storage[4])
+             : w[0];
+  set_gas(state, gas, [&](Vector3 /*r*/, Index3 global) {
+    const Index3 at = global - state.grid.offset();
+    return Fluid{w[0](at), {w[1](at), w[2](at), w[3](at)}, w[4](at)};
+  });
+}
+
+}  // namespace run

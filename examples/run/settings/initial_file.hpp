@@ -1,0 +1,45 @@
+// A user's own initial data. docs/own-problem.md gives the format.
+#pragma once
+
+#include "problems/problem.hpp"
+#include "run/output/hdf5.hpp"
+
+namespace run {
+
+class InitialFile {
+ public:
+  /// Checks the names in the file, and its faces.
+  explicit InitialFile(const Path& path);
+
+  [[nodiscard]] const Numbers& cells() const { return cells_; }
+  [[nodiscard]] const Numbers& lower() const { return lower_; }
+  [[nodiscard]] const Numbers& upper() const { return upper_; }
+  /// Whether a field or a potential has the round-off of a float.
+  [[nodiscard]] bool has_rough_field() const;
+  void warn_of_unused(const Gas& gas) const;
+
+  /// Reads any block of the domain.
+  void read(const State& state, const Gas& gas) const;
+
+ private:
+  [[nodiscard]] bool has(const std::string& name) const;
+  void require_no_near_misses() const;
+  void read_faces(int axis);
+  [[nodiscard]] hdf5::Handle numbers_named(const std::string& name) const;
+  /// The part of a dataset that a block holds, or zeros if it is not `needed` and not there.
+  [[nodiscard]] uct::View<double> read_array(const std::string& name, const uct::Grid& block,
+                                             Index3 stagger, bool needed, Numbers& storage) const;
+  void read_field(const State& state) const;
+
+  template <class... Parts>
+  void expect(bool condition, const Parts&... cause) const {
+    require(condition, path_.string(), ": ", cause...);
+  }
+
+  Path path_;
+  hdf5::Handle file_;
+  std::vector<std::string> names_;
+  Numbers cells_, lower_, upper_;
+};
+
+}  // namespace run

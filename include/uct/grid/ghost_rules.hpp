@@ -1,0 +1,216 @@
+// The kinds of boundary, and how each fills its ghosts.
+#pragma once
+
+#include <array>
+#include <uct/grid/inflow.hpp>
+
+namespace uct {
+
+enum class Boundary {
+  periodic,
+  /// No gradient, except that the normal field continues so as to keep div B = 0.
+  outflow,
+  /// A rigid, perfectly conducting wall at rest. The flux through each of its faces is frozen. Gas
+  /// slips along it where no field threads it, and is tied to it where one does.
+  reflecting,
+  /// Left alone, for the caller to fill.
+  user,
+  /// The fixed values given to `Boundaries::set_inflow`.
+  inflow,
+  /// Outflow where the gas moves out. Where it moves in, it meets its mirror image, so none enters.
+  diode,
+  /// A plane of symmetry with the parity of a dipole: the field crosses it at right angles.
+  equatorial,
+  /// As `reflecting`, but the gas beyond moves against the gas within, whatever the field.
+  no_slip,
+};
+
+struct AxisBoundaries {
+  Boundary low = Boundary::periodic;
+  Boundary high = low;
+};
+
+namespace detail {
+
+/// The indices of component `n` that the boundaries of `axis` span. Axes are filled in the order
+/// x, y, z, and each takes in the ghosts of those before it, which fills the corners.
+template <Precision Real>
+Box boundary_span(const StateView<Real>& state, int n, int axis, Index ghosts) {
+  return state.box(n).grown(ghosts * Index3{axis > 0 ? 1 : 0, axis > 1 ? 1 : 0, 0});
+}
+
+/// The domain's last face is set from its first, so the two copies cannot drift apart.
+template <Precision Real>
+void fill_periodic(const StateView<Real>& state, int axis, Index ghosts) {
+  const Index period = state.grid.cells()[axis];
+  state.for_each_component([&](int n) {
+    const View<Real>& view = state[n];
+    const Index high_layers = ghosts + state.stagger(n)[axis];
+    const auto fill = [&](const Box& span) {
+      // A grid thinner than its ghosts takes several periods to fill them.
+      for (Index done = 0; done < high_layers; done += period) {
+        const Index reach = done + period;
+        copy_slab(view.shifted(period * unit(axis)), view,
+                  span.slab(axis, reach, period + std::min(reach, high_layers)));
+        copy_slab(view.shifted(-period * unit(axis)), view,
+                  span.slab(axis, -std::min(reach, ghosts), -done));
+      }
+    };
+    // The two ends of a row share their pages, so along x both are filled a few planes at a time.
+    const Box side = boundary_span(state, n, axis, ghosts).slab(axis, 0, 1);
+    const Index planes = axis == 0 ? divide_up(256, side.extents().j) : side.extents().k;
+    parallel_slabs(side, [&](const Box& slab, int /*thread*/) {
+      for (Index k = slab.lower.k; k < slab.upper.k; k += planes)
+        fill(slab.slab(2, k, std::min(k + planes, slab.upper.k)));
+    });
+  });
+}
+
+/// Whether the field through a face of a wall is more than round-off, beside the cell within.
+template <Precision Real>
+bool is_threaded(const StateView<Real>& state, int axis, Index3 face, Index3 cell) {
+  const double normal = state.field[axis](face);
+  if (normal == 0) return false;
+  const Conserved<Real> u = state.conserved(cell);
+  const Vector3 m{u.mx, u.my, u.mz};
+  const Vector3 b{u.bx, u.by, u.bz};
+  return square(normal / (256 * epsilon<Real>)) > dot(b, b) + dot(m, m) / u.rho;
+}
+
+constexpr bool is_wall(Boundary kind) {
+  return kind == Boundary::reflecting || kind == Boundary::no_slip;
+}
+
+/// Ghost layer 1, 2, … behind one side of a block.
+template <Precision Real>
+class GhostLayer {
+ public:
+  GhostLayer(const StateView<Real>& state, int axis, bool high, Index layer, Index ghosts)
+      : state_(state),
+        axis_(axis),
+        layer_(layer),
+        ghosts_(ghosts),
+        side_(high ? state.grid.cells()[axis] : 0),
+        outward_((high ? 1 : -1) * unit(axis)),
+        to_mirror_((1 - 2 * layer) * outward_),
+        to_last_cell_(-layer * outward_) {}
+
+  /// Every kind but periodic, user and inflow.
+  void fill(Boundary kind) const {
+    const bool mirror = is_wall(kind) || kind == Boundary::equatorial;
+    const Index3 to_source = mirror ? to_mirror_ : to_last_cell_;
+    state_.for_each_component([&](int n) {
+      const View<Real>& view = state_[n];
+      if (n == component::field(axis_)) return;
+      const Real sign = is_odd(kind, n) ? -1 : 1;
+      visit(n, [&](Index3 at) { view(at) = sign * view(at + to_source); });
+    });
+
+    // Each of these keeps div B = 0.
+    const View<Real>& normal = state_.field[axis_];
+    const Index3 to_pivot = mirror ? to_last_cell_ : -1 * outward_;
+    visit(component::field(axis_), [&](Index3 at) {
+      normal(at) = kind == Boundary::equatorial
+                       ? normal(at + 2 * to_pivot)
+                       : 2 * normal(at + to_pivot) - normal(at + 2 * to_pivot);
+    });
+
+    visit(component::density, [&](Index3 at) {
+      if (kind == Boundary::reflecting) tie_lines(at);
+      if (kind == Boundary::diode) turn_back(at);
+      if (state_.energy.empty()) return;
+      // The ghost's normal field differs from its source's, but its pressure must not.
+      const Real here = state_.centred_field(axis_, at);
+      const Real there = state_.centred_field(axis_, at + to_source);
+      state_.energy(at) += (here - there) * (here + there) / 2;
+    });
+  }
+
+  /// `wraps` is 1 along each periodic axis, where a corner must get the values of its image.
+  [[gnu::cold]] void fill(const Inflow& inflow, Index3 wraps) const {
+    const Grid& grid = state_.grid;
+    const auto image = [&](Index3 at) {
+      for (int axis = 0; axis < 3; ++axis) {
+        const Index period = grid.domain_cells()[axis];
+        if (wraps[axis] != 0)
+          at[axis] =
+              ((at[axis] + grid.offset()[axis]) % period + period) % period - grid.offset()[axis];
+      }
+      return at;
+    };
+    const std::array across{next_axis(axis_), next_axis(axis_, 2)};
+    for (const int axis : across) {
+      visit(component::field(axis), [&](Index3 at) {
+        state_.field[axis](at) =
+            static_cast<Real>(inflow(grid.face_centre(axis, image(at))).field[axis]);
+      });
+    }
+    visit(component::density, [&](Index3 at) {
+      double spread = 0;
+      for (const int axis : across)
+        spread += (state_.field[axis](at + grid.stagger(axis)) - state_.field[axis](at)) /
+                  grid.spacing()[axis];
+      const Index3 outer = outward_[axis_] > 0 ? at + outward_ : at;
+      const View<Real>& normal = state_.field[axis_];
+      normal(outer) =
+          normal(outer - outward_) -
+          static_cast<Real>(static_cast<double>(outward_[axis_]) * grid.spacing()[axis_] * spread);
+
+      const InflowState given = inflow(grid.cell_centre(image(at)));
+      const Conserved<Real> old = state_.conserved(at);
+      const Conserved<double> u = inflow.conserved(given.fluid, {old.bx, old.by, old.bz});
+      const std::array values{u.rho, u.mx, u.my, u.mz, u.energy};
+      for (int n = 0; n <= component::energy; ++n) {
+        if (!state_[n].empty()) state_[n](at) = static_cast<Real>(values[n]);
+      }
+      for (std::size_t n = 0; n < state_.scalars.size(); ++n)
+        state_.scalars[n](at) = static_cast<Real>(
+            n < given.concentrations.size() ? u.rho * given.concentrations[n] : 0);
+    });
+  }
+
+ private:
+  template <std::invocable<Index3> Visit>
+  void visit(int n, const Visit& each) const {
+    const Index at = outward_[axis_] < 0 ? -layer_ : side_ + layer_ - 1 + state_.stagger(n)[axis_];
+    parallel_for_each_index(boundary_span(state_, n, axis_, ghosts_).slab(axis_, at, at + 1), each);
+  }
+
+  [[nodiscard]] bool is_odd(Boundary kind, int n) const {
+    if (kind == Boundary::outflow || kind == Boundary::diode) return false;
+    const bool is_momentum = n > component::density && n < component::energy;
+    const bool is_field = n > component::energy && n < component::scalar(0);
+    return n == component::momentum(axis_) || (kind == Boundary::no_slip && is_momentum) ||
+           (kind == Boundary::equatorial && is_field);
+  }
+
+  /// No emf along a conductor means vt Bn = 0. So where Bn ≠ 0, the ghosts reverse vt as well as
+  /// vn, which also stops the Poynting flux.
+  void tie_lines(Index3 ghost) const {
+    const Index3 cell = ghost + to_last_cell_;
+    if (!is_threaded(state_, axis_, outward_[axis_] > 0 ? cell + outward_ : cell, cell)) return;
+    for (const int turn : {1, 2}) state_.momentum[next_axis(axis_, turn)](ghost) *= -1;
+  }
+
+  /// All else is flat across the side, so a mirrored velocity leaves no flux of mass.
+  void turn_back(Index3 ghost) const {
+    const View<Real>& momentum = state_.momentum[axis_];
+    const Real copied = momentum(ghost);
+    if (copied * static_cast<Real>(outward_[axis_]) >= 0) return;
+    const Real density = state_.density(ghost);
+    const Real mirrored =
+        -momentum(ghost + to_mirror_) * (density / state_.density(ghost + to_mirror_));
+    momentum(ghost) = mirrored;
+    if (!state_.energy.empty())
+      state_.energy(ghost) += (mirrored - copied) * (mirrored + copied) / (2 * density);
+  }
+
+  const StateView<Real>& state_;
+  int axis_;
+  Index layer_, ghosts_, side_;
+  Index3 outward_, to_mirror_, to_last_cell_;
+};
+
+}  // namespace detail
+
+}  // namespace uct

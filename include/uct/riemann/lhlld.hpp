@@ -1,0 +1,95 @@
+#pragma once
+
+#include <uct/riemann/hlld.hpp>
+
+namespace uct {
+
+/// The plain fan round a contact, for either gas, which an emf may share. Then what LHLLD adds.
+template <Number T>
+struct LhlldFan : HlldFan<T> {
+  using Plain = HlldFan<T>;
+
+  T fastest_wave;  // the paper's c: the larger of the two fast speeds
+  T phi;           // the share of HLLD's dissipation of velocity that is kept
+
+  template <EquationOfState Eos>
+  static UCT_KERNEL LhlldFan of(const Eos& eos, const RiemannProblem<T>& problem) {
+    const auto& [l, r, bn] = problem;
+    const auto [half_volume_l, half_volume_r] = detail::reciprocals(T(0.5), l.rho, r.rho);
+    const T fast_l = sqrt(detail::twice_fast_modulus(eos, l, bn) * half_volume_l);
+    const T fast_r = sqrt(detail::twice_fast_modulus(eos, r, bn) * half_volume_r);
+    const DavisFan<T> outer{min(l.vn - fast_l, r.vn - fast_r), max(l.vn + fast_l, r.vn + fast_r)};
+    const T c = max(fast_l, fast_r);
+    const T flow = sqrt(
+        max(twice_flow_modulus(l, bn) * half_volume_l, twice_flow_modulus(r, bn) * half_volume_r));
+    const T chi = min(T(1), flow / c);
+    return {Plain::unshared(eos, problem, outer), c, chi * (2 - chi)};
+  }
+
+  /// Hides the base's, which would leave out the rest.
+  static void unshared() = delete;
+
+ private:
+  /// 2ρ cu², where cu is the fast speed with the speed of the flow in place of that of sound.
+  static UCT_KERNEL T twice_flow_modulus(const FaceState<T>& w, T bn) {
+    return detail::twice_fast_modulus(w.rho * (square(w.vn) + dot(w.vt, w.vt)), w.bt, bn);
+  }
+};
+
+namespace detail {
+
+struct LhlldCore {
+  template <Number T>
+  using Fan = LhlldFan<T>;
+
+  /// With no neighbours to look at, as in 1D, θ = 1.
+  template <EquationOfState Eos, Number T>
+  UCT_KERNEL FluxAttempt<T> attempt(const Eos& eos, const RiemannProblem<T>& problem,
+                                    const LhlldFan<T>& fan) const {
+    return attempt_with(eos, problem, fan, T(1));
+  }
+
+  /// θ falls where the gas is squeezed along the face more than across it: in a shock that runs
+  /// along the face, where the jump of pressure would feed a carbuncle.
+  template <EquationOfState Eos, Number T>
+  UCT_KERNEL FluxAttempt<T> attempt(const Eos& eos, const RiemannProblem<T>& problem,
+                                    const LhlldFan<T>& fan, const Neighbours<T>& cells) const {
+    const T across = min(cells.right.own.vn - cells.left.own.vn, T(0));
+    const T along = min(min(least_difference(cells.left), least_difference(cells.right)), T(0));
+    const T ratio = min(T(1), (fan.fastest_wave - across) / (fan.fastest_wave - along));
+    return attempt_with(eos, problem, fan, square(square(ratio)));
+  }
+
+ private:
+  template <Number T>
+  static UCT_KERNEL T least_difference(const CellCross<T>& c) {
+    return min(min(c.own.vt.t1 - c.below_t1.vt.t1, c.above_t1.vt.t1 - c.own.vt.t1),
+               min(c.own.vt.t2 - c.below_t2.vt.t2, c.above_t2.vt.t2 - c.own.vt.t2));
+  }
+
+  /// HLLD's flux, on a fan with another speed and pressure of the contact.
+  template <EquationOfState Eos, Number T>
+  static UCT_KERNEL FluxAttempt<T> attempt_with(const Eos& eos, const RiemannProblem<T>& problem,
+                                                const LhlldFan<T>& fan, T theta) {
+    const auto& [l, r, bn] = problem;
+    const T swept_l = fan.swept(l, fan.left);
+    const T swept_r = fan.swept(r, fan.right);
+    const T per_swept = 1 / (swept_r - swept_l);
+    const T pressure_jump = fan.pressure_ahead(eos, r) - fan.pressure_ahead(eos, l);
+    const T contact = fan.contact + (1 - theta) * pressure_jump * per_swept;
+    const T pressure =
+        fan.pressure - (1 - fan.phi) *
+                           ((swept_l * per_swept) * swept_r + (swept_r * per_swept) * swept_l) / 2 *
+                           (r.vn - l.vn);
+    return HlldCore{}.attempt(eos, problem,
+                              HlldFan<T>::round(fan, contact, pressure, swept_l, swept_r));
+  }
+};
+
+}  // namespace detail
+
+/// The low-dissipation HLLD of Minoshima & Miyoshi (2021): free of carbuncles, and as sharp at a
+/// low Mach number as at a high one.
+using Lhlld = WithHllFallback<detail::LhlldCore>;
+
+}  // namespace uct
