@@ -151,7 +151,10 @@ class TimeStepper {
     StageJob<Real> job{{update, gravity_ ? recorded_ : options_.recorded_fluxes}, {}, ghosts, {}};
     if (options_.equilibrium) job.sweep.mass_flux_errors = &equilibrium_.mass_flux_errors();
     if (options_.source || options_.equilibrium || gravity_) job.add_source = source;
-    if (!last) job.inflow_rate = inflow;
+    if (!last) {
+      job.inflow_rate = inflow;
+      job.sweep.least_rate = 0.999 * highest_safe_rate(step);
+    }
 
     // Only this share of what earlier stages added survives the weighting with the base.
     step.repairs.energy_added *= update.weight;
@@ -188,11 +191,14 @@ class TimeStepper {
 
   /// Speeds grow a little in many steps, and by half in the first step of a shock tube. A step is
   /// given up when even half of it would be beyond the limit of stability.
-  [[nodiscard]] bool is_safe(const Verdict& verdict, const Step& step) const {
+  [[nodiscard]] double highest_safe_rate(const Step& step) const {
     const Grid& grid = step.state.grid;
-    const double limit = std::max(1.0, cfl(grid) * grid.dimensions());
+    return 2 * std::max(1.0, cfl(grid) * grid.dimensions()) / step.dt;
+  }
+
+  [[nodiscard]] bool is_safe(const Verdict& verdict, const Step& step) const {
     return !step.caution.watches_stages ||
-           (verdict.scalars_in_bounds && step.dt / 2 * verdict.signal_rate <= limit);
+           (verdict.scalars_in_bounds && verdict.signal_rate <= highest_safe_rate(step));
   }
 
   void fill_ghosts(const State& state, double time) const {

@@ -67,12 +67,6 @@ struct HlldFan : DavisFan<T> {
     const T contact = (swept_r * r.vn - swept_l * l.vn - pressure_jump) / (swept_r - swept_l);
     const T pressure =
         (pressure_behind(eos, l, swept_l, contact) + pressure_behind(eos, r, swept_r, contact)) / 2;
-    return round(outer, contact, pressure, swept_l, swept_r);
-  }
-
-  /// The fan round a given contact.
-  static UCT_KERNEL HlldFan round(const DavisFan<T>& outer, T contact, T pressure, T swept_l,
-                                  T swept_r) {
     const auto [per_swept_l, per_swept_r] = detail::reciprocals(T(1), swept_l, swept_r);
     return {outer, contact, pressure, sqrt((outer.left - contact) * per_swept_l),
             sqrt((outer.right - contact) * per_swept_r)};

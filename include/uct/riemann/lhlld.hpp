@@ -9,8 +9,9 @@ template <Number T>
 struct LhlldFan : HlldFan<T> {
   using Plain = HlldFan<T>;
 
-  T fastest_wave;  // the paper's c: the larger of the two fast speeds
-  T phi;           // the share of HLLD's dissipation of velocity that is kept
+  T fastest_wave;    // the paper's c: the larger of the two fast speeds
+  T pressure_drift;  // what the jump of pressure takes from the speed of the contact
+  T low_mach_pressure;
 
   template <EquationOfState Eos>
   static UCT_KERNEL LhlldFan of(const Eos& eos, const RiemannProblem<T>& problem) {
@@ -22,8 +23,16 @@ struct LhlldFan : HlldFan<T> {
     const T c = max(fast_l, fast_r);
     const T flow = sqrt(
         max(twice_flow_modulus(l, bn) * half_volume_l, twice_flow_modulus(r, bn) * half_volume_r));
-    const T chi = min(T(1), flow / c);
-    return {Plain::unshared(eos, problem, outer), c, chi * (2 - chi)};
+
+    const Plain plain = Plain::unshared(eos, problem, outer);
+    const T swept_l = Plain::swept(l, outer.left);
+    const T swept_r = Plain::swept(r, outer.right);
+    const auto [per_c, per_swept] = detail::reciprocals(T(1), c, swept_r - swept_l);
+    const T chi = min(T(1), flow * per_c);
+    const T pressure_jump = Plain::pressure_ahead(eos, r) - Plain::pressure_ahead(eos, l);
+    // The pressure keeps φ = χ (2 − χ) of this.
+    const T damping = swept_l * swept_r * per_swept * (r.vn - l.vn);
+    return {plain, c, pressure_jump * per_swept, plain.pressure - square(1 - chi) * damping};
   }
 
   /// Hides the base's, which would leave out the rest.
@@ -46,18 +55,35 @@ struct LhlldCore {
   template <EquationOfState Eos, Number T>
   UCT_KERNEL FluxAttempt<T> attempt(const Eos& eos, const RiemannProblem<T>& problem,
                                     const LhlldFan<T>& fan) const {
-    return attempt_with(eos, problem, fan, T(1));
+    HlldFan<T> own = fan;
+    own.pressure = fan.low_mach_pressure;
+    return attempt(eos, problem, own);
+  }
+
+  template <EquationOfState Eos, Number T>
+  UCT_KERNEL FluxAttempt<T> attempt(const Eos& eos, const RiemannProblem<T>& problem,
+                                    const LhlldFan<T>& fan, const Neighbours<T>& cells) const {
+    return attempt(eos, problem, refine(fan, cells));
+  }
+
+  /// The rest is HLLD.
+  template <EquationOfState Eos, Number T>
+  UCT_KERNEL FluxAttempt<T> attempt(const Eos& eos, const RiemannProblem<T>& problem,
+                                    const HlldFan<T>& refined) const {
+    return HlldCore{}.attempt(eos, problem, refined);
   }
 
   /// θ falls where the gas is squeezed along the face more than across it: in a shock that runs
   /// along the face, where the jump of pressure would feed a carbuncle.
-  template <EquationOfState Eos, Number T>
-  UCT_KERNEL FluxAttempt<T> attempt(const Eos& eos, const RiemannProblem<T>& problem,
-                                    const LhlldFan<T>& fan, const Neighbours<T>& cells) const {
+  template <Number T>
+  static UCT_KERNEL HlldFan<T> refine(const LhlldFan<T>& fan, const Neighbours<T>& cells) {
     const T across = min(cells.right.own.vn - cells.left.own.vn, T(0));
     const T along = min(min(least_difference(cells.left), least_difference(cells.right)), T(0));
-    const T ratio = min(T(1), (fan.fastest_wave - across) / (fan.fastest_wave - along));
-    return attempt_with(eos, problem, fan, square(square(ratio)));
+    const T theta =
+        square(square(min(T(1), (fan.fastest_wave - across) / (fan.fastest_wave - along))));
+    // The Alfvén speeds stay those that the emf has. θ would change them by a product of two jumps.
+    return {fan, fan.contact + (1 - theta) * fan.pressure_drift, fan.low_mach_pressure,
+            fan.alfven_per_field_left, fan.alfven_per_field_right};
   }
 
  private:
@@ -65,24 +91,6 @@ struct LhlldCore {
   static UCT_KERNEL T least_difference(const CellCross<T>& c) {
     return min(min(c.own.vt.t1 - c.below_t1.vt.t1, c.above_t1.vt.t1 - c.own.vt.t1),
                min(c.own.vt.t2 - c.below_t2.vt.t2, c.above_t2.vt.t2 - c.own.vt.t2));
-  }
-
-  /// HLLD's flux, on a fan with another speed and pressure of the contact.
-  template <EquationOfState Eos, Number T>
-  static UCT_KERNEL FluxAttempt<T> attempt_with(const Eos& eos, const RiemannProblem<T>& problem,
-                                                const LhlldFan<T>& fan, T theta) {
-    const auto& [l, r, bn] = problem;
-    const T swept_l = fan.swept(l, fan.left);
-    const T swept_r = fan.swept(r, fan.right);
-    const T per_swept = 1 / (swept_r - swept_l);
-    const T pressure_jump = fan.pressure_ahead(eos, r) - fan.pressure_ahead(eos, l);
-    const T contact = fan.contact + (1 - theta) * pressure_jump * per_swept;
-    const T pressure =
-        fan.pressure - (1 - fan.phi) *
-                           ((swept_l * per_swept) * swept_r + (swept_r * per_swept) * swept_l) / 2 *
-                           (r.vn - l.vn);
-    return HlldCore{}.attempt(eos, problem,
-                              HlldFan<T>::round(fan, contact, pressure, swept_l, swept_r));
   }
 };
 

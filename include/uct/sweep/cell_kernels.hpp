@@ -87,22 +87,36 @@ RealOf<T> largest_lane(T values) {
   return *std::max_element(lanes.begin(), lanes.end());
 }
 
+/// Above `signal_rate`, round-off included, since cf² ≤ cs² + vA². Axes that the grid lacks have a
+/// `per_length` of zero.
+template <EquationOfState Eos, Number T>
+UCT_KERNEL T rate_bound(const Eos& eos, const Primitive<T>& w, const T* per_length) {
+  const T modulus = eos.bulk_modulus(w.rho, w.p) + (square(w.bx) + square(w.by) + square(w.bz));
+  const T flow = abs(w.vx) * per_length[0] + abs(w.vy) * per_length[1] + abs(w.vz) * per_length[2];
+  return T(1.0001) *
+         (flow + sqrt(modulus * (1 / w.rho)) * (per_length[0] + per_length[1] + per_length[2]));
+}
+
 /// Sets `faults` to 1 in faulty cells and 0 in the others, and finds the signal rate of the latter.
-/// A cell beyond any `limits` counts as faulty.
+/// A cell beyond any `limits` counts as faulty. The rate is at least `known_rate`.
 template <Number T, EquationOfState Eos>
 UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>& rows,
                                   PatchShape shape, Patch<RealOf<T>> faults, const Grid& grid,
-                                  const Limits* limits) {
+                                  const Limits* limits, double known_rate) {
   const int dimensions = grid.dimensions();
   const Vector3 spacing = grid.spacing();
-  const std::array per_length{T(1 / spacing.x), T(1 / spacing.y), T(1 / spacing.z)};
-  const auto thresholds = Thresholds<T>::of(limits == nullptr ? Limits{} : *limits);
+  const std::array per_length{T(1 / spacing.x), T(dimensions > 1 ? 1 / spacing.y : 0),
+                              T(dimensions > 2 ? 1 / spacing.z : 0)};
+  const auto thresholds = limits == nullptr ? Thresholds<T>{} : Thresholds<T>::of(*limits);
   bool within_limits = true;
-  T fastest = 0;
+  T fastest = std::min(known_rate, huge<T>);
   const bool healthy =
       read_cells<T>(eos, rows, shape, [&](const CheckedCell<T>& cell, Index i, Index j) {
-        const T rate = signal_rate(eos, cell.w, dimensions, per_length.data());
-        fastest = max(fastest, select(cell.faulty, T(0), rate));
+        // The roots of the exact rate are spared where it cannot be the largest.
+        if (any(rate_bound(eos, cell.w, per_length.data()) > fastest)) {
+          const T rate = signal_rate(eos, cell.w, dimensions, per_length.data());
+          fastest = max(fastest, select(cell.faulty, T(0), rate));
+        }
         MaskOf<T> flagged = cell.faulty;
         if (limits != nullptr) [[unlikely]] {
           flagged = flagged || thresholds.are_passed(cell.w);

@@ -26,24 +26,24 @@ class CellReader {
     return healthy;
   }
 
-  /// Calls `on_fault`, if there is one, once for each cell that is not healthy.
-  Survey survey(const StateView<Real>& state, const Box& patch, FunctionRef<void(Index3)> on_fault,
-                const Limits* limits = nullptr) {
+  /// Adds to `so_far`. Calls `on_fault`, if there is one, once for each cell that is not healthy.
+  void survey(Survey& so_far, const StateView<Real>& state, const Box& patch,
+              FunctionRef<void(Index3)> on_fault, const Limits* limits = nullptr) {
     bool finite = true;
     for (const View<Real>& scalar : state.scalars) finite &= extremes(state, scalar, patch).finite;
     const PatchShape shape = shape_of<T>(patch);
     const ConservedRows<Real> rows = rows_of(state, patch);
     const Patch<Real> faults{stager_.spare(), shape.length};
-    Survey found = gas_.survey(rows, shape, faults, state.grid, limits);
+    Survey found = gas_.survey(rows, shape, faults, state.grid, limits, so_far.signal_rate);
     found.healthy &= finite;
-    if (found.healthy || !on_fault) return found;
+    so_far += found;
+    if (found.healthy || !on_fault) return;
     for_each_index({{}, patch.extents()}, [&](Index3 at) {
       bool faulty = faults.row(at.j)[at.i] != 0;
       for (const View<Real>& scalar : state.scalars)
         faulty = faulty || !is_finite(state.concentration(scalar, patch.lower + at));
       if (faulty) on_fault(patch.lower + at);
     });
-    return found;
   }
 
   Extremes extremes(const StateView<Real>& state, const View<Real>& scalar, const Box& patch) {

@@ -64,35 +64,30 @@ struct FaceRows {
 };
 
 template <Number T>
-UCT_KERNEL FaceState<T> load_cell(const RealOf<T>* cell, int axis, Columns<T> at) {
-  const auto v = [&](int turn) {
-    return load_row(cell, component::momentum(next_axis(axis, turn)), at);
-  };
-  const auto b = [&](int turn) {
-    return load_row(cell, component::field(next_axis(axis, turn)), at);
-  };
-  return {load_row(cell, component::density, at),
-          v(0),
-          {v(1), v(2)},
-          load_row(cell, component::energy, at),
-          {b(1), b(2)}};
+UCT_KERNEL Tangent<T> load_tangent(const RealOf<T>* cell, int first, int axis, Columns<T> at) {
+  return {load_row(cell, first + next_axis(axis), at),
+          load_row(cell, first + next_axis(axis, 2), at)};
 }
 
-/// Calls `solve()`, or `solve(neighbours)` if they are `Wanted`.
-template <bool Wanted, Number T, class Solve>
-UCT_KERNEL auto with_neighbours(const FaceRows<RealOf<T>>& rows, Columns<T> at,
-                                const Solve& solve) {
-  if constexpr (Wanted) {
-    const auto cross = [&](const RealOf<T>* own, const std::array<const RealOf<T>*, 4>& beside) {
-      const auto cell = [&](const RealOf<T>* row) { return load_cell(row, rows.axis, at); };
-      return CellCross<T>{cell(own), cell(beside[0]), cell(beside[1]), cell(beside[2]),
-                          cell(beside[3])};
-    };
-    return solve(Neighbours<T>{cross(rows.cell_left, rows.beside_left),
-                               cross(rows.cell_right, rows.beside_right)});
-  } else {
-    return solve();
-  }
+template <Number T>
+UCT_KERNEL FaceState<T> load_cell(const RealOf<T>* cell, int axis, Columns<T> at) {
+  return {load_row(cell, component::density, at), load_row(cell, component::momentum(axis), at),
+          load_tangent(cell, component::momentum(0), axis, at),
+          load_row(cell, component::energy, at), load_tangent(cell, component::field(0), axis, at)};
+}
+
+template <Number T>
+UCT_KERNEL CellCross<T> load_cross(const RealOf<T>* own,
+                                   const std::array<const RealOf<T>*, 4>& beside, int axis,
+                                   Columns<T> at) {
+  return {load_cell(own, axis, at), load_cell(beside[0], axis, at), load_cell(beside[1], axis, at),
+          load_cell(beside[2], axis, at), load_cell(beside[3], axis, at)};
+}
+
+template <Number T>
+UCT_KERNEL Neighbours<T> load_neighbours(const FaceRows<RealOf<T>>& rows, Columns<T> at) {
+  return {load_cross(rows.cell_left, rows.beside_left, rows.axis, at),
+          load_cross(rows.cell_right, rows.beside_right, rows.axis, at)};
 }
 
 template <Number T>
@@ -122,44 +117,65 @@ UCT_ROW_KERNEL void fan_row(const Eos eos, const FaceRows<RealOf<T>> rows, RowSh
   }
 }
 
+/// A solver with a fallback, on fans of type `Fan` that lie in `own_fans`.
+template <Number T, class Fan, EquationOfState Eos, RiemannSolver<Eos> Solver>
+UCT_KERNEL void attempt_row(const Eos& eos, const Solver& solver, const FaceRows<RealOf<T>>& rows,
+                            const RealOf<T>* fans, const RealOf<T>* own_fans, RowShape shape,
+                            RealOf<T>* fluxes) {
+  std::array<MaskOf<T>, row_capacity<RealOf<T>> / width<T>> fails;
+  auto next = fails.begin();
+  MaskOf<T> ever_fails = T(1) < T(0);
+  for (Columns<T> at{shape.first, shape.pitch}; at.i < shape.end; at.i += width<T>) {
+    prefetch(*rows.ahead_of_flux, at);
+    const auto attempt =
+        solver.attempt(eos, load_problem(rows, at), load_record<Fan>(own_fans, at));
+    store_record(fluxes, at, attempt.flux);
+    *next++ = attempt.fails;
+    ever_fails = ever_fails || attempt.fails;
+  }
+  if (!any(ever_fails)) return;
+  next = fails.begin();
+  for (Columns<T> at{shape.first, shape.pitch}; at.i < shape.end; at.i += width<T>) {
+    const MaskOf<T> failed = *next++;
+    if (!any(failed)) continue;
+    const auto fan = load_record<typename Solver::template Fan<T>>(fans, at);
+    store_record(
+        fluxes, at,
+        solver.mend(eos, load_problem(rows, at), fan, {load_record<Flux<T>>(fluxes, at), failed}));
+  }
+}
+
 template <Number T, bool WithNeighbours, EquationOfState Eos, RiemannSolver<Eos> Solver>
 UCT_ROW_KERNEL void flux_row(const Eos eos, const Solver solver, const FaceRows<RealOf<T>> rows,
                              const RealOf<T>* fans, RowShape shape, RealOf<T>* fluxes) {
   using Fan = typename Solver::template Fan<T>;
-  // A solver that is built on one with a fallback may read neighbours in its own `flux` alone.
-  constexpr bool attempts =
-      WithNeighbours ? requires(RiemannProblem<T> problem, Fan fan, Neighbours<T> cells) {
-        solver.attempt(eos, problem, fan, cells);
-      } : requires(RiemannProblem<T> problem, Fan fan) { solver.attempt(eos, problem, fan); };
-  if constexpr (attempts) {
-    std::array<MaskOf<T>, row_capacity<RealOf<T>> / width<T>> fails;
-    auto next = fails.begin();
-    MaskOf<T> ever_fails = T(1) < T(0);
+  using Problem = RiemannProblem<T>;
+  if constexpr (WithNeighbours && requires(Problem problem, Fan fan, Neighbours<T> cells) {
+                  solver.refine(fan, cells);
+                }) {
+    // Two short loops overlap better than a long one. The refined fans wait where the fluxes will
+    // be.
+    using Refined = decltype(solver.refine(Fan(), Neighbours<T>()));
+    static_assert(sizeof(Refined) <= sizeof(Flux<T>));
+    for_each_batch<T>(shape, [&](Columns<T> at) {
+      store_record(fluxes, at,
+                   solver.refine(load_record<Fan>(fans, at), load_neighbours(rows, at)));
+    });
+    attempt_row<T, Refined>(eos, solver, rows, fans, fluxes, shape, fluxes);
+  } else if constexpr (WithNeighbours) {
     for_each_batch<T>(shape, [&](Columns<T> at) {
       prefetch(*rows.ahead_of_flux, at);
-      const auto attempt = with_neighbours<WithNeighbours>(rows, at, [&](const auto&... cells) {
-        return solver.attempt(eos, load_problem(rows, at), load_record<Fan>(fans, at), cells...);
-      });
-      store_record(fluxes, at, attempt.flux);
-      *next++ = attempt.fails;
-      ever_fails = ever_fails || attempt.fails;
-    });
-    if (!any(ever_fails)) return;
-    next = fails.begin();
-    for_each_batch<T>(shape, [&](Columns<T> at) {
-      const MaskOf<T> failed = *next++;
-      if (!any(failed)) return;
       store_record(fluxes, at,
-                   solver.mend(eos, load_problem(rows, at), load_record<Fan>(fans, at),
-                               {load_record<Flux<T>>(fluxes, at), failed}));
+                   solver.flux(eos, load_problem(rows, at), load_record<Fan>(fans, at),
+                               load_neighbours(rows, at)));
     });
+  } else if constexpr (requires(Problem problem, Fan fan) { solver.attempt(eos, problem, fan); }) {
+    attempt_row<T, Fan>(eos, solver, rows, fans, fans, shape, fluxes);
   } else {
     for_each_batch<T>(shape, [&](Columns<T> at) {
       prefetch(*rows.ahead_of_flux, at);
-      store_record(fluxes, at, with_neighbours<WithNeighbours>(rows, at, [&](const auto&... cells) {
-                     return solver.flux(eos, load_problem(rows, at), load_record<Fan>(fans, at),
-                                        cells...);
-                   }));
+      store_record(fluxes, at,
+                   solver.flux(eos, load_problem(rows, at), load_record<Fan>(fans, at)));
     });
   }
 }

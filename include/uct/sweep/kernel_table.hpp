@@ -13,7 +13,7 @@ struct GasKernels {
   bool has_energy = false;
   std::function<bool(const ConservedRows<Real>&, PatchShape, Patch<Real>, Index)> primitives;
   std::function<Survey(const ConservedRows<Real>&, PatchShape, Patch<Real>, const Grid&,
-                       const Limits*)>
+                       const Limits*, double)>
       survey;
 };
 

@@ -30,6 +30,8 @@ struct SweepJob {
   const Amendments<Real>* amendments = nullptr;
   /// If set, the output is surveyed too, while it is still in cache, and this is told its faults.
   FunctionRef<void(Index3)> on_faulty_output{};
+  /// That survey reports at least this rate, and is the faster for it.
+  double least_rate = 0;
   /// If set, these are taken from the scheme's mass fluxes along each axis.
   const std::array<View<Real>, 3>* mass_flux_errors = nullptr;
 };
@@ -74,8 +76,9 @@ class Sweep {
 
   [[nodiscard]] const SweepShape& shape() const { return plan_.shape(); }
 
-  /// It surveys only the `completed_cells` of the output, and none if their energy is incomplete.
-  SweepResult run(const SweepJob<Real>& job, const Box& tile) {
+  /// Adds to `result`. It surveys only the `completed_cells` of the output, and none if their
+  /// energy is incomplete.
+  void run(const SweepJob<Real>& job, const Box& tile, SweepResult& result) {
     start(job, tile);
     const Grid& grid = input().grid;
     const Index3 end = tile.upper - plan_.lags.face_update(0);
@@ -85,7 +88,6 @@ class Sweep {
       return at.j < end_line ? at : Index3{0, read_.lower.j, at.k + 1};
     };
 
-    SweepResult result;
     for (Index3 cursor = read_.lower; cursor.k < end.k; cursor = after(cursor)) {
       lookahead_.move_to(after(cursor));
       result.input_is_healthy &= read_cells(cursor);
@@ -96,10 +98,9 @@ class Sweep {
       update(cursor);
       record(cursor);
       if (job.on_faulty_output && !shape().treatment.corrects_energy)
-        result.output += survey_output(cursor);
+        survey_output(cursor, result.output);
       plan_.advance();
     }
-    return result;
   }
 
  private:
@@ -295,11 +296,11 @@ class Sweep {
     }
   }
 
-  Survey survey_output(Index3 cursor) {
+  void survey_output(Index3 cursor, Survey& so_far) {
     const BandPart lines = part(cursor + plan_.lags.face_update(0), completed_);
-    if (lines.empty()) return {};
-    return CellReader<T>(kernels_.gas, stager_)
-        .survey(*job_->update.output, lines.patch, job_->on_faulty_output);
+    if (lines.empty()) return;
+    CellReader<T>(kernels_.gas, stager_)
+        .survey(so_far, *job_->update.output, lines.patch, job_->on_faulty_output);
   }
 
   void record(Index3 cursor) const {

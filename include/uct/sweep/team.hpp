@@ -57,7 +57,7 @@ class Team {
                 const Limits* limits = nullptr) {
     enlist();
     for_each_patch_of(box, [&](Member& member, const Box& patch) {
-      member.found.output += reader(member).survey(state, patch, on_fault, limits);
+      reader(member).survey(member.found.output, state, patch, on_fault, limits);
     });
     return gather().output;
   }
@@ -134,9 +134,10 @@ class Team {
                    FunctionRef<Box(Index)> tile) {
     const SweepShape shape = shape_for(*job.update.input, largest);
     enlist(shape);
+    for (const auto& member : members_) member->found.output.signal_rate = job.least_rate;
     const auto sweep_one = [&](Index n, int thread) {
       Member& member = *members_[thread];
-      member.found += member.sweep_for(shape)->run(job, tile(n));
+      member.sweep_for(shape)->run(job, tile(n), member.found);
     };
     parallel_for(count, sweep_one, Sharing::on_demand);
   }
@@ -151,7 +152,7 @@ class Team {
       for (int axis = 0; axis < 3; ++axis) {
         for_each_patch<T>(
             rest.slab(axis, completed.upper[axis], rest.upper[axis]), [&](const Box& patch) {
-              member.found.output += reader(member).survey(output, patch, job.on_faulty_output);
+              reader(member).survey(member.found.output, output, patch, job.on_faulty_output);
             });
         rest.upper[axis] = completed.upper[axis];
       }
@@ -164,7 +165,7 @@ class Team {
     for_each_patch_of(cells, [&](Member& member, const Box& patch) {
       add_staggered_energy(*output, patch, member.stager);
       if (job.on_faulty_output)
-        member.found.output += reader(member).survey(*output, patch, job.on_faulty_output);
+        reader(member).survey(member.found.output, *output, patch, job.on_faulty_output);
     });
   }
 
