@@ -22,15 +22,19 @@ class Turbulence {
                         {w({1, 1, 0}, 0.3) + w({0, 2, 1}, 1), w({1, 0, 1}, 2) + w({1, -1, 0}, 4),
                          w({0, 1, 1}, 5) + w({2, 0, -1}, 3)}};
     });
-    // Run up to the first step that repairs about twenty cells.
+    // Run up to the first state from which a step of the full Δt repairs about twenty cells.
     uct::Clock clock;
     for (std::int64_t repaired = 0; repaired < 15 || repaired > 40;) {
       if (clock.time > 0.06) throw std::runtime_error("no step had about twenty repairs");
-      uct::copy_interior<double>(state_, start_);
-      const uct::Clock before = clock;
+      if (clock.steps > 0) uct::copy_interior<double>(start_, state_);
       integrator_.step_towards(state_, clock, 1);
-      dt_ = clock.time - before.time;
-      repaired = clock.repairs.total() - before.repairs.total();
+      uct::copy_interior<double>(state_, start_);
+      dt_ = clock.stable_dt;
+      try {
+        repaired = integrator_.step(state_, 0, dt_).repairs.total();
+      } catch (const uct::UnphysicalState&) {
+        repaired = 0;
+      }
     }
   }
 

@@ -10,6 +10,7 @@
 using Space = Kokkos::SharedSpace;
 #else
 using Space = Kokkos::HostSpace;
+static_assert(std::same_as<Kokkos::DefaultExecutionSpace::memory_space, Space>, "use Kokkos 4");
 #endif
 
 struct Launch {

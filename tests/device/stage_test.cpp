@@ -98,15 +98,12 @@ TEST_CASE("On a device, single precision and threaded walls have the bits of the
 }
 
 TEST_CASE("The signal rate on a device holds on more cells than it has maxima") {
-  const Fields<double> state(unit_box({600, 450}), {});
+  const Fields<double> state(unit_box({600, 450}), {0, false});
   for_each_index(state.grid.cell_box(), [&](Index3 cell) { state.density(cell) = 1; });
   state.momentum[1](598, 449) = 7;
   const IsothermalGas gas(1);
-  State isothermal = state;
-  isothermal.energy = {};
   const device::Stage<IsothermalGas, Constant, Hll, Arithmetic> stage(gas);
-  CHECK_THAT(calls_of<double>(stage, gas).stable_dt(isothermal),
-             near(0.8 / (600 + 8 * 450), 1e-18));
+  CHECK_THAT(calls_of<double>(stage, gas).stable_dt(state), near(0.8 / (600 + 8 * 450), 1e-18));
 }
 
 TEST_CASE("A device reports the cell and the variable at fault") {
@@ -131,8 +128,7 @@ TEST_CASE("A device reports the cell and the variable at fault") {
 TEST_CASE("A device stage refuses what it cannot use, before it launches anything") {
   const Standard stage(ideal());
   const Fields<double> state(unit_box({6, 5}), Standard::layout());
-  const Fluxes<double> owner(state);
-  FluxView<double> fluxes = owner;
+  Fluxes<double> fluxes(state);
   std::vector<double> scratch(Standard::scratch_size(state.grid));
   device::Report report;
   const auto never = [](const Box& /*box*/, const auto& /*functor*/) { FAIL("launched"); };

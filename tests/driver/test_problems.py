@@ -161,7 +161,8 @@ def test_rayleigh_taylor_grows_as_linear_theory_says(uct, field):
     assert abs(end["energy_change"]) < 1e-13
 
 
-@pytest.mark.parametrize("shape", ["--cells 8,8,32", "--cells 16,32 --plane xz"])
+@pytest.mark.parametrize("shape", ["--cells 8,8,32 --boundaries periodic,periodic,reflecting",
+                                   "--cells 16,32 --plane xz --boundaries periodic,reflecting"])
 def test_a_stratified_box_without_noise_stays_at_rest(uct, shape):
     end = uct.figures(f"shearing-box {shape} --stratified --sound-speed 1 --length-z 6 "
                       "--perturbation 0 --t-end 2")

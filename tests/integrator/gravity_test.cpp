@@ -93,6 +93,37 @@ TEST_CASE("Far from that equilibrium, mass, energy, dye and div B are still kept
   CHECK(max_div_b(state) < 1e-13);
 }
 
+TEST_CASE("What keeps an equilibrium does not swamp gas that is far thinner") {
+  Atmosphere air({16});
+  const auto thin_run = [&] {
+    auto integrator = integrator_for(standard(), air.options);
+    const Fields<double> state = integrator.make_fields(air.grid);
+    set_fluid(state, ideal(), [](Vector3 r) {
+      return Fluid{1e-6 * std::exp(-4 * r.x), {}, 1e-6 * std::exp(-4 * r.x)};
+    });
+    CHECK(integrator.advance(state, 0, 0.5).total() == 0);
+    return totals(state).kinetic_energy / totals(state).energy;
+  };
+  const double plain = thin_run();
+  air.options.equilibrium = [&](const State& state) { air.set(state, ideal()); };
+  CHECK(thin_run() < 2 * plain);
+}
+
+TEST_CASE("Cold gas that diffuses up a potential is repaired, and accounted for") {
+  const auto slope = [](Vector3 r) { return 50 * r.x; };
+  auto integrator =
+      integrator_for({"constant", "rusanov", "uct-hll"},
+                     {.boundary = Boundaries(Boundary::reflecting), .potential = slope});
+  const Fields<double> state = integrator.make_fields(unit_box({4}));
+  set_fluid(state, ideal(),
+            [](Vector3 r) { return r.x < 0.5 ? Fluid{1, {}, 0.01} : Fluid{1e-4, {}, 1e-6}; });
+  const double before = totals(state).energy + potential_energy(state, slope);
+  const Repairs repairs = integrator.advance(state, 0, 0.3);
+  CHECK(repairs.pressure_repair > 0);
+  CHECK_THAT(totals(state).energy + potential_energy(state, slope) - before,
+             near(repairs.energy_added, 1e-14));
+}
+
 TEST_CASE("Cold gas falls freely, and no faster than its time step can follow") {
   const auto slope = [](Vector3 r) { return 3 * r.x - 2 * r.y; };
   auto integrator = integrator_for(standard(), {.potential = slope});

@@ -5,8 +5,8 @@
 namespace test {
 namespace {
 
-constexpr Index g = 2;
-constexpr double dt = 0.01;
+constexpr Index host_ghosts = 2;
+constexpr double host_dt = 0.01;
 
 /// A host's own array a(n, k, j, i), whose indices start at `first`.
 struct HostArray {
@@ -30,7 +30,7 @@ struct Case {
     Boundaries{}(before);
     copy_interior<double>(before, after);
     cpu.compute_fluxes(before, own_fluxes);
-    cpu.apply_fluxes(own_fluxes, after, dt);
+    cpu.apply_fluxes(own_fluxes, after, host_dt);
   }
 
   static std::vector<Index> first_of(int dimensions) {
@@ -40,13 +40,15 @@ struct Case {
   }
 
   void fill(const State& state) const {
-    before.for_each_component([&](int n) { copy(before[n], state[n], before.box(n, g)); });
+    before.for_each_component(
+        [&](int n) { copy(before[n], state[n], before.box(n, host_ghosts)); });
   }
 
   /// What the host's divergence and curl take from a value, where `flux(axis, at)` lies below `at`.
   [[nodiscard]] double loss(int axis, Index3 at, const std::function<double(Index3)>& flux) const {
-    return axis < grid.dimensions() ? dt / grid.spacing()[axis] * (flux(at + unit(axis)) - flux(at))
-                                    : 0;
+    return axis < grid.dimensions()
+               ? host_dt / grid.spacing()[axis] * (flux(at + unit(axis)) - flux(at))
+               : 0;
   }
 
   Grid grid;
@@ -54,8 +56,8 @@ struct Case {
   Fields<double> before = cpu.make_fields(grid);
   Fields<double> after = cpu.make_fields(grid);
   Fluxes<double> own_fluxes{before};
-  Box cells = grid.cell_box(g);
-  Index3 start = g * grid.active();  // the host's index of the first cell
+  Box cells = grid.cell_box(host_ghosts);
+  Index3 start = host_ghosts * grid.active();  // the host's index of the first cell
   Exact<> memory;
 };
 
@@ -108,8 +110,8 @@ TEST_CASE("Athena++ and AthenaK are left right, with two faces along every axis"
     }
   }
   SECTION("the library updates") {
-    on_device ? stage.apply(fluxes, state, state, state, dt, 1)
-              : c.cpu.apply_fluxes(fluxes, state, dt);
+    on_device ? stage.apply(fluxes, state, state, state, host_dt, 1)
+              : c.cpu.apply_fluxes(fluxes, state, host_dt);
     on_device ? copy_to_upper_faces(Shuffled{}, state) : copy_to_upper_faces(state);
     CHECK(difference(state, c.after) == 0);
   }
@@ -140,13 +142,13 @@ TEST_CASE("Idefix and PLUTO are left right, with a face field for each dimension
     return pluto ? interleaved_view(uc, c.cells, in_pluto[n], 8) : stacked_view(uc, c.cells, n);
   };
   State state(grid);
-  FluxView<double> fluxes = c.own_fluxes;
+  Fluxes<double> fluxes(c.before);
   for (int n = 0; n < 8; ++n) state[n] = cell_view(n);
   for (int a = 0; a < 3; ++a) {
     if (a < dimensions) {
       pluto_faces[a] = {c.memory, 1, size + unit(a), -1 * unit(a)};
       state.field[a] = pluto
-                           ? dense_view(pluto_faces[a].values, grid.face_box(a, g))
+                           ? dense_view(pluto_faces[a].values, grid.face_box(a, host_ghosts))
                            : stacked_view(idefix_faces.values, c.cells.extended(grid.active()), a);
     }
     if (!grid.has_edges(a)) continue;
@@ -170,7 +172,7 @@ TEST_CASE("Idefix and PLUTO are left right, with a face field for each dimension
       CHECK_THAT(old - curl, near(c.after.field[a](face), 1e-15));
     });
   }
-  c.cpu.apply_fluxes(fluxes, state, dt);
+  c.cpu.apply_fluxes(fluxes, state, host_dt);
   CHECK(difference(state, c.after) == 0);
 }
 

@@ -81,6 +81,16 @@ uct::Boundaries parse_boundaries(const std::string& text, int dimensions) {
   return {axes[0], axes[1], axes[2]};
 }
 
+/// There, what holds an equilibrium up can drive a wind.
+bool has_open_side(const uct::Boundaries& boundaries, int dimensions) {
+  for (int axis = 0; axis < dimensions; ++axis) {
+    for (const Boundary kind : {boundaries[axis].low, boundaries[axis].high}) {
+      if (kind == Boundary::outflow || kind == Boundary::diode) return true;
+    }
+  }
+  return false;
+}
+
 /// Fills in the settings that follow from others, unless they are given. Returns their names.
 std::vector<std::string> derive(Settings& s, const Setup& setup) {
   std::vector<std::string> names;
@@ -146,6 +156,7 @@ Request make_request(const CommandLine& line) {
   for (int axis = 0; setup.shear && axis < setup.shear->vertical_axis(); ++axis)
     require(setup.boundaries[axis].low == Boundary::periodic,
             "a shearing box must be periodic along ", "xyz"[axis]);
+  if (has_open_side(setup.boundaries, s.dimensions())) setup.equilibrium = {};
   const std::vector<std::string> derived = derive(s, setup);
 
   std::vector<uct::Index> cells;

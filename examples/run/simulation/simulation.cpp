@@ -24,7 +24,7 @@ Index3 wanted_blocks(const Request& request) {
 double bytes_needed(const Request& request, const uct::Grid& block, int ghosts) {
   const bool energy = has_energy(request.setup.gas);
   const int states = 3 + (slides(request) ? (energy ? 2 : 1) : 0) +
-                     (request.setup.potential ? 1 : 0) + (request.setup.equilibrium ? 2 : 0);
+                     (request.setup.potential ? 1 : 0) + (request.setup.equilibrium ? 3 : 0);
   return static_cast<double>(block.cell_box(ghosts).size()) * (states * (energy ? 8 : 7) * 8 + 1);
 }
 

@@ -46,7 +46,7 @@ std::optional<Launcher> find_launcher() {
   // A batch script is rank 0 of all the job's tasks, yet runs alone. Only srun starts a step.
   const bool counts_job =
       !is_set("SLURM_STEP_NUM_TASKS") && (is_set("SLURM_STEP_ID") || is_set("SLURM_STEPID"));
-  const Launcher slurm =
+  Launcher slurm =
       launcher_of({"SLURM_PROCID", counts_job ? "SLURM_NTASKS" : "SLURM_STEP_NUM_TASKS"});
   if (slurm.started_others) return slurm;
   return {};

@@ -182,7 +182,7 @@ struct SolveFaces {
     if constexpr (std::same_as<EmfFan, SolverFan> ||
                   std::same_as<EmfFan, OuterFan<SolverFan, Real>> ||
                   std::same_as<EmfFan, PlainFan<SolverFan>>) {
-      return fan;
+      return static_cast<const EmfFan&>(fan);
     } else {
       return make_fan<EmfFan, DiffersUnshared<EmfFan, Eos, RiemannProblem<Real>>>(eos, problem);
     }

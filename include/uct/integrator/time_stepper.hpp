@@ -32,7 +32,7 @@ class TimeStepper {
                         options_.mass_fractions}),
         ladder_(team_, gas_, blocks_,
                 {options_.flux_correction, options_.pressure_repair, options_.floors,
-                 options_.limits, options_.mass_fractions}),
+                 options_.limits, options_.mass_fractions, bool(options_.potential)}),
         gravity_(options_.potential) {}
 
   Team<T>& team() { return team_; }
@@ -149,7 +149,8 @@ class TimeStepper {
     const auto ghosts = [&] { fill_ghosts(output, next_time); };
     const auto inflow = [&] { return inflow_rate(output, step.caution); };
     StageJob<Real> job{{update, gravity_ ? recorded_ : options_.recorded_fluxes}, {}, ghosts, {}};
-    if (options_.equilibrium) job.sweep.mass_flux_errors = &equilibrium_.mass_flux_errors();
+    if (options_.equilibrium)
+      job.sweep.flux_errors = &equilibrium_.start_stage(team_, *update.input);
     if (options_.source || options_.equilibrium || gravity_) job.add_source = source;
     if (!last) {
       job.inflow_rate = inflow;

@@ -25,7 +25,7 @@ class HostMarks {
   }
 
  private:
-  static const View<Real>& covering(const View<Real>& marks, const Grid& grid) {
+  static View<Real> covering(const View<Real>& marks, const Grid& grid) {
     require(!marks.empty() && marks.box().contains(grid.cell_box()),
             "the marks must cover the cells ", grid.cell_box());
     return marks;

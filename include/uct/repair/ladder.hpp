@@ -25,6 +25,7 @@ struct RepairRules {
   std::optional<Floors> floors;
   Limits limits;
   int mass_fractions = 0;
+  bool has_gravity = false;
 };
 
 template <Precision Real>
@@ -193,7 +194,10 @@ class Ladder {
     for_each_index(marks_.marked(), [&](Index3 cell) {
       if (marks_(cell) != last_resort) return;
       Repairs done;
-      if (repairs_pressure) done = repair_pressure(gas_, before, state, cell, donors, donor);
+      // Gas that diffuses up a potential can spend all its energy. Otherwise that is no mere
+      // truncation error, and is left to the floors.
+      if (repairs_pressure && (rules_.has_gravity || state.energy(cell) > 0))
+        done = repair_pressure(gas_, before, state, cell, donors, donor);
       if (done.total() == 0 && rules_.floors)
         done = apply_floors(gas_, *rules_.floors, state, cell);
       if (done.total() == 0 && rules_.limits.any())

@@ -22,14 +22,13 @@ Real energy_at(const PointGas<Real>& gas, Primitive<Real> w, double pressure) {
 
 /// Where truncation errors of the kinetic and magnetic energy have swallowed the heat, gives a cell
 /// the least entropy of the cells that fed it. No true flow goes lower (Tadmor 1986), so this adds
-/// the least energy that physics allows. A total energy at or below zero has some other cause, and
-/// is left alone.
+/// the least energy that physics allows.
 template <Precision Real>
 Repairs repair_pressure(const PointGas<Real>& gas, const StateView<Real>& before,
                         const StateView<Real>& state, Index3 cell, int donors,
                         FunctionRef<Index3(Index3, int)> donor) {
   const Conserved<Real> u = state.conserved(cell);
-  if (!all_finite(u) || u.rho <= 0 || u.energy <= 0) return {};
+  if (!all_finite(u) || u.rho <= 0) return {};
   double pressure = huge<Real>;
   for (int n = 0; n < donors; ++n) {
     const Primitive<Real> w = gas.primitive(before, donor(cell, n));

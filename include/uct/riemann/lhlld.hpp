@@ -35,6 +35,16 @@ struct LhlldFan : HlldFan<T> {
     return {plain, c, pressure_jump * per_swept, plain.pressure - square(1 - chi) * damping};
   }
 
+  /// The fan that gives the flux. Its Alfvén speeds stay those that the emf has: θ would change
+  /// them by a product of two jumps.
+  [[nodiscard]] UCT_KERNEL Plain own(T theta) const {
+    return {{this->left, this->right},
+            this->contact + (1 - theta) * pressure_drift,
+            low_mach_pressure,
+            this->alfven_per_field_left,
+            this->alfven_per_field_right};
+  }
+
   /// Hides the base's, which would leave out the rest.
   static void unshared() = delete;
 
@@ -55,9 +65,7 @@ struct LhlldCore {
   template <EquationOfState Eos, Number T>
   UCT_KERNEL FluxAttempt<T> attempt(const Eos& eos, const RiemannProblem<T>& problem,
                                     const LhlldFan<T>& fan) const {
-    HlldFan<T> own = fan;
-    own.pressure = fan.low_mach_pressure;
-    return attempt(eos, problem, own);
+    return attempt(eos, problem, fan.own(T(1)));
   }
 
   template <EquationOfState Eos, Number T>
@@ -79,11 +87,8 @@ struct LhlldCore {
   static UCT_KERNEL HlldFan<T> refine(const LhlldFan<T>& fan, const Neighbours<T>& cells) {
     const T across = min(cells.right.own.vn - cells.left.own.vn, T(0));
     const T along = min(min(least_difference(cells.left), least_difference(cells.right)), T(0));
-    const T theta =
-        square(square(min(T(1), (fan.fastest_wave - across) / (fan.fastest_wave - along))));
-    // The Alfvén speeds stay those that the emf has. θ would change them by a product of two jumps.
-    return {fan, fan.contact + (1 - theta) * fan.pressure_drift, fan.low_mach_pressure,
-            fan.alfven_per_field_left, fan.alfven_per_field_right};
+    const T c = fan.fastest_wave;
+    return fan.own(square(square(min(T(1), (c - across) / (c - along)))));
   }
 
  private:

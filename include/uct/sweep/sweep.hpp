@@ -5,6 +5,7 @@
 #include <span>
 #include <uct/sweep/cell_reader.hpp>
 #include <uct/sweep/energy_correction.hpp>
+#include <uct/sweep/flux_errors.hpp>
 #include <uct/sweep/sweep_plan.hpp>
 #include <uct/sweep/walls.hpp>
 
@@ -32,8 +33,7 @@ struct SweepJob {
   FunctionRef<void(Index3)> on_faulty_output{};
   /// That survey reports at least this rate, and is the faster for it.
   double least_rate = 0;
-  /// If set, these are taken from the scheme's mass fluxes along each axis.
-  const std::array<View<Real>, 3>* mass_flux_errors = nullptr;
+  const FluxErrors<Real>* flux_errors = nullptr;
 };
 
 struct SweepResult {
@@ -251,11 +251,8 @@ class Sweep {
 
     if (inside.empty()) return;
     if (own_flux) solver.flux(job.rows, plan_.solver_fan, columns(inside), job.flux);
-    if (job_->mass_flux_errors != nullptr) {
-      const View<Real> flux = view_of(job.flux, inside);
-      for_each_index(inside.patch,
-                     [&](Index3 face) { flux(face) -= (*job_->mass_flux_errors)[axis](face); });
-    }
+    if (job_->flux_errors != nullptr)
+      job_->flux_errors->subtract_from(axis, view_of(job.flux, inside), plan_.pitch());
     if (shape().scalars > 0)
       scalar_flux_row<T>(job.rows, shape().scalars, shape().treatment.mass_fractions,
                          columns(inside), job.flux);

@@ -20,8 +20,8 @@ class Team {
   /// The longest side of a tile for `sweep_again`.
   static constexpr Index small_tile = 8;
 
-  Team(RowKernels<T> kernels, const Treatment& treatment)
-      : kernels_(std::move(kernels)), treatment_(treatment) {}
+  Team(const RowKernels<T>& kernels, const Treatment& treatment)
+      : kernels_(kernels), treatment_(treatment) {}
 
   [[nodiscard]] const RowKernels<T>& kernels() const { return kernels_; }
   [[nodiscard]] bool corrects_energy() const { return treatment_.corrects_energy; }
