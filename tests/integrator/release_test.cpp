@@ -72,4 +72,16 @@ TEST_CASE("Two copies of a shared face keep the same bits for 10000 steps") {
   CHECK(max_div_b(whole) < 1e-12);
 }
 
+TEST_CASE("LHLLD has the same bits on any blocks") {
+  CTIntegrator<IdealGas, Linear<>, Lhlld, UctHlld> integrator(ideal());
+  const Fields<double> whole = integrator.make_fields(unit_box({19, 11, 3}));
+  set_noise(whole, ideal());
+  Blocks blocks(whole, {7, 4}, integrator.ghosts());
+  for (int step = 0; step < 5; ++step) {
+    integrator.step(whole, 0, 0.004);
+    blocks.step(integrator, 0.004);
+  }
+  for (const State& block : blocks.states()) CHECK(difference(block, whole) == 0);
+}
+
 }  // namespace test

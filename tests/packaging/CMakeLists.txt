@@ -40,6 +40,8 @@ endif()
 if(UCT_LIBCXX_CLANG AND NOT missing)
   list(JOIN mdspan_compiler " " command)
   add_test(NAME std-mdspan COMMAND sh -c "${command} -Wall -Wextra -Werror '${CMAKE_CURRENT_SOURCE_DIR}/mdspan_check.cpp' -o mdspan_check && ./mdspan_check")
+  add_test(NAME driver-options-under-libc++ COMMAND ${UCT_LIBCXX_CLANG} -std=c++20 -stdlib=libc++ -fsyntax-only ${includes}
+           -I${PROJECT_SOURCE_DIR}/examples ${PROJECT_SOURCE_DIR}/examples/run/settings/options.cpp)
 else()
   message(STATUS "No clang with std::mdspan was found, so that test is left out")
 endif()

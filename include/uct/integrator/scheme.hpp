@@ -49,7 +49,7 @@ class Scheme {
 
   template <RiemannSolver<Eos> Solver>
   Scheme& use_solver(const Solver& solver) {
-    kernels_.solver = {fan_kernel<typename Solver::template Fan<Lanes>>(),
+    kernels_.solver = {fan_kernel<typename Solver::template Fan<Lanes>, false>(),
                        [eos = eos_, solver](const auto&... rows) {
                          detail::flux_row<Lanes, ReadsNeighbours<Solver, Eos>>(eos, solver,
                                                                                rows...);
@@ -70,7 +70,7 @@ class Scheme {
         Emf::reconstructs,
         detail::numbers_in<typename Emf::template Kept<Lanes>, Lanes>,
         detail::numbers_in<typename Emf::template Carried<Lanes>, Lanes>,
-        fan_kernel<Fan>(),
+        fan_kernel<Fan, true>(),
         [eos = eos_, emf](const auto&... rows) { detail::record_row<Lanes>(eos, emf, rows...); },
         [eos = eos_, emf](const auto&... rows) { detail::edge_row<Lanes>(eos, emf, rows...); }};
     return *this;
@@ -80,23 +80,19 @@ class Scheme {
     detail::require(bool(kernels_.reconstructor.run), "the scheme has no reconstructor");
     detail::require(bool(kernels_.solver.flux), "the scheme has no Riemann solver");
     detail::require(bool(kernels_.emf.edge), "the scheme has no emf");
-    detail::SchemeKernels<Lanes> table = kernels_;
-    if (table.emf.fan.type != table.solver.fan.type) table.emf.fan.run = table.emf.fan.run_unshared;
-    return table;
+    return kernels_;
   }
 
  private:
-  template <class Fan>
+  /// An emf runs its own only under a solver that has another kind of fan.
+  template <class Fan, bool OfEmf>
   [[nodiscard]] detail::FanKernel<Real> fan_kernel() const {
-    constexpr bool differs_unshared = detail::DiffersUnshared<Fan, Eos, RiemannProblem<Lanes>>;
+    constexpr bool unshared = OfEmf && detail::DiffersUnshared<Fan, Eos, RiemannProblem<Lanes>>;
     return {
         detail::numbers_in<Fan, Lanes>,
         &detail::type_tag<Fan>,
         {&detail::type_tag<detail::OuterFan<Fan, Lanes>>, &detail::type_tag<detail::PlainFan<Fan>>},
-        [eos = eos_](const auto&... rows) { detail::fan_row<Lanes, Fan, false>(eos, rows...); },
-        [eos = eos_](const auto&... rows) {
-          detail::fan_row<Lanes, Fan, differs_unshared>(eos, rows...);
-        }};
+        [eos = eos_](const auto&... rows) { detail::fan_row<Lanes, Fan, unshared>(eos, rows...); }};
   }
 
   Eos eos_;

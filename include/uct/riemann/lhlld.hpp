@@ -45,9 +45,6 @@ struct LhlldFan : HlldFan<T> {
             this->alfven_per_field_right};
   }
 
-  /// Hides the base's, which would leave out the rest.
-  static void unshared() = delete;
-
  private:
   /// 2ρ cu², where cu is the fast speed with the speed of the flow in place of that of sound.
   static UCT_KERNEL T twice_flow_modulus(const FaceState<T>& w, T bn) {

@@ -28,7 +28,7 @@ struct FanKernel {
   int rows = 0;
   const char* type = nullptr;
   std::array<const char*, 2> prefix_types{};  // fans that its first rows also hold
-  std::function<void(const FaceRows<Real>&, RowShape, Real*)> run, run_unshared;
+  std::function<void(const FaceRows<Real>&, RowShape, Real*)> run;
 };
 
 template <Precision Real>

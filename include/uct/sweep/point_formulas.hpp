@@ -22,7 +22,9 @@ UCT_KERNEL T signal_rate(const Eos& eos, const Primitive<T>& w, int dimensions,
 
 /// The fan of an emf under a solver that has another kind of fan.
 template <class Fan, class... Arguments>
-concept DiffersUnshared = requires(const Arguments&... arguments) { Fan::unshared(arguments...); };
+concept DiffersUnshared = requires(const Arguments&... arguments) {
+  { Fan::unshared(arguments...) } -> std::same_as<Fan>;
+};
 
 template <class Fan, bool Unshared, class... Arguments>
 UCT_KERNEL Fan make_fan(const Arguments&... arguments) {

@@ -236,13 +236,13 @@ class Sweep {
     const EmfKernels<Real>& emf = kernels_.emf;
     const BandPart inside = part(here, range.faces);
     const RowShape solved = emf.needs_flux ? recorded : columns(inside);
-    const bool shares_fan = !solved.empty() && kernels_.emf_shares_fan();
+    // A shared fan is the solver's on the rim too: another kernel could round it otherwise.
+    const bool shares_fan = kernels_.emf_shares_fan();
+    const RowShape fanned = shares_fan ? recorded : solved;
+    if (!fanned.empty()) solver.fan.run(job.rows, fanned, plan_.solver_fan);
     const bool own_flux = kernels_.emf_has_own_flux();
-    if (!solved.empty()) {
-      solver.fan.run(job.rows, shares_fan ? recorded : solved, plan_.solver_fan);
-      (own_flux ? solver.flux_without_neighbours : solver.flux)(job.rows, plan_.solver_fan, solved,
-                                                                job.flux);
-    }
+    const auto& flux = own_flux ? solver.flux_without_neighbours : solver.flux;
+    if (!solved.empty()) flux(job.rows, plan_.solver_fan, solved, job.flux);
     if (shape().dimensions > 1) {
       if (!shares_fan && emf.fan.rows > 0) emf.fan.run(job.rows, recorded, plan_.emf_fan);
       emf.record(job.rows, shares_fan ? plan_.solver_fan : plan_.emf_fan, job.flux, recorded,
