@@ -23,16 +23,19 @@ add_executable(uct-tests $<TARGET_OBJECTS:test_support> ${test_sources} ../examp
 target_link_libraries(uct-tests PRIVATE test_support catch_main uct_schemes_float Eigen3::Eigen)
 target_compile_options(uct-tests PRIVATE -O0)
 target_precompile_headers(uct-tests PRIVATE support/grids.hpp)
-add_test(NAME library COMMAND uct-tests ~[slow])
+# In two parts of about the same length, which can run side by side.
+add_test(NAME library COMMAND uct-tests "-#" "~[slow]~[#entropy_fix_test]~[#time_step_test]")
+add_test(NAME library-rest COMMAND uct-tests "-#" "[#entropy_fix_test]~[slow],[#time_step_test]~[slow]")
 
 # Waiting threads sleep, since tests use more of them than there may be cores.
 set(environment OMP_WAIT_POLICY=passive)
-set_tests_properties(library PROPERTIES ENVIRONMENT "${environment}")
+set_tests_properties(library library-rest PROPERTIES ENVIRONMENT "${environment}")
 if(UCT_SANITIZE)
   return()
 endif()
 
 add_test(NAME library-slow COMMAND uct-tests [slow])
+set_tests_properties(library-slow PROPERTIES COST 100)  # the longest start first
 
 add_executable(uct-release-tests integrator/release_test.cpp support/grids.cpp support/integrators.cpp)
 target_link_libraries(uct-release-tests PRIVATE uct_program catch_main)
