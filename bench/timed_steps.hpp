@@ -39,6 +39,8 @@ inline void add_steps(const std::string& name, uct::Index cells, const Prepare& 
   const auto time_steps = [=](benchmark::State& state) {
     use_threads(threads);
     if (!*step) (*step = prepare())();
+    // An idle core takes a while to come up to speed.
+    for (int n = 0; threads > 1 && n < 4; ++n) (*step)();
     for ([[maybe_unused]] auto iteration : state) (*step)();
     report_per_item(state, static_cast<double>(cells));
   };
