@@ -5,6 +5,25 @@
 
 namespace uct {
 
+namespace detail {
+
+/// On the two sides of a face, with the 1/2ρ that each took.
+template <Number T>
+struct FastSpeeds {
+  T left, right;
+  T half_volume_left, half_volume_right;
+};
+
+template <EquationOfState Eos, Number T>
+UCT_KERNEL FastSpeeds<T> fast_speeds(const Eos& eos, const RiemannProblem<T>& problem) {
+  const auto& [l, r, bn] = problem;
+  const auto [half_volume_l, half_volume_r] = reciprocals(T(0.5), l.rho, r.rho);
+  return {sqrt(twice_fast_modulus(eos, l, bn) * half_volume_l),
+          sqrt(twice_fast_modulus(eos, r, bn) * half_volume_r), half_volume_l, half_volume_r};
+}
+
+}  // namespace detail
+
 /// The outermost wave speeds λL < λR, as estimated by Davis (1988).
 template <Number T>
 struct DavisFan {
@@ -12,11 +31,13 @@ struct DavisFan {
 
   template <EquationOfState Eos>
   static UCT_KERNEL DavisFan of(const Eos& eos, const RiemannProblem<T>& problem) {
+    return from_speeds(problem, detail::fast_speeds(eos, problem));
+  }
+
+  static UCT_KERNEL DavisFan from_speeds(const RiemannProblem<T>& problem,
+                                         const detail::FastSpeeds<T>& fast) {
     const auto& [l, r, bn] = problem;
-    const auto [half_volume_l, half_volume_r] = detail::reciprocals(T(0.5), l.rho, r.rho);
-    const T fast_l = sqrt(detail::twice_fast_modulus(eos, l, bn) * half_volume_l);
-    const T fast_r = sqrt(detail::twice_fast_modulus(eos, r, bn) * half_volume_r);
-    return {min(l.vn - fast_l, r.vn - fast_r), max(l.vn + fast_l, r.vn + fast_r)};
+    return {min(l.vn - fast.left, r.vn - fast.right), max(l.vn + fast.left, r.vn + fast.right)};
   }
 
   /// The paper's αL, αR ≥ 0, and abs(λmax).

@@ -16,13 +16,11 @@ struct LhlldFan : HlldFan<T> {
   template <EquationOfState Eos>
   static UCT_KERNEL LhlldFan of(const Eos& eos, const RiemannProblem<T>& problem) {
     const auto& [l, r, bn] = problem;
-    const auto [half_volume_l, half_volume_r] = detail::reciprocals(T(0.5), l.rho, r.rho);
-    const T fast_l = sqrt(detail::twice_fast_modulus(eos, l, bn) * half_volume_l);
-    const T fast_r = sqrt(detail::twice_fast_modulus(eos, r, bn) * half_volume_r);
-    const DavisFan<T> outer{min(l.vn - fast_l, r.vn - fast_r), max(l.vn + fast_l, r.vn + fast_r)};
-    const T c = max(fast_l, fast_r);
-    const T flow = sqrt(
-        max(twice_flow_modulus(l, bn) * half_volume_l, twice_flow_modulus(r, bn) * half_volume_r));
+    const detail::FastSpeeds<T> fast = detail::fast_speeds(eos, problem);
+    const DavisFan<T> outer = DavisFan<T>::from_speeds(problem, fast);
+    const T c = max(fast.left, fast.right);
+    const T flow = sqrt(max(twice_flow_modulus(l, bn) * fast.half_volume_left,
+                            twice_flow_modulus(r, bn) * fast.half_volume_right));
 
     const Plain plain = Plain::unshared(eos, problem, outer);
     const T swept_l = Plain::swept(l, outer.left);
