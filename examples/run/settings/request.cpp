@@ -100,10 +100,8 @@ std::vector<std::string> derive(Settings& s, const Setup& setup) {
   unless_given("t-end", setup.t_end);
   unless_given("cfl", uct::default_cfl(s.dimensions()));
   unless_given("gforce-omega", uct::GforceWeight::for_courant_number(s["cfl"]).omega());
-  unless_given("history-every", (s["t-end"] > 0    ? s["t-end"]
-                                 : setup.t_end > 0 ? setup.t_end
-                                                   : 1) /
-                                    100);
+  const double own_length = setup.t_end > 0 ? setup.t_end : 1;
+  unless_given("history-every", (s["t-end"] > 0 ? s["t-end"] : own_length) / 100);
   return names;
 }
 

@@ -66,9 +66,7 @@ int launch_ranks(int argc, char** argv, const Launcher& launcher,
 template <class Value>
 void reduce(std::span<Value> values, bool add) {
   if (world().count == 1) return;
-  MPI_Datatype type = std::same_as<Value, double> ? MPI_DOUBLE
-                      : sizeof(Value) == 1        ? MPI_UINT8_T
-                                                  : MPI_UINT64_T;
+  MPI_Datatype type = std::same_as<Value, double> ? MPI_DOUBLE : MPI_UINT64_T;
   MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), type,
                 add ? MPI_SUM : MPI_MAX, MPI_COMM_WORLD);
 }
@@ -104,7 +102,6 @@ int count_on_my_cores() { return world().count_on_cores; }
 int mine() { return world().mine; }
 
 void maximum(std::span<double> values) { reduce(values, false); }
-void maximum(std::span<std::uint8_t> values) { reduce(values, false); }
 void sum(std::span<double> values) { reduce(values, true); }
 void sum(std::span<std::uint64_t> values) { reduce(values, true); }
 

@@ -24,7 +24,6 @@ int mine();
 inline bool leads() { return mine() == 0; }
 
 void maximum(std::span<double> values);
-void maximum(std::span<std::uint8_t> values);
 void sum(std::span<double> values);
 void sum(std::span<std::uint64_t> values);
 void send_to_leader(std::span<const double> values);
