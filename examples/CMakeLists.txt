@@ -1,4 +1,4 @@
-foreach(example orszag_tang custom_policies point_kernels ohmic_blocks)
+foreach(example orszag_tang custom_policies point_kernels ohmic_blocks refined_blocks)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE uct_program)
 endforeach()
@@ -30,4 +30,6 @@ else()
   message(STATUS "Skipping kokkos_stage, for want of Kokkos")
 endif()
 
+enable_language(C)  # FindHDF5 needs it, and so does AMReX
+add_subdirectory(amrex)
 add_subdirectory(run)

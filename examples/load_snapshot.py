@@ -7,9 +7,12 @@ from typing import Any
 import h5py
 import numpy as np
 
+YT_GEOMETRIES = {"cartesian": "cartesian", "cylindrical": "polar", "spherical": "spherical",
+                 "cylindrical-rz": "cylindrical"}
+
 
 def with_h5py(path: Path) -> tuple[list[Any], dict[str, Any]]:
-    """The cell centres along x, y and z, and each quantity indexed [x, y, z]."""
+    """The middles of the cells along the three axes, and each quantity indexed in their order."""
     with h5py.File(path) as file:
         faces = [file["faces"][axis][...] for axis in "xyz"]
         # The file has z first, as HDF5 and C do.
@@ -23,9 +26,14 @@ def with_yt(path: Path) -> Any:
 
     _, cells = with_h5py(path)
     with h5py.File(path) as file:
-        bounds = np.array([file["faces"][axis][...][[0, -1]] for axis in "xyz"])
+        faces = [file["faces"][axis][...] for axis in "xyz"]
         time = file.attrs["time"]
-    return load_uniform_grid(cells, cells["density"].shape, bbox=bounds, sim_time=time)
+        geometry = YT_GEOMETRIES[file.attrs.get("geometry", "cartesian")]
+    widths = [np.diff(each) for each in faces]
+    is_even = all(np.allclose(each, each[0], rtol=1e-9, atol=0) for each in widths)
+    return load_uniform_grid(cells, cells["density"].shape, sim_time=time, geometry=geometry,
+                             bbox=np.array([each[[0, -1]] for each in faces]),
+                             cell_widths=None if is_even else widths)
 
 
 if __name__ == "__main__":

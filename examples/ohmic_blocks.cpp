@@ -51,20 +51,6 @@ void exchange_ghosts(const Mesh& mesh) {
   }
 }
 
-void add_ohmic_emf(const uct::StateView<double>& state, const uct::FluxView<double>& fluxes) {
-  const auto slope = [&](int of, int along, Index3 edge) {
-    return (state.field[of](edge) - state.field[of](edge - uct::unit(along))) /
-           state.grid.spacing()[along];
-  };
-  for (int axis = 0; axis < 3; ++axis) {
-    const int a = uct::next_axis(axis);
-    const int b = uct::next_axis(axis, 2);
-    uct::for_each_index(state.grid.edge_box(axis), [&](Index3 edge) {
-      fluxes.edge[axis](edge) += resistivity * (slope(b, a, edge) - slope(a, b, edge));
-    });
-  }
-}
-
 double magnetic_energy(const Mesh& mesh) {
   double sum = 0;
   for (const Arrays& block : mesh) sum += uct::totals(block.view).magnetic_energy;
@@ -76,6 +62,7 @@ double magnetic_energy(const Mesh& mesh) {
 int main() try {
   const uct::IsothermalGas gas(1);
   Integrator integrator(gas);
+  uct::DiffusiveFluxes<double> ohmic(gas, {.resistivity = resistivity});
   const uct::Decomposition parts(uct::Grid({32, 32, 32}, {0, 0, 0}, {1, 1, 1}), 4, ghosts);
   Mesh now;
   Mesh next;
@@ -103,7 +90,7 @@ int main() try {
       exchange_ghosts(*input);
       for (std::size_t n = 0; n < now.size(); ++n) {
         integrator.compute_fluxes((*input)[n].view, fluxes[n]);
-        add_ohmic_emf((*input)[n].view, fluxes[n]);
+        ohmic.add((*input)[n].view, fluxes[n]);
         integrator.apply_fluxes(fluxes[n], (*input)[n].view, now[n].view, output[n].view, dt,
                                 stage.weight);
       }

@@ -13,12 +13,15 @@ Problem alfven_wave();
 Problem shock_tube();
 Problem rotor();
 Problem rayleigh_taylor();
+Problem torus();
+Problem tearing_mode();
 Problem from_file();
 
 const std::vector<Problem>& problems() {
   static const std::vector<Problem> all{
-      orszag_tang(), field_loop(),  current_sheet(), blast(), kelvin_helmholtz(), shearing_box(),
-      linear_wave(), alfven_wave(), shock_tube(),    rotor(), rayleigh_taylor(),  from_file()};
+      orszag_tang(),     field_loop(),  current_sheet(), blast(),      kelvin_helmholtz(),
+      shearing_box(),    linear_wave(), alfven_wave(),   shock_tube(), rotor(),
+      rayleigh_taylor(), torus(),       tearing_mode(),  from_file()};
   return all;
 }
 

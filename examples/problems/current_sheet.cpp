@@ -4,10 +4,6 @@
 namespace run {
 namespace {
 
-double log_cosh(double x) {
-  return std::abs(x) + std::log1p(std::exp(-2 * std::abs(x))) - std::numbers::ln2;
-}
-
 Setup set_up_current_sheet(const Settings& s) {
   const double width = s["width"];
   const double beta = s["beta"];

@@ -4,7 +4,85 @@
 namespace run {
 namespace {
 
+/// On a curved grid, in Cartesian components. The loop's centre starts at `start`.
+struct Path {
+  Vector3 lower, upper, start, velocity;
+  double t_end;
+};
+
+Path path_in(Geometry geometry, int dimensions) {
+  if (geometry == Geometry::cylindrical_rz) return {{0, -1}, {1, 1}, {0.5, 0, 0}, {0, 0, 1}, 2};
+  if (dimensions == 2) return {{1, 0}, {3, pi / 2}, {1.5, 0, 0.9}, {0, 0, 1}, 1};
+  return {{1.4, 0, -pi}, {2.6, 0.55, pi}, {-0.5, 0, 2}, {1, 0, 0}, 1};
+}
+
+/// Uniform flow carries a ball of loops over the pole. On a grid that lacks φ it is a ring, which
+/// moves along the axis.
+Setup carried_loop(const Settings& s, Geometry geometry) {
+  require(s["axial-speed"] == 0, "axial-speed needs a Cartesian or a cylindrical grid");
+  const Path path = path_in(geometry, s.dimensions());
+  const double strength = s["field"];
+  const double radius = s["radius"];
+  const auto from_centre = [=](Vector3 at, double time) {
+    Vector3 r = to_cartesian(geometry, at) - path.start - time * path.velocity;
+    if (geometry == Geometry::cylindrical_rz) r.z = std::remainder(r.z, 2);
+    return r;
+  };
+  const auto moments = [=](const Probe& probe) {
+    const auto mean = [&](const std::function<double(Vector3)>& of) {
+      return probe.mean([&](const Cell& c) {
+        return (c.bx * c.bx + c.by * c.by + c.bz * c.bz) * of(from_centre(c.position, probe.time));
+      });
+    };
+    const double energy = mean([](Vector3 /*r*/) { return 1; });
+    const double x = mean([](Vector3 r) { return r.x; });
+    const double z = mean([](Vector3 r) { return r.z; });
+    return Figures{{"loop_offset", std::hypot(x, z) / energy},
+                   {"loop_aspect", std::sqrt(mean([](Vector3 r) { return r.x * r.x; }) /
+                                             mean([](Vector3 r) { return r.z * r.z; }))}};
+  };
+  return {.lower = path.lower,
+          .upper = path.upper,
+          .boundaries = curved_boundaries(
+              geometry, path.lower, path.upper,
+              geometry == Geometry::spherical ? Boundary::inflow : Boundary::reflecting),
+          .gas = uct::IdealGas(s["gamma"]),
+          .t_end = path.t_end,
+          .field = curl_of([=](Vector3 at) {
+            const Vector3 r = from_centre(at, 0);
+            return components_at(geometry, at,
+                                 {0, strength * std::max(radius - std::sqrt(dot(r, r)), 0.0), 0});
+          }),
+          .fluid =
+              [=](Vector3 at, Index3 /*cell*/) {
+                return Fluid{1, components_at(geometry, at, path.velocity), 1};
+              },
+          .measure = moments,
+          .geometry = geometry};
+}
+
+/// Skinner & Ostriker (2010): rigid rotation in a harmonic well takes it four times across a
+/// sector.
+Setup turning_loop(const Settings& s) {
+  constexpr double omega = 4.0 / 3;
+  return {.lower = {1, -1.0 / 3, -0.5},
+          .upper = {2, 1.0 / 3, 0.5},
+          .boundaries = {{Boundary::reflecting}, {}},
+          .gas = uct::IdealGas(s["gamma"]),
+          .t_end = 2,
+          .field = curl_of([strength = s["field"], radius = s["radius"]](Vector3 at) {
+            const Vector3 r = to_cartesian(Geometry::cylindrical, at);
+            return Vector3{0, 0, strength * std::max(radius - std::hypot(r.x - 1.5, r.y), 0.0)};
+          }),
+          .fluid = [vz = s["axial-speed"]](
+                       Vector3 at, Index3 /*cell*/) { return Fluid{1, {0, omega * at.x, vz}, 1}; },
+          .potential = [](Vector3 at) { return uct::square(omega * at.x) / 2; },
+          .geometry = Geometry::cylindrical};
+}
+
 Setup set_up_field_loop(const Settings& s) {
+  if (geometry_of(s) == Geometry::cylindrical) return turning_loop(s);
+  if (geometry_of(s) != Geometry::cartesian) return carried_loop(s, geometry_of(s));
   const bool tilted = s.dimensions() == 3;
   const double tilt = tilted ? std::atan(0.5) : 0;
   const Vector3 across{std::cos(tilt), 0, std::sin(tilt)};
@@ -39,11 +117,14 @@ Problem field_loop() {
       .name = "field-loop",
       .description = "A weak loop of field carried across the grid (3D: --cells 64,64,128)",
       .defaults = {{"cells", Numbers{128, 64}}, {"riemann", "roe"}, {"picture", "magnetic-energy"}},
-      .parameters = {gamma_option(5.0 / 3),
+      .parameters = {geometry_option(), gamma_option(5.0 / 3),
                      number("field", 1e-3, positive, "Field strength in the loop"),
                      number("radius", 0.3, {0, 0.44, true}, "Radius of the loop"),
                      number("axial-speed", 0, {}, "Extra flow along the loop's axis")},
-      .setup = set_up_field_loop};
+      .setup = set_up_field_loop,
+      .geometry_defaults = {{"cylindrical", {{"cells", Numbers{128, 128}}}},
+                            {"spherical", {{"cells", Numbers{48, 44, 64}}}},
+                            {"cylindrical-rz", {{"cells", Numbers{64, 128}}}}}};
 }
 
 }  // namespace run

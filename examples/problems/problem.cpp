@@ -43,6 +43,40 @@ void set_gas(const State& state, const Gas& gas,
       gas);
 }
 
+Geometry geometry_of(const Settings& s) {
+  return static_cast<Geometry>(std::ranges::find(geometry_names, s.text("geometry")) -
+                               geometry_names.begin());
+}
+
+uct::Boundaries curved_boundaries(Geometry geometry, Vector3 lower, Vector3 upper, Boundary rim) {
+  const auto side = [rim](bool is_axis) { return is_axis ? Boundary::axis : rim; };
+  if (geometry == Geometry::cartesian) return {};
+  if (geometry != Geometry::spherical) return {{side(lower.x == 0), rim}, {}};
+  return {{lower.x == 0 ? Boundary::reflecting : rim, rim},
+          {side(lower.y < 1e-6), side(upper.y > pi - 1e-6)}};
+}
+
+Numbers mapped_faces(double cells, const std::function<double(double)>& position) {
+  require(cells < 1e8, "a stretched axis cannot have ", cells, " cells");
+  Numbers faces;
+  for (int n = 0; n <= cells; ++n) faces.push_back(position(n / cells));
+  return faces;
+}
+
+uct::Grid Setup::grid(const Numbers& cells) const {
+  const std::vector<uct::Index> counts(cells.begin(), cells.end());
+  const uct::Grid even(counts, lower, upper);
+  if (geometry == Geometry::cartesian && std::ranges::all_of(faces, &Numbers::empty)) return even;
+  std::vector<uct::Axis> axes;
+  for (int axis = 0; axis < even.dimensions(); ++axis) {
+    const uct::Axis own = faces[axis].empty()
+                              ? uct::Axis::uniform(counts[axis], lower[axis], upper[axis])
+                              : uct::Axis(faces[axis]);
+    axes.push_back(boundaries[axis].low == Boundary::periodic ? own.periodic() : own);
+  }
+  return {geometry, axes};
+}
+
 void Setup::fill(const State& state) const {
   if (load) {
     load(state);

@@ -20,6 +20,7 @@ namespace run {
 using std::numbers::pi;
 using uct::Boundary;
 using uct::Fluid;
+using uct::Geometry;
 using uct::Index3;
 using uct::Vector3;
 using State = uct::StateView<double>;
@@ -28,6 +29,7 @@ using Figures = std::vector<std::pair<std::string, double>>;
 
 struct Cell : uct::Primitive<double> {
   Vector3 position;
+  double volume = 0;
 };
 using Quantity = std::function<double(const Cell&)>;
 
@@ -67,8 +69,15 @@ struct Setup {
   /// If set, it fills a block in place of `field` and `fluid`.
   std::function<void(const State&)> load{};
 
+  Geometry geometry = Geometry::cartesian;
+  /// Along each axis that is not evenly spaced from `lower` to `upper`.
+  std::array<Numbers, 3> faces{};
+  /// Sets the faces of a block to a steady ∂B/∂t that is added to an isothermal gas.
+  std::function<void(const State&)> field_source{};
+
   /// The initial data of any block.
   void fill(const State& state) const;
+  [[nodiscard]] uct::Grid grid(const Numbers& cells) const;
 };
 
 void set_gas(const State& state, const Gas& gas,
@@ -84,6 +93,8 @@ struct Problem {
   Setup (*setup)(const Settings&) = nullptr;
   /// Adds any settings that it finds elsewhere, at the start of a run. A restart has them already.
   void (*complete)(Settings&) = nullptr;
+  /// What replaces its defaults under each `--geometry`.
+  std::map<std::string, std::map<std::string, Value>> geometry_defaults{};
 };
 
 const std::vector<Problem>& problems();
@@ -108,6 +119,25 @@ inline double noise(double seed, Index3 cell) {
 }
 
 inline Option seed_option() { return integer("seed", 1, {0, 1e9}, "Seed of the noise"); }
+/// In the order of `Geometry`.
+inline const std::vector<std::string> geometry_names{"cartesian", "cylindrical", "spherical",
+                                                     "cylindrical-rz"};
+inline Option geometry_option() {
+  return choice("geometry", geometry_names,
+                "Axes: x, y, z; R, phi, z; r, theta, phi; or the plane R, z");
+}
+Geometry geometry_of(const Settings& s);
+
+/// `rim` at the ends of a radius or of θ, unless they are the polar axis. Other axes are periodic.
+uct::Boundaries curved_boundaries(Geometry geometry, Vector3 lower, Vector3 upper, Boundary rim);
+
+/// The faces at `position(u)`, for u evenly spaced from 0 to 1.
+Numbers mapped_faces(double cells, const std::function<double(double)>& position);
+
+inline double log_cosh(double x) {
+  return std::abs(x) + std::log1p(std::exp(-2 * std::abs(x))) - std::numbers::ln2;
+}
+
 inline Option gamma_option(double preset) {
   return number("gamma", preset, above_one, "Ratio of specific heats");
 }

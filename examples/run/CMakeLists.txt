@@ -1,4 +1,3 @@
-enable_language(C)  # FindHDF5 needs it
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 uct_needs(uct-run UCT_BUILD_EXAMPLES CLI11 "HDF5 COMPONENTS C" Iconv nlohmann_json GD tomlplusplus)
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <uct/core/batch.hpp>
+#include <uct/diffusion/diffusion.hpp>
 #include <uct/grid/boundaries.hpp>
 #include <uct/grid/box.hpp>
 #include <uct/grid/decomposition.hpp>
@@ -14,5 +15,6 @@
 #include <uct/integrator/ct_integrator.hpp>
 #include <uct/interop/mdspan.hpp>
 #include <uct/policies.hpp>
+#include <uct/refinement/refinement.hpp>
 #include <uct/repair/precision.hpp>
 #include <uct/shearing_box/shearing_box.hpp>

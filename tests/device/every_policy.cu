@@ -1,4 +1,6 @@
 // Compiled, never run: each policy, gas, precision and functor of the device stage, under nvcc.
+#include <uct/device/diffusion.hpp>
+#include <uct/device/refinement.hpp>
 #include <uct/device/stage.hpp>
 
 using namespace uct;
@@ -14,6 +16,16 @@ template <class R, class Solver, class Emf, class Eos>
 void compute(const Eos& eos) {
   device::Stage<Eos, R, Solver, Emf>(eos).compute_fluxes(launch, StateView<double>(), {}, {});
 }
+
+struct PointMass {
+  UCT_PORTABLE double operator()(Vector3 r) const { return -1 / r.x; }
+};
+
+struct Spitzer {
+  UCT_PORTABLE float operator()(const Primitive<float>& w, Vector3 /*r*/) const {
+    return std::pow(w.rho / w.p, 1.5F);
+  }
+};
 
 void every_policy(const IdealGas& ideal, const IsothermalGas& isothermal) {
   compute<Constant, Rusanov, UctRusanov>(ideal);
@@ -36,6 +48,14 @@ void every_policy(const IdealGas& ideal, const IsothermalGas& isothermal) {
   stage.mark_failing_cells(launch, {}, state, state, 1, 1, {}, {});
   stage.correct_fluxes(launch, state, {}, {});
   stage.apply_fluxes(launch, {}, state, state, state, 1, 1);
+  stage.apply_fluxes(launch, {}, state, state, state, 1, 1, PointMass{});
+  stage.apply_limits(launch, state, {}, {});
   copy_to_upper_faces(launch, state);
   stage.find_signal_rate(launch, state, {});
+  device::sample_diffusivity(launch, ideal, state, Spitzer{}, {}, {});
+  device::restrict_state(launch, state, state, {}, {});
+  device::prolong_state(launch, state, state, {}, {});
+  device::match_fluxes(launch, {}, FluxView<float>(), {}, {});
+  device::add_diffusion(launch, {}, state, {}, {});
+  device::find_diffusion_rate(launch, {}, state, {});
 }

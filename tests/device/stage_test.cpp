@@ -1,6 +1,7 @@
 // The device stage against the CPU's integrator, to the bit, under a launcher that keeps no order.
 #include <uct/device/stage.hpp>
 
+#include "support/domains.hpp"
 #include "support/grids.hpp"
 #include "support/host.hpp"
 
@@ -95,6 +96,69 @@ TEST_CASE("On a device, single precision and threaded walls have the bits of the
   check_policies<float>(ideal(), standard(), Linear<>{}, Hlld{}, UctHlld{});
   check_policies(ideal(), standard(), Linear<>{}, Hlld{}, UctHlld{},
                  Options<double>{.boundary = Boundaries(Boundary::reflecting)});
+}
+
+TEST_CASE("On a device, every kind of grid has the bits of the CPU") {
+  for (const Domain& domain : all_domains()) {
+    CAPTURE(domain.name);
+    std::deque<std::vector<double>> doubles;
+    std::deque<std::vector<float>> floats;
+    const Grid grid = domain.grid.on_device([&]<class T>(std::span<const T> table) {
+      return std::get<std::deque<std::vector<T>>&>(std::tie(doubles, floats))
+          .emplace_back(table.begin(), table.end())
+          .data();
+    });
+    const auto check = [&](const Names& names, const auto& stage) {
+      DeviceCalls<double> calls = calls_of<double>(stage, ideal());
+      calls.set = [&](const State& state) { set_rough(domain, state); };
+      check_step(integrator_for(names, {.boundary = domain.sides}), grid, calls);
+    };
+    check(standard(), Standard(ideal()));
+    check({"mp5", "hll", "uct-hll"}, device::Stage<IdealGas, Mp5, Hll, UctHll>(ideal()));
+  }
+  const Fields<double> unplaced(domain_named("disc").grid, Standard::layout());
+  CHECK_THROWS_WITH(calls_of<double>(Standard(ideal()), ideal()).stable_dt(unplaced),
+                    says("Grid::on_device"));
+}
+
+TEST_CASE("On a device, gravity, flux correction and limits have the bits of the CPU") {
+  const Domain& shell = domain_named("shell");
+  const auto potential = [](Vector3 r) { return -1 / r.x + r.y * r.z / 16; };
+  const Limits limits{.min_density = 0.9, .min_pressure = 0.9, .max_speed = 0.25};
+  auto cpu = integrator_for(standard(), {.limits = limits, .potential = potential});
+  const Fields<double> expected =
+      cpu.make_fields(shell.grid.on_device([](auto table) { return table.data(); }), 1);
+  set_rough(shell, expected);
+  const Fields<double> state = copy_of(expected);
+  const Fields<double> marks(state.grid, {});
+  const Fields<double> device_marks(state.grid, {});
+  const Fluxes<double> fluxes(state);
+  const Standard stage(ideal());
+  OwnedWorkspace<double> work(Standard::scratch_size(state.grid));
+  constexpr double too_long = 0.15;
+
+  shell.sides(expected);
+  cpu.compute_fluxes(expected, fluxes);
+  CHECK(integrator_for(standard())
+            .mark_failing_cells(fluxes, expected, expected, too_long, 1, marks.density)
+            .fresh > 0);
+  cpu.correct_fluxes(expected, marks.density, fluxes);
+  cpu.apply_fluxes(fluxes, expected, 1e-3);
+  CHECK(max_div_b(expected) < 1e-15);
+  const Repairs repairs = cpu.apply_limits(expected);
+
+  shell.sides(state);
+  stage.compute_fluxes(Shuffled{}, state, fluxes, work);
+  stage.mark_failing_cells(Shuffled{}, fluxes, state, state, too_long, 1, device_marks.density,
+                           work);
+  CHECK(difference(device_marks, marks) == 0);
+  stage.correct_fluxes(Shuffled{}, state, device_marks.density, fluxes);
+  stage.apply_fluxes(Shuffled{}, fluxes, state, state, state, 1e-3, 1, potential);
+  stage.apply_limits(Shuffled{}, state, limits, device_marks.energy);
+  CHECK(difference(state, expected) == 0);
+  double changed = 0;
+  for_each_index(state.grid.cell_box(), [&](Index3 cell) { changed += device_marks.energy(cell); });
+  CHECK((changed >= repairs.speed_limit && changed <= repairs.total() && repairs.speed_limit > 0));
 }
 
 TEST_CASE("The signal rate on a device holds on more cells than it has maxima") {

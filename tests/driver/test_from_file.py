@@ -58,7 +58,7 @@ def test_any_width_and_byte_order_reads_the_same(uct, dtype):
     ({"Bz": np.ones((4, 6))}, "did you mean 'field_z'"),
     ({"velocty_x": np.ones((4, 6)), "velocity_x": None}, "did you mean 'velocity_x'"),
     ({"density": np.ones((4, 6), complex)}, "real numbers or integers"),
-    ({"faces/y": np.array([0, 1, 2, 4, 8])}, "'faces/y' must be evenly spaced"),
+    ({"faces/y": np.array([0, 1, 4, 2, 8])}, "'faces/y' must be finite and increasing"),
     ({"faces/y": np.array([0, 1, 1, 2, 3])}, "'faces/y' must be finite and increasing"),
 ])
 def test_a_faulty_file_is_refused_by_dataset(uct, changes, cause):

@@ -126,7 +126,7 @@ OutputFolder::Saved OutputFolder::save(const Simulation& simulation) {
   saved.colour_range = write_picture(saved.picture, simulation);
   if (ranks::leads()) {
     snapshots_[simulation.record().time] = saved.snapshot.filename().string();
-    write_text(path_ / "series.xdmf", xdmf_index(simulation.request().domain.cells(), snapshots_));
+    write_text(path_ / "series.xdmf", xdmf_index(simulation.request().domain, snapshots_));
   }
   return saved;
 }

@@ -156,7 +156,8 @@ void write_plot(const Path& path, const Plot& plot) {
 
   if (plot.colours) {
     for (int n = 0; n < plot.width * plot.height; ++n)
-      canvas.dot(n % plot.width, n / plot.width, colour_at(plot.places[n]));
+      canvas.dot(n % plot.width, n / plot.width,
+                 plot.places[n] < 0 ? white : colour_at(plot.places[n]));
     for (int y = 0; y < bar_height; ++y)
       canvas.line(bar, y, bar + 19, y, colour_at(y / (bar_height - 1.0)));
     canvas.frame(bar, 20, bar_height);

@@ -23,7 +23,7 @@ struct Plot {
   Scale x, y;
   int width = 0, height = 0;  // of the part within the axes
   /// For a curve, the place on `y` of each column. For a map, the place on `colours` of each pixel,
-  /// from the lower left.
+  /// from the lower left. A negative one is left blank.
   std::vector<double> places;
   std::optional<Scale> colours;
 };

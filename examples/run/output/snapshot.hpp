@@ -8,10 +8,15 @@
 
 namespace run {
 
-inline constexpr int snapshot_format_version = 2;
+inline constexpr int snapshot_format_version = 3;
 /// The datasets of the group /cells.
 inline constexpr std::array viewed_quantities{"density",    "pressure", "velocity_x", "velocity_y",
                                               "velocity_z", "field_x",  "field_y",    "field_z"};
+
+/// Whether a snapshot has the group /points, since its faces alone would not give its shape.
+inline bool has_points(const uct::Grid& domain) {
+  return domain.geometry() != Geometry::cartesian && domain.dimensions() > 1;
+}
 
 /// Every rank calls this; the leader writes, one piece of one block at a time.
 void write_snapshot(const Path& path, const Simulation& simulation);

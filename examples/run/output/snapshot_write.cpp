@@ -60,6 +60,15 @@ void write_arrays(Target file, const Simulation& simulation) {
       return quantity(cell_of(state, simulation.request().setup.gas, at));
     });
   }
+  const uct::Grid& grid = state.grid;
+  for (int axis = 0; has_points(grid) && axis < 3; ++axis) {
+    write_array(file, message("points/", "xyz"[axis]), H5T_IEEE_F32LE, simulation, grid.active(),
+                [&](Index3 at) {
+                  const double third = grid.dimensions() == 3 ? grid.face_position(2, at.k) : 0;
+                  return to_cartesian(grid.geometry(), {grid.face_position(0, at.i),
+                                                        grid.face_position(1, at.j), third})[axis];
+                });
+  }
 }
 
 void write_description(hid_t file, const Simulation& simulation, const std::string& hash) {
@@ -86,12 +95,12 @@ void write_description(hid_t file, const Simulation& simulation, const std::stri
   const hdf5::Handle faces = hdf5::create_group(file, "faces");
   for (int axis = 0; axis < 3; ++axis) {
     Numbers positions;
-    for (uct::Index n = 0; n <= domain.cells()[axis]; ++n) {
-      positions.push_back(domain.domain_lower()[axis] +
-                          static_cast<double>(n) * domain.spacing()[axis]);
-    }
+    for (uct::Index n = 0; n <= domain.cells()[axis]; ++n)
+      positions.push_back(domain.face_position(axis, n));
     hdf5::write_numbers(faces, std::string(1, "xyz"[axis]), positions);
   }
+  hdf5::put(file, "geometry", geometry_names[static_cast<std::size_t>(domain.geometry())]);
+  if (has_points(domain)) hdf5::create_group(file, "points");
   hdf5::create_group(file, "state");
   hdf5::create_group(file, "cells");
 }
@@ -141,8 +150,9 @@ void require_room_for_snapshot(const Path& folder, const Request& request,
                                std::uintmax_t to_be_freed) {
   const Path trial = folder / "snapshot-trial.h5";
   write_file(trial, [](const hdf5::Handle& /*file*/) {});
-  const std::size_t cell = (has_energy(request.setup.gas) ? 8 : 7) * sizeof(double) +
-                           viewed_quantities.size() * sizeof(float);
+  const std::size_t cell =
+      (has_energy(request.setup.gas) ? 8 : 7) * sizeof(double) +
+      (viewed_quantities.size() + (has_points(request.domain) ? 3 : 0)) * sizeof(float);
   const std::uintmax_t bytes = cell * static_cast<std::uintmax_t>(request.domain.cell_box().size());
   // A sparse file takes no room, but meets any limit on size.
   std::error_code error;

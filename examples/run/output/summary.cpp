@@ -16,11 +16,14 @@ Figures changes(const History& history, const std::map<std::string, double>& now
   const bool has_potential = now.contains("potential_energy") && start("energy") != 0;
   const double energy =
       std::max(start("energy"), start("kinetic_energy") + start("magnetic_energy"));
+  // On a curved grid the components turn, and their sums are not conserved.
+  const double momentum =
+      now.contains("angular_momentum")
+          ? std::nan("")
+          : std::hypot(change("momentum_x"), change("momentum_y"), change("momentum_z"));
   return {{"magnetic_energy_ratio", now.at("magnetic_energy") / start("magnetic_energy")},
           {"mass_change", change("mass") / start("mass")},
-          {"momentum_change",
-           std::hypot(change("momentum_x"), change("momentum_y"), change("momentum_z")) /
-               std::sqrt(2 * start("mass") * energy)},
+          {"momentum_change", momentum / std::sqrt(2 * start("mass") * energy)},
           {"energy_change", (change("energy") + (has_potential ? change("potential_energy") : 0)) /
                                 start("energy")}};
 }

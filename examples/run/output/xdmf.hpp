@@ -2,12 +2,12 @@
 
 #include <map>
 #include <string>
-#include <uct/grid/box.hpp>
+#include <uct/grid/grid.hpp>
 
 namespace run {
 
 /// The index by which ParaView and VisIt open snapshots, given as file names by time, as one
 /// series.
-std::string xdmf_index(uct::Index3 cells, const std::map<double, std::string>& snapshots);
+std::string xdmf_index(const uct::Grid& domain, const std::map<double, std::string>& snapshots);
 
 }  // namespace run

@@ -12,6 +12,8 @@ Vector3 vector_of(const Numbers& values) {
   return vector;
 }
 
+std::string faces_name(int axis) { return message("faces-", "xyz"[axis]); }
+
 Gas gas_of(const Settings& s) {
   require(
       s.has("gamma") != s.has("sound-speed"),
@@ -42,6 +44,11 @@ void take_grid_from_file(Settings& s) {
     take("cells", file.cells());
     take("lower", file.lower());
     take("upper", file.upper());
+    for (int axis = 0; axis < 3; ++axis) {
+      const std::string name = faces_name(axis);
+      if (s.has(name) || !file.uneven_faces(axis).empty())
+        take(name.c_str(), file.uneven_faces(axis));
+    }
     if (file.has_rough_field())
       s.values.emplace("divergence-tolerance", uct::default_divergence_tolerance<float>);
     if (ranks::leads()) file.warn_of_unused(gas_of(s));
@@ -55,13 +62,29 @@ Setup set_up_from_file(const Settings& s) {
               .t_end = s["t-end"],
               .field = {},
               .fluid = {}};
+  setup.geometry = geometry_of(s);
+  setup.boundaries = curved_boundaries(setup.geometry, setup.lower, setup.upper, Boundary::outflow);
+  for (int axis = 0; axis < 3; ++axis) {
+    if (s.has(faces_name(axis))) setup.faces[axis] = s.numbers(faces_name(axis));
+  }
   setup.load = [s](const State& state) {
     with_file(s, [&](const InitialFile& file) { file.read(state, gas_of(s)); });
   };
   if (s.has("gravity")) {
     require(s.numbers("gravity").size() == s.numbers("cells").size(),
             "gravity needs one number for each of the ", s.dimensions(), " axes");
+    for (int axis = 0; axis < s.dimensions(); ++axis)
+      require(!is_angle(setup.geometry, axis) || s.numbers("gravity")[axis] == 0,
+              "gravity cannot point along ", axis_name(setup.geometry, axis));
     setup.potential = [g = vector_of(s.numbers("gravity"))](Vector3 r) { return -dot(g, r); };
+  }
+  if (s.has("point-mass")) {
+    setup.potential = [mass = s["point-mass"], geometry = setup.geometry,
+                       uniform = setup.potential](Vector3 at) {
+      const Vector3 r = to_cartesian(geometry, at);
+      return -mass / (geometry == Geometry::spherical ? at.x : std::sqrt(dot(r, r))) +
+             (uniform ? uniform(at) : 0);
+    };
   }
   return setup;
 }
@@ -79,13 +102,18 @@ Problem from_file() {
                       "The file: faces/x..., density, pressure, velocity_x..., and field_x... or "
                       "potential_x...",
                       Kind::path},
+                     geometry_option(),
                      number("gamma", {}, above_one, "Ratio of specific heats, for an ideal gas"),
                      number("sound-speed", {}, positive, "Or the sound speed of an isothermal one"),
                      {"gravity", "A uniform acceleration, along each axis [none]", Kind::numbers},
+                     number("point-mass", {}, positive, "GM of a mass at the origin [none]"),
                      number("divergence-tolerance", {}, not_negative,
                             "Largest max_div_b of the file [1e-9, or 1e-3 for floats]"),
                      {"lower", "The low corner of the box [the file's]", Kind::numbers},
-                     {"upper", "The high corner [the file's]", Kind::numbers}},
+                     {"upper", "The high corner [the file's]", Kind::numbers},
+                     {"faces-x", "Where they are not evenly spaced [the file's]", Kind::numbers},
+                     {"faces-y", "Likewise", Kind::numbers},
+                     {"faces-z", "Likewise", Kind::numbers}},
       .setup = set_up_from_file,
       .complete = take_grid_from_file};
 }

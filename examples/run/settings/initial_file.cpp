@@ -136,9 +136,8 @@ void InitialFile::read_faces(int axis) {
       1e-6 * spacing + 2 * hdf5::round_off(dataset) * std::max(-faces.front(), faces.back());
   for (std::size_t n = 0; n < faces.size(); ++n) {
     const double even = faces.front() + static_cast<double>(n) * spacing;
-    expect(std::abs(faces[n] - even) <= slack, "'", name,
-           "' must be evenly spaced, since grids are uniform, but is ", faces[n], " at [", n,
-           "] rather than ", even);
+    if (uneven_faces_[axis].empty() && std::abs(faces[n] - even) > slack)
+      uneven_faces_[axis] = faces;
   }
   cells_.push_back(count);
   lower_.push_back(faces.front());
@@ -190,16 +189,16 @@ void InitialFile::read_field(const State& state) const {
     if (!has(along("potential_", axis))) continue;
     const uct::View<double> potential = read_array(
         along("potential_", axis), grid, grid.active() - grid.stagger(axis), false, storage);
-    for (const int turn : {1, 2}) {
-      const int normal = uct::next_axis(axis, turn);
-      const int across = uct::next_axis(axis, 3 - turn);
-      const double scale = (turn == 1 ? 1 : -1) / grid.spacing()[across];
+    const auto on_edge = [&](int edge_axis, Index3 edge) {
+      return edge_axis == axis ? potential(edge) : 0;
+    };
+    for (const int normal : {uct::next_axis(axis), uct::next_axis(axis, 2)}) {
       uct::for_each_index(grid.face_box(normal), [&](Index3 face) {
-        state.field[normal](face) +=
-            scale * (potential(face + grid.stagger(across)) - potential(face));
+        state.field[normal](face) += uct::curl(grid, normal, face, on_edge);
       });
     }
   }
+  uct::set_field_on_axis(state);
 }
 
 void InitialFile::read(const State& state, const Gas& gas) const {

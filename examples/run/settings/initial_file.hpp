@@ -14,6 +14,8 @@ class InitialFile {
   [[nodiscard]] const Numbers& cells() const { return cells_; }
   [[nodiscard]] const Numbers& lower() const { return lower_; }
   [[nodiscard]] const Numbers& upper() const { return upper_; }
+  /// Empty if they are evenly spaced.
+  [[nodiscard]] const Numbers& uneven_faces(int axis) const { return uneven_faces_[axis]; }
   /// Whether a field or a potential has the round-off of a float.
   [[nodiscard]] bool has_rough_field() const;
   void warn_of_unused(const Gas& gas) const;
@@ -40,6 +42,7 @@ class InitialFile {
   hdf5::Handle file_;
   std::vector<std::string> names_;
   Numbers cells_, lower_, upper_;
+  std::array<Numbers, 3> uneven_faces_;
 };
 
 }  // namespace run

@@ -94,9 +94,15 @@ const std::vector<Option>& scheme_options() {
       number("min-pressure", {}, positive, "Least pressure [none]"),
       number("max-speed", {}, positive, "Greatest speed [none]"),
       number("max-alfven-speed", {}, positive, "Greatest Alfven speed, kept by adding mass [none]"),
+      number("resistivity", {}, not_negative, "Ohmic diffusivity eta [none]"),
+      number("ambipolar", {}, not_negative,
+             "Ambipolar coefficient; times B^2 it is a diffusivity [none]"),
+      number("viscosity", {}, not_negative, "Kinematic viscosity nu [none]"),
+      choice("diffusion-stepping", {"automatic", "explicit", "rkl2"},
+             "How those three are advanced"),
       {"boundaries",
        "For each axis a kind, or LOW:HIGH, of: periodic, outflow, reflecting, inflow (holds the "
-       "initial values), diode, equatorial, no-slip [the problem's own]",
+       "initial values), diode, equatorial, no-slip, axis [the problem's own]",
        Kind::text}};
   return options;
 }

@@ -43,8 +43,9 @@ const Problem& named_problem(const CommandLine& line, const Texts& config, const
 
 /// A restart may change the scheme and the output, but not what the state means.
 void require_same_physics(const Problem& problem, const Settings& before, const Settings& now) {
-  std::vector<std::string> fixed{"cells", "boundaries"};
+  std::vector<std::string> fixed;
   std::ranges::transform(problem.parameters, std::back_inserter(fixed), &Option::name);
+  fixed.insert(fixed.end(), {"cells", "boundaries"});
   for (const std::string& name : fixed) {
     const auto text = [&](const Settings& settings) {
       return settings.has(name) ? to_text(settings.values.at(name)) : "unset";
@@ -59,7 +60,7 @@ uct::Boundaries parse_boundaries(const std::string& text, int dimensions) {
       {"periodic", Boundary::periodic},     {"outflow", Boundary::outflow},
       {"reflecting", Boundary::reflecting}, {"inflow", Boundary::inflow},
       {"diode", Boundary::diode},           {"equatorial", Boundary::equatorial},
-      {"no-slip", Boundary::no_slip}};
+      {"no-slip", Boundary::no_slip},       {"axis", Boundary::axis}};
   std::vector<std::string> names;
   for (const auto& kind : kinds) names.push_back(kind.first);
   const auto kind_of = [&](const std::string& name) {
@@ -129,6 +130,15 @@ Request make_request(const CommandLine& line) {
   for (const Option& option : options_of(problem)) {
     if (option.preset) s.values[option.name] = *option.preset;
   }
+  // The geometry is looked up first, since other defaults depend on it.
+  Settings given = s;
+  apply(given, problem, stored.texts, line.restart);
+  apply(given, problem, config, line.config);
+  apply(given, problem, line.options, "");
+  if (given.has("geometry") && problem.geometry_defaults.contains(given.text("geometry"))) {
+    for (const auto& [name, value] : problem.geometry_defaults.at(given.text("geometry")))
+      s.values[name] = value;
+  }
   apply(s, problem, stored.texts, line.restart);
   const Settings before = s;
   if (!line.restart.empty()) {
@@ -157,12 +167,10 @@ Request make_request(const CommandLine& line) {
   if (has_open_side(setup.boundaries, s.dimensions())) setup.equilibrium = {};
   const std::vector<std::string> derived = derive(s, setup);
 
-  std::vector<uct::Index> cells;
-  for (const double count : s.numbers("cells")) cells.push_back(static_cast<uct::Index>(count));
   return {&problem,
           s,
           setup,
-          uct::Grid(cells, setup.lower, setup.upper),
+          setup.grid(s.numbers("cells")),
           {s.text("reconstruction"), s.text("riemann"), s.text("emf"), s["gforce-omega"],
            s.flag("entropy-fix") ? uct::EntropyFix::on : uct::EntropyFix::off},
           line.restart,

@@ -11,8 +11,9 @@ uct::InflowState nearest(const State& layer, const Gas& gas, Vector3 r) {
   const auto index = [&](Index3 stagger) {
     Index3 at;
     for (int axis = 0; axis < grid.dimensions(); ++axis) {
-      const double cells = (r[axis] - grid.domain_lower()[axis]) / grid.spacing()[axis];
-      at[axis] = std::clamp<uct::Index>(std::llround(cells - 0.25) - grid.offset()[axis], 0,
+      const uct::Index cell = grid.cell_at(axis, r[axis]);
+      const bool is_last_face = r[axis] >= grid.face_position(axis, cell + 1);
+      at[axis] = std::clamp<uct::Index>(cell + (is_last_face ? 1 : 0), 0,
                                         grid.cells()[axis] - 1 + stagger[axis]);
     }
     return at;

@@ -12,7 +12,7 @@ namespace {
 
 template <uct::EquationOfState Eos>
 Cell read_cell(const State& state, const Eos& eos, Index3 at) {
-  return {state.primitive(eos, at), state.grid.cell_centre(at)};
+  return {state.primitive(eos, at), state.grid.cell_centre(at), state.grid.cell_volume(at)};
 }
 
 /// Flattened, since a call for each cell would cost more than its arithmetic.
@@ -78,9 +78,12 @@ Quantity named_quantity(const std::string& name) {
 
 Probe make_probe(const State& state, const Gas& gas, double time) {
   const auto mean = [&state, gas](const Quantity& quantity) {
-    double sum = fold_cells(state, gas, quantity, 0.0, std::plus<>());
-    ranks::sum({&sum, 1});
-    return sum / static_cast<double>(uct::Box{{}, state.grid.domain_cells()}.size());
+    using Sums = std::array<double, 2>;
+    Sums sums = fold_cells(
+        state, gas, [&](const Cell& c) { return Sums{quantity(c) * c.volume, c.volume}; }, Sums{},
+        [](Sums a, Sums b) { return Sums{a[0] + b[0], a[1] + b[1]}; });
+    ranks::sum(sums);
+    return sums[0] / sums[1];
   };
   const auto maximum = [&state, gas](const Quantity& quantity) {
     return maxima(state, gas, [&](const Cell& c) { return std::array{quantity(c)}; })[0];

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <string>
+#include <uct/diffusion/coefficients.hpp>
 #include <uct/grid/block_links.hpp>
 #include <uct/grid/fields.hpp>
 #include <uct/integrator/clock.hpp>
@@ -47,6 +48,10 @@ std::unique_ptr<Solver> make_shearing_box(const Gas& gas, const SchemeNames& nam
                                           const uct::Options<Real>& options, const uct::Grid& block,
                                           const uct::Shear& shear,
                                           const uct::BlockLinks<Real>& links);
+
+/// Its kernels are compiled with the solvers.
+template <uct::Precision Real>
+void set_diffusion(uct::Options<Real>& options, const uct::Diffusion& diffusion);
 
 inline bool has_energy(const Gas& gas) { return std::holds_alternative<uct::IdealGas>(gas); }
 

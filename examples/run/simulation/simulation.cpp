@@ -20,11 +20,15 @@ Index3 wanted_blocks(const Request& request) {
   return slides(request) ? Index3{0, 1, 0} : Index3{};
 }
 
-/// The state, two Runge-Kutta registers, the shearing box's shifted copies, and gravity's arrays.
+/// The state, two Runge-Kutta registers, the shearing box's shifted copies, and the arrays of
+/// gravity and RKL2.
 double bytes_needed(const Request& request, const uct::Grid& block, int ghosts) {
   const bool energy = has_energy(request.setup.gas);
-  const int states = 3 + (slides(request) ? (energy ? 2 : 1) : 0) +
-                     (request.setup.potential ? 1 : 0) + (request.setup.equilibrium ? 3 : 0);
+  const Settings& s = request.settings;
+  const bool diffuses = s.has("resistivity") || s.has("ambipolar") || s.has("viscosity");
+  const int states = 3 + (diffuses ? (s.text("diffusion-stepping") == "rkl2" ? 5 : 1) : 0) +
+                     (slides(request) ? (energy ? 2 : 1) : 0) + (request.setup.potential ? 1 : 0) +
+                     (request.setup.equilibrium ? 3 : 0);
   return static_cast<double>(block.cell_box(ghosts).size()) * (states * (energy ? 8 : 7) * 8 + 1);
 }
 
@@ -39,8 +43,33 @@ uct::Repairs of_all_ranks(const uct::Repairs& own) {
   return all;
 }
 
+uct::Diffusion diffusion_of(const Settings& s) {
+  using enum uct::DiffusionStepping;
+  const std::string& stepping = s.text("diffusion-stepping");
+  return {s.value_or("resistivity", 0), s.value_or("ambipolar", 0), s.value_or("viscosity", 0),
+          stepping == "rkl2"       ? rkl2
+          : stepping == "explicit" ? explicit_stages
+                                   : automatic};
+}
+
 template <uct::Precision Real>
-uct::Options<Real> options_for(const Request& request) {
+std::function<void(const uct::Stage<Real>&)> field_source(const Setup& setup,
+                                                          const uct::Grid& block) {
+  const auto rates = std::make_shared<const uct::Fields<double>>(block, uct::Layout{0, false});
+  setup.field_source(*rates);
+  return [rates](const uct::Stage<Real>& stage) {
+    for (int axis = 0; axis < 3; ++axis) {
+      uct::parallel_for_each_index(
+          rates->field[axis].box(),
+          [&, field = stage.output.field[axis], rate = rates->field[axis]](Index3 face) {
+            field(face) += static_cast<Real>(stage.dt * rate(face));
+          });
+    }
+  };
+}
+
+template <uct::Precision Real>
+uct::Options<Real> options_for(const Request& request, const uct::Grid& block) {
   const Settings& s = request.settings;
   const Setup& setup = request.setup;
   constexpr double none = uct::huge<double>;
@@ -58,6 +87,8 @@ uct::Options<Real> options_for(const Request& request) {
       request.restart.empty() ? s.value_or("divergence-tolerance", options.divergence_tolerance)
                               : none;
   if (s.has("density-floor")) options.floors = {s["density-floor"], s["pressure-floor"]};
+  set_diffusion(options, diffusion_of(s));
+  if (setup.field_source) options.source = field_source<Real>(setup, block);
   if (!setup.equilibrium) return options;
   options.equilibrium = [setup](const uct::StateView<Real>& state) {
     const uct::Fields<double> steady(state.grid, {0, has_energy(setup.gas)});
@@ -101,7 +132,7 @@ Simulation::Simulation(const Request& request)
 template <uct::Precision Real>
 void Simulation::build_solver(const uct::Grid& block, int ghosts) {
   const Setup& setup = request_.setup;
-  uct::Options<Real> options = options_for<Real>(request_);
+  uct::Options<Real> options = options_for<Real>(request_, block);
   uct::Boundaries boundaries = setup.boundaries;
   inflows_ =
       connect_inflows(request_, boundaries, [&](const std::string& side, const State& layer) {
@@ -159,6 +190,11 @@ Figures Simulation::measure() const {
               {"dt", dt_},
               {"repairs", static_cast<double>(record_.repairs.total())}};
   std::ranges::copy(standard_figures(state_, request_.setup.gas), std::back_inserter(row));
+  if (request_.setup.geometry != Geometry::cartesian) {
+    double momentum = uct::angular_momentum<double>(state_);
+    ranks::sum({&momentum, 1});
+    row.emplace_back("angular_momentum", momentum);
+  }
   if (const auto& potential = request_.setup.potential) {
     double energy = uct::potential_energy(state_, potential);
     ranks::sum({&energy, 1});

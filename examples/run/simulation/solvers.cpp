@@ -88,7 +88,13 @@ std::unique_ptr<Solver> make_shearing_box(const Gas& gas, const SchemeNames& nam
   return make<uct::ShearingBox<Real>, Real>(gas, names, block, shear, options, links);
 }
 
+template <uct::Precision Real>
+void set_diffusion(uct::Options<Real>& options, const uct::Diffusion& diffusion) {
+  options.diffusion = diffusion;
+}
+
 using Chosen = UCT_RUN_REAL;
+template void set_diffusion(uct::Options<Chosen>&, const uct::Diffusion&);
 template std::unique_ptr<Solver> make_solver(const Gas&, const SchemeNames&,
                                              const uct::Options<Chosen>&);
 template std::unique_ptr<Solver> make_shearing_box(const Gas&, const SchemeNames&,

@@ -5,6 +5,7 @@
 #include <type_traits>
 #include <uct/core/number.hpp>
 #include <uct/core/xsimd.hpp>
+#include <utility>
 
 // g++ 12 wrongly warns about its own AVX-512 intrinsics (its bug 105593).
 #if defined(__GNUC__) && !defined(__clang__)
@@ -44,6 +45,22 @@ struct Batch {
   UCT_KERNEL Batch(double value) : lanes(static_cast<Real>(value)) {}
 
   static UCT_KERNEL Batch load(const Real* from) { return Batch(Register::load_unaligned(from)); }
+  /// Compilers make this two loads and one shuffle.
+  static UCT_KERNEL Batch load_alternate(const Real* from) {
+    // NOLINTNEXTLINE(modernize-use-using): g++ drops the attribute from an alias
+    typedef Real Vector __attribute__((vector_size(sizeof(Register))));
+    constexpr std::size_t size = Register::size;
+    Vector low;
+    Vector high;
+    std::memcpy(&low, from, sizeof low);
+    std::memcpy(&high, from + size - 1, sizeof high);
+    Batch picked;
+    [&]<std::size_t... N>(std::index_sequence<N...>) {
+      const Vector values{low[2 * N]..., high[2 * N + 1]...};
+      std::memcpy(static_cast<void*>(&picked), &values, sizeof values);
+    }(std::make_index_sequence<size / 2>{});
+    return picked;
+  }
   UCT_KERNEL void store(Real* to) const { lanes.store_unaligned(to); }
 
   friend UCT_KERNEL Batch operator+(Batch a, Batch b) { return Batch(a.lanes + b.lanes); }
@@ -101,29 +118,6 @@ UCT_KERNEL typename Batch<R>::Mask is_finite(Batch<R> x) {
 }
 
 #endif
-
-/// The number of lanes in `T`.
-template <Number T>
-inline constexpr int width = sizeof(T) / sizeof(RealOf<T>);
-
-/// Reads `width<T>` consecutive values; they need no alignment.
-template <Number T>
-UCT_KERNEL T load(const RealOf<T>* from) {
-  if constexpr (Precision<T>) {
-    return *from;
-  } else {
-    return T::load(from);
-  }
-}
-
-template <Number T>
-UCT_KERNEL void store(RealOf<T>* to, T value) {
-  if constexpr (Precision<T>) {
-    *to = value;
-  } else {
-    value.store(to);
-  }
-}
 
 }  // namespace uct
 

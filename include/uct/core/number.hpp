@@ -90,6 +90,39 @@ using RealOf = typename detail::PrecisionOf<T>::Type;
 template <Number T>
 using MaskOf = decltype(T() < T());
 
+/// The number of lanes in `T`.
+template <Number T>
+inline constexpr int width = sizeof(T) / sizeof(RealOf<T>);
+
+/// Reads `width<T>` consecutive values; they need no alignment.
+template <Number T>
+UCT_KERNEL T load(const RealOf<T>* from) {
+  if constexpr (Precision<T>) {
+    return *from;
+  } else {
+    return T::load(from);
+  }
+}
+
+/// Every second value, from `from[0]` to `from[2 * width<T> − 2]`.
+template <Number T>
+UCT_KERNEL T load_alternate(const RealOf<T>* from) {
+  if constexpr (Precision<T>) {
+    return *from;
+  } else {
+    return T::load_alternate(from);
+  }
+}
+
+template <Number T>
+UCT_KERNEL void store(RealOf<T>* to, T value) {
+  if constexpr (Precision<T>) {
+    *to = value;
+  } else {
+    value.store(to);
+  }
+}
+
 /// The spacing of numbers at 1.
 template <Number T>
 inline constexpr double epsilon = std::same_as<RealOf<T>, float> ? FLT_EPSILON : DBL_EPSILON;

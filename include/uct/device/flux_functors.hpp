@@ -42,6 +42,17 @@ UCT_KERNEL Stencil<Real, Radius> stencil_round(int middle, const At& at) {
   return q;
 }
 
+/// The ends of `cell` along `axis`, on any grid.
+template <Reconstructor R, Precision Real>
+UCT_KERNEL EdgeValues<Real> ends_on(const Grid& grid, int axis, Index3 cell, const R& reconstruct,
+                                    const Stencil<Real, R::radius>& q, bool positive = false) {
+  if (grid.is_even(axis)) return positive ? reconstruct_positive(reconstruct, q) : reconstruct(q);
+  const auto at = [&](int row, int offset) {
+    return grid.metric<Real>().row(axis, row)[cell[axis] + offset];
+  };
+  return reconstruct_spaced(reconstruct, q, spacing_from<Real, R::radius>(at), positive);
+}
+
 /// The emf's records of every face, in the host's scratch: one array for each number.
 template <class Emf, Precision Real>
 class FaceRecords {
@@ -114,6 +125,11 @@ struct SolveFaces {
       constexpr Index rim = Emf::reconstructs ? R::radius + 1 : 1;
       const Box faces = grid.face_box(axis).grown(rim * (grid.active() - grid.stagger(axis)));
       if (axis < grid.dimensions() && faces.contains(cell)) solve(axis, cell);
+      if (grid.has_hoop_stress(axis) && grid.cell_box().contains(cell)) {
+        const Primitive<Real> w = state.primitive(eos, cell);
+        targets[axis].momentum[0].offer(cell,
+                                        hoop_stress(face_state(w, axis), axis == 1 ? w.by : w.bz));
+      }
     });
   }
 
@@ -169,7 +185,8 @@ struct SolveFaces {
         const auto q =
             stencil_round<R::radius, Real>(cell, [&](int at) { return line[at].each[n]; });
         const bool positive = n == component::density || n == component::energy;
-        return positive ? reconstruct_positive(reconstruct, q) : reconstruct(q);
+        return ends_on(state.grid, axis, face + (cell - ghosts) * unit(axis), reconstruct, q,
+                       positive);
       };
       left.each[n] = ends(ghosts - 1).plus;
       right.each[n] = ends(ghosts).minus;
@@ -215,7 +232,8 @@ struct AssembleEdges {
   /// The two faces of the next axis (side 0), or of the one after, that meet at an edge.
   UCT_KERNEL void gather(int axis, Index3 edge, int side, Face& before, Face& after) const {
     const int normal = next_axis(axis, side + 1);
-    const Index3 step = unit(next_axis(axis, 2 - side));
+    const int along = next_axis(axis, 2 - side);
+    const Index3 step = unit(along);
     typename Records::Carried low{};
     typename Records::Carried high{};
     unrolled<Records::Carried::count>([&](int n) {
@@ -225,8 +243,12 @@ struct AssembleEdges {
                                            : state.field[normal](face);
       };
       if constexpr (Emf::reconstructs) {
-        low.each[n] = reconstruct(stencil_round<R::radius, Real>(-1, at)).plus;
-        high.each[n] = reconstruct(stencil_round<R::radius, Real>(0, at)).minus;
+        const auto ends = [&](int offset) {
+          return ends_on(state.grid, along, edge + offset * step, reconstruct,
+                         stencil_round<R::radius, Real>(offset, at));
+        };
+        low.each[n] = ends(-1).plus;
+        high.each[n] = ends(0).minus;
       } else {
         low.each[n] = at(-1);
         high.each[n] = at(0);
@@ -261,12 +283,15 @@ struct CarryScalar {
     const auto at = [&](int offset) {
       return state.concentration(faces.scalar, cell + offset * unit(axis));
     };
-    const EdgeValues<Real> unbounded = reconstruct(stencil_round<R::radius, Real>(0, at));
+    const EdgeValues<Real> unbounded =
+        ends_on(state.grid, axis, cell, reconstruct, stencil_round<R::radius, Real>(0, at));
     if constexpr (R::radius == 0) {
       return unbounded;
     } else {
       const Stencil<Real, 1> near = stencil_round<1, Real>(0, at);
-      return linear ? Linear<>{}(near) : bounded_ends(unbounded, near);
+      if (linear && state.grid.is_even(axis)) return Linear<>{}(near);
+      return bounded_ends(linear ? ends_on(state.grid, axis, cell, Linear<>{}, near) : unbounded,
+                          near);
     }
   }
 };

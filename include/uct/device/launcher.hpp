@@ -8,6 +8,23 @@ struct IdleFunctor {
   UCT_KERNEL void operator()(Index3 /*at*/) const {}
 };
 
+template <class Functor, Precision Real>
+struct OneLane {
+  Functor functor;
+  UCT_KERNEL void operator()(Index3 at) const { functor(at, Real(1)); }
+};
+
+/// Gives a host's launcher the functors that a CPU would run in batches: see sweep/lanes.hpp.
+template <Precision Real, class Launch>
+struct ByIndex {
+  const Launch& launch;
+
+  template <class Functor>
+  void operator()(const Box& box, const Functor& functor) const {
+    if (!box.empty()) launch(box, OneLane<Functor, Real>{functor});
+  }
+};
+
 }  // namespace uct::detail
 
 namespace uct::device {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <uct/device/launcher.hpp>
+#include <uct/grid/boundaries.hpp>
 #include <uct/sweep/plain_views.hpp>
 
 namespace uct::detail {
@@ -36,6 +37,10 @@ template <Launcher Launch, Precision Real>
 void fill_periodic(const Launch& launch, const StateView<Real>& state) {
   using Copy = detail::CopyImages<Real>;
   detail::require_complete(state, !state.energy.empty(), 0);
+  for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
+    Boundaries{}.require_fit(state.grid, axis);
+    state.walls.set_periodic(axis);
+  }
   const Index ghosts = state.ghosts();
   for (int first = 0; first < state.component_count(); first += Copy::count) {
     Copy copy{state.grid.cells(), {}, {}};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <stdexcept>
 #include <uct/sweep/plain_views.hpp>
 
@@ -14,11 +15,33 @@ struct Report {
   std::int64_t fault = 0;
   /// Whether the last `mark_failing_cells` made a new mark.
   std::int64_t has_fresh_marks = 0;
+  /// 1 over the longest explicit step that `find_diffusion_rate` last found.
+  double diffusion_rate = 0;
+};
+
+/// Memory on the device, which the host owns. Calls that may overlap need one each.
+template <Precision Real = double>
+struct Workspace {
+  std::span<Real> scratch;  // of `Stage::scratch_size`; no call depends on what it held before
+  Report* report = nullptr;
 };
 
 }  // namespace uct::device
 
 namespace uct::detail {
+
+inline void require_on_device(const Grid& grid) {
+  require(grid.is_on_device(),
+          "a device needs its own copy of a stretched or curved grid: call Grid::on_device");
+}
+
+template <Precision Real>
+void require_room(const device::Workspace<Real>& work, const Grid& grid, std::size_t scratch) {
+  require_on_device(grid);
+  require(work.report != nullptr, "a device stage needs a report to write to");
+  require(work.scratch.size() >= scratch, "the scratch holds ", work.scratch.size(),
+          " numbers, but this grid needs ", scratch);
+}
 
 /// Any number of threads may do this at once. One of their values stays, whole.
 UCT_KERNEL void raise_flag(std::int64_t& flag, std::int64_t value) {
@@ -35,6 +58,7 @@ class FaultCode {
   /// Besides the components up to the field.
   static constexpr int scalar = component::scalar(0);
   static constexpr int pressure = scalar + 1;
+  static constexpr int diffusivity = scalar + 2;
 
   UCT_PORTABLE explicit FaultCode(const Grid& grid) : box_(grid.cell_box(most_ghosts)) {}
 
@@ -92,12 +116,16 @@ inline void require_healthy(const Report& report, const Grid& grid) {
   using detail::FaultCode;
   if (report.fault == 0) return;
   const int n = FaultCode::variable(report.fault);
-  const std::string name = n == FaultCode::pressure ? "pressure"
-                           : n == FaultCode::scalar ? "a scalar"
-                                                    : component::name(n);
+  const std::string name = n == FaultCode::pressure      ? "pressure"
+                           : n == FaultCode::scalar      ? "a scalar"
+                           : n == FaultCode::diffusivity ? "a diffusivity"
+                                                         : component::name(n);
   const bool must_be_positive = n == FaultCode::pressure || n == component::density;
   throw std::runtime_error(
-      detail::message(name, must_be_positive ? " is not positive and finite" : " is not finite",
+      detail::message(name,
+                      must_be_positive              ? " is not positive and finite"
+                      : n == FaultCode::diffusivity ? " is negative or not finite"
+                                                    : " is not finite",
                       " in cell ", FaultCode(grid).cell(report.fault) + grid.offset()));
 }
 

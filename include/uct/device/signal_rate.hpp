@@ -16,15 +16,22 @@ class SignalRate {
       : eos_(eos), state_(state), report_(report) {
     detail::require_complete(state, Eos::has_energy, 0);
     detail::require(report != nullptr, "a device stage needs a report to write to");
-    for (int axis = 0; axis < 3; ++axis)
+    detail::require_on_device(state.grid);
+    for (int axis = 0; axis < state.grid.dimensions(); ++axis)
       per_length_[axis] = static_cast<Real>(1 / state.grid.spacing()[axis]);
   }
 
   UCT_KERNEL Real operator()(Index3 cell) const {
     const auto judged = detail::inspect(eos_, state_, cell, report_);
+    const auto& metric = state_.grid.template metric<Real>();
+    Real per_length[3];
+    detail::unrolled<3>([&](int axis) {
+      per_length[axis] =
+          metric.empty() ? per_length_[axis] : metric.product(detail::per_length(axis), cell);
+    });
     return judged.faulty
                ? 0
-               : detail::signal_rate(eos_, judged.w, state_.grid.dimensions(), per_length_);
+               : detail::signal_rate(eos_, judged.w, state_.grid.dimensions(), per_length);
   }
 
  private:
@@ -65,6 +72,14 @@ View<Real> fold(const Launch& launch, const Source& source, const Box& box, Real
   const Box line{{}, {std::min(most, box.size()), 1, 1}};
   launch(line, Fold<Source, Real>{source, box, maxima, line.size()});
   return dense_view(maxima, line);
+}
+
+template <class Launch, class Source, Precision Real>
+void find_maximum(const Launch& launch, const Source& source, const Box& box, Real* scratch,
+                  double* result) {
+  const View<Real> many = fold(launch, source, box, scratch + few_maxima, many_maxima);
+  const View<Real> few = fold(launch, many, many.box(), scratch, few_maxima);
+  fold(launch, few, few.box(), result, 1);
 }
 
 }  // namespace uct::detail

@@ -6,6 +6,7 @@
 #include <uct/device/flux_functors.hpp>
 #include <uct/device/periodic.hpp>
 #include <uct/device/signal_rate.hpp>
+#include <uct/device/source_functors.hpp>
 #include <uct/device/update_functors.hpp>
 #include <uct/grid/diagnostics.hpp>
 #include <uct/grid/fields.hpp>
@@ -34,13 +35,6 @@ struct PlainFirstOrder {
 }  // namespace uct::detail
 
 namespace uct::device {
-
-/// Memory on the device, which the host owns. Calls that may overlap need one each.
-template <Precision Real = double>
-struct Workspace {
-  std::span<Real> scratch;  // of `Stage::scratch_size`; no call depends on what it held before
-  Report* report = nullptr;
-};
 
 /// Its members are those of `Integrator`'s stages, with a launcher first, and have their bits.
 template <EquationOfState Eos, Reconstructor Reconstruction, RiemannSolver<Eos> Solver,
@@ -97,6 +91,7 @@ class Stage {
       launch(corners(grid),
              detail::AssembleEdges<Eos, Reconstruction, Emf, Real>{
                  eos_, reconstructor, emf, plain, {x.edge, y.edge, z.edge}, records});
+      average_on_axis(grid, fluxes.edge[detail::Poles(grid).axial()], launch);
     }
     const bool linear = detail::has_linear_scalars(stepper_, Reconstruction::radius);
     for (std::size_t n = 0; n < state.scalars.size(); ++n)
@@ -115,10 +110,36 @@ class Stage {
   void apply_fluxes(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
                     const State& base, const State& output, double dt, double weight) const {
     const detail::Update<Real> update{&input, &base, &output, nullptr, dt, weight};
-    detail::require_applicable(update, fluxes, Eos::has_energy);
-    launch(corners(input.grid), detail::ApplyFluxes<Real, component::scalar(0)>(update, fluxes, 0));
-    for (int n = component::scalar(0); n < input.component_count(); ++n)
-      launch(input.grid.cell_box(), detail::ApplyFluxes<Real, 1>(update, fluxes, n));
+    apply<0>(launch, update, fluxes);
+  }
+
+  /// The same under gravity. `potential(Vector3)` is called on the device.
+  template <Launcher Launch, Policy Potential>
+  void apply_fluxes(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
+                    const State& base, const State& output, double dt, double weight,
+                    const Potential& potential) const {
+    const detail::Update<Real> update{&input, &base, &output, nullptr, dt, weight};
+    // The density goes last: gravity pulls on the input's, which may be the output's too.
+    apply<1>(launch, update, fluxes);
+    launch(input.grid.cell_box(), detail::AddGravity<Real, Potential>(potential, update, fluxes));
+    launch(input.grid.cell_box(), detail::ApplyFluxes<Real, 1>(update, fluxes, component::density));
+  }
+
+  /// Adds 1 to `tally` in each cell that it changes.
+  template <Launcher Launch>
+  void apply_limits(const Launch& launch, const State& state, const Limits& limits,
+                    const View<Real>& tally) const {
+    detail::require_complete(state, Eos::has_energy, 0);
+    detail::require_on_device(state.grid);
+    detail::require_sound(limits);
+    const Box cells = state.grid.cell_box();
+    detail::require(!tally.empty() && tally.box().contains(cells),
+                    "the tally must cover the cells ", cells);
+    using Apply = detail::ApplyLimits<Eos, Real>;
+    const detail::PlainState plain(state);
+    for (const View<Real>& scalar : state.scalars)
+      launch(cells, Apply{eos_, limits, plain, detail::PlainView(scalar), {}});
+    launch(cells, Apply{eos_, limits, plain, {}, detail::PlainView(tally)});
   }
 
   /// Sets the report's `has_fresh_marks`, since it cannot return a count.
@@ -138,6 +159,7 @@ class Stage {
   void correct_fluxes(const Launch& launch, const State& state, const View<Real>& marks,
                       const FluxView<Real>& fluxes) const {
     detail::require_complete(state, Eos::has_energy, 1);
+    detail::require_on_device(state.grid);
     detail::correct_fluxes(launch,
                            detail::PlainFirstOrder<Eos, Real>{eos_, detail::PlainState(state)},
                            state, marks, fluxes);
@@ -155,11 +177,8 @@ class Stage {
                         const Workspace<Real>& work) const {
     require_room(work, state.grid);
     const SignalRate<Eos, Real> rate(eos_, state, work.report);
-    Real* const scratch = work.scratch.data();
-    const View<Real> many = detail::fold(launch, rate, state.grid.cell_box(),
-                                         scratch + detail::few_maxima, detail::many_maxima);
-    const View<Real> few = detail::fold(launch, many, many.box(), scratch, detail::few_maxima);
-    detail::fold(launch, few, few.box(), &work.report->signal_rate, 1);
+    detail::find_maximum(launch, rate, state.grid.cell_box(), work.scratch.data(),
+                         &work.report->signal_rate);
   }
 
  private:
@@ -167,10 +186,22 @@ class Stage {
 
   static Box corners(const Grid& grid) { return grid.cell_box().extended(grid.active()); }
 
+  /// Every component from `First` on.
+  template <int First, Launcher Launch>
+  static void apply(const Launch& launch, const detail::Update<Real>& update,
+                    const FluxView<Real>& fluxes) {
+    const State& input = *update.input;
+    detail::require_applicable(update, fluxes, Eos::has_energy);
+    detail::require_on_device(input.grid);
+    launch(corners(input.grid),
+           detail::ApplyFluxes<Real, component::scalar(0) - First>(update, fluxes, First));
+    for (int n = component::scalar(0); n < input.component_count(); ++n)
+      launch(input.grid.cell_box(), detail::ApplyFluxes<Real, 1>(update, fluxes, n));
+    set_field_on_axis(*update.output, launch);
+  }
+
   static void require_room(const Workspace<Real>& work, const Grid& grid) {
-    detail::require(work.report != nullptr, "a device stage needs a report to write to");
-    detail::require(work.scratch.size() >= scratch_size(grid), "the scratch holds ",
-                    work.scratch.size(), " numbers, but this grid needs ", scratch_size(grid));
+    detail::require_room(work, grid, scratch_size(grid));
   }
 
   Eos eos_;
@@ -185,7 +216,7 @@ inline double stable_dt(const Report& report, const Grid& grid, std::optional<do
   detail::require_cfl(courant);
   detail::require(detail::is_positive(report.signal_rate), "the report's signal rate is ",
                   report.signal_rate, ": call find_signal_rate, and wait for the device");
-  return courant * grid.dimensions() / report.signal_rate;
+  return courant * grid.dimensions() / (report.signal_rate + report.diffusion_rate);
 }
 
 }  // namespace uct::device

@@ -18,23 +18,33 @@ class NewValue {
     input_ = PlainView(input[n]);
     if (!is_euler(update.weight)) base_ = PlainView((*update.base)[n]);
     weight_ = static_cast<Real>(update.weight);
-    const Terms terms = Terms::of(n, input.grid.dimensions());
+    const Terms terms = Terms::of(n, input.grid);
     for (int t = 0; t < terms.count; ++t) {
       const Term term = terms.each[t];
-      const auto [view, sign] = source_of(fluxes, input.grid, term, n);
-      terms_[t] = {PlainView(view), view.strides()[term.along],
-                   static_cast<Real>(sign * term.scale(input.grid, update.dt))};
+      const auto [view, sign] = source_of(fluxes, input.grid, term);
+      terms_[t] = {PlainView(view),
+                   input.grid.active()[term.along] * view.strides()[term.along],
+                   static_cast<Real>(sign * term.scale(input.grid, update.dt)),
+                   term.weight(false),
+                   term.weight(true),
+                   term.low_sign() < 0};
     }
   }
 
   /// Zero for a component that the state lacks.
-  UCT_KERNEL Real operator()(Index3 at) const {
+  UCT_KERNEL Real operator()(const Metric<Real>& metric, Index3 at) const {
     if (input_.empty()) return 0;
     Real lost = 0;
-    unrolled<3>([&](int t) {
-      if (terms_[t].low.empty()) return;
-      const Real* low = &terms_[t].low(at);
-      const Real loss = terms_[t].scale * (low[terms_[t].step] - low[0]);
+    unrolled<Terms::most>([&](int t) {
+      const Difference& term = terms_[t];
+      if (term.low.empty()) return;
+      const Real* low = &term.low(at);
+      const Real loss =
+          metric.empty()
+              ? term.scale * (low[term.step] - low[0])
+              : metric.product(term.high_weight, at, term.scale) * low[term.step] -
+                    metric.product(term.low_weight, at, term.is_sum ? -term.scale : term.scale) *
+                        low[0];
       lost = t == 0 ? loss : lost + loss;
     });
     return base_.empty() ? input_(at) - lost
@@ -46,10 +56,12 @@ class NewValue {
     PlainView<Real> low;
     Index step = 0;
     Real scale = 0;
+    Weight low_weight, high_weight;
+    bool is_sum = false;
   };
 
   PlainView<Real> input_, base_;
-  Difference terms_[3];
+  Difference terms_[Terms::most];
   Real weight_ = 1;
 };
 
@@ -57,7 +69,8 @@ class NewValue {
 template <Precision Real, int Count>
 class ApplyFluxes {
  public:
-  ApplyFluxes(const Update<Real>& update, const FluxView<Real>& fluxes, int first) {
+  ApplyFluxes(const Update<Real>& update, const FluxView<Real>& fluxes, int first)
+      : metric_(update.input->grid.template metric<Real>()) {
     for (int n = 0; n < Count; ++n) {
       const StateView<Real>& output = *update.output;
       if (output[first + n].empty()) continue;
@@ -70,7 +83,7 @@ class ApplyFluxes {
     const auto holds = [&](int n) { return Box{{}, parts_[n].end}.contains(at); };
     // All loads come before any store, or each would wait for the last.
     Real values[Count];
-    unrolled<Count>([&](int n) { values[n] = holds(n) ? parts_[n].value(at) : 0; });
+    unrolled<Count>([&](int n) { values[n] = holds(n) ? parts_[n].value(metric_, at) : 0; });
     unrolled<Count>([&](int n) {
       if (holds(n)) parts_[n].output(at) = values[n];
     });
@@ -83,6 +96,7 @@ class ApplyFluxes {
     Index3 end;
   };
 
+  Metric<Real> metric_;
   Part parts_[Count];
 };
 
@@ -93,6 +107,8 @@ class MarkFailingCells {
                    const View<Real>& marks, device::Report* report)
       : eos_(eos),
         active_(update.input->grid.active()),
+        metric_(update.input->grid.template metric<Real>()),
+        poles_(update.input->grid),
         marks_(marks, update.input->grid),
         report_(report) {
     for (int n = 0; n < component::scalar(0); ++n) values_[n] = {update, fluxes, n};
@@ -100,11 +116,18 @@ class MarkFailingCells {
 
   UCT_KERNEL void operator()(Index3 cell) const {
     const auto centred = [&](int axis) {
-      const NewValue<Real>& field = values_[component::field(axis)];
-      return (field(cell) + field(cell + active_[axis] * unit(axis))) / 2;
+      const auto moved = [&](Index3 face) {
+        return values_[component::field(axis)](metric_, face);
+      };
+      const auto field = [&](Index3 face) {
+        const bool on_axis = poles_.are_whole() && axis == poles_.normal() && poles_.hold(face);
+        return on_axis ? poles_.field_across(moved, face) : moved(face);
+      };
+      return metric_.centred(axis, cell, field(cell), field(cell + active_[axis] * unit(axis)));
     };
-    const Conserved<Real> u{values_[0](cell), values_[1](cell), values_[2](cell), values_[3](cell),
-                            values_[4](cell), centred(0),       centred(1),       centred(2)};
+    const auto value = [&](int n) { return values_[n](metric_, cell); };
+    const Conserved<Real> u{value(0), value(1),   value(2),   value(3),
+                            value(4), centred(0), centred(1), centred(2)};
     if (!judge_cell(eos_, u, Variables::conserved).faulty || marks_(cell) != 0) return;
     marks_(cell) = 1;
     raise_flag(report_->has_fresh_marks, 1);
@@ -113,6 +136,8 @@ class MarkFailingCells {
  private:
   Eos eos_;
   Index3 active_;
+  Metric<Real> metric_;
+  Poles poles_;
   NewValue<Real> values_[component::scalar(0)];
   HostMarks<Real> marks_;
   device::Report* report_;

@@ -53,6 +53,52 @@ struct Thresholds {
   }
 };
 
+template <Precision Real>
+UCT_KERNEL bool all_finite(const Conserved<Real>& u) {
+  return is_finite(u.rho + u.mx + u.my + u.mz + u.energy + u.bx + u.by + u.bz);
+}
+
+/// Keeps a pressure that is far below the kinetic or magnetic energy from rounding away.
+template <Precision Real>
+UCT_KERNEL Real with_margin(Real energy) {
+  return energy * static_cast<Real>(1 + 16 * epsilon<Real>);
+}
+
+/// A cell within the limits, and which of them it had passed.
+template <Precision Real>
+struct LimitedGas {
+  Primitive<Real> w;
+  bool density, alfven, pressure, speed;
+
+  [[nodiscard]] UCT_KERNEL bool is_changed() const {
+    return density || alfven || pressure || speed;
+  }
+};
+
+/// Added mass is at rest, and brings no heat. A gas with no energy has p = `stiffness` ρ.
+template <Precision Real>
+UCT_KERNEL LimitedGas<Real> within_limits(const Limits& limits, const Primitive<Real>& w,
+                                          bool has_energy, Real stiffness) {
+  const auto least = Thresholds<Real>::of(limits);
+  // Enough for round-off not to take the cell beyond again.
+  constexpr auto margin = static_cast<Real>(1 + 8 * epsilon<Real>);
+  const Real for_field = least.alfven_density(w);
+  const bool alfven = w.rho < for_field;
+  const bool pressure = w.p < least.pressure && (!has_energy || least.pressure > 0);
+  const Real for_pressure = pressure && !has_energy ? least.pressure / stiffness : 0;
+  const Real density =
+      max(max(w.rho, least.density), margin * max(alfven ? for_field : 0, for_pressure));
+  Real slowing = w.rho / density;
+  const Real speeding = least.speeding(w) * square(slowing);
+  if (speeding > 1) slowing /= margin * sqrt(speeding);
+  return {{density, slowing * w.vx, slowing * w.vy, slowing * w.vz, pressure ? least.pressure : w.p,
+           w.bx, w.by, w.bz},
+          w.rho < least.density,
+          alfven,
+          pressure,
+          speeding > 1};
+}
+
 inline void require_sound(const Limits& limits) {
   for (const double least : {limits.min_density, limits.min_pressure})
     require(is_finite(least) && least >= 0,

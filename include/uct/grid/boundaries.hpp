@@ -49,11 +49,13 @@ class Boundaries {
   template <Precision Real>
   void fill_axis(const StateView<Real>& state, int axis) const {
     detail::require_complete(state, !state.energy.empty(), 0);
+    require_fit(state.grid, axis);
     const Index ghosts = state.ghosts();
     const auto [low, high] = axes_[axis];
     if (low != Boundary::user) state.walls.set(axis, false, detail::is_wall(low));
     if (high != Boundary::user) state.walls.set(axis, true, detail::is_wall(high));
     if (low == Boundary::periodic) {
+      state.walls.set_periodic(axis);
       detail::fill_periodic(state, axis, ghosts);
       return;
     }
@@ -66,11 +68,33 @@ class Boundaries {
           detail::require(bool(values), "the inflow at the ", is_high ? "high" : "low", " side of ",
                           "xyz"[axis], " has no values: call set_inflow");
           behind.fill(values, wraps());
+        } else if (kind == Boundary::axis) {
+          behind.fill_across_axis();
         } else if (kind != Boundary::user) {
           behind.fill(kind);
         }
       }
     }
+  }
+
+  /// Refuses sides that the grid cannot have.
+  void require_fit(const Grid& grid, int axis) const {
+    const char* name = axis_name(grid.geometry(), axis);
+    for (const bool high : {false, true}) {
+      const Boundary kind = high ? axes_[axis].high : axes_[axis].low;
+      const bool on_axis = grid.touches_axis(axis, high);
+      detail::require(kind == Boundary::user || on_axis == (kind == Boundary::axis), "the ",
+                      high ? "high" : "low", " side of ", name,
+                      on_axis ? " is the polar axis, so its boundary must be 'axis'"
+                              : " is not the polar axis, so its boundary cannot be 'axis'");
+      if (kind == Boundary::axis) detail::Poles(grid).require_whole();
+    }
+    const bool is_curved =
+        axis != azimuth_of(grid.geometry()) &&
+        (is_angle(grid.geometry(), axis) || (axis == 0 && grid.geometry() != Geometry::cartesian));
+    detail::require(axes_[axis].low != Boundary::periodic || grid.can_be_periodic(axis), name,
+                    is_curved ? " cannot be periodic: choose its boundaries"
+                              : " is stretched and periodic, so make its Axis with periodic()");
   }
 
  private:

@@ -143,6 +143,18 @@ void parallel_for_each_index(const Box& box, const Visit& visit) {
                          [&](const Box& slab, int /*thread*/) { for_each_index(slab, visit); });
 }
 
+namespace detail {
+
+/// That, as the launcher of per-index functors.
+struct OnAllThreads {
+  template <std::invocable<Index3> Visit>
+  void operator()(const Box& box, const Visit& visit) const {
+    parallel_for_each_index(box, visit);
+  }
+};
+
+}  // namespace detail
+
 /// Calls `visit(first index of the row)` for each row along x, on all threads.
 template <std::invocable<Index3> Visit>
 void parallel_for_each_row(const Box& box, const Visit& visit) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <limits>
-#include <uct/grid/grid.hpp>
+#include <uct/grid/poles.hpp>
 
 namespace uct {
 
@@ -9,9 +9,15 @@ namespace uct {
 class Decomposition {
  public:
   /// Cuts `domain` into `count` blocks with the least surface, each wider than `ghosts` along every
-  /// axis that is cut. A non-zero entry of `wanted` fixes the number of blocks along that axis.
+  /// axis that is cut. A non-zero entry of `wanted` fixes the number of blocks along that axis. A
+  /// domain that touches the polar axis is not cut along φ.
   Decomposition(const Grid& domain, Index count, Index ghosts, Index3 wanted = {})
       : domain_(domain) {
+    if (const detail::Poles poles(domain); poles.any()) {
+      detail::require(wanted[poles.azimuth()] <= 1,
+                      "a grid that touches the axis cannot be cut along phi");
+      wanted[poles.azimuth()] = 1;
+    }
     double least = huge<double>;
     for (Index i = 1; i <= count; ++i) {
       for (Index j = 1; i * j <= count; ++j) {

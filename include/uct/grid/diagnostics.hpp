@@ -9,17 +9,21 @@ namespace uct {
 
 template <Precision Real>
 double div_b(const StateView<Real>& state, Index3 cell) {
+  const Grid& grid = state.grid;
   double sum = 0;
-  for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
+  for (int axis = 0; axis < grid.dimensions(); ++axis) {
     const View<Real>& b = state.field[axis];
-    sum += static_cast<double>(b(cell + unit(axis)) - b(cell)) / state.grid.spacing()[axis];
+    const Index3 above = cell + unit(axis);
+    sum += grid.is_uniform()
+               ? static_cast<double>(b(above) - b(cell)) / grid.spacing()[axis]
+               : b(above) * grid.face_area(axis, above) - b(cell) * grid.face_area(axis, cell);
   }
-  return sum;
+  return grid.is_uniform() ? sum : sum / grid.cell_volume(cell);
 }
 
 /// The parts of `max_div_b`, each of which is a maximum over blocks.
 struct DivergenceError {
-  double divergence = 0;  // of abs(div B) times the smallest spacing
+  double divergence = 0;  // of abs(div B) times the cell's smallest width
   double field = 0;       // of abs(B) at cell centres
   Index3 worst_cell{};
 
@@ -29,14 +33,14 @@ struct DivergenceError {
 template <Precision Real>
 DivergenceError divergence_error(const StateView<Real>& state) {
   detail::require_complete(state, !state.energy.empty(), 0);
-  double spacing = state.grid.spacing().x;
-  for (int axis = 1; axis < state.grid.dimensions(); ++axis) {
-    spacing = std::min(spacing, state.grid.spacing()[axis]);
-  }
+
   DivergenceError error;
   double field_squared = 0;
   for_each_index(state.grid.cell_box(), [&](Index3 cell) {
-    const double divergence = std::abs(div_b(state, cell)) * spacing;
+    double width = state.grid.cell_width(0, cell);
+    for (int axis = 1; axis < state.grid.dimensions(); ++axis)
+      width = std::min(width, state.grid.cell_width(axis, cell));
+    const double divergence = std::abs(div_b(state, cell)) * width;
     if (divergence > error.divergence || detail::is_nan(divergence)) {
       error.divergence = divergence;
       error.worst_cell = cell;
@@ -63,7 +67,8 @@ double max_div_b(const StateView<Real>& state, const Maximum& maximum) {
   return DivergenceError{values[0], values[1]}.relative();
 }
 
-/// Integrals over a block. Magnetic energy is that of the cell-centred field.
+/// Integrals over a block. Magnetic energy is that of the cell-centred field. Vectors are summed
+/// by component, so on a curved grid see `angular_momentum`.
 struct Totals {
   double mass = 0;
   Vector3 momentum{};
@@ -100,6 +105,21 @@ class CompensatedSum {
   double lost_ = 0;
 };
 
+/// A uniform grid's one volume is taken out of its sums.
+inline double volume_within_sum(const Grid& grid, Index3 cell) {
+  return grid.is_uniform() ? 1 : grid.cell_volume(cell);
+}
+inline double volume_outside_sum(const Grid& grid) {
+  return grid.is_uniform() ? grid.cell_volume() : 1;
+}
+
+inline double integral(const Grid& grid, FunctionRef<double(Index3)> density) {
+  CompensatedSum sum;
+  for_each_index(grid.cell_box(),
+                 [&](Index3 cell) { sum.add(density(cell) * volume_within_sum(grid, cell)); });
+  return sum.value() * volume_outside_sum(grid);
+}
+
 }  // namespace detail
 
 template <Precision Real>
@@ -112,11 +132,12 @@ Totals totals(const StateView<Real>& state) {
     const Vector3 b{u.bx, u.by, u.bz};
     const double rho = u.rho;
     const auto terms = Totals{rho, m, u.energy, dot(m, m) / (2 * rho), dot(b, b) / 2, b}.as_array();
-    for (std::size_t n = 0; n < terms.size(); ++n) sums[n].add(terms[n]);
+    const double volume = detail::volume_within_sum(state.grid, cell);
+    for (std::size_t n = 0; n < terms.size(); ++n) sums[n].add(terms[n] * volume);
   });
   std::array<double, 10> integrals{};
   for (std::size_t n = 0; n < sums.size(); ++n)
-    integrals[n] = sums[n].value() * state.grid.cell_volume();
+    integrals[n] = sums[n].value() * detail::volume_outside_sum(state.grid);
   return Totals::from_array(integrals);
 }
 
@@ -124,11 +145,24 @@ Totals totals(const StateView<Real>& state) {
 template <Precision Real, std::invocable<Vector3> Potential>
 double potential_energy(const StateView<Real>& state, const Potential& potential) {
   detail::require_complete(state, !state.energy.empty(), 0);
-  detail::CompensatedSum sum;
-  for_each_index(state.grid.cell_box(), [&](Index3 cell) {
-    sum.add(state.density(cell) * potential(state.grid.cell_centre(cell)));
+  return detail::integral(state.grid, [&](Index3 cell) {
+    return state.density(cell) * potential(state.grid.cell_centre(cell));
   });
-  return sum.value() * state.grid.cell_volume();
+}
+
+/// About the z axis, over a block. Cylindrical and spherical grids conserve it to round-off.
+template <Precision Real>
+double angular_momentum(const StateView<Real>& state) {
+  detail::require_complete(state, !state.energy.empty(), 0);
+  const Grid& grid = state.grid;
+  const int phi = azimuth_of(grid.geometry());
+  return detail::integral(grid, [&](Index3 cell) {
+    const Vector3 r = grid.cell_centre(cell);
+    if (grid.geometry() == Geometry::cartesian)
+      return r.x * state.momentum[1](cell) - r.y * state.momentum[0](cell);
+    const detail::Weight arm(of(detail::metric_row::mean_scale, phi));
+    return grid.metric<double>().product(arm, cell) * state.momentum[phi](cell);
+  });
 }
 
 /// Of several blocks. `sum` replaces each value by its sum over all of them.

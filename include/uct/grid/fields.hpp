@@ -70,6 +70,8 @@ FluxView<Real> make_fluxes(const StateView<Real>& state, Allocate&& allocate) {
   }
   for (int axis = 0; axis < 3; ++axis) {
     if (state.grid.has_edges(axis)) fluxes.edge[axis] = allocate(state.grid.edge_box(axis));
+    if (state.grid.has_hoop_stress(axis))
+      fluxes.face[axis].momentum[axis] = allocate(state.grid.cell_box());
   }
   return fluxes;
 }

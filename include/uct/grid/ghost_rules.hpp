@@ -3,6 +3,7 @@
 
 #include <array>
 #include <uct/grid/inflow.hpp>
+#include <uct/grid/poles.hpp>
 
 namespace uct {
 
@@ -23,6 +24,8 @@ enum class Boundary {
   equatorial,
   /// As `reflecting`, but the gas beyond moves against the gas within, whatever the field.
   no_slip,
+  /// R = 0, θ = 0 or θ = π. The ghosts are the cells half a turn away.
+  axis,
 };
 
 struct AxisBoundaries {
@@ -95,7 +98,20 @@ class GhostLayer {
         to_mirror_((1 - 2 * layer) * outward_),
         to_last_cell_(-layer * outward_) {}
 
-  /// Every kind but periodic, user and inflow.
+  void fill_across_axis() const {
+    const Poles poles(state_.grid);
+    state_.for_each_component([&](int n) {
+      const View<Real>& view = state_[n];
+      const auto is_along = [n](int axis) {
+        return n == component::momentum(axis) || n == component::field(axis);
+      };
+      const Real sign = is_along(axis_) || is_along(poles.azimuth()) ? -1 : 1;
+      const Index3 to_source = n == component::field(axis_) ? 2 * to_last_cell_ : to_mirror_;
+      visit(n, [&](Index3 at) { view(at) = sign * view(poles.opposite(at + to_source)); });
+    });
+  }
+
+  /// Every kind but periodic, user, inflow and axis.
   void fill(Boundary kind) const {
     const bool mirror = is_wall(kind) || kind == Boundary::equatorial;
     const Index3 to_source = mirror ? to_mirror_ : to_last_cell_;
@@ -116,6 +132,7 @@ class GhostLayer {
     });
 
     visit(component::density, [&](Index3 at) {
+      if (!mirror && !state_.grid.is_uniform()) close_cell(at);
       if (kind == Boundary::reflecting) tie_lines(at);
       if (kind == Boundary::diode) turn_back(at);
       if (state_.energy.empty()) return;
@@ -146,16 +163,7 @@ class GhostLayer {
       });
     }
     visit(component::density, [&](Index3 at) {
-      double spread = 0;
-      for (const int axis : across)
-        spread += (state_.field[axis](at + grid.stagger(axis)) - state_.field[axis](at)) /
-                  grid.spacing()[axis];
-      const Index3 outer = outward_[axis_] > 0 ? at + outward_ : at;
-      const View<Real>& normal = state_.field[axis_];
-      normal(outer) =
-          normal(outer - outward_) -
-          static_cast<Real>(static_cast<double>(outward_[axis_]) * grid.spacing()[axis_] * spread);
-
+      close_cell(at);
       const InflowState given = inflow(grid.cell_centre(image(at)));
       const Conserved<Real> old = state_.conserved(at);
       const Conserved<double> u = inflow.conserved(given.fluid, {old.bx, old.by, old.bz});
@@ -174,6 +182,33 @@ class GhostLayer {
   void visit(int n, const Visit& each) const {
     const Index at = outward_[axis_] < 0 ? -layer_ : side_ + layer_ - 1 + state_.stagger(n)[axis_];
     parallel_for_each_index(boundary_span(state_, n, axis_, ghosts_).slab(axis_, at, at + 1), each);
+  }
+
+  /// Sets the outer face of a ghost so that div B = 0 in it. Where ghosts close in on the axis that
+  /// would focus the field without bound, so there it is copied.
+  void close_cell(Index3 ghost) const {
+    const Grid& grid = state_.grid;
+    const Index3 outer = outward_[axis_] > 0 ? ghost + outward_ : ghost;
+    const View<Real>& normal = state_.field[axis_];
+    const auto sign = static_cast<double>(outward_[axis_]);
+    double spread = 0;
+    for (const int axis : {next_axis(axis_), next_axis(axis_, 2)}) {
+      const View<Real>& b = state_.field[axis];
+      const Index3 above = ghost + grid.stagger(axis);
+      spread += grid.is_uniform() ? (b(above) - b(ghost)) / grid.spacing()[axis]
+                                  : b(above) * grid.face_area(axis, above) -
+                                        b(ghost) * grid.face_area(axis, ghost);
+    }
+    const Real inner = normal(outer - outward_);
+    if (grid.is_uniform()) {
+      normal(outer) = inner - static_cast<Real>(sign * grid.spacing()[axis_] * spread);
+      return;
+    }
+    const double inner_area = grid.face_area(axis_, outer - outward_);
+    const double area = grid.face_area(axis_, outer);
+    normal(outer) = area > inner_area / 2
+                        ? static_cast<Real>((inner * inner_area - sign * spread) / area)
+                        : inner;
   }
 
   [[nodiscard]] bool is_odd(Boundary kind, int n) const {

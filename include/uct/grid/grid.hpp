@@ -2,44 +2,23 @@
 
 #include <array>
 #include <cmath>
+#include <span>
 #include <uct/core/error.hpp>
 #include <uct/grid/box.hpp>
+#include <uct/grid/metric_tables.hpp>
 #include <vector>
 
 namespace uct {
 
-/// A position or a vector in the axes of the grid.
-struct Vector3 {
-  double x = 0, y = 0, z = 0;
-
-  UCT_PORTABLE constexpr double& operator[](int axis) { return axis == 0 ? x : axis == 1 ? y : z; }
-  UCT_PORTABLE constexpr double operator[](int axis) const {
-    return axis == 0 ? x : axis == 1 ? y : z;
-  }
-
-  friend constexpr bool operator==(Vector3, Vector3) = default;
-  friend UCT_PORTABLE constexpr Vector3 operator+(Vector3 a, Vector3 b) {
-    return {a.x + b.x, a.y + b.y, a.z + b.z};
-  }
-  friend UCT_PORTABLE constexpr Vector3 operator-(Vector3 a, Vector3 b) {
-    return {a.x - b.x, a.y - b.y, a.z - b.z};
-  }
-  friend UCT_PORTABLE constexpr Vector3 operator*(double s, Vector3 a) {
-    return {s * a.x, s * a.y, s * a.z};
-  }
-  friend UCT_PORTABLE constexpr double dot(Vector3 a, Vector3 b) {
-    return a.x * b.x + a.y * b.y + a.z * b.z;
-  }
-};
-
-/// A uniform Cartesian grid, or one block of it. Indices are local to the block; positions come
-/// from global indices, so they have the same bits however the domain is cut.
+/// A grid, or one block of it. Indices are local to the block; positions and weights come from
+/// global indices, so they have the same bits however the domain is cut.
 class Grid {
  public:
   Grid() = default;
 
-  /// One, two or three cell counts give a grid of that many dimensions. Other axes have one cell of
-  /// unit width, centred on zero.
+  /// Uniform and Cartesian. One, two or three cell counts give a grid of that many dimensions.
+  /// Other
+  /// axes have one cell of unit width, centred on zero.
   Grid(const std::vector<Index>& cells, Vector3 lower, Vector3 upper)
       : dimensions_(static_cast<int>(cells.size())) {
     detail::require(dimensions_ >= 1 && dimensions_ <= 3, "a grid has 1 to 3 dimensions, not ",
@@ -61,6 +40,60 @@ class Grid {
     detail::require(total < 0x1p50, "a grid of ", total, " cells is too large to index");
   }
 
+  /// One `Axis` for each dimension. An angle that the grid lacks goes all the way round.
+  [[gnu::cold]] Grid(Geometry geometry, std::vector<Axis> axes) {
+    detail::require(!axes.empty() && axes.size() <= 3, "a grid has 1 to 3 dimensions, not ",
+                    axes.size());
+    detail::make_sound(geometry, axes);
+    std::vector<Index> cells;
+    Vector3 lower;
+    Vector3 upper;
+    for (int axis = 0; axis < std::ssize(axes); ++axis) {
+      cells.push_back(axes[axis].cells());
+      lower[axis] = axes[axis].lower();
+      upper[axis] = axes[axis].upper();
+    }
+    *this = Grid(cells, lower, upper);
+    geometry_ = geometry;
+    if (geometry != Geometry::cartesian || !std::ranges::all_of(axes, &Axis::is_even))
+      tabulate(axes);
+  }
+
+  /// Evenly spaced in each coordinate.
+  Grid(Geometry geometry, const std::vector<Index>& cells, Vector3 lower, Vector3 upper)
+      : Grid(geometry, Grid(cells, lower, upper).axes(upper)) {}
+
+  /// The same block, in a domain whose cells are all cut in half along every axis.
+  [[nodiscard]] Grid refined() const {
+    const Index3 twice = active() + Index3{1, 1, 1};
+    const auto doubled = [&](Index3 n) { return Index3{2 * n.i, twice.j * n.j, twice.k * n.k}; };
+    Grid fine = *this;
+    if (is_uniform()) {
+      fine.domain_cells_ = doubled(domain_cells_);
+      for (int axis = 0; axis < dimensions_; ++axis) fine.spacing_[axis] /= 2;
+    } else {
+      fine = Grid(geometry_, halved_axes());
+    }
+    return fine.block({doubled(offset_), doubled(offset_ + cells_)});
+  }
+
+  /// The same grid for a device stage. `copy(std::span<const T>)` returns a pointer to a lasting
+  /// copy, in the device's memory, of some doubles or floats. A uniform grid needs none.
+  template <class Copy>
+  [[nodiscard]] Grid on_device(Copy&& copy) const {
+    Grid placed = *this;
+    placed.is_placed_ = true;
+    for (int axis = 0; !is_uniform() && axis < 3; ++axis) {
+      const auto size =
+          static_cast<std::size_t>(detail::metric_row::count * doubles_.pitches[axis]);
+      const Index before = detail::metric_margin + offset_[axis];
+      placed.doubles_.origins[axis] =
+          copy(std::span(doubles_.origins[axis] - before, size)) + before;
+      placed.floats_.origins[axis] = copy(std::span(floats_.origins[axis] - before, size)) + before;
+    }
+    return placed;
+  }
+
   /// The part of the domain that holds the given global cells.
   [[nodiscard]] Grid block(const Box& global_cells) const {
     detail::require(!global_cells.empty() && Box{{}, domain_cells_}.contains(global_cells),
@@ -69,21 +102,67 @@ class Grid {
     Grid part = *this;
     part.offset_ = global_cells.lower;
     part.cells_ = global_cells.extents();
+    for (int axis = 0; !is_uniform() && axis < 3; ++axis) {
+      part.doubles_.origins[axis] += part.offset_[axis] - offset_[axis];
+      part.floats_.origins[axis] += part.offset_[axis] - offset_[axis];
+    }
     return part;
   }
 
+  [[nodiscard]] UCT_PORTABLE Geometry geometry() const { return geometry_; }
+  /// Whether it is Cartesian, with one spacing along each axis.
+  [[nodiscard]] UCT_PORTABLE bool is_uniform() const { return doubles_.empty(); }
+  /// Whether all cells along `axis` are alike: evenly spaced, and neither a radius nor θ.
+  [[nodiscard]] UCT_PORTABLE bool is_even(int axis) const { return !has(uneven_, axis); }
+  [[nodiscard]] bool can_be_periodic(int axis) const { return is_even(axis) || has(wraps_, axis); }
+  [[nodiscard]] bool is_on_device() const { return is_uniform() || is_placed_; }
+  /// Whether one side of this block is R = 0, θ = 0 or θ = π.
+  [[nodiscard]] UCT_PORTABLE bool touches_axis(int axis, bool high) const {
+    return high ? has(high_poles_, axis) && offset_[axis] + cells_[axis] == domain_cells_[axis]
+                : has(low_poles_, axis) && offset_[axis] == 0;
+  }
   [[nodiscard]] UCT_PORTABLE int dimensions() const { return dimensions_; }
   [[nodiscard]] UCT_PORTABLE Index3 cells() const { return cells_; }
   [[nodiscard]] UCT_PORTABLE Index3 domain_cells() const { return domain_cells_; }
   /// The global index of this block's cell 0.
   [[nodiscard]] UCT_PORTABLE Index3 offset() const { return offset_; }
+  /// In coordinates. On a stretched axis, it is the mean.
   [[nodiscard]] UCT_PORTABLE Vector3 spacing() const { return spacing_; }
   [[nodiscard]] UCT_PORTABLE Vector3 domain_lower() const { return lower_; }
   [[nodiscard]] UCT_PORTABLE double domain_length(int axis) const {
     return spacing_[axis] * static_cast<double>(domain_cells_[axis]);
   }
+  /// Of a uniform grid. On any other, name the cell.
   [[nodiscard]] UCT_PORTABLE double cell_volume() const {
     return spacing_.x * spacing_.y * spacing_.z;
+  }
+  [[nodiscard]] UCT_PORTABLE double cell_volume(Index3 cell) const {
+    return is_uniform() ? cell_volume() : measure(detail::metric_row::volume, cell);
+  }
+  [[nodiscard]] UCT_PORTABLE double face_area(int axis, Index3 face) const {
+    return is_uniform() ? spacing_[next_axis(axis)] * spacing_[next_axis(axis, 2)]
+                        : measure(of(detail::metric_row::area, axis), face);
+  }
+  [[nodiscard]] UCT_PORTABLE double edge_length(int axis, Index3 edge) const {
+    return is_uniform() ? spacing_[axis] : measure(of(detail::metric_row::length, axis), edge);
+  }
+  /// The length that sets Δt: the volume over the mean of the two areas.
+  [[nodiscard]] UCT_PORTABLE double cell_width(int axis, Index3 cell) const {
+    return is_uniform() ? spacing_[axis] : 1 / doubles_.product(detail::per_length(axis), cell);
+  }
+  /// The coordinate of face `n` along `axis`.
+  [[nodiscard]] UCT_PORTABLE double face_position(int axis, Index n) const {
+    return is_uniform() ? lower_[axis] + static_cast<double>(offset_[axis] + n) * spacing_[axis]
+                        : doubles_.row(axis, detail::metric_row::face)[n];
+  }
+  /// The index, in this block, of the domain's cell that holds a coordinate or is nearest to it.
+  [[nodiscard]] Index cell_at(int axis, double coordinate) const {
+    Index first = -offset_[axis];
+    for (Index end = first + domain_cells_[axis]; end - first > 1;) {
+      const Index middle = first + (end - first) / 2;
+      (coordinate < face_position(axis, middle) ? end : first) = middle;
+    }
+    return first;
   }
 
   /// 1 along each axis of the grid, 0 along the others.
@@ -97,6 +176,11 @@ class Grid {
     return dimensions_ == 3 || (dimensions_ == 2 && axis == 2);
   }
 
+  /// Whether `axis` is an angle that the grid lacks.
+  [[nodiscard]] UCT_PORTABLE bool has_hoop_stress(int axis) const {
+    return axis >= dimensions_ && is_angle(geometry_, axis);
+  }
+
   [[nodiscard]] UCT_PORTABLE Box cell_box(Index ghosts = 0) const {
     return Box{{}, cells_}.grown(ghosts * active());
   }
@@ -107,19 +191,92 @@ class Grid {
     return cell_box().extended(active() - stagger(axis));
   }
 
+  /// Its centroid.
   [[nodiscard]] UCT_PORTABLE Vector3 cell_centre(Index3 cell) const { return position(cell, {}); }
   [[nodiscard]] UCT_PORTABLE Vector3 face_centre(int axis, Index3 face) const {
     return position(face, stagger(axis));
   }
   [[nodiscard]] UCT_PORTABLE Vector3 edge_centre(int axis, Index3 edge) const {
-    return position(edge, active() - stagger(axis));
+    Vector3 point = position(edge, active() - stagger(axis));
+    if (!is_even(axis))
+      point[axis] = (face_position(axis, edge[axis]) + face_position(axis, edge[axis] + 1)) / 2;
+    return point;
+  }
+
+  /// For the library's kernels.
+  template <Precision Real>
+  [[nodiscard]] UCT_KERNEL const detail::Metric<Real>& metric() const {
+    if constexpr (std::same_as<Real, float>) {
+      return floats_;
+    } else {
+      return doubles_;
+    }
   }
 
   friend bool operator==(const Grid&, const Grid&) = default;
 
  private:
+  static UCT_PORTABLE bool has(unsigned axes, int axis) { return (axes >> axis & 1) != 0; }
+
+  [[nodiscard]] UCT_PORTABLE double measure(int row, Index3 at) const {
+    return doubles_.product(detail::Weight(row), at);
+  }
+
+  [[nodiscard]] std::vector<Axis> axes(Vector3 upper) const {
+    std::vector<Axis> all;
+    for (int axis = 0; axis < dimensions_; ++axis)
+      all.push_back(Axis::uniform(cells_[axis], lower_[axis], upper[axis]));
+    return all;
+  }
+
+  [[nodiscard]] std::vector<Axis> halved_axes() const {
+    std::vector<Axis> all;
+    for (int axis = 0; axis < dimensions_; ++axis) {
+      std::vector<double> faces;
+      const auto face = [&](Index n) { return face_position(axis, n - offset_[axis]); };
+      for (Index n = 0; n <= 2 * domain_cells_[axis]; ++n)
+        faces.push_back((face(n / 2) + face((n + 1) / 2)) / 2);
+      all.emplace_back(std::move(faces));
+      if (has(wraps_, axis)) all.back() = all.back().periodic();
+    }
+    return all;
+  }
+
+  void tabulate(std::vector<Axis>& axes) {
+    using std::numbers::pi;
+    const bool spherical = geometry_ == Geometry::spherical;
+    for (int axis = 0; axis < 3; ++axis) {
+      const bool is_theta = spherical && axis == 1;
+      const bool is_radius = geometry_ != Geometry::cartesian && axis == 0;
+      const unsigned bit = 1U << axis;
+      if (axis >= dimensions_) {
+        const double half = is_angle(geometry_, axis) ? pi : 0.5;
+        axes.push_back(Axis::uniform(1, is_theta ? 0 : -half, half));
+        lower_[axis] = axes[axis].lower();
+        spacing_[axis] = half - lower_[axis];
+      } else {
+        if (is_theta || is_radius || !axes[axis].is_even()) uneven_ |= bit;
+        if (axes[axis].wraps()) wraps_ |= bit;
+        if ((spherical ? is_theta : is_radius) && axes[axis].lower() == 0) low_poles_ |= bit;
+        if (is_theta && axes[axis].upper() == pi) high_poles_ |= bit;
+      }
+      const auto& table = detail::table_of(geometry_, axis, axes[axis], axis >= dimensions_);
+      doubles_.origins[axis] = table.doubles() + detail::metric_margin;
+      floats_.origins[axis] = table.floats() + detail::metric_margin;
+      doubles_.pitches[axis] = floats_.pitches[axis] = detail::AxisTable::pitch(cells_[axis]);
+    }
+  }
+
   [[nodiscard]] UCT_PORTABLE Vector3 position(Index3 at, Index3 staggered) const {
     Vector3 result;
+    if (!is_uniform()) {
+      for (int axis = 0; axis < 3; ++axis) {
+        const int row =
+            staggered[axis] != 0 ? detail::metric_row::face : detail::metric_row::centre;
+        result[axis] = doubles_.along(axis, row, at);
+      }
+      return result;
+    }
     for (int axis = 0; axis < dimensions_; ++axis) {
       const auto halves = static_cast<double>(2 * (offset_[axis] + at[axis]) + 1 - staggered[axis]);
       result[axis] = lower_[axis] + halves / 2 * spacing_[axis];
@@ -133,6 +290,11 @@ class Grid {
   Index3 offset_{};
   Vector3 lower_{-0.5, -0.5, -0.5};
   Vector3 spacing_{1, 1, 1};
+  Geometry geometry_ = Geometry::cartesian;
+  unsigned uneven_ = 0, wraps_ = 0, low_poles_ = 0, high_poles_ = 0;  // a bit for each axis
+  bool is_placed_ = false;
+  detail::Metric<double> doubles_;
+  detail::Metric<float> floats_;
 };
 
 }  // namespace uct

@@ -2,45 +2,102 @@
 #pragma once
 
 #include <concepts>
-#include <uct/grid/state_view.hpp>
+#include <uct/grid/poles.hpp>
 
 namespace uct {
 
 template <class F>
 concept VectorField = std::is_invocable_r_v<Vector3, const F&, Vector3>;
 
-/// B = `uniform` + curl A, with A sampled at the midpoints of edges: div B vanishes to round-off.
-template <Precision Real, VectorField Potential>
-void set_field_from_potential(const StateView<Real>& state, const Potential& potential,
-                              Vector3 uniform = {}) {
-  const Grid& grid = state.grid;
-  detail::require_complete(state, !state.energy.empty(), 0);
-  const auto derivative = [&](int of, int along, Index3 at) {
+/// The mean over a face of curl A, where `potential(axis, edge)` is A along that edge. It is zero
+/// on a face with no area.
+inline double curl(const Grid& grid, int axis, Index3 face,
+                   detail::FunctionRef<double(int, Index3)> potential) {
+  const auto derivative = [&](int of, int along) {
     if (along >= grid.dimensions()) return 0.0;
-    const Vector3 high = potential(grid.edge_centre(of, at + unit(along)));
-    const Vector3 low = potential(grid.edge_centre(of, at));
-    return (high[of] - low[of]) / grid.spacing()[along];
+    const Index3 above = face + unit(along);
+    if (grid.is_uniform())
+      return (potential(of, above) - potential(of, face)) / grid.spacing()[along];
+    // An edge of no length is not sampled: A may be singular there.
+    const auto circulation = [&](Index3 edge) {
+      const double length = grid.edge_length(of, edge);
+      return length == 0 ? 0 : length * potential(of, edge);
+    };
+    const double area = grid.face_area(axis, face);
+    return area == 0 ? 0 : (circulation(above) - circulation(face)) / area;
   };
+  const int a = next_axis(axis);
+  const int b = next_axis(axis, 2);
+  const double right_handed = derivative(b, a) - derivative(a, b);
+  return grid.geometry() == Geometry::cylindrical_rz ? -right_handed : right_handed;
+}
+
+namespace detail {
+
+template <Precision Real, std::invocable<int, Index3> Value>
+void set_faces(const StateView<Real>& state, const Value& value) {
+  require_complete(state, !state.energy.empty(), 0);
+  const Poles poles(state.grid);
   for (int axis = 0; axis < 3; ++axis) {
-    const int a = next_axis(axis);
-    const int b = next_axis(axis, 2);
-    for_each_index(grid.face_box(axis), [&](Index3 at) {
-      const double curl = derivative(b, a, at) - derivative(a, b, at);
-      state.field[axis](at) = static_cast<Real>(uniform[axis] + curl);
+    const auto rounded = [&](Index3 face) { return static_cast<Real>(value(axis, face)); };
+    for_each_index(state.grid.face_box(axis), [&](Index3 face) {
+      const bool on_axis = axis == poles.normal() && poles.hold(face);
+      state.field[axis](face) = on_axis ? poles.field_across(rounded, face) : rounded(face);
     });
   }
 }
 
-/// Samples B itself. Use it only where no component varies along its own axis.
+/// Of a uniform field with the Cartesian components `b`. It does not depend on z.
+inline Vector3 uniform_potential(Geometry geometry, Vector3 point, Vector3 b) {
+  const Vector3 r = to_cartesian(geometry, point);
+  return components_at(geometry, point, {-b.z * r.y / 2, b.z * r.x / 2, b.x * r.y - b.y * r.x});
+}
+
+}  // namespace detail
+
+/// B = `uniform` + curl A, with A sampled at the midpoints of edges: div B vanishes to round-off. A
+/// has the components of the grid, and `uniform` has Cartesian ones on every grid. Levels of
+/// refinement fit each other if each cuts its edges into `pieces` as long as those of the finest.
+template <Precision Real, VectorField Potential>
+void set_field_from_potential(const StateView<Real>& state, const Potential& potential,
+                              Vector3 uniform = {}, int pieces = 1) {
+  const Grid& grid = state.grid;
+  detail::require(pieces > 0, "an edge cannot be cut into ", pieces, " pieces");
+  const Geometry geometry = grid.geometry();
+  const bool curved = geometry != Geometry::cartesian;
+  const bool is_radial = geometry == Geometry::spherical && grid.dimensions() == 1;
+  detail::require(!grid.has_hoop_stress(azimuth_of(geometry)) ||
+                      uniform == Vector3{0, 0, is_radial ? 0 : uniform.z},
+                  is_radial ? "a uniform field does not have the symmetry of a sphere"
+                            : "on a grid that lacks phi, a uniform field must lie along z");
+  const auto sample = [&](int axis, Vector3 point) -> double {
+    const Vector3 own = potential(point);
+    return curved ? own[axis] + detail::uniform_potential(geometry, point, uniform)[axis]
+                  : own[axis];
+  };
+  const auto on_edge = [&](int axis, Index3 edge) {
+    Vector3 point = grid.edge_centre(axis, edge);
+    if (pieces == 1 || axis >= grid.dimensions()) return sample(axis, point);
+    double sum = 0;
+    for (int n = 0; n < pieces; ++n) {
+      point[axis] = std::lerp(grid.face_position(axis, edge[axis]),
+                              grid.face_position(axis, edge[axis] + 1), (n + 0.5) / pieces);
+      sum += sample(axis, point);
+    }
+    return sum / pieces;
+  };
+  detail::set_faces(state, [&](int axis, Index3 face) {
+    return (curved ? 0 : uniform[axis]) + curl(grid, axis, face, on_edge);
+  });
+}
+
+/// Samples B itself. Use it only where no component's flux varies along its own axis.
 template <Precision Real, VectorField Field>
 void set_field(const StateView<Real>& state, const Field& field) {
-  detail::require_complete(state, !state.energy.empty(), 0);
-  for (int axis = 0; axis < 3; ++axis) {
-    for_each_index(state.grid.face_box(axis), [&](Index3 at) {
-      const Vector3 b = field(state.grid.face_centre(axis, at));
-      state.field[axis](at) = static_cast<Real>(b[axis]);
-    });
-  }
+  detail::set_faces(state, [&](int axis, Index3 face) {
+    const Vector3 b = field(state.grid.face_centre(axis, face));
+    return b[axis];
+  });
 }
 
 /// The gas at a point. An isothermal gas ignores `pressure`.

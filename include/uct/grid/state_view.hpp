@@ -54,10 +54,10 @@ struct Components {
 
 namespace detail {
 
-/// Which sides of a block are conducting walls.
+/// Which sides of a block are conducting walls, and which axes are known to be periodic.
 class Walls {
  public:
-  [[nodiscard]] bool any() const { return sides_ != 0; }
+  [[nodiscard]] UCT_PORTABLE bool any() const { return sides_ != 0; }
   [[nodiscard]] UCT_PORTABLE bool at(int axis, bool high) const {
     return (sides_ & bit(axis, high)) != 0;
   }
@@ -65,12 +65,17 @@ class Walls {
     sides_ = is_wall ? sides_ | bit(axis, high) : sides_ & ~bit(axis, high);
   }
 
+  [[nodiscard]] UCT_PORTABLE bool wraps(int axis) const {
+    return (periodic_ & bit(axis, false)) != 0;
+  }
+  void set_periodic(int axis) { periodic_ |= bit(axis, false); }
+
  private:
   static UCT_PORTABLE unsigned bit(int axis, bool high) {
     return 1U << (2 * axis + (high ? 1 : 0));
   }
 
-  unsigned sides_ = 0;
+  unsigned sides_ = 0, periodic_ = 0;
 };
 
 }  // namespace detail
@@ -118,9 +123,10 @@ struct StateView : Components<Real> {
     return least;
   }
 
-  /// The mean of a cell's two faces.
+  /// From a cell's two faces: their mean, or on a curved axis their interpolation to the centroid.
   [[nodiscard]] Real centred_field(int axis, Index3 cell) const {
-    return (this->field[axis](cell) + this->field[axis](cell + grid.stagger(axis))) / 2;
+    const View<Real>& faces = this->field[axis];
+    return grid.metric<Real>().centred(axis, cell, faces(cell), faces(cell + grid.stagger(axis)));
   }
 
   [[nodiscard]] Conserved<Real> conserved(Index3 cell) const {
@@ -149,7 +155,8 @@ struct StateView : Components<Real> {
 
 /// Fluxes through faces, in the axes of the grid, and emfs along edges. Any view may be empty or
 /// cover only part of the block: a sweep fills whatever it is given. In 1D and 2D, an emf that has
-/// no edges of its own lies on faces, and may stand in for the flux of a field.
+/// no edges of its own lies on faces, and may stand in for the flux of a field. An angle that
+/// the grid lacks has one flux, in cells: that of its own momentum, which is the hoop stress.
 template <Precision Real = double>
 struct FluxView {
   std::array<Components<Real>, 3> face;

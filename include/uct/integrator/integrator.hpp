@@ -2,7 +2,7 @@
 
 #include <memory>
 #include <uct/grid/primitive_view.hpp>
-#include <uct/integrator/time_stepper.hpp>
+#include <uct/integrator/split_steps.hpp>
 #include <uct/repair/flux_correction.hpp>
 
 namespace uct {
@@ -23,8 +23,7 @@ class Integrator {
 
   template <EquationOfState Eos>
   explicit Integrator(const Scheme<Eos, Real, Lanes>& scheme, Options<Real> options = {})
-      : stepper_(
-            std::make_unique<detail::TimeStepper<Lanes>>(scheme.kernels(), std::move(options))) {}
+      : Integrator(scheme.kernels(), std::move(options), {}, {}) {}
 
   /// The layers of ghosts that a state needs.
   [[nodiscard]] int ghosts() const { return stepper_->kernels().ghosts(); }
@@ -74,6 +73,9 @@ class Integrator {
   /// The first half of a stage: fills `fluxes` from a state whose ghosts the caller has filled.
   void compute_fluxes(const State& state, const FluxView<Real>& fluxes) {
     require_usable(state, ghosts());
+    detail::require(
+        !options().diffusion.make,
+        "options.diffusion is for whole steps: between the halves of a stage, use DiffusiveFluxes");
     detail::require_recordable(state, fluxes);
     const bool healthy = stepper_->team().sweep({{&state}, {&fluxes, 1}}).input_is_healthy;
     if (stepper_->blocks().max(std::array{healthy ? 0.0 : 1.0})[0] > 0)
@@ -107,10 +109,8 @@ class Integrator {
   /// alone, unless `marks` has a layer of ghosts there, filled with the next block's.
   void correct_fluxes(const State& state, const View<Real>& marks, const FluxView<Real>& fluxes) {
     require_usable(state, 1);
-    const auto on_all_threads = [](const Box& box, const auto& functor) {
-      parallel_for_each_index(box, functor);
-    };
-    detail::correct_fluxes(on_all_threads, FirstOrder{stepper_->gas(), state}, state, marks,
+
+    detail::correct_fluxes(detail::OnAllThreads{}, FirstOrder{stepper_->gas(), state}, state, marks,
                            fluxes);
   }
 
@@ -144,19 +144,27 @@ class Integrator {
  private:
   friend class ShearingBox<Real, Lanes>;
 
+  Integrator(const detail::SchemeKernels<Lanes>& kernels, Options<Real> options,
+             detail::BackgroundShear shear, detail::MatchedSides<Real> sides)
+      : stepper_(std::make_unique<detail::TimeStepper<Lanes>>(kernels, std::move(options), shear)),
+        sides_(std::move(sides)) {}
+
   detail::Attempt attempt(const State& state, double time, double dt, detail::Caution caution) {
     detail::require_step(time, dt);
     require_usable(state, ghosts());
     for (const FluxView<Real>& fluxes : options().recorded_fluxes)
       detail::require_recordable(state, fluxes);
     if (!checked_) check(state, time);
-    return stepper_->attempt(state, time, dt, caution);
+    if (stepper_->diffusion() == nullptr) return stepper_->attempt(state, time, dt, caution);
+    return detail::attempt_with_diffusion(*stepper_, sides_, state, time, dt, caution);
   }
 
   [[nodiscard]] bool has_energy() const { return stepper_->kernels().gas.has_energy; }
 
   void require_usable(const State& state, Index layers) const {
     detail::require_complete(state, has_energy(), layers);
+    detail::require(state.grid.is_uniform() || !options().energy_correction,
+                    "the energy correction needs a uniform Cartesian grid");
     detail::require(options().mass_fractions <= std::ssize(state.scalars), "there are ",
                     options().mass_fractions, " mass fractions, but the state has ",
                     state.scalars.size(), " scalars");
@@ -176,6 +184,7 @@ class Integrator {
   };
 
   std::unique_ptr<detail::TimeStepper<Lanes>> stepper_;
+  detail::MatchedSides<Real> sides_;
   bool checked_ = false;
 };
 

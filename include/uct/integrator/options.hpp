@@ -10,6 +10,7 @@
 #include <uct/grid/boundaries.hpp>
 #include <uct/integrator/steppers.hpp>
 #include <uct/repair/repairs.hpp>
+#include <uct/sweep/added_terms.hpp>
 #include <vector>
 
 namespace uct {
@@ -67,6 +68,8 @@ struct Options {
   std::function<void(const StateView<Real>&)> equilibrium{};
   /// The first so many scalars sum to the density.
   int mass_fractions = 0;
+  /// Give it a `uct::Diffusion`. It is for whole steps; stages have `DiffusiveFluxes`.
+  detail::AddedTermsMaker<Real> diffusion{};
 };
 
 struct StepReport {

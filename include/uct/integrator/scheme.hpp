@@ -41,8 +41,12 @@ class Scheme {
   Scheme& use_reconstructor(const R& reconstructor) {
     static_assert(R::radius <= detail::max_radius,
                   "the integrator takes stencils of up to 9 cells");
-    kernels_.reconstructor = {R::radius, [reconstructor](const auto&... rows) {
+    kernels_.reconstructor = {R::radius,
+                              [reconstructor](const auto&... rows) {
                                 detail::reconstruct_row<Lanes>(reconstructor, rows...);
+                              },
+                              [reconstructor](const auto&... rows) {
+                                detail::reconstruct_uneven_row<Lanes>(reconstructor, rows...);
                               }};
     return *this;
   }

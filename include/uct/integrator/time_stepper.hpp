@@ -23,7 +23,7 @@ class TimeStepper {
   using Real = RealOf<T>;
   using State = StateView<Real>;
 
-  TimeStepper(const SchemeKernels<T>& kernels, Options<Real> options)
+  TimeStepper(const SchemeKernels<T>& kernels, Options<Real> options, BackgroundShear shear)
       : options_(checked(std::move(options))),
         gas_(kernels.point_gas),
         blocks_{options_.max_over_blocks},
@@ -33,7 +33,11 @@ class TimeStepper {
         ladder_(team_, gas_, blocks_,
                 {options_.flux_correction, options_.pressure_repair, options_.floors,
                  options_.limits, options_.mass_fractions, bool(options_.potential)}),
-        gravity_(options_.potential) {}
+        gravity_(options_.potential) {
+    if (options_.diffusion.make)
+      diffusion_ = options_.diffusion.make(
+          {gas_.primitive, blocks_.maximum, team_.corrects_energy(), shear});
+  }
 
   Team<T>& team() { return team_; }
   Ladder<T>& ladder() { return ladder_; }
@@ -41,6 +45,18 @@ class TimeStepper {
   [[nodiscard]] const RowKernels<T>& kernels() const { return team_.kernels(); }
   [[nodiscard]] const Options<Real>& options() const { return options_; }
   [[nodiscard]] const PointGas<Real>& gas() const { return gas_; }
+
+  [[nodiscard]] AddedTerms<Real>* diffusion() const { return diffusion_.get(); }
+
+  /// Δt over its limit of stability.
+  [[nodiscard]] double safety(const Grid& grid) const {
+    return std::min(1.0, cfl(grid) * grid.dimensions());
+  }
+
+  void fill_ghosts(const State& state, double time) const {
+    state.walls = {};
+    options_.boundary(state, time);
+  }
 
   /// Room for a state like this one, which is free between steps.
   const State& spare_register(const State& state) {
@@ -79,7 +95,9 @@ class TimeStepper {
   }
 
   /// Unless it is done, the interior of `state` is left as it was, on an exception too.
-  Attempt attempt(const State& state, double time, double dt, Caution caution) {
+  Attempt attempt(const State& state, double time, double dt, Caution caution,
+                  AddedTerms<Real>* terms = nullptr) {
+    Poles(state.grid).require_whole();
     size_registers(state);
     prepare_forces(state.grid, time);
     fill_ghosts(state, time);
@@ -92,7 +110,7 @@ class TimeStepper {
     const std::span<const RungeKuttaStage> all = stages(options_.stepper);
     const State& free_register = registers_[(all.size() - 1) % 2];
     ladder_.start_step(state);
-    Step step{state, time, dt, caution};
+    Step step{state, time, dt, caution, terms};
     const State* input = &state;
     for (std::size_t n = 0; n + 1 < all.size(); ++n) {
       const State* output = &registers_[n % 2];
@@ -107,6 +125,7 @@ class TimeStepper {
     const State& state;
     double time, dt;
     Caution caution;
+    AddedTerms<Real>* terms;
     Repairs repairs{};
     bool written = false;  // the output of the stage at hand
   };
@@ -144,6 +163,7 @@ class TimeStepper {
       const double dt = update.weight * step.dt;
       if (gravity_) gravity_.add(team_, update.input->density, recorded_.back(), output, dt);
       if (options_.equilibrium) equilibrium_.cancel_drift(team_, output, dt);
+      if (step.terms != nullptr) step.terms->add_source(output, dt);
       if (options_.source) options_.source({*update.input, output, time, dt});
     };
     const auto ghosts = [&] { fill_ghosts(output, next_time); };
@@ -152,6 +172,10 @@ class TimeStepper {
     if (options_.equilibrium)
       job.sweep.flux_errors = &equilibrium_.start_stage(team_, *update.input);
     if (options_.source || options_.equilibrium || gravity_) job.add_source = source;
+    if (step.terms != nullptr) {
+      step.terms->prepare(*update.input);
+      job.sweep.added_terms = step.terms;
+    }
     if (!last) {
       job.inflow_rate = inflow;
       job.sweep.least_rate = 0.999 * highest_safe_rate(step);
@@ -202,11 +226,6 @@ class TimeStepper {
            (verdict.scalars_in_bounds && verdict.signal_rate <= highest_safe_rate(step));
   }
 
-  void fill_ghosts(const State& state, double time) const {
-    state.walls = {};
-    options_.boundary(state, time);
-  }
-
   /// The signal rate in the ghosts that touch the sides of the domain.
   double inflow_rate(const State& state, Caution caution) {
     const Grid& grid = state.grid;
@@ -234,7 +253,7 @@ class TimeStepper {
     return cfl(grid) * grid.dimensions() / signal_rate;
   }
 
-  /// With gravity's limit, and the user's own.
+  /// With the limits of gravity and diffusion, and the user's own.
   double limited_dt(double signal_rate, const State& state, double time) {
     const Grid& grid = state.grid;
     if (!std::exchange(has_warned_, true) && grid.offset() == Index3{})
@@ -242,6 +261,11 @@ class TimeStepper {
     if (gravity_) {
       gravity_.prepare(grid);
       signal_rate = std::max(signal_rate, blocks_.max(std::array{gravity_.fall_rate()})[0]);
+    }
+    if (diffusion_ && diffusion_->stepping() != DiffusionStepping::rkl2) {
+      const double rate = diffusion_->rate(state);
+      if (diffusion_->stepping() == DiffusionStepping::explicit_stages || rate <= 2 * signal_rate)
+        signal_rate += rate;
     }
     const double dt = cfl_dt(signal_rate, grid);
     if (!options_.max_dt) return dt;
@@ -270,6 +294,7 @@ class TimeStepper {
   Ladder<T> ladder_;
   Gravity<T> gravity_;
   Equilibrium<T> equilibrium_;
+  std::unique_ptr<AddedTerms<Real>> diffusion_;
   std::vector<FluxView<Real>> recorded_;  // under gravity: the user's, then its mass fluxes
   Layout layout_;
   std::array<Fields<Real>, 2> registers_;

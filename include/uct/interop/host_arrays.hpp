@@ -49,8 +49,7 @@ void copy_to_upper_faces(const Launch& launch, const StateView<Real>& state) {
 
 template <Precision Real>
 void copy_to_upper_faces(const StateView<Real>& state) {
-  copy_to_upper_faces([](const Box& box, const auto& copy) { parallel_for_each_index(box, copy); },
-                      state);
+  copy_to_upper_faces(detail::OnAllThreads{}, state);
 }
 
 /// Which of an array's own indices is x: the first, as in a(i, j, k), or the last, as in a(k, j,

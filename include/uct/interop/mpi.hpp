@@ -27,6 +27,7 @@ class MpiDomain {
   MpiDomain(MPI_Comm communicator, const Grid& domain, const Boundaries& boundaries, Index ghosts,
             Index3 ranks = {})
       : parts_(domain, size_of(communicator), ghosts, ranks), boundaries_(boundaries) {
+    for (int axis = 0; axis < domain.dimensions(); ++axis) boundaries.require_fit(domain, axis);
     MPI_Comm_dup(communicator, &communicator_);
     MPI_Comm_rank(communicator_, &rank_);
     grid_ = parts_.block(rank_);
@@ -78,6 +79,7 @@ class MpiDomain {
     const int below = neighbour(axis, -1);
     const int above = neighbour(axis, +1);
     exchange(state, axis, below, above);
+    if (boundaries_[axis].low == Boundary::periodic) state.walls.set_periodic(axis);
     boundaries_.joined(axis, below != MPI_PROC_NULL, above != MPI_PROC_NULL).fill_axis(state, axis);
   }
 

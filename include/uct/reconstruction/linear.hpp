@@ -1,7 +1,7 @@
 #pragma once
 
 #include <concepts>
-#include <uct/reconstruction/reconstructor.hpp>
+#include <uct/reconstruction/spacing.hpp>
 
 namespace uct {
 
@@ -11,11 +11,22 @@ UCT_KERNEL T minmod(T a, T b) {
   return clamp(T(0), min(a, b), max(a, b));
 }
 
-/// Maps the differences behind and ahead of a cell to the change from its centre to its end.
+/// Maps the differences behind and ahead of a cell to the change from its centre to its end. It may
+/// also have a form that takes the two reaches of a `Spacing`, and keeps within them.
 template <class L>
 concept SlopeLimiter = Policy<L> && requires(const L limiter, double difference) {
   { limiter.half_slope(difference, difference) } -> std::same_as<double>;
 };
+
+namespace detail {
+
+/// minmod(change, behind, ahead), for a change that has their sign if they share one.
+template <Number T>
+UCT_KERNEL T within_reach(T change, T behind, T ahead) {
+  return clamp(change, min(max(behind, ahead), T(0)), max(min(behind, ahead), T(0)));
+}
+
+}  // namespace detail
 
 /// Roe (1986).
 struct Minmod {
@@ -34,15 +45,31 @@ struct VanLeer {
     const T b = abs(ahead);
     return minmod(behind, ahead) * (max(a, b) / max(a + b, T(tiny<T>)));
   }
+
+  /// Mignone (2014), equation 37, which by itself overshoots beside a much narrower cell.
+  template <Number T>
+  UCT_KERNEL T half_slope(T behind, T ahead, T reach_behind, T reach_ahead) const {
+    const T larger = max(max(abs(behind), abs(ahead)), T(tiny<T>));
+    const T a = abs(behind) / larger;
+    const T b = abs(ahead) / larger;
+    const T below = square(a - b) + 2 * (reach_behind + reach_ahead) * (a * b);
+    const T factor = (reach_ahead * a + reach_behind * b) / max(below, T(tiny<T>));
+    return detail::within_reach(minmod(behind, ahead) * factor, reach_behind * behind,
+                                reach_ahead * ahead);
+  }
 };
 
 /// van Leer (1977). This is the paper's "piecewise linear".
 struct MonotonizedCentral {
   template <Number T>
   UCT_KERNEL T half_slope(T behind, T ahead) const {
-    const T lowest = min(max(behind, ahead), T(0));
-    const T highest = max(min(behind, ahead), T(0));
-    return clamp((behind + ahead) / 4, lowest, highest);
+    return detail::within_reach((behind + ahead) / 4, behind, ahead);
+  }
+
+  /// Mignone (2014), equation 38.
+  template <Number T>
+  UCT_KERNEL T half_slope(T behind, T ahead, T reach_behind, T reach_ahead) const {
+    return detail::within_reach((behind + ahead) / 4, reach_behind * behind, reach_ahead * ahead);
   }
 };
 
@@ -55,6 +82,21 @@ struct Linear {
   UCT_KERNEL EdgeValues<T> operator()(const Stencil<T, radius>& q) const {
     const T change = limiter.half_slope(q[0] - q[-1], q[1] - q[0]);
     return {q[0] - change, q[0] + change};
+  }
+
+  template <Number T>
+  UCT_KERNEL EdgeValues<T> operator()(const Stencil<T, radius>& q,
+                                      const Spacing<T, radius>& s) const {
+    const T behind = s.per_gap[0] * (q[0] - q[-1]);
+    const T ahead = s.per_gap[1] * (q[1] - q[0]);
+    T change;
+    if constexpr (requires { limiter.half_slope(behind, ahead, behind, ahead); }) {
+      change = limiter.half_slope(behind, ahead, s.reach_behind, s.reach_ahead);
+    } else {
+      change = detail::within_reach(limiter.half_slope(behind, ahead), s.reach_behind * behind,
+                                    s.reach_ahead * ahead);
+    }
+    return {q[0] - s.minus * change, q[0] + s.plus * change};
   }
 };
 

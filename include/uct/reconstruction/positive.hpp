@@ -20,4 +20,20 @@ UCT_KERNEL EdgeValues<T> reconstruct_positive(const R& reconstruct,
   return ends;
 }
 
+/// The same on an uneven axis. A slope that is limited to reach zero can round past it.
+template <Reconstructor R, Number T>
+UCT_KERNEL EdgeValues<T> reconstruct_spaced(const R& reconstruct, const Stencil<T, R::radius>& q,
+                                            const Spacing<T, R::radius>& spacing, bool positive) {
+  const EdgeValues<T> ends = reconstruct_spaced(reconstruct, q, spacing);
+  if constexpr (R::radius > 0) {
+    const MaskOf<T> overshoots = min(ends.minus, ends.plus) <= T(0);
+    if (positive && any(overshoots)) [[unlikely]] {
+      const EdgeValues<T> safe =
+          Linear<Minmod>{}(Stencil<T, 1>{q[-1], q[0], q[1]}, spacing.nearest());
+      return {select(overshoots, safe.minus, ends.minus), select(overshoots, safe.plus, ends.plus)};
+    }
+  }
+  return ends;
+}
+
 }  // namespace uct

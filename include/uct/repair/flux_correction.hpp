@@ -2,6 +2,7 @@
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
+#include <uct/grid/poles.hpp>
 #include <uct/sweep/plain_views.hpp>
 #include <uct/sweep/point_formulas.hpp>
 
@@ -55,7 +56,8 @@ struct CorrectFluxes {
           marks.touch(at, unit(axis)))
         targets[axis].store(at, scheme.flux(axis, at));
       if (!targets[axis].edge.empty() && grid.edge_box(axis).contains(at) &&
-          marks.touch(at, unit(next_axis(axis)), unit(next_axis(axis, 2))))
+          marks.touch(at, unit(next_axis(axis)), unit(next_axis(axis, 2))) &&
+          !(axis == Poles(grid).axial() && Poles(grid).hold(at)))
         targets[axis].edge(at) = scheme.emf(axis, at);
     });
   }

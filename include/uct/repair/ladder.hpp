@@ -167,8 +167,9 @@ class Ladder {
     constexpr int a_few_steps = 12;
     wary_stages_ = a_few_steps;
     if (rules_.flux_correction) {
-      // A source, or a change for the sake of scalars, can reach beyond the tiles.
-      const bool local = !job_->add_source && output().scalars.empty();
+      // A source, a change for the sake of scalars, or the axis can reach beyond the tiles.
+      const bool local =
+          !job_->add_source && output().scalars.empty() && !Poles(output().grid).any();
       sweep_until_settled([&](const Box& box) { look(output(), box, first_order); }, local,
                           [&] { complete_sweep(); });
       const Verdict verdict = examine();

@@ -16,7 +16,8 @@ inline Repairs resolve_pressure_in_single(const StateView<double>& state) {
     const double least = 8 * epsilon<float> * state.energy(cell);
     if (!(std::abs(heat) < least)) return;
     state.energy(cell) += least - heat;
-    repairs += {.pressure_repair = 1, .energy_added = (least - heat) * state.grid.cell_volume()};
+    repairs +=
+        {.pressure_repair = 1, .energy_added = (least - heat) * state.grid.cell_volume(cell)};
   });
   return repairs;
 }

@@ -9,15 +9,9 @@
 namespace uct::detail {
 
 template <Precision Real>
-bool all_finite(const Conserved<Real>& u) {
-  return is_finite(u.rho + u.mx + u.my + u.mz + u.energy + u.bx + u.by + u.bz);
-}
-
-/// The margin keeps a pressure that is far below the kinetic or magnetic energy from rounding away.
-template <Precision Real>
 Real energy_at(const PointGas<Real>& gas, Primitive<Real> w, double pressure) {
   w.p = static_cast<Real>(pressure);
-  return gas.to_conserved(w).energy * static_cast<Real>(1 + 16 * epsilon<Real>);
+  return with_margin(gas.to_conserved(w).energy);
 }
 
 /// Where truncation errors of the kinetic and magnetic energy have swallowed the heat, gives a cell
@@ -37,7 +31,7 @@ Repairs repair_pressure(const PointGas<Real>& gas, const StateView<Real>& before
   }
   state.energy(cell) = energy_at(gas, gas.primitive(state, cell), std::max(pressure, 0.0));
   const double added = static_cast<double>(state.energy(cell)) - u.energy;
-  return {.pressure_repair = 1, .energy_added = added * state.grid.cell_volume()};
+  return {.pressure_repair = 1, .energy_added = added * state.grid.cell_volume(cell)};
 }
 
 /// Lifts a faulty cell to the floors. A cell that is not finite is beyond help, and stays as it is.
@@ -64,8 +58,8 @@ Repairs apply_floors(const PointGas<Real>& gas, const Floors& floors, const Stat
   return repairs;
 }
 
-/// Brings a finite cell within the limits, if they bound what is wrong with it. Added mass is at
-/// rest, is of the cell's composition in `before` if it has none left, and brings no heat.
+/// Brings a finite cell within the limits, if they bound what is wrong with it. If it has no mass
+/// left, it gets the composition that it had `before`.
 template <Precision Real>
 Repairs apply_limits(const PointGas<Real>& gas, const Limits& limits, const StateView<Real>& before,
                      const StateView<Real>& state, Index3 cell) {
@@ -73,44 +67,33 @@ Repairs apply_limits(const PointGas<Real>& gas, const Limits& limits, const Stat
   const Conserved<Real> u = state.conserved(cell);
   const bool emptied = u.rho <= 0;
   if (!all_finite(u) || (emptied && limits.min_density == 0)) return repairs;
-  const auto least = Thresholds<Real>::of(limits);
-  // Enough for round-off not to take the cell beyond again.
-  constexpr auto margin = static_cast<Real>(1 + 8 * epsilon<Real>);
-  Primitive<Real> w =
-      emptied ? Primitive<Real>{u.rho, 0, 0, 0, gas.primitive(before, cell).p, u.bx, u.by, u.bz}
-              : gas.primitive(state, cell);
-
   const bool has_energy = !state.energy.empty();
-  const Real for_pressure = has_energy ? 0 : least.pressure / gas.bulk_modulus(1, 0);
-  const Real for_field = least.alfven_density(w);
-  repairs.density_limit = w.rho < least.density;
-  repairs.alfven_limit = w.rho < for_field;
-  repairs.pressure_limit =
-      has_energy ? least.pressure > 0 && w.p < least.pressure : w.p < least.pressure;
-  const Real density =
-      std::max({w.rho, least.density, repairs.alfven_limit ? margin * for_field : 0,
-                repairs.pressure_limit ? margin * for_pressure : 0});
-  Real slowing = w.rho / density;
-  if (const Real speeding = least.speeding(w) * square(slowing); speeding > 1) {
-    repairs.speed_limit = 1;
-    slowing /= margin * std::sqrt(speeding);
-  }
+  const auto [w, by_density, by_field, by_pressure, by_speed] = within_limits(
+      limits,
+      emptied ? Primitive<Real>{u.rho, 0, 0, 0, gas.primitive(before, cell).p, u.bx, u.by, u.bz}
+              : gas.primitive(state, cell),
+      has_energy, gas.bulk_modulus(1, 0));
+  const Real density = w.rho;
+  repairs = {.density_limit = by_density,
+             .pressure_limit = by_pressure,
+             .speed_limit = by_speed,
+             .alfven_limit = by_field};
   if (repairs.total() == 0) return repairs;
 
   const StateView<Real>& donor = emptied ? before : state;
   for (std::size_t n = 0; n < state.scalars.size(); ++n)
     state.scalars[n](cell) = donor.scalars[n](cell) * (density / donor.density(cell));
-  w = {density, slowing * w.vx, slowing * w.vy, slowing * w.vz, w.p, w.bx, w.by, w.bz};
+
   const Conserved<Real> limited = gas.to_conserved(w);
   state.density(cell) = density;
   state.momentum[0](cell) = limited.mx;
   state.momentum[1](cell) = limited.my;
   state.momentum[2](cell) = limited.mz;
-  repairs.mass_added = (static_cast<double>(density) - u.rho) * state.grid.cell_volume();
+  repairs.mass_added = (static_cast<double>(density) - u.rho) * state.grid.cell_volume(cell);
   if (!has_energy) return repairs;
-  state.energy(cell) = energy_at(gas, w, repairs.pressure_limit ? least.pressure : w.p);
+  state.energy(cell) = with_margin(limited.energy);
   repairs.energy_added =
-      (static_cast<double>(state.energy(cell)) - u.energy) * state.grid.cell_volume();
+      (static_cast<double>(state.energy(cell)) - u.energy) * state.grid.cell_volume(cell);
   return repairs;
 }
 

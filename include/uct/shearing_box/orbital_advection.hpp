@@ -16,6 +16,7 @@ class OrbitalAdvection {
 
   void operator()(const StateView<Real>& from, const StateView<Real>& to, double dt) {
     const Grid& grid = from.grid;
+    detail::require(grid.is_uniform(), "orbital advection needs a uniform Cartesian grid");
     detail::require(grid.dimensions() > 1 && grid.cells().j == grid.domain_cells().j,
                     "orbital advection needs a grid of 2 or 3 dimensions that is not cut along y");
     detail::require(is_finite(shear_.rate() * dt), "cannot shear at the rate ", shear_.rate(),

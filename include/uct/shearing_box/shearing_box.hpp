@@ -30,7 +30,8 @@ class ShearingBox {
                                  shifted_, shear, with_vertical(links, options))
                            : nullptr),
         advect_(shear),
-        integrator_(scheme, connect(options, with_vertical(links, options))) {}
+        integrator_(scheme.kernels(), connect(options, with_vertical(links, options)),
+                    {shear.rate(), shear.orbital_axis()}, matched_sides()) {}
 
   [[nodiscard]] Fields<Real> make_fields() const { return {grid_, layout_}; }
   [[nodiscard]] double stable_dt(const State& state, double time = 0) {
@@ -97,6 +98,7 @@ class ShearingBox {
   }
 
   static Grid checked(const Grid& block, const Shear& shear) {
+    detail::require(block.is_uniform(), "a shearing box needs a uniform Cartesian grid");
     detail::require(block.dimensions() > 1, "a shearing box needs 2 or 3 dimensions");
     const bool upright = shear.plane == ShearPlane::xz;
     detail::require(!upright || block.dimensions() == 2,
@@ -113,6 +115,12 @@ class ShearingBox {
   void require_fits(const State& state) const {
     detail::require(state.grid.cells() == grid_.cells(), "the box was built for ", grid_.cells(),
                     " cells, not ", state.grid.cells());
+  }
+
+  [[nodiscard]] detail::MatchedSides<Real> matched_sides() const {
+    if (!slides()) return {};
+    return {boundary_->recorded(),
+            [sides = boundary_.get()](const Stage<Real>& stage) { sides->match_fluxes(stage); }};
   }
 
   /// Whether the two sides in x slide past each other.

@@ -13,6 +13,8 @@ struct ConservedRows {
   std::array<Patch<const Real>, 5> fluid;
   std::array<Patch<const Real>, 3> low_face, high_face;
   Variables variables = Variables::conserved;
+  const Metric<Real>* metric = nullptr;
+  Index3 first;  // the index of their first cell
 };
 
 /// What a look at some cells finds.
@@ -37,6 +39,7 @@ template <Number T, EquationOfState Eos, std::invocable<CheckedCell<T>, Index, I
 UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows, PatchShape shape,
                            const Visit& visit) {
   const Variables variables = rows.variables;
+  const bool is_uniform = rows.metric->empty();
   bool healthy = true;
   for (Index j = 0; j < shape.rows; ++j) {
     const auto row_of = [j]<std::size_t... N>(const auto& patches, std::index_sequence<N...>) {
@@ -48,13 +51,23 @@ UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows,
     for_each_batch<T>(shape.length, [&](Index i) {
       const auto at = [i](const RealOf<T>* row) { return load<T>(row + i); };
       const std::array low_face{at(low[0]), at(low[1]), at(low[2])};
-      const auto centred = [&](int axis) { return (low_face[axis] + at(high[axis])) / 2; };
+      std::array<T, 3> b;
+      const auto centre_by = [&](const Metric<RealOf<T>>& metric) {
+        const auto centred = [&](int axis) {
+          return metric.centred(axis, rows.first + Index3{i, j}, low_face[axis], at(high[axis]));
+        };
+        b = {centred(0), centred(1), centred(2)};
+      };
+      if (is_uniform) [[likely]] {
+        centre_by({});
+      } else {
+        centre_by(*rows.metric);
+      }
       const T energy = Eos::has_energy ? at(fluid[component::energy]) : T(0);
-      const JudgedCell<T> cell =
-          judge_cell(eos,
-                     Conserved<T>{at(fluid[0]), at(fluid[1]), at(fluid[2]), at(fluid[3]), energy,
-                                  centred(0), centred(1), centred(2)},
-                     variables);
+      const JudgedCell<T> cell = judge_cell(eos,
+                                            Conserved<T>{at(fluid[0]), at(fluid[1]), at(fluid[2]),
+                                                         at(fluid[3]), energy, b[0], b[1], b[2]},
+                                            variables);
       Primitive<T> w = cell.w;
       const MaskOf<T> faulty = cell.faulty;
       if (any(faulty)) [[unlikely]] {
@@ -87,8 +100,7 @@ RealOf<T> largest_lane(T values) {
   return *std::max_element(lanes.begin(), lanes.end());
 }
 
-/// Above `signal_rate`, round-off included, since cf² ≤ cs² + vA². Axes that the grid lacks have a
-/// `per_length` of zero.
+/// Above `signal_rate`, round-off included, since cf² ≤ cs² + vA².
 template <EquationOfState Eos, Number T>
 UCT_KERNEL T rate_bound(const Eos& eos, const Primitive<T>& w, const T* per_length) {
   const T modulus = eos.bulk_modulus(w.rho, w.p) + (square(w.bx) + square(w.by) + square(w.bz));
@@ -105,16 +117,23 @@ UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>&
                                   const Limits* limits, double known_rate) {
   const int dimensions = grid.dimensions();
   const Vector3 spacing = grid.spacing();
-  const std::array per_length{T(1 / spacing.x), T(dimensions > 1 ? 1 / spacing.y : 0),
-                              T(dimensions > 2 ? 1 / spacing.z : 0)};
+  const bool is_uniform = grid.is_uniform();
+  std::array per_width{T(1 / spacing.x), T(dimensions > 1 ? 1 / spacing.y : 0),
+                       T(dimensions > 2 ? 1 / spacing.z : 0)};
   const auto thresholds = limits == nullptr ? Thresholds<T>{} : Thresholds<T>::of(*limits);
   bool within_limits = true;
   T fastest = std::min(known_rate, huge<T>);
   const bool healthy =
       read_cells<T>(eos, rows, shape, [&](const CheckedCell<T>& cell, Index i, Index j) {
+        if (!is_uniform) [[unlikely]] {
+          const auto along = [&](int axis) {
+            return rows.metric->template product<T>(per_length(axis), rows.first + Index3{i, j});
+          };
+          per_width = {along(0), along(1), along(2)};
+        }
         // The roots of the exact rate are spared where it cannot be the largest.
-        if (any(rate_bound(eos, cell.w, per_length.data()) > fastest)) {
-          const T rate = signal_rate(eos, cell.w, dimensions, per_length.data());
+        if (any(rate_bound(eos, cell.w, per_width.data()) > fastest)) {
+          const T rate = signal_rate(eos, cell.w, dimensions, per_width.data());
           fastest = max(fastest, select(cell.faulty, T(0), rate));
         }
         MaskOf<T> flagged = cell.faulty;

@@ -55,6 +55,8 @@ class CellReader {
   ConservedRows<Real> rows_of(const StateView<Real>& state, const Box& patch) {
     ConservedRows<Real> rows;
     rows.variables = state.variables;
+    rows.metric = &state.grid.template metric<Real>();
+    rows.first = patch.lower;
     rows.fluid[component::density] = stager_.read(state.density, patch);
     if (!state.energy.empty()) rows.fluid[component::energy] = stager_.read(state.energy, patch);
     for (int axis = 0; axis < 3; ++axis) {

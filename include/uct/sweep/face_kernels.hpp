@@ -6,6 +6,7 @@
 #include <span>
 #include <uct/emf/emf_averager.hpp>
 #include <uct/reconstruction/positive.hpp>
+#include <uct/sweep/host_rows.hpp>
 #include <uct/sweep/lookahead.hpp>
 #include <uct/sweep/point_formulas.hpp>
 
@@ -49,6 +50,55 @@ UCT_ROW_KERNEL void reconstruct_row(const R reconstruct, const StencilRows<RealO
       reconstruct_quantity<T, true>(reconstruct, rows, transfer, shape, points);
     } else {
       reconstruct_quantity<T, false>(reconstruct, rows, transfer, shape, points);
+    }
+  }
+}
+
+/// Whole lines of a band, along an axis whose cells differ.
+template <Precision Real>
+struct UnevenLines {
+  const Metric<Real>* metric;
+  int axis;
+  Index3 first;  // the index at `column`
+  Index column, length, count, pitch;
+};
+
+template <Number T, Reconstructor R>
+UCT_ROW_KERNEL void reconstruct_uneven_row(const R reconstruct, const StencilRows<RealOf<T>>& rows,
+                                           std::span<const Transfer> transfers,
+                                           const UnevenLines<RealOf<T>> lines) {
+  constexpr int radius = R::radius;
+  const Metric<RealOf<T>> metric = *lines.metric;
+  const auto run_line = [&]<int... N>(Index column, const auto& spacing_at,
+                                      std::integer_sequence<int, N...> /*each*/) {
+    for (const Transfer transfer : transfers) {
+      const std::array from{rows.records[N] + transfer.from * lines.pitch + column...};
+      RealOf<T>* minus = rows.minus + transfer.to * lines.pitch + column;
+      RealOf<T>* plus = rows.plus + transfer.to * lines.pitch + column;
+      for_each_batch<T>(lines.length, [&](Index i) {
+        const Stencil<T, radius> q{{load<T>(from[N] + i)...}};
+        const EdgeValues<T> ends =
+            reconstruct_spaced(reconstruct, q, spacing_at(i), transfer.positive);
+        store(minus + i, ends.minus);
+        store(plus + i, ends.plus);
+      });
+    }
+  };
+  constexpr std::make_integer_sequence<int, 2 * radius + 1> points;
+  for (Index j = 0; j < lines.count; ++j) {
+    const Index column = lines.column + j * lines.length;
+    if (lines.axis == 0) {
+      const auto spacing_at = [&](Index i) {
+        return spacing_from<T, radius>([&](int row, int offset) {
+          return load<T>(metric.row(0, row) + lines.first.i + offset + i);
+        });
+      };
+      run_line(column, spacing_at, points);
+    } else {
+      const Index at = (lines.first + Index3{0, j})[lines.axis];
+      const auto spacing = spacing_from<T, radius>(
+          [&](int row, int offset) { return T(metric.row(lines.axis, row)[at + offset]); });
+      run_line(column, [&](Index /*i*/) { return spacing; }, points);
     }
   }
 }
@@ -219,6 +269,15 @@ UCT_ROW_KERNEL void scalar_flux_row(const FaceRows<RealOf<T>> rows, int scalars,
 template <Number T>
 UCT_KERNEL Tangent<T> centred_induction_flux(const RealOf<T>* cell, int axis, Columns<T> at) {
   return induction_flux(load_cell(cell, axis, at), load_row(cell, component::field(axis), at));
+}
+
+template <Number T>
+UCT_ROW_KERNEL void hoop_stress_row(const RealOf<T>* cells, int axis, RowShape shape,
+                                    RealOf<T>* fluxes) {
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    store_row(fluxes, face_row::of(component::momentum(axis), axis), at,
+              hoop_stress(load_cell(cells, axis, at), load_row(cells, component::field(axis), at)));
+  });
 }
 
 template <Precision Real>

@@ -1,9 +1,9 @@
-// A fixed potential Φ. The gas gains what the mass that crosses each face loses in Φ, so E + ρΦ is
-// conserved as exactly as mass is, and gas that does not move is not heated.
+// Samples a potential on a block, and applies it a patch at a time.
 #pragma once
 
 #include <functional>
 #include <uct/grid/fields.hpp>
+#include <uct/sweep/gravity_formulas.hpp>
 #include <uct/sweep/team.hpp>
 
 namespace uct::detail {
@@ -14,26 +14,28 @@ struct GravityRows {
   Patch<const Real> low_potential, high_potential, low_flux, high_flux;
 };
 
-/// `scale` is Δt/Δ. With no `energy`, it needs no fluxes.
+/// With no `energy`, it needs no fluxes.
 template <Number T>
 UCT_ROW_KERNEL void gravity_rows(const GravityRows<RealOf<T>>& faces,
                                  Patch<const RealOf<T>> potential, Patch<const RealOf<T>> density,
-                                 Patch<RealOf<T>> momentum, Patch<RealOf<T>> energy, double scale,
-                                 PatchShape shape) {
+                                 Patch<RealOf<T>> momentum, Patch<RealOf<T>> energy,
+                                 const Pull<RealOf<T>> pull, Index3 first, PatchShape shape) {
   for (Index j = 0; j < shape.rows; ++j) {
     const auto at = [j](Patch<const RealOf<T>> patch, Index i) {
       return load<T>(patch.row(j) + i);
     };
     replace_row<T>(momentum.row(j), shape.length, [&](Index i) {
-      return at(momentum, i) -
-             T(scale) * at(density, i) * (at(faces.high_potential, i) - at(faces.low_potential, i));
+      return at(momentum, i) - pull.lost_momentum(first + Index3{i, j}, at(density, i),
+                                                  at(faces.low_potential, i),
+                                                  at(faces.high_potential, i));
     });
     if (energy.first == nullptr) continue;
     replace_row<T>(energy.row(j), shape.length, [&](Index i) {
       const T centre = at(potential, i);
       return at(energy, i) -
-             T(scale) * (at(faces.low_flux, i) * (centre - at(faces.low_potential, i)) +
-                         at(faces.high_flux, i) * (at(faces.high_potential, i) - centre));
+             pull.lost_energy(first + Index3{i, j},
+                              at(faces.low_flux, i) * (centre - at(faces.low_potential, i)),
+                              at(faces.high_flux, i) * (at(faces.high_potential, i) - centre));
     });
   }
 }
@@ -81,7 +83,7 @@ class Gravity {
         }
         const Patch<Real> momentum = stager.read(output.momentum[axis], patch);
         gravity_rows<T>(rows, stager.read(centres_, patch), stager.read(density, patch), momentum,
-                        energy, dt / grid_.spacing()[axis], shape_of<T>(patch));
+                        energy, {grid_, axis, dt}, patch.lower, shape_of<T>(patch));
         stager.write_back(momentum, output.momentum[axis], patch);
         if (!output.energy.empty()) stager.write_back(energy, output.energy, patch);
       }
@@ -115,7 +117,7 @@ class Gravity {
         const double low = faces_[axis](cell);
         const double high = faces_[axis](cell + unit(axis));
         pulls_[axis] = pulls_[axis] || low != centres(cell) || high != centres(cell);
-        sum += std::abs(high - low) / square(grid.spacing()[axis]);
+        sum += std::abs(high - low) / square(grid.cell_width(axis, cell));
       }
       steepest = std::max(steepest, sum);
     });

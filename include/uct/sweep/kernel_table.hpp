@@ -21,6 +21,8 @@ template <Precision Real>
 struct ReconstructorKernels {
   int radius = 0;
   std::function<void(const StencilRows<Real>&, std::span<const Transfer>, RowShape)> run;
+  std::function<void(const StencilRows<Real>&, std::span<const Transfer>, const UnevenLines<Real>&)>
+      run_uneven;
 };
 
 template <Precision Real>

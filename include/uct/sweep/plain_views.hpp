@@ -20,12 +20,32 @@ class PlainView {
   UCT_KERNEL Real& operator()(Index3 at) const {
     return origin_[at.i * strides_.i + at.j * strides_.j + at.k * strides_.k];
   }
+  /// The lanes that start at `at`. A batch needs a view that is contiguous along x.
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T read(Index3 at) const {
+    return load<T>(address<T>(at));
+  }
+  template <Number T>
+  UCT_KERNEL void write(Index3 at, T value) const {
+    store(address<T>(at), value);
+  }
+  template <Number T>
+  UCT_KERNEL void add(Index3 at, T value) const {
+    if (!empty()) write(at, read<T>(at) + value);
+  }
+
   /// Does nothing if the view is empty.
   UCT_KERNEL void offer(Index3 at, Real value) const {
     if (!empty()) (*this)(at) = value;
   }
 
  private:
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL Real* address(Index3 at) const {
+    return origin_ + (at.j * strides_.j + at.k * strides_.k) +
+           (Precision<T> ? at.i * strides_.i : at.i);
+  }
+
   Real* origin_ = nullptr;
   Index3 strides_;
 };
@@ -53,7 +73,8 @@ struct PlainState {
 
   [[nodiscard]] UCT_KERNEL Conserved<Real> conserved(Index3 cell) const {
     const auto centred = [&](int axis) {
-      return (field[axis](cell) + field[axis](cell + grid.stagger(axis))) / 2;
+      return grid.metric<Real>().centred(axis, cell, field[axis](cell),
+                                         field[axis](cell + grid.stagger(axis)));
     };
     return {density(cell),
             momentum[0](cell),
@@ -94,6 +115,9 @@ struct FluxTargets {
     if (grid.has_edges(axis))
       edge =
           whole(fluxes.edge[axis], grid.edge_box(axis), "the emf along ", component::field(axis));
+    if (grid.has_hoop_stress(axis))
+      momentum[0] = whole(fluxes.face[axis].momentum[axis], grid.cell_box(), "a flux of ",
+                          component::momentum(axis));
     if (axis >= grid.dimensions()) return;
 
     const Box faces = grid.face_box(axis);

@@ -2,12 +2,14 @@
 #pragma once
 
 #include <uct/eos/mhd.hpp>
+#include <uct/grid/metric.hpp>
 #include <uct/reconstruction/linear.hpp>
 #include <uct/riemann/davis_fan.hpp>
 
 namespace uct::detail {
 
-/// Σ (abs(v) + cf)/Δ over the axes of the grid.
+/// Σ (abs(v) + cf)/Δ over the axes of the grid. Along one that it lacks, `per_length` is
+/// the curvature or zero, and only the flow counts.
 template <EquationOfState Eos, Number T>
 UCT_KERNEL T signal_rate(const Eos& eos, const Primitive<T>& w, int dimensions,
                          const T* per_length) {
@@ -15,9 +17,31 @@ UCT_KERNEL T signal_rate(const Eos& eos, const Primitive<T>& w, int dimensions,
     return (abs(vn) + fast_speed(eos, face_state(w, axis), bn)) * per_length[axis];
   };
   T rate = along(0, w.vx, w.bx);
-  if (dimensions > 1) rate = rate + along(1, w.vy, w.by);
-  if (dimensions > 2) rate = rate + along(2, w.vz, w.bz);
-  return rate;
+  rate = rate + (dimensions > 1 ? along(1, w.vy, w.by) : abs(w.vy) * per_length[1]);
+  return rate + (dimensions > 2 ? along(2, w.vz, w.bz) : abs(w.vz) * per_length[2]);
+}
+
+/// ρ v² + p + B²/2 − B², for the components along an angle that the grid lacks.
+template <Number T>
+UCT_KERNEL T hoop_stress(const FaceState<T>& w, T bn) {
+  return w.rho * square(w.vn) + (w.p + (dot(w.bt, w.bt) - square(bn)) / 2);
+}
+
+/// Of one cell, or of a batch along x. `at(row, offset)` reads the table of the axis.
+template <Number T, int Radius, std::invocable<int, int> At>
+UCT_KERNEL Spacing<T, Radius> spacing_from(const At& at) {
+  Spacing<T, Radius> spacing{{},
+                             at(metric_row::minus, 0),
+                             at(metric_row::plus, 0),
+                             at(metric_row::reach_behind, 0),
+                             at(metric_row::reach_ahead, 0)};
+  for (int n = 0; n < 2 * Radius; ++n) {
+    spacing.per_gap[n] = n == Radius - 1 ? at(metric_row::gap_behind, 0)
+                         : n == Radius
+                             ? at(metric_row::gap_ahead, 0)
+                             : at(metric_row::width, 0) * at(metric_row::per_gap, n + 1 - Radius);
+  }
+  return spacing;
 }
 
 /// The fan of an emf under a solver that has another kind of fan.

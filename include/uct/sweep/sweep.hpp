@@ -5,53 +5,11 @@
 #include <span>
 #include <uct/sweep/cell_reader.hpp>
 #include <uct/sweep/energy_correction.hpp>
-#include <uct/sweep/flux_errors.hpp>
+#include <uct/sweep/job.hpp>
 #include <uct/sweep/sweep_plan.hpp>
 #include <uct/sweep/walls.hpp>
 
 namespace uct::detail {
-
-/// Changes some fluxes and emfs after the scheme has made them, and before they are used. Each view
-/// covers the faces or edges at hand. It is called on any thread.
-template <Precision Real>
-class Amendments {
- public:
-  virtual ~Amendments() = default;
-  /// `fluxes` shows the first number of each record, and the others follow `pitch` apart.
-  virtual void amend_fluxes(const StateView<Real>& input, int axis, const View<Real>& fluxes,
-                            Index pitch) const = 0;
-  virtual void amend_emfs(const StateView<Real>& input, int axis, const View<Real>& emfs) const = 0;
-};
-
-template <Precision Real>
-struct SweepJob {
-  /// With no `output`, the sweep only fills `recorded`.
-  Update<Real> update;
-  std::span<const FluxView<Real>> recorded;
-  const Amendments<Real>* amendments = nullptr;
-  /// If set, the output is surveyed too, while it is still in cache, and this is told its faults.
-  FunctionRef<void(Index3)> on_faulty_output{};
-  /// That survey reports at least this rate, and is the faster for it.
-  double least_rate = 0;
-  const FluxErrors<Real>* flux_errors = nullptr;
-};
-
-struct SweepResult {
-  bool input_is_healthy = true;  // ghosts included
-  Survey output{};
-
-  SweepResult& operator+=(const SweepResult& more) {
-    input_is_healthy = input_is_healthy && more.input_is_healthy;
-    output += more.output;
-    return *this;
-  }
-};
-
-/// The cells of a tile whose faces it all updates itself. The rest need a neighbouring tile.
-inline Box completed_cells(const Box& tile, const Grid& grid) {
-  const Box faces = tile.owned(grid.active(), grid.cells());
-  return {tile.lower, faces.upper - grid.active()};
-}
 
 /// Sweeps tiles of one shape, one after another. One thread owns it.
 template <Number T>
@@ -94,6 +52,7 @@ class Sweep {
       for (int axis = 0; axis < grid.dimensions(); ++axis) solve_faces(axis, cursor);
       for (int axis = 0; axis < 3; ++axis) {
         if (grid.has_edges(axis)) assemble_edges(axis, cursor);
+        if (grid.has_hoop_stress(axis)) find_hoop_stress(axis, cursor);
       }
       update(cursor);
       record(cursor);
@@ -197,6 +156,9 @@ class Sweep {
           add(into, unit(axis), plan_.lags.faces(axis), plan_.faces[axis].flux,
               face_row::of(n, axis));
       }
+      if (grid.has_hoop_stress(axis))
+        add({target.face[axis].momentum[axis]}, {}, plan_.lags.faces(axis), plan_.faces[axis].flux,
+            face_row::of(component::momentum(axis), axis));
       if (!grid.has_edges(axis)) continue;
       add({target.edge[axis]}, grid.active() - grid.stagger(axis), plan_.lags.edges(axis),
           plan_.edges[axis].emf, 0);
@@ -211,6 +173,42 @@ class Sweep {
                      plan_.pitch());
   }
 
+  [[nodiscard]] UnevenLines<Real> uneven_lines(int axis, const BandPart& lines) const {
+    const Index3 first{read_.lower.i, lines.patch.lower.j, lines.patch.lower.k};
+    return {&input().grid.template metric<Real>(),
+            axis,
+            first,
+            lines.first_line * bands_.line_length,
+            bands_.line_length,
+            lines.patch.extents().j,
+            plan_.pitch()};
+  }
+
+  void reconstruct(int axis, const StencilRows<Real>& stencil, std::span<const Transfer> transfers,
+                   const BandPart& lines) const {
+    if (input().grid.is_even(axis)) [[likely]] {
+      kernels_.reconstructor.run(stencil, transfers, columns(lines));
+    } else {
+      kernels_.reconstructor.run_uneven(stencil, transfers, uneven_lines(axis, lines));
+    }
+  }
+
+  void bound_scalars(int axis, const StencilRows<Real>& stencil, const BandPart& lines) const {
+    const int radius = kernels_.reconstructor.radius;
+    const bool linear = shape().treatment.linear_scalars;
+    const bool even = input().grid.is_even(axis);
+    for (int n = 0; radius > 0 && n < shape().scalars; ++n) {
+      if (linear && !even) {
+        const auto* near = &stencil.records[radius];
+        const Transfer scalar{cell_row::scalar(n), face_row::scalar(n)};
+        reconstruct_uneven_row<T>(Linear<>{},
+                                  {{near[-1], near[0], near[1]}, stencil.minus, stencil.plus},
+                                  {&scalar, 1}, uneven_lines(axis, lines));
+      }
+      bound_scalar_row<T>(stencil, radius, n, linear && even, columns(lines));
+    }
+  }
+
   void solve_faces(int axis, Index3 cursor) {
     const auto& job = plan_.faces[axis];
     const Ranges& range = ranges_[axis];
@@ -219,18 +217,15 @@ class Sweep {
     const Box& cells = range.rim_cells;
     const bool beside_z = axis != 2 && (here.k < tile_.lower.k || here.k >= tile_.upper.k);
     const auto needed = [&](const Box& rim) {
-      return columns(
-          part(here, axis == 0 && beside_z ? rim.slab(1, tile_.lower.j, tile_.upper.j) : rim));
+      return part(here, axis == 0 && beside_z ? rim.slab(1, tile_.lower.j, tile_.upper.j) : rim);
     };
 
-    const RowShape reconstructed = needed(cells);
+    const BandPart reconstructed = needed(cells);
     if (reconstructed.empty()) return;
-    kernels_.reconstructor.run(job.stencil, job.transfers, reconstructed);
-    const int radius = kernels_.reconstructor.radius;
-    for (int n = 0; radius > 0 && n < shape().scalars; ++n)
-      bound_scalar_row<T>(job.stencil, radius, n, shape().treatment.linear_scalars, reconstructed);
+    reconstruct(axis, job.stencil, job.transfers, reconstructed);
+    if (shape().scalars > 0) bound_scalars(axis, job.stencil, reconstructed);
 
-    const RowShape recorded = needed(range.rim_faces);
+    const RowShape recorded = columns(needed(range.rim_faces));
     if (recorded.empty()) return;
     const SolverKernels<Real>& solver = kernels_.solver;
     const EmfKernels<Real>& emf = kernels_.emf;
@@ -256,25 +251,39 @@ class Sweep {
     if (shape().scalars > 0)
       scalar_flux_row<T>(job.rows, shape().scalars, shape().treatment.mass_fractions,
                          columns(inside), job.flux);
-    if (job_->amendments != nullptr)
-      job_->amendments->amend_fluxes(input(), axis, view_of(job.flux, inside), plan_.pitch());
+    for (const Amendments<Real>* each : {job_->amendments, job_->added_terms}) {
+      if (each != nullptr)
+        each->amend_fluxes(input(), axis, view_of(job.flux, inside), plan_.pitch());
+    }
+  }
+
+  void find_hoop_stress(int axis, Index3 cursor) {
+    const auto& job = plan_.faces[axis];
+    const BandPart cells = part(cursor + plan_.lags.faces(axis), tile_);
+    if (cells.empty()) return;
+    hoop_stress_row<T>(job.rows.cell_right, axis, columns(cells), job.flux);
+    if (job_->added_terms != nullptr)
+      job_->added_terms->amend_fluxes(input(), axis, view_of(job.flux, cells), plan_.pitch());
   }
 
   void assemble_edges(int axis, Index3 cursor) {
     const auto& job = plan_.edges[axis];
     const Index3 here = cursor + plan_.lags.edges(axis);
-    const RowShape reconstructed = columns(part(here, ranges_[axis].edge_faces));
+    const BandPart reconstructed = part(here, ranges_[axis].edge_faces);
     if (reconstructed.empty()) return;
-    if (kernels_.emf.reconstructs) {
-      for (const auto& stencil : job.stencils)
-        kernels_.reconstructor.run(stencil, plan_.carried_transfers, reconstructed);
-    }
+    for (int side = 0; kernels_.emf.reconstructs && side < 2; ++side)
+      reconstruct(next_axis(axis, 2 - side), job.stencils[side], plan_.carried_transfers,
+                  reconstructed);
 
     const BandPart edges = part(here, ranges_[axis].edges);
     if (edges.empty()) return;
     kernels_.emf.edge(job.rows, columns(edges), job.emf);
-    if (job_->amendments != nullptr)
-      job_->amendments->amend_emfs(input(), axis, view_of(job.emf, edges));
+    for (const Amendments<Real>* each : {job_->amendments, job_->added_terms}) {
+      if (each != nullptr) each->amend_emfs(input(), axis, view_of(job.emf, edges));
+    }
+    for (const FluxView<Real>& pole : job_->axial_emfs)
+      copy_slab(pole.edge[axis], view_of(job.emf, edges),
+                edges.patch.within(pole.edge[axis].box()));
     if (input().walls.any()) ground_walls(input(), axis, view_of(job.emf, edges));
   }
 

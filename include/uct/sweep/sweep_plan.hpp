@@ -30,6 +30,7 @@ struct Treatment {
 struct SweepShape {
   Bands bands;
   int dimensions = 0;
+  Geometry geometry = Geometry::cartesian;
   int scalars = 0;
   Treatment treatment;
 
@@ -122,6 +123,9 @@ class SweepPlan {
         rings_(shape.bands) {
     add_shared_rings();
     for (int axis = 0; axis < shape.dimensions; ++axis) wire_faces(axis);
+    for (int axis = shape.dimensions; axis < 3; ++axis) {
+      if (is_angle(shape.geometry, axis)) wire_hoop_stress(axis);
+    }
     for (int axis = 0; axis < 3; ++axis) {
       if (std::max(next_axis(axis), next_axis(axis, 2)) < shape.dimensions) wire_edges(axis);
     }
@@ -199,6 +203,12 @@ class SweepPlan {
                       rings_.add(kernels_.emf.carried_rows, job.records.t2, here)};
   }
 
+  /// It is a record of fluxes that ends with that of the normal momentum.
+  void wire_hoop_stress(int axis) {
+    rings_.tap(faces[axis].rows.cell_right, cells_, lags.faces(axis));
+    fluxes_[axis] = rings_.add(2, faces[axis].flux, lags.faces(axis));
+  }
+
   /// South and north are faces of the next axis, carried along their t1. West and east are faces of
   /// the axis after, carried along their t2.
   void wire_edges(int axis) {
@@ -231,23 +241,24 @@ class SweepPlan {
     for (const int n : components()) {
       const bool on_faces = n >= component::field(0) && n < component::field(shape_.dimensions);
       const Index3 lag = on_faces ? lags.face_update(n - component::field(0)) : lags.cell_update();
-      updates.push_back({n, lag, {Terms::of(n, shape_.dimensions)}});
+      updates.push_back({n, lag, {Terms::of(n, shape_.dimensions, shape_.geometry)}});
     }
-    for (UpdateJob& job : updates) wire_loss(job.loss, job.component, job.lag);
+    for (UpdateJob& job : updates) wire_loss(job.loss, job.lag);
     for (int axis = 0; shape_.treatment.corrects_energy && axis < shape_.dimensions; ++axis) {
       centred_fields[axis].terms = Terms::divergence(component::field(axis), shape_.dimensions);
-      wire_loss(centred_fields[axis], component::field(axis), lags.cell_update());
+      wire_loss(centred_fields[axis], lags.cell_update());
     }
   }
 
-  void wire_loss(Loss<Real>& loss, int n, Index3 here) {
+  void wire_loss(Loss<Real>& loss, Index3 here) {
     for (int t = 0; t < loss.terms.count; ++t) {
       const Term term = loss.terms.each[t];
       const Ring ring = term.edge < 0 ? fluxes_[term.along] : emfs_[term.edge];
-      const int row = term.edge < 0 ? face_row::of(n, term.along) : 0;
+      const int row = term.edge < 0 ? face_row::of(term.component, term.along) : 0;
       loss.low[t].stride = shape_.bands.line_length;
       rings_.tap(loss.low[t].first, ring, here, row);
-      rings_.tap(loss.high[t], ring, here + unit(term.along), row);
+      rings_.tap(loss.high[t], ring,
+                 term.along < shape_.dimensions ? here + unit(term.along) : here, row);
     }
   }
 

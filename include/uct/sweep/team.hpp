@@ -26,8 +26,10 @@ class Team {
   [[nodiscard]] const RowKernels<T>& kernels() const { return kernels_; }
   [[nodiscard]] bool corrects_energy() const { return treatment_.corrects_energy; }
 
-  SweepResult sweep(const SweepJob<Real>& job) {
+  SweepResult sweep(SweepJob<Real> job) {
     const Grid& grid = job.update.input->grid;
+    const Poles poles(grid);
+    if (poles.have_rings()) job.axial_emfs = find_axial_emfs(job);
     const Tiling<Real> tiles(grid, kernels_.ghosts(), thread_count());
     sweep_tiles(job, tiles.largest(), tiles.count(), [&](Index n) { return tiles[n]; });
     if (corrects_energy()) {
@@ -35,13 +37,17 @@ class Team {
     } else if (job.on_faulty_output && tiles.count() > 1) {
       survey_seams(job, tiles);
     }
+    if (poles.any()) complete_poles(job);
     return gather();
   }
 
-  /// The same, on small tiles that do not overlap. The rest of the output stays as it is.
-  void sweep_again(const SweepJob<Real>& job, std::span<const Box> tiles) {
+  /// The same, on small tiles that do not overlap. The rest of the output stays as it is, but
+  /// for the faces on the polar axis. The input must be that of the last `sweep`.
+  void sweep_again(SweepJob<Real> job, std::span<const Box> tiles) {
+    if (Poles(job.update.input->grid).have_rings()) job.axial_emfs = axial_emfs_;
     sweep_tiles(job, {small_tile, small_tile, small_tile}, std::ssize(tiles),
                 [&](Index n) { return tiles[n]; });
+    set_field_on_axis(*job.update.output);
     if (!corrects_energy()) return;
     for (const Box& tile : tiles) complete_energy(job, tile);
   }
@@ -86,10 +92,10 @@ class Team {
       Stager<T>& stager = members_[thread]->stager;
       input.for_each_component([&](int n) {
         if (n < first || n >= end) return;
-        Loss<Real> loss{Terms::of(n, input.grid.dimensions())};
-        std::array<SignedView<Real>, 3> sources;
+        Loss<Real> loss{Terms::of(n, input.grid)};
+        std::array<SignedView<Real>, Terms::most> sources;
         for (int t = 0; t < loss.terms.count; ++t) {
-          sources[t] = source_of(fluxes, input.grid, loss.terms.each[t], n);
+          sources[t] = source_of(fluxes, input.grid, loss.terms.each[t]);
           loss.terms.each[t].sign *= sources[t].sign;
         }
         loss.set_scales(input.grid, update.dt);
@@ -97,13 +103,17 @@ class Team {
         for_each_patch<T>(slab.owned(input.stagger(n), input.grid.cells()), [&](const Box& patch) {
           for (int t = 0; t < loss.terms.count; ++t) {
             loss.low[t] = stager.read(sources[t].view, patch);
-            loss.high[t] =
-                stager.read(sources[t].view, patch.shifted(unit(loss.terms.each[t].along))).first;
+            loss.high[t] = stager
+                               .read(sources[t].view,
+                                     patch.shifted(input.grid.stagger(loss.terms.each[t].along)))
+                               .first;
           }
           component.run(patch, loss, 0, stager);
         });
       });
     });
+    if (end > component::field(0) && !update.output->field[0].empty())
+      set_field_on_axis(*update.output);
   }
 
  private:
@@ -127,7 +137,7 @@ class Team {
   [[nodiscard]] SweepShape shape_for(const State& state, Index3 tile) const {
     const int dimensions = state.grid.dimensions();
     return {Bands::for_tile<T>(tile, dimensions, kernels_.ghosts()), dimensions,
-            static_cast<int>(state.scalars.size()), treatment_};
+            state.grid.geometry(), static_cast<int>(state.scalars.size()), treatment_};
   }
 
   void sweep_tiles(const SweepJob<Real>& job, Index3 largest, Index count,
@@ -142,18 +152,57 @@ class Team {
     parallel_for(count, sweep_one, Sharing::on_demand);
   }
 
+  /// Sweeps the cells beside the axis, for the mean emf of each ring. Repairs leave that as it is,
+  /// since it belongs to cells all the way round.
+  [[gnu::cold]] std::span<const FluxView<Real>> find_axial_emfs(const SweepJob<Real>& job) {
+    const Grid& grid = job.update.input->grid;
+    const Poles poles(grid);
+    for (const bool high : {false, true}) {
+      FluxView<Real>& pole = axial_emfs_[high ? 1 : 0];
+      pole = {};
+      if (!poles.at(high)) continue;
+      const Box rings = poles.layer(grid.edge_box(poles.axial()), high);
+      std::vector<Real>& values = axial_values_[high ? 1 : 0];
+      values.resize(static_cast<std::size_t>(rings.size()));
+      pole.edge[poles.axial()] = dense_view(values.data(), rings);
+
+      const Box cells = poles.cells_beside(high);
+      const Tiling<Real> tiles(grid.block(cells.shifted(grid.offset())), kernels_.ghosts(),
+                               thread_count());
+      sweep_tiles(
+          {.update = {job.update.input}, .recorded = {&pole, 1}, .added_terms = job.added_terms},
+          tiles.largest(), tiles.count(), [&](Index n) { return tiles[n].shifted(cells.lower); });
+      average_on_axis(grid, pole.edge[poles.axial()]);
+    }
+    return axial_emfs_;
+  }
+
+  [[gnu::cold]] void complete_poles(const SweepJob<Real>& job) {
+    const State* output = job.update.output;
+    if (output == nullptr) return;
+    set_field_on_axis(*output);
+    const Poles poles(output->grid);
+    for (const bool high : {false, true}) {
+      if (!poles.at(high) || !job.on_faulty_output) continue;
+      for_each_patch_of(poles.cells_beside(high), [&](Member& member, const Box& patch) {
+        reader(member).survey(member.found.output, *output, patch, job.on_faulty_output);
+      });
+    }
+  }
+
   /// What the tiles could not survey by themselves.
   void survey_seams(const SweepJob<Real>& job, const Tiling<Real>& tiles) {
     const State& output = *job.update.output;
     parallel_for(tiles.count(), [&](Index n, int thread) {
       Member& member = *members_[thread];
-      Box rest = tiles[n];
-      const Box completed = completed_cells(rest, output.grid);
+      Box rest = tiles[n].within(Poles(output.grid).other_cells());
+      const Box completed = completed_cells(tiles[n], output.grid);
       for (int axis = 0; axis < 3; ++axis) {
-        for_each_patch<T>(
-            rest.slab(axis, completed.upper[axis], rest.upper[axis]), [&](const Box& patch) {
-              reader(member).survey(member.found.output, output, patch, job.on_faulty_output);
-            });
+        for_each_patch<T>(rest.slab(axis, completed.upper[axis], rest.upper[axis]).within(rest),
+                          [&](const Box& patch) {
+                            reader(member).survey(member.found.output, output, patch,
+                                                  job.on_faulty_output);
+                          });
         rest.upper[axis] = completed.upper[axis];
       }
     });
@@ -212,6 +261,8 @@ class Team {
   RowKernels<T> kernels_;
   Treatment treatment_;
   std::vector<std::unique_ptr<Member>> members_;
+  std::array<FluxView<Real>, 2> axial_emfs_;
+  std::array<std::vector<Real>, 2> axial_values_;
 };
 
 }  // namespace uct::detail

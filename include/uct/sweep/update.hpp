@@ -9,16 +9,22 @@
 
 namespace uct::detail {
 
-/// The rows behind some `Terms`: the loss over Δt is Σ scale (high − low).
+/// The rows behind some `Terms`: the loss over Δt is Σ scale (high − low), each with its weight.
 template <Precision Real>
 struct Loss {
   Terms terms;
-  std::array<Patch<const Real>, 3> low{};
-  std::array<const Real*, 3> high{};  // with the strides of `low`
-  std::array<double, 3> scale{};
+  std::array<Patch<const Real>, Terms::most> low{};
+  std::array<const Real*, Terms::most> high{};  // with the strides of `low`
+  std::array<double, Terms::most> scale{};
+  const Metric<Real>* metric = nullptr;  // unless the grid is uniform
+  std::array<std::array<Weight, 2>, Terms::most> weights{};
 
   void set_scales(const Grid& grid, double dt) {
-    for (int t = 0; t < terms.count; ++t) scale[t] = terms.each[t].scale(grid, dt);
+    metric = grid.is_uniform() ? nullptr : &grid.metric<Real>();
+    for (int t = 0; t < terms.count; ++t) {
+      scale[t] = terms.each[t].scale(grid, dt);
+      if (metric != nullptr) weights[t] = {terms.each[t].weight(false), terms.each[t].weight(true)};
+    }
   }
 };
 
@@ -60,19 +66,67 @@ class LossRow {
   std::array<Difference, 3> terms_;
 };
 
+/// The same on any other grid, for a row that starts at `at`.
+template <Number T, int TermCount>
+class WeightedLossRow {
+ public:
+  using Real = RealOf<T>;
+
+  UCT_KERNEL WeightedLossRow(const Loss<Real>& loss, Index first, Index j, Index3 at) {
+#pragma GCC unroll 5
+    for (int t = 0; t < TermCount; ++t) {
+      const Index start = first + j * loss.low[t].stride;
+      const auto side = [&](const Real* values, Weight weight, double scale) {
+        return Side{values + start, loss.metric->row(0, weight[0]) + at.i,
+                    loss.metric->across(weight, at, static_cast<Real>(scale))};
+      };
+      low_[t] = side(loss.low[t].first, loss.weights[t][0],
+                     loss.terms.each[t].low_sign() * loss.scale[t]);
+      high_[t] = side(loss.high[t], loss.weights[t][1], loss.scale[t]);
+    }
+  }
+
+  UCT_KERNEL T operator()(Index i) const {
+    T lost = high_[0](i) - low_[0](i);
+#pragma GCC unroll 4
+    for (int t = 1; t < TermCount; ++t) lost = lost + (high_[t](i) - low_[t](i));
+    return lost;
+  }
+
+  UCT_KERNEL void prefetch(Index /*i*/) const {}
+
+ private:
+  struct Side {
+    const Real *values, *along;
+    Real across;
+    UCT_KERNEL T operator()(Index i) const {
+      return load<T>(along + i) * T(across) * load<T>(values + i);
+    }
+  };
+
+  std::array<Side, TermCount> low_, high_;
+};
+
 /// `output` may be `base` or `input`.
 template <Precision Real>
 struct UpdatedRows {
   Patch<const Real> input, base;
   Patch<Real> output, backup;
+  Index3 first;
 };
 
 /// An `Euler` stage touches neither `base` nor `backup`.
-template <Number T, int TermCount, bool Euler>
+template <Number T, int TermCount, bool Euler, bool Weighted = false>
 UCT_ROW_KERNEL void update_rows(const UpdatedRows<RealOf<T>>& rows, const Loss<RealOf<T>>& loss,
                                 Index first, double weight, PatchShape shape) {
   for (Index j = 0; j < shape.rows; ++j) {
-    const LossRow<T, TermCount> lost(loss, first, j);
+    const auto lost = [&] {
+      if constexpr (Weighted) {
+        return WeightedLossRow<T, TermCount>(loss, first, j, rows.first + Index3{0, j});
+      } else {
+        return LossRow<T, TermCount>(loss, first, j);
+      }
+    }();
     const RealOf<T>* input = rows.input.row(j);
     const RealOf<T>* base = rows.base.row(j);
     RealOf<T>* backup = rows.backup.row(j);
@@ -105,12 +159,15 @@ class ComponentUpdate {
         output_(&(*update.output)[n]),
         backup_(update.backup == nullptr ? nullptr : &(*update.backup)[n]),
         weight_(update.weight),
-        kernel_((is_euler(update.weight) ? kernels<true> : kernels<false>)[terms.count]) {}
+        kernel_((is_euler(update.weight)
+                     ? kernels<true>
+                     : kernels<false>)[update.input->grid.is_uniform() ? 0 : 1][terms.count]) {}
 
   /// `first` is where `patch` starts in the rows of `loss`.
   UCT_ROW_KERNEL void run(const Box& patch, const Loss<Real>& loss, Index first,
                           Stager<T>& stager) const {
-    UpdatedRows<Real> rows{stager.read(*input_, patch), {}, stager.read(*output_, patch), {}};
+    UpdatedRows<Real> rows{
+        stager.read(*input_, patch), {}, stager.read(*output_, patch), {}, patch.lower};
     if (base_ != nullptr) {
       rows.base = stager.read(*base_, patch);
       rows.backup = backup_ != nullptr ? stager.read(*backup_, patch) : stager.bin();
@@ -124,9 +181,12 @@ class ComponentUpdate {
   using Kernel = void (*)(const UpdatedRows<Real>&, const Loss<Real>&, Index, double, PatchShape);
 
   template <bool Euler>
-  static constexpr std::array<Kernel, 4> kernels{update_rows<T, 0, Euler>, update_rows<T, 1, Euler>,
-                                                 update_rows<T, 2, Euler>,
-                                                 update_rows<T, 3, Euler>};
+  static constexpr std::array<std::array<Kernel, Terms::most + 1>, 2> kernels{
+      {{update_rows<T, 0, Euler>, update_rows<T, 1, Euler>, update_rows<T, 2, Euler>,
+        update_rows<T, 3, Euler>},
+       {update_rows<T, 0, Euler>, update_rows<T, 1, Euler, true>, update_rows<T, 2, Euler, true>,
+        update_rows<T, 3, Euler, true>, update_rows<T, 4, Euler, true>,
+        update_rows<T, 5, Euler, true>}}};
 
   const View<Real>*input_ = nullptr, *base_ = nullptr, *output_ = nullptr, *backup_ = nullptr;
   double weight_ = 1;

@@ -33,7 +33,7 @@ UCT_PORTABLE bool lies_in_wall(const State& state, int axis, Index3 edge) {
     const bool high = edge[normal] == state.grid.cells()[normal];
     return (high || edge[normal] == 0) && state.walls.at(normal, high) &&
            (mirrors(state, normal, edge) ||
-            mirrors(state, normal, edge - unit(next_axis(axis, 3 - turn))));
+            mirrors(state, normal, edge - state.grid.stagger(next_axis(axis, 3 - turn))));
   };
   return in_wall_across(1) || in_wall_across(2);
 }

@@ -1,0 +1,119 @@
+// AMReX's arrays, with uct's views of the boxes that this rank holds.
+#pragma once
+
+#include <AMReX_MultiFab.H>
+
+#include <uct/grid/state_view.hpp>
+#include <uct/interop/array4.hpp>
+#include <vector>
+
+namespace app {
+
+inline constexpr int dimensions = AMREX_SPACEDIM;
+static_assert(dimensions > 1 && std::same_as<amrex::Real, double>,
+              "this needs an AMReX for doubles, in 2D or 3D");
+
+/// The components that lie in cells. In 2D they end with Bz.
+inline constexpr int cell_components = 8 - dimensions;
+constexpr int component_of(int n) {
+  return n <= uct::component::energy ? n : uct::component::field(2);
+}
+
+inline uct::Box box_of(const amrex::Box& box) {
+  const amrex::Dim3 low = lbound(box);
+  const amrex::Dim3 high = ubound(box);
+  return {{low.x, low.y, low.z}, {high.x + 1, high.y + 1, high.z + 1}};
+}
+
+/// Some boxes of one level.
+struct Layout {
+  amrex::BoxArray boxes;
+  amrex::DistributionMapping owners;
+  uct::Grid domain;
+};
+
+/// Several `MultiFab`s on one layout, and a view of each local box.
+template <class BlockView>
+class Arrays {
+ public:
+  std::vector<amrex::MultiFab> parts;
+  std::vector<BlockView> blocks;
+
+  /// Wherever they overlap the interior of `other`, in up to `ghosts` layers too.
+  void copy_from(const Arrays& other, const amrex::Periodicity& period, int ghosts = 0) {
+    for (std::size_t n = 0; n < parts.size() && !other.parts.empty(); ++n)
+      parts[n].ParallelCopy(other.parts[n], 0, 0, parts[n].nComp(), 0, ghosts, period);
+  }
+
+ protected:
+  /// `place(view of a block, its grid, n, view of component n)`.
+  template <class Place>
+  void add(const Layout& layout, uct::Index3 stagger, int components, int ghosts,
+           const Place& place) {
+    amrex::IntVect nodal;
+    for (int axis = 0; axis < dimensions; ++axis) nodal[axis] = static_cast<int>(stagger[axis]);
+    amrex::MultiFab& part =
+        parts.emplace_back(amrex::convert(layout.boxes, nodal), layout.owners, components, ghosts);
+    blocks.resize(part.local_size());
+    for (int local = 0; local < part.local_size(); ++local) {
+      const uct::Grid block = layout.domain.block(box_of(layout.boxes[part.IndexArray()[local]]));
+      for (int n = 0; n < components; ++n)
+        place(blocks[local], block, n, uct::array4_view(part.atLocalIdx(local).array(), n, block));
+    }
+  }
+};
+
+/// The cells, then the faces of each axis.
+struct StateArrays : Arrays<uct::StateView<double>> {
+  StateArrays() = default;
+  StateArrays(const Layout& layout, int ghosts) {
+    add(layout, {}, cell_components, ghosts,
+        [](auto& state, const uct::Grid& block, int n, const auto& view) {
+          state.grid = block;
+          state[component_of(n)] = view;
+        });
+    for (int axis = 0; axis < dimensions; ++axis)
+      add(layout, uct::unit(axis), 1, ghosts,
+          [&](auto& state, const uct::Grid& /*block*/, int /*n*/, const auto& view) {
+            state.field[axis] = view;
+          });
+  }
+};
+
+struct FluxArrays : Arrays<uct::FluxView<double>> {
+  FluxArrays() = default;
+  explicit FluxArrays(const Layout& layout) {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (axis < dimensions)
+        add(layout, uct::unit(axis), cell_components, 0,
+            [&](auto& fluxes, const uct::Grid& /*block*/, int n, const auto& view) {
+              fluxes.face[axis][component_of(n)] = view;
+            });
+      if (layout.domain.has_edges(axis))
+        add(layout, layout.domain.active() - layout.domain.stagger(axis), 1, 0,
+            [&](auto& fluxes, const uct::Grid& /*block*/, int /*n*/, const auto& view) {
+              fluxes.edge[axis] = view;
+            });
+    }
+  }
+};
+
+/// 1 in the cells, and the ghosts, that lie in `covered` or in a periodic image of it.
+struct Marks : Arrays<uct::View<double>> {
+  Marks() = default;
+  Marks(const Layout& layout, int ghosts, const amrex::BoxArray& covered,
+        const amrex::Periodicity& period) {
+    add(layout, {}, 1, ghosts,
+        [](auto& marks, const uct::Grid& /*block*/, int /*n*/, const auto& view) { marks = view; });
+    parts[0].setVal(0);
+    for (int local = 0; !covered.empty() && local < parts[0].local_size(); ++local) {
+      amrex::FArrayBox& marks = parts[0].atLocalIdx(local);
+      for (const amrex::IntVect& shift : period.shiftIntVect()) {
+        for (const auto& overlap : covered.intersections(marks.box() + shift))
+          marks.setVal<amrex::RunOn::Host>(1, overlap.second - shift);
+      }
+    }
+  }
+};
+
+}  // namespace app

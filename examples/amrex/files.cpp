@@ -1,0 +1,95 @@
+// Plotfiles and checkpoints, in AMReX's own formats.
+#include <AMReX_PlotFileUtil.H>
+#include <AMReX_VisMF.H>
+
+#include <fstream>
+#include <sstream>
+
+#include "hierarchy.hpp"
+
+namespace app {
+namespace {
+
+constexpr const char* format = "uct-amrex-checkpoint-1";
+
+std::string part_path(const std::string& path, int level, std::size_t part) {
+  return amrex::MultiFabFileFullPrefix(level, path, "Level_", "part" + std::to_string(part));
+}
+
+}  // namespace
+
+void Hierarchy::write_plotfile(const std::string& path) const {
+  const amrex::Vector<std::string> names{"density",  "velocity_x", "velocity_y", "velocity_z",
+                                         "pressure", "field_x",    "field_y",    "field_z"};
+  amrex::Vector<amrex::MultiFab> primitives;
+  for (int level = 0; level <= finest_level; ++level) {
+    amrex::MultiFab& cells =
+        primitives.emplace_back(boxArray(level), DistributionMap(level), names.size(), 0);
+    for (int block = 0; block < cells.local_size(); ++block) {
+      const State& state = levels_[level]->states[now].blocks[block];
+      for (int n = 0; n < names.size(); ++n) {
+        const uct::View<double> view =
+            uct::array4_view(cells.atLocalIdx(block).array(), n, state.grid);
+        uct::for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+          view(cell) = std::bit_cast<std::array<double, 8>>(state.primitive(problem_.gas, cell))[n];
+        });
+      }
+    }
+  }
+  amrex::WriteMultiLevelPlotfile(
+      path, finest_level + 1, amrex::GetVecOfConstPtrs(primitives), names, Geom(), record_.time,
+      amrex::Vector<int>(finest_level + 1, static_cast<int>(record_.steps)), refRatio());
+}
+
+/// The header comes last, so a checkpoint that has one is whole.
+void Hierarchy::write_checkpoint(const std::string& path) const {
+  amrex::PreBuildDirectorHierarchy(path, "Level_", finest_level + 1, true);
+  for (int level = 0; level <= finest_level; ++level) {
+    const std::vector<amrex::MultiFab>& parts = levels_[level]->states[now].parts;
+    for (std::size_t n = 0; n < parts.size(); ++n)
+      amrex::VisMF::Write(parts[n], part_path(path, level, n));
+  }
+  amrex::ParallelDescriptor::Barrier();
+  if (!amrex::ParallelDescriptor::IOProcessor()) return;
+  std::ofstream header(path + "/Header");
+  header.precision(17);
+  header << format << ' ' << problem_.name << ' ' << Geom(0).Domain() << ' ' << finest_level << '\n'
+         << record_.time << ' ' << record_.steps << ' ' << record_.regrids << ' '
+         << record_.cell_steps << ' ' << record_.repairs << '\n';
+  for (const double total : record_.start.as_array()) header << total << '\n';
+  for (int level = 0; level <= finest_level; ++level) boxArray(level).writeOn(header) << '\n';
+  if (!header.flush()) throw std::runtime_error("cannot write " + path + "/Header");
+}
+
+void Hierarchy::read_checkpoint(const std::string& path) {
+  std::ifstream header(path + "/Header");
+  std::string word;
+  if (!(header >> word) || word != format)
+    throw std::invalid_argument(path + " is not a whole checkpoint of uct-amrex");
+  amrex::Box domain;
+  header >> word >> domain >> finest_level >> record_.time >> record_.steps >> record_.regrids >>
+      record_.cell_steps >> record_.repairs;
+  auto start = record_.start.as_array();
+  for (double& total : start) header >> total;
+  if (!header) throw std::invalid_argument(path + "/Header is damaged");
+  if (word != problem_.name || domain != Geom(0).Domain() || finest_level > max_level) {
+    std::ostringstream cause;
+    cause << path << " is of problem=" << word << ", with amr.n_cell=" << domain.size()
+          << " and amr.max_level=" << finest_level << " or more";
+    throw std::invalid_argument(cause.str());
+  }
+  record_.start = uct::Totals::from_array(start);
+  for (int level = 0; level <= finest_level; ++level) {
+    amrex::BoxArray boxes;
+    boxes.readFrom(header);
+    SetBoxArray(level, boxes);
+    SetDistributionMap(level, amrex::DistributionMapping(boxes));
+    levels_[level] = make_level(level, boxes, DistributionMap(level));
+    std::vector<amrex::MultiFab>& parts = levels_[level]->states[now].parts;
+    for (std::size_t n = 0; n < parts.size(); ++n)
+      amrex::VisMF::Read(parts[n], part_path(path, level, n));
+  }
+  find_hidden();
+}
+
+}  // namespace app

@@ -1,0 +1,102 @@
+// Two fixed levels: an oblique fast wave crosses a refined patch. It checks that the totals and div
+// B stay at round-off, and that the error falls at second order.
+#include <iostream>
+#include <numbers>
+#include <uct/uct.hpp>
+
+namespace {
+
+using uct::Vector3;
+using State = uct::StateView<double>;
+using Integrator = uct::CTIntegrator<uct::IdealGas, uct::Linear<>, uct::Hlld, uct::UctHlld>;
+
+/// Across a unit field, at unit sound speed: the fast speed is √2, and the period ½.
+void set_wave(const State& state, const uct::IdealGas& gas) {
+  constexpr double amplitude = 1e-5;
+  const double k = 2 * std::numbers::pi;
+  const Vector3 field{-0.6 / std::sqrt(2), 0.6 / std::sqrt(2), 0.8};
+  const auto potential = [&](Vector3 r) {
+    const double integral = -amplitude * std::cos(k * (r.x + r.y)) / k;
+    return Vector3{0, field.z * integral, field.x * integral};
+  };
+  uct::set_field_from_potential(state, potential, field);
+  uct::set_fluid(state, gas, [&](Vector3 r) {
+    const double wave = amplitude * std::sin(k * (r.x + r.y));
+    return uct::Fluid{1 + wave, {wave, wave, 0}, 0.6 + wave};
+  });
+}
+
+struct Levels {
+  uct::Fields<double> coarse, fine;
+};
+
+/// Returns the mean error in the density after one period.
+double run(uct::Index cells) {
+  const uct::IdealGas gas(5.0 / 3);
+  Integrator integrator(gas);
+  const uct::Grid domain({cells, cells}, {0, 0}, {1, 1});
+  const uct::Grid patch =
+      domain.refined().block({{cells / 2, cells / 2, 0}, {3 * cells / 2, cells, 1}});
+  const uct::Box covered = uct::cells_under(patch, domain);
+  const auto make_levels = [&] {
+    return Levels{integrator.make_fields(domain), integrator.make_fields(patch)};
+  };
+  const Levels start = make_levels();
+  const Levels now = make_levels();
+  const Levels half = make_levels();
+  for (const Levels* levels : {&start, &now}) {
+    set_wave(levels->coarse, gas);
+    set_wave(levels->fine, gas);
+    uct::restrict_state<double>(levels->fine, levels->coarse, covered);
+  }
+  const uct::Fluxes<double> coarse_fluxes(now.coarse);
+  const uct::Fluxes<double> fine_fluxes(now.fine);
+
+  // One layer of coarse cells round the patch fills its two layers of ghosts.
+  const uct::Fields<double> marks(domain, {});
+  const uct::View<double> refined = marks.density;
+  uct::for_each_index(covered, [&](uct::Index3 cell) { refined(cell) = 1; });
+
+  const auto stage = [&](const Levels& input, const Levels& output, double dt, double weight) {
+    uct::Boundaries{}(input.coarse);
+    uct::prolong_state<double>(input.coarse, input.fine, covered.grown(domain.active()), refined);
+    integrator.compute_fluxes(input.coarse, coarse_fluxes);
+    integrator.compute_fluxes(input.fine, fine_fluxes);
+    uct::match_fluxes<double>(patch, fine_fluxes, domain, coarse_fluxes);
+    integrator.apply_fluxes(coarse_fluxes, input.coarse, now.coarse, output.coarse, dt, weight);
+    integrator.apply_fluxes(fine_fluxes, input.fine, now.fine, output.fine, dt, weight);
+    uct::restrict_state<double>(output.fine, output.coarse, covered);
+  };
+  const double steps = std::ceil(0.5 / integrator.stable_dt(now.fine));
+  for (int step = 0; step < steps; ++step) {
+    stage(now, half, 0.5 / steps, 1);
+    stage(half, now, 0.5 / steps, 0.5);
+  }
+
+  const uct::Totals before = uct::totals(start.coarse);
+  const uct::Totals after = uct::totals(now.coarse);
+  const double drift =
+      std::max({std::abs(after.mass - before.mass), std::abs(after.energy - before.energy),
+                std::abs(after.momentum.x - before.momentum.x)});
+  const double div_b = std::max(uct::max_div_b(now.coarse), uct::max_div_b(now.fine));
+  double error = 0;
+  uct::for_each_index(domain.cell_box(), [&](uct::Index3 cell) {
+    error += std::abs(now.coarse.density(cell) - start.coarse.density(cell)) * domain.cell_volume();
+  });
+  std::cout << cells << " cells: error " << error << ", drift of the totals " << drift << ", div B "
+            << div_b << '\n';
+  if (drift > 1e-14 || div_b > 1e-13) throw std::runtime_error("that is more than round-off");
+  return error;
+}
+
+}  // namespace
+
+int main() try {
+  const double coarse = run(64);
+  const double order = std::log2(coarse / run(128));
+  std::cout << "order " << order << '\n';
+  return order > 1.8 ? 0 : 1;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}

@@ -1,0 +1,82 @@
+// The non-ideal terms on a device. They have the bits of `DiffusiveFluxes`.
+#pragma once
+
+#include <uct/device/stage.hpp>
+#include <uct/diffusion/passes.hpp>
+#include <uct/diffusion/rkl2.hpp>
+
+namespace uct::detail {
+
+template <EquationOfState Eos, Precision Real, class Function>
+struct SampleDiffusivity {
+  Eos eos;
+  Function function;
+  PlainState<Real> state;
+  PlainView<Real> values;
+  device::Report* report;
+
+  UCT_KERNEL void operator()(Index3 cell) const {
+    const auto value = static_cast<Real>(
+        function(state.primitive(eos, cell), centre_of_image(state.grid, state.walls, cell)));
+    values(cell) = value;
+    if (!is_finite(value) || value < 0)
+      raise_flag(report->fault, FaultCode(state.grid).of(cell, FaultCode::diffusivity));
+  }
+};
+
+template <Precision Real>
+void require_ready(const CellDiffusivities<Real>& diffusivities, const StateView<Real>& state,
+                   Index ghosts, const device::Workspace<Real>& work, std::size_t scratch) {
+  require_complete(state, !state.energy.empty(), ghosts);
+  require_room(work, state.grid, scratch);
+  diffusivities.resistivity.require_covers(state.grid.cell_box(ghosts));
+  diffusivities.ambipolar.require_covers(state.grid.cell_box(ghosts));
+  diffusivities.viscosity.require_covers(state.grid.cell_box(ghosts));
+}
+
+}  // namespace uct::detail
+
+namespace uct::device {
+
+/// In numbers, not bytes. The scratch of a `Stage` may serve, if it is as large.
+inline std::size_t diffusion_scratch_size(const Grid& grid) {
+  return static_cast<std::size_t>(3 * grid.cell_box().extended(grid.active()).size() +
+                                  detail::few_maxima);
+}
+
+/// Sets `values` to `function(Primitive<Real>, Vector3)`, in each cell and one layer of ghosts.
+template <Launcher Launch, EquationOfState Eos, Precision Real, Policy Function>
+void sample_diffusivity(const Launch& launch, const Eos& eos, const StateView<Real>& state,
+                        const Function& function, const View<Real>& values,
+                        const Workspace<Real>& work) {
+  detail::require(!values.empty(), "the view of a diffusivity is missing");
+  detail::require_ready<Real>({values}, state, 1, work, 0);
+  launch(state.grid.cell_box(1),
+         detail::SampleDiffusivity<Eos, Real, Function>{eos, function, detail::PlainState(state),
+                                                        detail::PlainView(values), work.report});
+}
+
+/// Call it after `compute_fluxes` and any `correct_fluxes`.
+template <Launcher Launch, Precision Real>
+void add_diffusion(const Launch& launch, const CellDiffusivities<Real>& diffusivities,
+                   const StateView<Real>& state, const FluxView<Real>& fluxes,
+                   const Workspace<Real>& work) {
+  const Grid& grid = state.grid;
+  detail::require_ready(diffusivities, state, 1, work, diffusion_scratch_size(grid));
+  std::array<View<Real>, 3> emfs;
+  for (int axis = 0; axis < 3; ++axis)
+    emfs[axis] = stacked_view(work.scratch.data(), grid.cell_box().extended(grid.active()), axis);
+  detail::add_diffusion(detail::ByIndex<Real, Launch>{launch}, launch, diffusivities, state, emfs,
+                        fluxes);
+}
+
+/// Sets the report's `diffusion_rate`, which `stable_dt` then heeds.
+template <Launcher Launch, Precision Real>
+void find_diffusion_rate(const Launch& launch, const CellDiffusivities<Real>& diffusivities,
+                         const StateView<Real>& state, const Workspace<Real>& work) {
+  detail::require_ready(diffusivities, state, 0, work, diffusion_scratch_size(state.grid));
+  detail::find_maximum(launch, detail::DiffusionRate<Real>(diffusivities, state),
+                       state.grid.cell_box(), work.scratch.data(), &work.report->diffusion_rate);
+}
+
+}  // namespace uct::device

@@ -1,0 +1,230 @@
+// Diffusion in whole steps: added to a sweep's fluxes band by band, or advanced alone by RKL2.
+#pragma once
+
+#include <uct/diffusion/diffusive_fluxes.hpp>
+#include <uct/diffusion/rkl2.hpp>
+
+namespace uct {
+namespace detail {
+
+/// All of a stage of RKL2 but the rate of its input. `next` holds the stage before `last`.
+template <Precision Real>
+struct CombineStages {
+  PlainView<Real> first, first_rate, last, next;
+  Real mu, nu, time;
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 at, T fresh) const {
+    const auto of = [&](const PlainView<Real>& view) { return view.template read<T>(at); };
+    const T start = of(first);
+    const T change =
+        T(mu) * (of(last) - start) + T(nu) * (of(next) - start) + T(time) * of(first_rate);
+    next.write(at, select(fresh > T(0), start + change, of(next)));
+  }
+};
+
+template <Precision Real>
+struct HeatByShear {
+  ViscousStress<Real> across_x;
+  int orbit;
+  Real strain;
+  PlainView<Real> energy;
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 cell, T fresh) const {
+    T sum = 0;
+    for (Index side = 0; side < 2; ++side)
+      sum = sum + across_x.template at<T>(cell + Index3{side}).stress[orbit];
+    energy.add(cell, fresh * T(strain / 2) * sum);
+  }
+};
+
+template <Precision Real>
+class DiffusionTerms final : public AddedTerms<Real> {
+ public:
+  using State = StateView<Real>;
+
+  DiffusionTerms(const Diffusion& diffusion, const Surroundings<Real>& run)
+      : stepping_(diffusion.stepping),
+        has_emf_(diffusion.resistivity || diffusion.ambipolar),
+        is_viscous_(diffusion.viscosity),
+        corrects_energy_(run.corrects_energy),
+        shear_(run.shear),
+        arrays_(diffusion, run) {}
+
+  [[nodiscard]] DiffusionStepping stepping() const override { return stepping_; }
+  double rate(const State& state) override { return arrays_.rate(state); }
+
+  void prepare(const State& input) override {
+    arrays_.sample(input, 1);
+    in_lanes_ = {is_contiguous<Real>(input)};
+    if (has_emf_)
+      find_emfs(in_lanes_, OnAllThreads{}, arrays_.diffusivities(), input, arrays_.emfs());
+    for (int axis = 0; axis < 3; ++axis) {
+      emfs_[axis] = {input.grid, arrays_.emfs(), axis};
+      fields_[axis] = {input.grid, input.field, axis};
+      if (is_viscous_) stresses_[axis] = {arrays_.diffusivities().viscosity, input, axis, shear_};
+    }
+  }
+
+  void amend_fluxes(const State& input, int axis, const View<Real>& fluxes,
+                    Index pitch) const override {
+    const int dimensions = input.grid.dimensions();
+    // A hoop stress is a record of one number.
+    const auto flux_of = [&](int n, bool wanted = true) {
+      wanted = wanted && !input[n].empty() && (axis < dimensions || n == component::momentum(axis));
+      return wanted ? PlainView(View(fluxes.first() + face_row::of(n, axis) * pitch,
+                                     fluxes.strides(), fluxes.box()))
+                    : PlainView<Real>();
+    };
+    const auto field = [&](int turn) {
+      const int along = next_axis(axis, turn);
+      return typename FluxTargets<Real>::Field{
+          flux_of(component::field(along), along >= dimensions || corrects_energy_), {}, {}};
+    };
+    const auto momentum = [&](int turn) {
+      return flux_of(component::momentum(next_axis(axis, turn)));
+    };
+    if (has_emf_ && axis < dimensions)
+      in_lanes_.on_this_thread(
+          fluxes.box(),
+          AddPoyntingFlux<Real>{
+              emfs_[axis], fields_[axis], flux_of(component::energy), {field(1), field(2)}});
+    if (is_viscous_)
+      in_lanes_.on_this_thread(fluxes.box(),
+                               AddViscousFlux<Real>{stresses_[axis],
+                                                    {momentum(0), momentum(1), momentum(2)},
+                                                    flux_of(component::energy)});
+  }
+
+  void amend_emfs(const State& /*input*/, int axis, const View<Real>& emfs) const override {
+    if (has_emf_)
+      InLanes<Real>{true}.on_this_thread(emfs.box(),
+                                         AddEmf<Real>{emfs_[axis].views[0], PlainView(emfs)});
+  }
+
+  void add_source(const State& output, double dt) const override {
+    if (!is_viscous_ || shear_.rate == 0 || output.energy.empty()) return;
+    const InLanes<Real> in_lanes{in_lanes_.contiguous && is_contiguous(output.energy)};
+    in_lanes(output.grid.cell_box(),
+             HeatByShear<Real>{stresses_[0], shear_.axis, static_cast<Real>(-shear_.rate * dt),
+                               PlainView(output.energy)});
+  }
+
+  /// An odd number of stages takes turns in `result` and the spare, and ends in the former.
+  const State& advance_alone(const SplitStep<Real>& step) override {
+    const State& first = step.from;
+    make_room(step.spare);
+    const State& result =
+        first.density.first() == results_[0].density.first() ? results_[1] : results_[0];
+    const std::array turns{&step.spare, &result};
+    for (const State* each : turns) copy_interior(first, *each);
+    const auto add_rate = [&](const State& input, double time, const State& output, double dt) {
+      step.fill_ghosts(input, step.time + time * step.dt);
+      step.apply(find_fluxes(input), input, output, dt, first_changed(), end_of_changed());
+      add_source(output, dt);
+    };
+    for_each_changed(first, [&](int n) { clear(first_rate_[n]); });
+    add_rate(first, 0, first_rate_, 1);
+
+    const int stages = rkl2_stages(step.explicit_steps);
+    for (int j = 1; j <= stages; ++j) {
+      const Rkl2Stage stage = rkl2_stage(j, stages);
+      const State& last = *turns[(j - 1) % 2];
+      const State& next = *turns[j % 2];
+      for_each_changed(first, [&](int n) {
+        InLanes<Real>{is_contiguous(first[n])}(
+            first.box(n),
+            CombineStages<Real>{PlainView(first[n]), PlainView(first_rate_[n]), PlainView(last[n]),
+                                PlainView(next[n]), static_cast<Real>(stage.mu),
+                                static_cast<Real>(stage.nu),
+                                static_cast<Real>(stage.first_rate * step.dt)});
+      });
+      if (j > 1) add_rate(last, rkl2_stage(j - 1, stages).time, next, stage.rate * step.dt);
+    }
+    return result;
+  }
+
+ private:
+  [[nodiscard]] int first_changed() const {
+    return is_viscous_ ? component::momentum(0) : component::energy;
+  }
+  [[nodiscard]] int end_of_changed() const {
+    return has_emf_ ? component::scalar(0) : component::field(0);
+  }
+
+  template <std::invocable<int> Visit>
+  void for_each_changed(const State& state, const Visit& visit) const {
+    for (int n = first_changed(); n < end_of_changed(); ++n) {
+      if (!state[n].empty()) visit(n);
+    }
+  }
+
+  static void clear(const View<Real>& view) {
+    const Index count = view.box().extents().i;
+    parallel_for_each_row(view.box(),
+                          [&](Index3 row) { std::fill_n(view.row(row, count), count, Real(0)); });
+  }
+
+  const FluxView<Real>& find_fluxes(const State& input) {
+    prepare(input);
+    for (int axis = 0; axis < 3; ++axis) {
+      for_each_changed(input, [&](int n) { clear(fluxes_.face[axis][n]); });
+      add_to_faces(in_lanes_, arrays_.diffusivities(), input, arrays_.emfs(), shear_, fluxes_,
+                   axis);
+      if (input.grid.has_edges(axis)) fluxes_.edge[axis] = arrays_.emfs()[axis];
+    }
+    return fluxes_;
+  }
+
+  void make_room(const State& like) {
+    const Grid& grid = like.grid;
+    if (first_rate_.density.empty() || like.density.box() != results_[0].density.box() ||
+        like.scalars.size() != results_[0].scalars.size() ||
+        grid.geometry() != first_rate_.grid.geometry()) {
+      first_rate_ = {};
+      storage_ = {};
+      fluxes_ = {};
+      for (Fields<Real>& each : results_)
+        each = {grid, {like.ghosts(), !like.energy.empty(), static_cast<int>(like.scalars.size())}};
+      for (int axis = 0; axis < 3; ++axis) {
+        for_each_changed(like, [&](int n) {
+          const bool is_needed = axis < grid.dimensions()
+                                     ? like.stagger(n) == Index3{}
+                                     : grid.has_hoop_stress(axis) && n == component::momentum(axis);
+          if (is_needed) fluxes_.face[axis][n] = storage_.add(grid.face_box(axis));
+        });
+      }
+      first_rate_ = {grid, {0, !like.energy.empty()}};
+    }
+    first_rate_.grid = results_[0].grid = results_[1].grid = grid;
+  }
+
+  DiffusionStepping stepping_;
+  bool has_emf_, is_viscous_, corrects_energy_;
+  BackgroundShear shear_;
+  DiffusionArrays<Real> arrays_;
+
+  // Of the input at hand.
+  InLanes<Real> in_lanes_;
+  std::array<CyclicVector<Real>, 3> emfs_, fields_;
+  std::array<ViscousStress<Real>, 3> stresses_;
+
+  // For RKL2.
+  std::array<Fields<Real>, 2> results_;
+  Fields<Real> first_rate_;
+  Storage<Real> storage_;
+  FluxView<Real> fluxes_;
+};
+
+}  // namespace detail
+
+template <Precision Real>
+Diffusion::operator detail::AddedTermsMaker<Real>() const {
+  if (!resistivity && !ambipolar && !viscosity) return {};
+  return {[copy = *this](const detail::Surroundings<Real>& run) {
+    return std::make_unique<detail::DiffusionTerms<Real>>(copy, run);
+  }};
+}
+
+}  // namespace uct

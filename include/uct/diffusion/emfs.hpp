@@ -1,0 +1,117 @@
+// The Ohmic and ambipolar emfs, and the energy that they carry. The field's loss is the gas's gain,
+// so no heating is added.
+#pragma once
+
+// NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
+
+#include <uct/diffusion/stencils.hpp>
+
+namespace uct::detail {
+
+/// Sets the emf along one axis.
+template <Precision Real>
+class FindEmf {
+ public:
+  FindEmf(const CellDiffusivities<Real>& diffusivities, const StateView<Real>& state, int axis,
+          const View<Real>& emfs)
+      : resistivity_(diffusivities.resistivity),
+        ambipolar_(diffusivities.ambipolar),
+        b_(state.grid, state.field, axis),
+        metric_(state.grid.template metric<Real>()),
+        emfs_(emfs) {
+    for (int turn = 0; turn < 3; ++turn) {
+      for (int side = 0; side < 2; ++side) {
+        const int edge = next_axis(axis, turn);
+        const int along = next_axis(edge, 1 + side);
+        const int k = 3 - edge - along;
+        const Weight others = Weight()
+                                  .with(edge, of(metric_row::per_line_scale, along))
+                                  .with(k, of(metric_row::per_face_scale, along));
+        slopes_[turn][side] = {state.grid, metric_row::current, k, along, others};
+      }
+    }
+  }
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 edge, T /*fresh*/) const {
+    const Index3* steps = b_.steps;
+    const T along = current<T>(0, edge);
+    T emf = resistivity_.template mean<T>(edge, steps[1], steps[2]) * along;
+    if (ambipolar_.is_on()) {
+      const auto across = [&](int turn) {
+        const auto both_ends = [&](Index3 at) {
+          return current<T>(turn, at) + current<T>(turn, at + steps[0]);
+        };
+        return (both_ends(edge - steps[turn]) + both_ends(edge)) / 4;
+      };
+      const auto end_face = [&](Index3 at) {
+        return b_.template mean<T>(0, at - steps[2], 1) + b_.template mean<T>(0, at, 1);
+      };
+      const T bn = (end_face(edge) + end_face(edge + steps[0])) / 4;
+      const Tangent<T> bt{b_.template mean<T>(1, edge, 2), b_.template mean<T>(2, edge, 1)};
+      emf = emf + ambipolar_.template mean<T>(edge, steps[1], steps[2]) *
+                      (dot(bt, bt) * along - dot(Tangent<T>{across(1), across(2)}, bt) * bn);
+    }
+    emfs_.write(edge, emf);
+  }
+
+ private:
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T current(int turn, Index3 edge) const {
+    const auto slope = [&](int side) {
+      const int k = next_axis(turn, 2 - side);
+      return slopes_[turn][side](metric_, edge,
+                                 b_.template read<T>(k, edge - b_.steps[next_axis(turn, 1 + side)]),
+                                 b_.template read<T>(k, edge));
+    };
+    return slope(0) - slope(1);
+  }
+
+  CellDiffusivity<Real> resistivity_, ambipolar_;
+  CyclicVector<Real> b_;
+  Metric<Real> metric_;
+  Slope<Real> slopes_[3][2];
+  PlainView<Real> emfs_;
+};
+
+template <Precision Real>
+struct AddEmf {
+  PlainView<Real> emfs, sum;
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 edge, T fresh) const {
+    sum.add(edge, fresh * emfs.template read<T>(edge));
+  }
+};
+
+/// Adds E × B to the flux of energy through the faces of one axis, and E to that of the field.
+template <Precision Real>
+struct AddPoyntingFlux {
+  CyclicVector<Real> e, b;
+  PlainView<Real> energy;
+  typename FluxTargets<Real>::Field field[2];
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 face, T fresh) const {
+    T flux = 0;
+    unrolled<2>([&](int side) {
+      // The emf along one tangent moves the field along the other, past two edges of the face.
+      const int moved = 1 + side;
+      const Index3 far = face + e.steps[moved];
+      const T near_emf = e.template read<T>(2 - side, face);
+      const T far_emf = e.template read<T>(2 - side, far);
+      const T half = (side == 0 ? T(-0.5) : T(0.5)) * fresh;
+      if (!energy.empty())
+        flux = flux + half * (near_emf * b.template mean<T>(moved, face, 0) +
+                              far_emf * b.template mean<T>(moved, far, 0));
+      field[side].flux.add(face, half * (near_emf + far_emf));
+      field[side].lower_emf.add(face, fresh * near_emf);
+      field[side].upper_emf.add(face, fresh * near_emf);
+    });
+    energy.add(face, flux);
+  }
+};
+
+}  // namespace uct::detail
+
+// NOLINTEND(*-avoid-c-arrays)

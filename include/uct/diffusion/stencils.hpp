@@ -1,0 +1,159 @@
+// What the non-ideal terms share. Their stencils are written once, in the cyclic axes of a face or
+// an edge. A step along an axis that the grid lacks is zero, so they serve 1D and 2D as they are.
+#pragma once
+
+// NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
+
+#include <uct/grid/poles.hpp>
+#include <uct/sweep/plain_views.hpp>
+
+namespace uct {
+
+/// A diffusivity as kernels read it: a constant, or a value in each cell and one layer of ghosts.
+template <Precision Real = double>
+class CellDiffusivity {
+ public:
+  CellDiffusivity() = default;
+  CellDiffusivity(double constant) : constant_(static_cast<Real>(constant)) {
+    detail::require(is_finite(constant_) && constant >= 0,
+                    "a diffusivity must be finite and not negative, not ", constant);
+  }
+  CellDiffusivity(const View<Real>& cells) : cells_(cells), box_(cells.box()) {}
+
+  [[nodiscard]] UCT_KERNEL bool is_on() const { return constant_ > 0 || !cells_.empty(); }
+
+  void require_covers(const Box& cells) const {
+    detail::require(cells_.empty() || box_.contains(cells), "the view of a diffusivity holds ",
+                    box_, ", but ", cells, " is needed");
+  }
+
+  /// The mean round the cell, face or edge at `at`, which lies across the steps `a` and `b`.
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T mean(Index3 at, Index3 a = {}, Index3 b = {}) const {
+    if (cells_.empty()) return T(constant_);
+    const auto cell = [&](Index3 where) { return cells_.template read<T>(where); };
+    return ((cell(at) + cell(at - a - b)) + (cell(at - a) + cell(at - b))) / 4;
+  }
+
+ private:
+  Real constant_ = 0;
+  detail::PlainView<Real> cells_;
+  Box box_;
+};
+
+/// E = η J + η_ad (B² J − (J·B) B), and τ = ρν (∇v + ∇vᵀ − ⅔ ∇·v).
+template <Precision Real = double>
+struct CellDiffusivities {
+  CellDiffusivity<Real> resistivity{}, ambipolar{}, viscosity{};
+
+  [[nodiscard]] UCT_KERNEL bool have_emf() const {
+    return resistivity.is_on() || ambipolar.is_on();
+  }
+};
+
+namespace detail {
+
+/// The derivative of two values, with its scale factors.
+template <Precision Real>
+class Slope {
+ public:
+  Slope() = default;
+  /// Of component `k` along `axis`. `others` has the factors of the two other axes.
+  Slope(const Grid& grid, metric_row::Difference kind, int k, int axis, Weight others)
+      : low_(others.with(axis, of(kind, k, false))),
+        high_(others.with(axis, of(kind, k, true))),
+        even_(static_cast<Real>((kind == metric_row::centred_strain ? 0.5 : 1) /
+                                grid.spacing()[axis])) {}
+
+  template <Number T>
+  UCT_KERNEL T operator()(const Metric<Real>& metric, Index3 at, T low, T high) const {
+    if (metric.empty()) return T(even_) * (high - low);
+    return metric.template product<T>(high_, at) * high -
+           metric.template product<T>(low_, at) * low;
+  }
+
+ private:
+  Weight low_, high_;
+  Real even_ = 0;
+};
+
+/// Three views, and a step along each of their axes, from `first` on.
+template <Precision Real>
+struct CyclicVector {
+  PlainView<Real> views[3];
+  Index3 steps[3];
+
+  CyclicVector() = default;
+  CyclicVector(const Grid& grid, const std::array<View<Real>, 3>& components, int first) {
+    for (int turn = 0; turn < 3; ++turn) {
+      views[turn] = PlainView(components[next_axis(first, turn)]);
+      steps[turn] = grid.stagger(next_axis(first, turn));
+    }
+  }
+
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T read(int turn, Index3 at) const {
+    return views[turn].template read<T>(at);
+  }
+  /// With the value a step behind along `behind`.
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T mean(int turn, Index3 at, int behind) const {
+    return (read<T>(turn, at - steps[behind]) + read<T>(turn, at)) / 2;
+  }
+};
+
+/// 2 D Σ 1/Δ² in a cell, for the larger of η + η_ad B² and 4ν/3: 1 over the longest explicit step.
+template <Precision Real>
+class DiffusionRate {
+ public:
+  DiffusionRate(const CellDiffusivities<Real>& diffusivities, const StateView<Real>& state)
+      : diffusivities_(diffusivities),
+        field_(state.grid, state.field, 0),
+        metric_(state.grid.template metric<Real>()) {
+    for (int axis = 0; axis < state.grid.dimensions(); ++axis)
+      even_ += static_cast<Real>(1 / square(state.grid.spacing()[axis]));
+  }
+
+  template <Number T = Real>
+  UCT_KERNEL T operator()(Index3 cell) const {
+    const auto& [resistivity, ambipolar, viscosity] = diffusivities_;
+    T magnetic = resistivity.template mean<T>(cell);
+    T per_area = metric_.empty() ? even_ : 0;
+    unrolled<3>([&](int axis) {
+      if (ambipolar.is_on())
+        magnetic =
+            magnetic + ambipolar.template mean<T>(cell) *
+                           square(field_.template mean<T>(axis, cell + field_.steps[axis], axis));
+      if (!metric_.empty())
+        per_area = per_area + square(metric_.template product<T>(per_length(axis), cell));
+    });
+    return 2 * max(magnetic, T(4.0 / 3) * viscosity.template mean<T>(cell)) * per_area;
+  }
+
+ private:
+  CellDiffusivities<Real> diffusivities_;
+  CyclicVector<Real> field_;
+  Metric<Real> metric_;
+  Real even_ = 0;
+};
+
+/// The centre of a cell. For a ghost that copies a cell, it is that cell's: a diffusivity that
+/// differed there would give two emfs to one edge.
+UCT_PORTABLE inline Vector3 centre_of_image(const Grid& grid, const Walls& walls, Index3 cell) {
+  for (int axis = 0; axis < grid.dimensions(); ++axis) {
+    const Index period = grid.domain_cells()[axis];
+    if (walls.wraps(axis))
+      cell[axis] = (cell[axis] + grid.offset()[axis] + period) % period - grid.offset()[axis];
+  }
+  const Poles poles(grid);
+  const Index along = cell[poles.normal()];
+  const bool below = along < 0 && poles.at(false);
+  if (below || (along == grid.cells()[poles.normal()] && poles.at(true)))
+    cell = poles.opposite(cell + (below ? 1 : -1) * unit(poles.normal()));
+  return grid.cell_centre(cell);
+}
+
+}  // namespace detail
+}  // namespace uct
+
+// NOLINTEND(*-avoid-c-arrays)

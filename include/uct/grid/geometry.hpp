@@ -1,0 +1,102 @@
+// Systems of coordinates. Components of vectors are orthonormal, and in the order of the axes.
+#pragma once
+
+#include <cmath>
+#include <uct/core/number.hpp>
+
+namespace uct {
+
+/// A position or a vector in the axes of the grid.
+struct Vector3 {
+  double x = 0, y = 0, z = 0;
+
+  UCT_PORTABLE constexpr double& operator[](int axis) { return axis == 0 ? x : axis == 1 ? y : z; }
+  UCT_PORTABLE constexpr double operator[](int axis) const {
+    return axis == 0 ? x : axis == 1 ? y : z;
+  }
+
+  friend constexpr bool operator==(Vector3, Vector3) = default;
+  friend UCT_PORTABLE constexpr Vector3 operator+(Vector3 a, Vector3 b) {
+    return {a.x + b.x, a.y + b.y, a.z + b.z};
+  }
+  friend UCT_PORTABLE constexpr Vector3 operator-(Vector3 a, Vector3 b) {
+    return {a.x - b.x, a.y - b.y, a.z - b.z};
+  }
+  friend UCT_PORTABLE constexpr Vector3 operator*(double s, Vector3 a) {
+    return {s * a.x, s * a.y, s * a.z};
+  }
+  friend UCT_PORTABLE constexpr double dot(Vector3 a, Vector3 b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+  }
+};
+
+enum class Geometry {
+  cartesian,
+  /// (R, φ, z).
+  cylindrical,
+  /// (r, θ, φ).
+  spherical,
+  /// (R, z, φ), for the plane in which nothing depends on φ. These axes are left-handed, so an emf
+  /// has the opposite of its physical sign. Fields, flows and vector potentials have their own.
+  cylindrical_rz,
+};
+
+/// The axis of φ.
+UCT_PORTABLE constexpr int azimuth_of(Geometry geometry) {
+  return geometry == Geometry::cylindrical ? 1 : 2;
+}
+
+UCT_PORTABLE constexpr bool is_angle(Geometry geometry, int axis) {
+  return geometry == Geometry::spherical
+             ? axis > 0
+             : geometry != Geometry::cartesian && axis == azimuth_of(geometry);
+}
+
+constexpr const char* axis_name(Geometry geometry, int axis) {
+  if (geometry == Geometry::cartesian) return axis == 0 ? "x" : axis == 1 ? "y" : "z";
+  if (axis == 0) return geometry == Geometry::spherical ? "r" : "R";
+  return axis == azimuth_of(geometry) ? "phi" : is_angle(geometry, axis) ? "theta" : "z";
+}
+
+/// The Cartesian components of the unit vector along `axis` at a point.
+UCT_PORTABLE inline Vector3 unit_vector(Geometry geometry, int axis, Vector3 point) {
+  if (geometry == Geometry::cartesian) {
+    Vector3 along;
+    along[axis] = 1;
+    return along;
+  }
+  const double phi = point[azimuth_of(geometry)];
+  if (axis == azimuth_of(geometry)) return {-std::sin(phi), std::cos(phi), 0};
+  const Vector3 outward{std::cos(phi), std::sin(phi), 0};
+  const Vector3 upward{0, 0, 1};
+  if (geometry != Geometry::spherical) return axis == 0 ? outward : upward;
+  return axis == 0 ? std::sin(point.y) * outward + std::cos(point.y) * upward
+                   : std::cos(point.y) * outward - std::sin(point.y) * upward;
+}
+
+UCT_PORTABLE inline Vector3 to_cartesian(Geometry geometry, Vector3 point) {
+  Vector3 sum;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!is_angle(geometry, axis)) sum = sum + point[axis] * unit_vector(geometry, axis, point);
+  }
+  return sum;
+}
+
+/// With φ in [−π, π].
+UCT_PORTABLE inline Vector3 from_cartesian(Geometry geometry, Vector3 r) {
+  if (geometry == Geometry::cartesian) return r;
+  const double radius = std::hypot(r.x, r.y);
+  const double phi = std::atan2(r.y, r.x);
+  if (geometry == Geometry::spherical)
+    return {std::hypot(radius, r.z), std::atan2(radius, r.z), phi};
+  return geometry == Geometry::cylindrical ? Vector3{radius, phi, r.z} : Vector3{radius, r.z, phi};
+}
+
+/// The components that a Cartesian vector has at a point of the grid.
+UCT_PORTABLE inline Vector3 components_at(Geometry geometry, Vector3 point, Vector3 vector) {
+  return {dot(unit_vector(geometry, 0, point), vector),
+          dot(unit_vector(geometry, 1, point), vector),
+          dot(unit_vector(geometry, 2, point), vector)};
+}
+
+}  // namespace uct

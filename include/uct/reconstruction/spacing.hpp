@@ -1,0 +1,53 @@
+// Reconstruction along an axis whose cells differ, after Mignone (2014).
+#pragma once
+
+#include <uct/reconstruction/reconstructor.hpp>
+
+namespace uct {
+
+/// Where the centroids round cell 0 lie. Every member is 1 on an even axis.
+template <Number T, int Radius>
+struct Spacing {
+  /// The width of cell 0 over the distance from each centroid of the stencil to the next.
+  T per_gap[Radius > 0 ? 2 * Radius : 1];  // NOLINT(*-avoid-c-arrays): as in `Stencil`
+  /// From the centroid to each end, in half widths.
+  T minus, plus;
+  /// Half the distance to each neighbour's centroid, over that to the end between: cB/2 and cF/2.
+  T reach_behind, reach_ahead;
+
+  [[nodiscard]] UCT_KERNEL Spacing<T, 1> nearest() const {
+    return {{per_gap[Radius - 1], per_gap[Radius]}, minus, plus, reach_behind, reach_ahead};
+  }
+};
+
+/// A reconstructor may take a `Spacing` after its stencil. Any other is given the values that the
+/// same slopes would have on an even axis. That is exact for a straight line, and of third order
+/// where the spacing varies smoothly.
+template <Reconstructor R, Number T>
+UCT_KERNEL EdgeValues<T> reconstruct_spaced(const R& reconstruct, const Stencil<T, R::radius>& q,
+                                            const Spacing<T, R::radius>& spacing) {
+  constexpr int r = R::radius;
+  if constexpr (requires { reconstruct(q, spacing); }) {
+    return reconstruct(q, spacing);
+  } else if constexpr (r == 0) {
+    return reconstruct(q);
+  } else {
+    Stencil<T, r> even = q;
+    for (int n = 1; n <= r; ++n) {
+      even.values[r + n] = even[n - 1] + spacing.per_gap[r + n - 1] * (q[n] - q[n - 1]);
+      even.values[r - n] = even[1 - n] + spacing.per_gap[r - n] * (q[-n] - q[1 - n]);
+    }
+    const EdgeValues<T> ends = reconstruct(even);
+    // An end that stops at the neighbour's stand-in must stop at the neighbour.
+    const auto scaled = [&](T end, T distance, T per_gap, T to_neighbour) {
+      const T change = distance * (end - q[0]);
+      const T farthest = max(distance * per_gap, T(1)) * to_neighbour;
+      const T within = clamp(change, min(to_neighbour, farthest), max(to_neighbour, farthest));
+      return q[0] + (change - (within - to_neighbour));
+    };
+    return {scaled(ends.minus, spacing.minus, spacing.per_gap[r - 1], q[-1] - q[0]),
+            scaled(ends.plus, spacing.plus, spacing.per_gap[r], q[1] - q[0])};
+  }
+}
+
+}  // namespace uct

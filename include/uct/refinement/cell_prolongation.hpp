@@ -1,0 +1,142 @@
+// Conserved variables get limited slopes. Where that would spoil the pressure, the children share
+// one velocity and one heat.
+#pragma once
+
+// NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
+
+#include <uct/refinement/face_prolongation.hpp>
+
+namespace uct::detail {
+
+template <Precision Real>
+struct ProlongCells {
+  Nesting<Real> nesting;
+  Existing<Real> existing;
+  PlainView<Real> coarse;
+  FineView<Real> fine;
+  int row;  // of its measure
+  Weight arm;
+  /// For a scalar, whose concentration gets the slopes.
+  PlainView<Real> coarse_density;
+  FineView<Real> fine_density;
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 cell, T fresh) const {
+    const T wanted = existing.unless(cell, fresh);
+    if (!any(wanted > T(0))) return;
+    const bool is_carried = !coarse_density.empty();
+    const auto value = [&](Index3 at) {
+      return is_carried ? coarse.template read<T>(at) / coarse_density.template read<T>(at)
+                        : coarse.template read<T>(at);
+    };
+    const auto carrier = [&](int number) {
+      return is_carried ? fine_density.template read<T>(nesting.child(cell, number)) : T(1);
+    };
+    T middle = value(cell);
+    Deviations<T> change(nesting, cell, row, -1, value);
+    if (is_carried || !nesting.is_uniform()) {
+      // The slopes are centred on the volume, which is not where the mass or the arm is.
+      T measure = 0;
+      T weight = 0;
+      T moment = 0;
+      for (int number = 0; number < nesting.children(); ++number) {
+        const Index3 child = nesting.child(cell, number);
+        const T own = nesting.template measure<T>(Weight(row), child);
+        const T loaded = own * nesting.template measure<T>(arm, child) * carrier(number);
+        measure = measure + own;
+        weight = weight + loaded;
+        moment = moment + loaded * change.each[number];
+      }
+      for (int number = 0; number < nesting.children(); ++number)
+        change.each[number] = change.each[number] - moment / weight;
+      change.keep_in_bounds(nesting.children());
+      if (!is_carried)
+        middle = middle * (nesting.coarse().template product<T>(arm, cell) * measure / weight);
+    }
+    for (int number = 0; number < nesting.children(); ++number)
+      fine.write(nesting.child(cell, number), carrier(number) * (middle + change.each[number]),
+                 wanted);
+  }
+};
+
+template <Precision Real>
+struct WarmChildren {
+  Levels<Real> levels;
+  Existing<Real> existing;
+  Weight arms[3];
+  PlainView<Real> added;
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 cell, T fresh) const {
+    T wanted = existing.unless(cell, fresh);
+    if (!any(wanted > T(0))) return;
+    const Nesting<Real>& nesting = levels.nesting;
+    const Conserved<T> parent = levels.template parent<T>(cell);
+    const T heat = heat_of(parent);
+    const auto heat_in = [&](Index3 at) { return heat_of(levels.template child<T>(at)); };
+    T least = heat;
+    for (int number = 0; number < nesting.children(); ++number)
+      least = min(least, heat_in(nesting.child(cell, number)));
+    const T margin = T(16 * epsilon<T>) * parent.energy;
+    wanted = select(least < max(heat / 2, margin), wanted, T(0));
+    if (!any(wanted > T(0))) return;
+
+    share_velocity(cell, wanted);
+    // What the children's field holds beyond the parent's comes out of the heat. If there is not
+    // enough, energy cannot be conserved: they get the parent's heat, and that is reported.
+    const T left = levels.template mean<T>(cell, heat_in);
+    const T shared = select(left < max(heat / 64, margin), heat + margin, left);
+    const FineView<Real>& energy = levels.fine[component::energy];
+    for (int number = 0; number < nesting.children(); ++number) {
+      const Index3 at = nesting.child(cell, number);
+      energy.write(at, energy.template read<T>(at) + (shared - heat_in(at)), wanted);
+    }
+    added.add(cell, select(wanted > T(0), shared - left, T(0)));
+  }
+
+ private:
+  template <Number T>
+  UCT_KERNEL void share_velocity(Index3 cell, T wanted) const {
+    const Nesting<Real>& nesting = levels.nesting;
+    const auto density = [&](Index3 at) {
+      return levels.fine[component::density].template read<T>(at);
+    };
+    for (int axis = 0; axis < 3; ++axis) {
+      const FineView<Real>& momentum = levels.fine[component::momentum(axis)];
+      const auto arm = [&](Index3 at) { return nesting.template measure<T>(arms[axis], at); };
+      const T velocity = levels.template mean<T>(cell, [&](Index3 at) {
+        return arm(at) * momentum.template read<T>(at);
+      }) / levels.template mean<T>(cell, [&](Index3 at) { return arm(at) * density(at); });
+      for (int number = 0; number < nesting.children(); ++number) {
+        const Index3 at = nesting.child(cell, number);
+        momentum.write(at, density(at) * velocity, wanted);
+      }
+    }
+  }
+};
+
+template <Precision Real, class InLanes>
+void prolong_cells(const InLanes& in_lanes, const StateView<Real>& coarse,
+                   const StateView<Real>& fine, const Box& cells, const View<Real>& marks,
+                   const View<Real>& added) {
+  require_levels(coarse, fine, cells, 1);
+  if (cells.empty()) return;
+  const Nesting<Real> nesting(coarse.grid, fine.grid);
+  const Existing<Real> existing(marks, cells);
+  const auto arm = [&](int n) { return arm_of(n, coarse.grid.geometry()); };
+  coarse.for_each_component([&](int n) {
+    if (coarse.stagger(n) != Index3{}) return;
+    const bool is_scalar = n >= component::scalar(0);
+    in_lanes(cells, ProlongCells<Real>{nesting, existing, PlainView(coarse[n]), FineView(fine[n]),
+                                       measure_of(n), arm(n),
+                                       PlainView(is_scalar ? coarse.density : View<Real>{}),
+                                       FineView(fine.density)});
+  });
+  if (!coarse.energy.empty())
+    in_lanes(cells, WarmChildren<Real>{
+                        {coarse, fine}, existing, {arm(1), arm(2), arm(3)}, PlainView(added)});
+}
+
+}  // namespace uct::detail
+
+// NOLINTEND(*-avoid-c-arrays)

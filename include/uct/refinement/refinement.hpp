@@ -1,0 +1,75 @@
+// The numerics of mesh refinement, at ratio 2. The mesh is the host's. Each level is one domain,
+// the finer from `Grid::refined`, and states are blocks of them. Boxes are of coarse cells, by the
+// indices of the coarse block, and may reach into ghosts.
+#pragma once
+
+#include <uct/refinement/cell_prolongation.hpp>
+#include <uct/refinement/restriction.hpp>
+#include <uct/repair/repairs.hpp>
+#include <uct/sweep/lanes.hpp>
+
+namespace uct {
+namespace detail {
+
+template <Precision Real>
+InLanes<Real> lanes_for(const StateView<Real>& coarse, const StateView<Real>& fine,
+                        const View<Real>& existing = {}) {
+  return {is_contiguous<Real>(coarse) && is_contiguous<Real>(fine) && is_contiguous(existing)};
+}
+
+/// Counts what `work` says that it has added to the energy of `cells`.
+template <Precision Real, std::invocable<View<Real>> Work>
+Repairs counted(const Grid& coarse, const Box& cells, const Work& work) {
+  Repairs repairs;
+  if (cells.empty()) return repairs;
+  std::vector<Real> values(static_cast<std::size_t>(cells.size()));
+  const View<Real> added = dense_view(values.data(), cells);
+  work(added);
+  if (std::ranges::count(values, 0) == std::ssize(values)) return repairs;
+  for_each_index(cells, [&](Index3 cell) {
+    if (added(cell) != 0)
+      repairs += {.pressure_repair = 1, .energy_added = added(cell) * coarse.cell_volume(cell)};
+  });
+  return repairs;
+}
+
+}  // namespace detail
+
+/// Sets `cells` and their faces to the means of their children. A cell that this would leave with
+/// no pressure is repaired.
+template <Precision Real>
+Repairs restrict_state(const StateView<Real>& fine, const StateView<Real>& coarse,
+                       const Box& cells) {
+  return detail::counted<Real>(coarse.grid, cells, [&](const View<Real>& added) {
+    detail::restrict_state(detail::lanes_for(coarse, fine), fine, coarse, cells, added);
+  });
+}
+
+/// Sets the children of `cells` and their faces. It reads one more layer of coarse cells.
+///
+/// `existing` is not zero in each coarse cell whose children the host has put in `fine` already,
+/// and covers that layer too. They and their faces keep their bits, and the new cells fit them:
+/// each has the divergence of its parent. Totals are conserved, but for the repairs.
+template <Precision Real>
+Repairs prolong_state(const StateView<Real>& coarse, const StateView<Real>& fine, const Box& cells,
+                      const View<Real>& existing = {}) {
+  return detail::counted<Real>(coarse.grid, cells, [&](const View<Real>& added) {
+    const detail::InLanes<Real> in_lanes = detail::lanes_for(coarse, fine, existing);
+    detail::prolong_faces(in_lanes, coarse, fine, cells, existing);
+    detail::prolong_cells(in_lanes, coarse, fine, cells, existing, added);
+  });
+}
+
+/// Between the halves of a stage: replaces every coarse flux and emf that the fine block also has
+/// by the mean of the fine ones. Call it for each pair of blocks that touch, even at an edge or a
+/// corner, finest level first. For a periodic image, `shift` moves the fine block by so many coarse
+/// cells.
+template <Precision Real>
+void match_fluxes(const Grid& fine_grid, const FluxView<Real>& fine, const Grid& coarse_grid,
+                  const FluxView<Real>& coarse, Index3 shift = {}) {
+  const detail::InLanes<Real> in_lanes{detail::is_contiguous(fine) &&
+                                       detail::is_contiguous(coarse)};
+  detail::match_fluxes(in_lanes, fine_grid, fine, coarse_grid, coarse, shift);
+}
+
+}  // namespace uct

@@ -1,0 +1,71 @@
+// Runs a per-index functor on a CPU, a batch at a time. Such a functor has the form
+//
+//     template <Number T> void operator()(Index3 first, T fresh) const;
+//
+// The last batch of a row overlaps its neighbour: `fresh` is 0 in the lanes that have had their
+// turn, and 1 in the others. A device calls the same functor with one lane.
+#pragma once
+
+#include <uct/sweep/host_rows.hpp>
+
+namespace uct::detail {
+
+template <Number T, std::invocable<Index3, T> Functor>
+UCT_ROW_KERNEL void visit_lanes(const Box& box, const Functor& shared) {
+  constexpr auto step = [] {
+    std::array<RealOf<T>, 2 * width<T>> values{};
+    std::fill(values.begin() + width<T>, values.end(), 1);
+    return values;
+  }();
+  const Functor functor = shared;  // which no store can alias
+  const Index count = box.extents().i;
+  for_each_index(box.slab(0, box.lower.i, box.lower.i + 1), [&](Index3 row) {
+    for (Index next = 0; next < count; next += width<T>) {
+      const Index i = batch_start<T>(next, count);
+      functor(row + Index3{i}, load<T>(step.data() + width<T> - (next - i)));
+    }
+  });
+}
+
+/// Rows that are strided, or shorter than a batch, are taken one lane at a time.
+template <Precision Real>
+struct InLanes {
+  bool contiguous = false;
+
+  template <std::invocable<Index3, Real> Functor>
+  void on_this_thread(const Box& box, const Functor& functor) const {
+    if (contiguous && box.extents().i >= width<NativeLanes<Real>>) {
+      visit_lanes<NativeLanes<Real>>(box, functor);
+    } else {
+      visit_lanes<Real>(box, functor);
+    }
+  }
+
+  template <std::invocable<Index3, Real> Functor>
+  void operator()(const Box& box, const Functor& functor) const {
+    parallel_slabs(box, [&](const Box& slab, int /*thread*/) { on_this_thread(slab, functor); });
+  }
+};
+
+template <Precision Real>
+bool is_contiguous(const View<Real>& view) {
+  return view.empty() || view.strides().i == 1;
+}
+
+template <Precision Real>
+bool is_contiguous(const Components<Real>& views) {
+  for (int n = 0; n < views.component_count(); ++n) {
+    if (!is_contiguous(views[n])) return false;
+  }
+  return true;
+}
+
+template <Precision Real>
+bool is_contiguous(const FluxView<Real>& fluxes) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!is_contiguous(fluxes.face[axis]) || !is_contiguous(fluxes.edge[axis])) return false;
+  }
+  return true;
+}
+
+}  // namespace uct::detail
