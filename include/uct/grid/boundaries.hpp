@@ -59,20 +59,24 @@ class Boundaries {
       detail::fill_periodic(state, axis, ghosts);
       return;
     }
-    for (Index layer = 1; layer <= ghosts; ++layer) {
-      for (const bool is_high : {false, true}) {
-        const Boundary kind = is_high ? high : low;
-        const detail::GhostLayer<Real> behind(state, axis, is_high, layer, ghosts);
-        if (kind == Boundary::inflow) {
-          const Inflow& values = inflows_[axis][is_high ? 1 : 0];
-          detail::require(bool(values), "the inflow at the ", is_high ? "high" : "low", " side of ",
-                          "xyz"[axis], " has no values: call set_inflow");
-          behind.fill(values, wraps());
-        } else if (kind == Boundary::axis) {
-          behind.fill_across_axis();
-        } else if (kind != Boundary::user) {
-          behind.fill(kind);
+    for (const bool is_high : {false, true})
+      detail::require((is_high ? high : low) != Boundary::inflow || inflows_[axis][is_high ? 1 : 0],
+                      "the inflow at the ", is_high ? "high" : "low", " side of ", "xyz"[axis],
+                      " has no values: call set_inflow");
+    const Box side = state.grid.cell_box(ghosts).extended(state.grid.active()).slab(axis, 0, 1);
+    for (const auto pass : {detail::GhostPass::transverse_field, detail::GhostPass::rest}) {
+      const auto fill = [&](const Box& strip) {
+        for (Index layer = 1; layer <= ghosts; ++layer) {
+          for (const bool is_high : {false, true})
+            fill_layer<Real>({state, axis, is_high, layer, ghosts, strip, pass},
+                             is_high ? high : low, inflows_[axis][is_high ? 1 : 0]);
         }
+      };
+      // In a grid thinner than its ghosts, those across the axis come from another strip's.
+      if (state.grid.cells()[axis] < ghosts) {
+        fill(side);
+      } else {
+        detail::for_each_strip(side, axis, fill);
       }
     }
   }
@@ -98,6 +102,17 @@ class Boundaries {
   }
 
  private:
+  template <Precision Real>
+  void fill_layer(const detail::GhostLayer<Real>& layer, Boundary kind,
+                  const Inflow& inflow) const {
+    if (kind == Boundary::inflow) {
+      layer.fill(inflow, wraps());
+    } else if (kind == Boundary::axis) {
+      layer.fill_across_axis();
+    } else if (kind != Boundary::user) {
+      layer.fill(kind);
+    }
+  }
   [[nodiscard]] Index3 wraps() const {
     const auto periodic = [&](int axis) { return axes_[axis].low == Boundary::periodic ? 1 : 0; };
     return {periodic(0), periodic(1), periodic(2)};

@@ -42,6 +42,15 @@ Box boundary_span(const StateView<Real>& state, int n, int axis, Index ghosts) {
   return state.box(n).grown(ghosts * Index3{axis > 0 ? 1 : 0, axis > 1 ? 1 : 0, 0});
 }
 
+/// The two ends of a row share their pages, so a `side` is filled a few planes at a time.
+inline void for_each_strip(const Box& side, int axis, FunctionRef<void(const Box&)> fill) {
+  const Index planes = axis == 2 ? 1 : divide_up(256, side.extents()[1 - axis]);
+  parallel_slabs(side, [&](const Box& slab, int /*thread*/) {
+    for (Index k = slab.lower.k; k < slab.upper.k; k += planes)
+      fill(slab.slab(2, k, std::min(k + planes, slab.upper.k)));
+  });
+}
+
 /// The domain's last face is set from its first, so the two copies cannot drift apart.
 template <Precision Real>
 void fill_periodic(const StateView<Real>& state, int axis, Index ghosts) {
@@ -59,13 +68,7 @@ void fill_periodic(const StateView<Real>& state, int axis, Index ghosts) {
                   span.slab(axis, -std::min(reach, ghosts), -done));
       }
     };
-    // The two ends of a row share their pages, so along x both are filled a few planes at a time.
-    const Box side = boundary_span(state, n, axis, ghosts).slab(axis, 0, 1);
-    const Index planes = axis == 0 ? divide_up(256, side.extents().j) : side.extents().k;
-    parallel_slabs(side, [&](const Box& slab, int /*thread*/) {
-      for (Index k = slab.lower.k; k < slab.upper.k; k += planes)
-        fill(slab.slab(2, k, std::min(k + planes, slab.upper.k)));
-    });
+    for_each_strip(boundary_span(state, n, axis, ghosts).slab(axis, 0, 1), axis, fill);
   });
 }
 
@@ -84,12 +87,18 @@ constexpr bool is_wall(Boundary kind) {
   return kind == Boundary::reflecting || kind == Boundary::no_slip;
 }
 
-/// Ghost layer 1, 2, … behind one side of a block.
+/// A ghost cell reads the faces round it, some of which belong to the next strip.
+enum class GhostPass { transverse_field, rest };
+
+/// One pass over one strip of ghost layer 1, 2, … behind one side of a block.
 template <Precision Real>
 class GhostLayer {
  public:
-  GhostLayer(const StateView<Real>& state, int axis, bool high, Index layer, Index ghosts)
+  GhostLayer(const StateView<Real>& state, int axis, bool high, Index layer, Index ghosts,
+             const Box& strip, GhostPass pass)
       : state_(state),
+        strip_(strip),
+        pass_(pass),
         axis_(axis),
         layer_(layer),
         ghosts_(ghosts),
@@ -119,20 +128,23 @@ class GhostLayer {
       const View<Real>& view = state_[n];
       if (n == component::field(axis_)) return;
       const Real sign = is_odd(kind, n) ? -1 : 1;
-      visit(n, [&](Index3 at) { view(at) = sign * view(at + to_source); });
+      visit(n, [=](Index3 at) { view(at) = sign * view(at + to_source); });
     });
 
     // Each of these keeps div B = 0.
     const View<Real>& normal = state_.field[axis_];
     const Index3 to_pivot = mirror ? to_last_cell_ : -1 * outward_;
-    visit(component::field(axis_), [&](Index3 at) {
-      normal(at) = kind == Boundary::equatorial
-                       ? normal(at + 2 * to_pivot)
-                       : 2 * normal(at + to_pivot) - normal(at + 2 * to_pivot);
-    });
+    if (mirror || state_.grid.is_uniform()) {
+      visit(component::field(axis_), [&](Index3 at) {
+        normal(at) = kind == Boundary::equatorial
+                         ? normal(at + 2 * to_pivot)
+                         : 2 * normal(at + to_pivot) - normal(at + 2 * to_pivot);
+      });
+    } else {
+      close_cells();
+    }
 
     visit(component::density, [&](Index3 at) {
-      if (!mirror && !state_.grid.is_uniform()) close_cell(at);
       if (kind == Boundary::reflecting) tie_lines(at);
       if (kind == Boundary::diode) turn_back(at);
       if (state_.energy.empty()) return;
@@ -162,8 +174,8 @@ class GhostLayer {
             static_cast<Real>(inflow(grid.face_centre(axis, image(at))).field[axis]);
       });
     }
+    close_cells();
     visit(component::density, [&](Index3 at) {
-      close_cell(at);
       const InflowState given = inflow(grid.cell_centre(image(at)));
       const Conserved<Real> old = state_.conserved(at);
       const Conserved<double> u = inflow.conserved(given.fluid, {old.bx, old.by, old.bz});
@@ -179,36 +191,51 @@ class GhostLayer {
 
  private:
   template <std::invocable<Index3> Visit>
-  void visit(int n, const Visit& each) const {
+  [[gnu::flatten]] void visit(int n, const Visit each) const {
+    const bool is_transverse =
+        n != component::field(axis_) && n >= component::field(0) && n < component::scalar(0);
+    if (is_transverse != (pass_ == GhostPass::transverse_field)) return;
     const Index at = outward_[axis_] < 0 ? -layer_ : side_ + layer_ - 1 + state_.stagger(n)[axis_];
-    parallel_for_each_index(boundary_span(state_, n, axis_, ghosts_).slab(axis_, at, at + 1), each);
+    for_each_index(boundary_span(state_, n, axis_, ghosts_).within(strip_).slab(axis_, at, at + 1),
+                   each);
   }
 
-  /// Sets the outer face of a ghost so that div B = 0 in it. Where ghosts close in on the axis that
-  /// would focus the field without bound, so there it is copied.
-  void close_cell(Index3 ghost) const {
-    const Grid& grid = state_.grid;
-    const Index3 outer = outward_[axis_] > 0 ? ghost + outward_ : ghost;
-    const View<Real>& normal = state_.field[axis_];
+  /// Sets the outer face of each ghost so that div B = 0 in it. Where ghosts close in on the axis
+  /// that would focus the field without bound, so there it is copied.
+  void close_cells() const {
+    const Grid grid = state_.grid;
+    const std::array across{next_axis(axis_), next_axis(axis_, 2)};
+    const std::array b{state_.field[across[0]], state_.field[across[1]]};
+    const std::array up{grid.stagger(across[0]), grid.stagger(across[1])};
+    const View<Real> normal = state_.field[axis_];
+    const Index3 to_outer = outward_[axis_] > 0 ? outward_ : Index3{};
     const auto sign = static_cast<double>(outward_[axis_]);
-    double spread = 0;
-    for (const int axis : {next_axis(axis_), next_axis(axis_, 2)}) {
-      const View<Real>& b = state_.field[axis];
-      const Index3 above = ghost + grid.stagger(axis);
-      spread += grid.is_uniform() ? (b(above) - b(ghost)) / grid.spacing()[axis]
-                                  : b(above) * grid.face_area(axis, above) -
-                                        b(ghost) * grid.face_area(axis, ghost);
-    }
-    const Real inner = normal(outer - outward_);
-    if (grid.is_uniform()) {
-      normal(outer) = inner - static_cast<Real>(sign * grid.spacing()[axis_] * spread);
-      return;
-    }
-    const double inner_area = grid.face_area(axis_, outer - outward_);
-    const double area = grid.face_area(axis_, outer);
-    normal(outer) = area > inner_area / 2
-                        ? static_cast<Real>((inner * inner_area - sign * spread) / area)
-                        : inner;
+    // Along x each ghost is in another page, and only a short loop fetches many of them at once.
+    if (axis_ == 0)
+      visit(component::density, [&](Index3 ghost) {
+        for (const Real* each : {&normal(ghost), &b[0](ghost + up[0]), &b[1](ghost + up[1])})
+          __builtin_prefetch(each);
+      });
+    visit(component::density, [=, this](Index3 ghost) {
+      const auto spread_along = [&](int t) -> double {
+        const Index3 above = ghost + up[t];
+        return grid.is_uniform() ? (b[t](above) - b[t](ghost)) / grid.spacing()[across[t]]
+                                 : b[t](above) * grid.face_area(across[t], above) -
+                                       b[t](ghost) * grid.face_area(across[t], ghost);
+      };
+      const double spread = spread_along(0) + spread_along(1);
+      const Index3 outer = ghost + to_outer;
+      const Real inner = normal(outer - outward_);
+      if (grid.is_uniform()) {
+        normal(outer) = inner - static_cast<Real>(sign * grid.spacing()[axis_] * spread);
+        return;
+      }
+      const double inner_area = grid.face_area(axis_, outer - outward_);
+      const double area = grid.face_area(axis_, outer);
+      normal(outer) = area > inner_area / 2
+                          ? static_cast<Real>((inner * inner_area - sign * spread) / area)
+                          : inner;
+    });
   }
 
   [[nodiscard]] bool is_odd(Boundary kind, int n) const {
@@ -241,6 +268,8 @@ class GhostLayer {
   }
 
   const StateView<Real>& state_;
+  Box strip_;
+  GhostPass pass_;
   int axis_;
   Index layer_, ghosts_, side_;
   Index3 outward_, to_mirror_, to_last_cell_;

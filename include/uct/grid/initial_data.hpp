@@ -72,8 +72,9 @@ void set_field_from_potential(const StateView<Real>& state, const Potential& pot
                             : "on a grid that lacks phi, a uniform field must lie along z");
   const auto sample = [&](int axis, Vector3 point) -> double {
     const Vector3 own = potential(point);
-    return curved ? own[axis] + detail::uniform_potential(geometry, point, uniform)[axis]
-                  : own[axis];
+    return curved && uniform != Vector3{}
+               ? own[axis] + detail::uniform_potential(geometry, point, uniform)[axis]
+               : own[axis];
   };
   const auto on_edge = [&](int axis, Index3 edge) {
     Vector3 point = grid.edge_centre(axis, edge);

@@ -26,8 +26,9 @@ UCT_KERNEL EdgeValues<T> reconstruct_spaced(const R& reconstruct, const Stencil<
                                             const Spacing<T, R::radius>& spacing, bool positive) {
   const EdgeValues<T> ends = reconstruct_spaced(reconstruct, q, spacing);
   if constexpr (R::radius > 0) {
+    if (!positive) return ends;
     const MaskOf<T> overshoots = min(ends.minus, ends.plus) <= T(0);
-    if (positive && any(overshoots)) [[unlikely]] {
+    if (any(overshoots)) [[unlikely]] {
       const EdgeValues<T> safe =
           Linear<Minmod>{}(Stencil<T, 1>{q[-1], q[0], q[1]}, spacing.nearest());
       return {select(overshoots, safe.minus, ends.minus), select(overshoots, safe.plus, ends.plus)};

@@ -28,18 +28,19 @@ struct Restrict {
   FineView<Real> fine;
   PlainView<Real> coarse;
   int staggered = 0;  // a bit for each axis on whose faces the values lie
-Weight measure, arm;
+  Weight measure, arm;
 
-Restrict(const Nesting<Real>& levels, const View<Real>& from, const View<Real>& to, Index3 stagger, int row, Weight weight)
-: nesting(levels), fine(from), coarse(to), measure(row), arm(weight) {
-// Along such an axis the children share one factor, which is zero at a pole.
-for (int axis = 0; axis < 3; ++axis) {
-if (stagger[axis] == 0) continue;
-staggered |= 1 << axis;
-measure = measure.with(axis, metric_row::one);
-arm = arm.with(axis, metric_row::one);
-}
-}
+  Restrict(const Nesting<Real>& levels, const View<Real>& from, const View<Real>& to,
+           Index3 stagger, int row, Weight weight)
+      : nesting(levels), fine(from), coarse(to), measure(row), arm(weight) {
+    // Along such an axis the children share one factor, which is zero at a pole.
+    for (int axis = 0; axis < 3; ++axis) {
+      if (stagger[axis] == 0) continue;
+      staggered |= 1 << axis;
+      measure = measure.with(axis, metric_row::one);
+      arm = arm.with(axis, metric_row::one);
+    }
+  }
 
   template <Number T>
   UCT_KERNEL void operator()(Index3 at, T /*fresh*/) const {
@@ -86,9 +87,9 @@ void restrict_state(const InLanes& in_lanes, const StateView<Real>& fine,
   if (cells.empty()) return;
   const Nesting<Real> nesting(coarse.grid, fine.grid);
   coarse.for_each_component([&](int n) {
-    in_lanes(
-        cells.extended(coarse.stagger(n)),
-        Restrict<Real>(nesting, fine[n], coarse[n], coarse.stagger(n), measure_of(n), arm_of(n, coarse.grid.geometry())));
+    in_lanes(cells.extended(coarse.stagger(n)),
+             Restrict<Real>(nesting, fine[n], coarse[n], coarse.stagger(n), measure_of(n),
+                            arm_of(n, coarse.grid.geometry())));
   });
   if (!coarse.energy.empty()) in_lanes(cells, WarmParent<Real>{{coarse, fine}, PlainView(added)});
 }
@@ -118,9 +119,10 @@ void match_fluxes(const InLanes& in_lanes, const Grid& fine_grid, const FluxView
       const bool is_emf = measure_of(n) != metric_row::volume;
       const int row = is_emf ? of(metric_row::length, 3 - axis - (n - component::field(0)))
                              : of(metric_row::area, axis);
-// Along φ this flux holds the pressure. On a sphere, an arm would disturb a gas at rest.
-const Geometry geometry = coarse_grid.geometry();
-const Weight arm = geometry == Geometry::spherical && axis == 2 ? Weight() : arm_of(n, geometry);
+      // Along φ this flux holds the pressure. On a sphere, an arm would disturb a gas at rest.
+      const Geometry geometry = coarse_grid.geometry();
+      const Weight arm =
+          geometry == Geometry::spherical && axis == 2 ? Weight() : arm_of(n, geometry);
       match(fine.face[axis][n], coarse.face[axis][n], across, row, arm, "a fine flux of ", n);
     }
   }

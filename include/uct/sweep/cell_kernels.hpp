@@ -39,7 +39,9 @@ template <Number T, EquationOfState Eos, std::invocable<CheckedCell<T>, Index, I
 UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows, PatchShape shape,
                            const Visit& visit) {
   const Variables variables = rows.variables;
-  const bool is_uniform = rows.metric->empty();
+  const Metric<RealOf<T>> tables = *rows.metric;  // copies, which no store can alias
+  const Index3 first = rows.first;
+  const bool is_uniform = tables.empty();
   bool healthy = true;
   for (Index j = 0; j < shape.rows; ++j) {
     const auto row_of = [j]<std::size_t... N>(const auto& patches, std::index_sequence<N...>) {
@@ -54,14 +56,14 @@ UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows,
       std::array<T, 3> b;
       const auto centre_by = [&](const Metric<RealOf<T>>& metric) {
         const auto centred = [&](int axis) {
-          return metric.centred(axis, rows.first + Index3{i, j}, low_face[axis], at(high[axis]));
+          return metric.centred(axis, first + Index3{i, j}, low_face[axis], at(high[axis]));
         };
         b = {centred(0), centred(1), centred(2)};
       };
       if (is_uniform) [[likely]] {
         centre_by({});
       } else {
-        centre_by(*rows.metric);
+        centre_by(tables);
       }
       const T energy = Eos::has_energy ? at(fluid[component::energy]) : T(0);
       const JudgedCell<T> cell = judge_cell(eos,
@@ -117,7 +119,8 @@ UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>&
                                   const Limits* limits, double known_rate) {
   const int dimensions = grid.dimensions();
   const Vector3 spacing = grid.spacing();
-  const bool is_uniform = grid.is_uniform();
+  const Metric<RealOf<T>> metric = *rows.metric;
+  const Index3 first = rows.first;
   std::array per_width{T(1 / spacing.x), T(dimensions > 1 ? 1 / spacing.y : 0),
                        T(dimensions > 2 ? 1 / spacing.z : 0)};
   const auto thresholds = limits == nullptr ? Thresholds<T>{} : Thresholds<T>::of(*limits);
@@ -125,9 +128,9 @@ UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>&
   T fastest = std::min(known_rate, huge<T>);
   const bool healthy =
       read_cells<T>(eos, rows, shape, [&](const CheckedCell<T>& cell, Index i, Index j) {
-        if (!is_uniform) [[unlikely]] {
+        if (!metric.empty()) [[unlikely]] {
           const auto along = [&](int axis) {
-            return rows.metric->template product<T>(per_length(axis), rows.first + Index3{i, j});
+            return metric.template product<T>(per_length(axis), first + Index3{i, j});
           };
           per_width = {along(0), along(1), along(2)};
         }

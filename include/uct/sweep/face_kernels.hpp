@@ -69,20 +69,21 @@ UCT_ROW_KERNEL void reconstruct_uneven_row(const R reconstruct, const StencilRow
                                            const UnevenLines<RealOf<T>> lines) {
   constexpr int radius = R::radius;
   const Metric<RealOf<T>> metric = *lines.metric;
+  // All quantities take their turn in each batch, whose spacing is then loaded once.
   const auto run_line = [&]<int... N>(Index column, const auto& spacing_at,
                                       std::integer_sequence<int, N...> /*each*/) {
-    for (const Transfer transfer : transfers) {
-      const std::array from{rows.records[N] + transfer.from * lines.pitch + column...};
-      RealOf<T>* minus = rows.minus + transfer.to * lines.pitch + column;
-      RealOf<T>* plus = rows.plus + transfer.to * lines.pitch + column;
-      for_each_batch<T>(lines.length, [&](Index i) {
-        const Stencil<T, radius> q{{load<T>(from[N] + i)...}};
-        const EdgeValues<T> ends =
-            reconstruct_spaced(reconstruct, q, spacing_at(i), transfer.positive);
-        store(minus + i, ends.minus);
-        store(plus + i, ends.plus);
-      });
-    }
+    const std::array from{rows.records[N] + column...};
+    RealOf<T>* minus = rows.minus + column;
+    RealOf<T>* plus = rows.plus + column;
+    for_each_batch<T>(lines.length, [&](Index i) {
+      const Spacing<T, radius> spacing = spacing_at(i);
+      for (const Transfer transfer : transfers) {
+        const Stencil<T, radius> q{{load<T>(from[N] + transfer.from * lines.pitch + i)...}};
+        const EdgeValues<T> ends = reconstruct_spaced(reconstruct, q, spacing, transfer.positive);
+        store(minus + transfer.to * lines.pitch + i, ends.minus);
+        store(plus + transfer.to * lines.pitch + i, ends.plus);
+      }
+    });
   };
   constexpr std::make_integer_sequence<int, 2 * radius + 1> points;
   for (Index j = 0; j < lines.count; ++j) {
