@@ -5,6 +5,7 @@ import statistics
 import subprocess
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 LANES = ("batch-double", "batch-float", "scalar-double", "scalar-float")
 # Vector additions, multiplications, divisions, roots, comparisons and selections that one cell
@@ -14,15 +15,22 @@ OPERATIONS_PER_CELL_STEP = 2900
 Times = dict[str, float]
 
 
-def measure(program: Path, pattern: str, seconds: float, repetitions: int) -> Times:
+def runs_of(program: Path, pattern: str, *options: str) -> list[dict[str, Any]]:
     output = subprocess.run(
-        [str(program), f"--benchmark_filter={pattern}", f"--benchmark_min_time={seconds}",
-         f"--benchmark_repetitions={repetitions}", "--benchmark_enable_random_interleaving=true",
-         "--benchmark_format=json"], check=True, stdout=subprocess.PIPE).stdout
-    samples = defaultdict(list)
-    for run in sorted(json.loads(output)["benchmarks"], key=lambda run: int(run["family_index"])):
+        [str(program), f"--benchmark_filter={pattern}", "--benchmark_format=json", *options],
+        check=True, stdout=subprocess.PIPE).stdout
+    runs = sorted(json.loads(output)["benchmarks"], key=lambda run: int(run["family_index"]))
+    for run in runs:
         if run.get("error_occurred"):
             raise SystemExit(f"{run['name']}: {run['error_message']}")
+    return runs
+
+
+def measure(program: Path, pattern: str, seconds: float, repetitions: int) -> Times:
+    samples = defaultdict(list)
+    for run in runs_of(program, pattern, f"--benchmark_min_time={seconds}",
+                       f"--benchmark_repetitions={repetitions}",
+                       "--benchmark_enable_random_interleaving=true"):
         if run["run_type"] == "iteration":
             samples[run["name"].removesuffix("/real_time")].append(run["ns"])
     return {name: statistics.median(values) for name, values in samples.items()}
@@ -96,8 +104,23 @@ def repairs(program: Path, repetitions: int) -> None:
     print()
 
 
+def physics(program: Path, _repetitions: int) -> None:
+    grids, terms, stiff = runs_of(program, "^turns/(grids/128|diffusion/128|stiff/64)/")
+    print_table(["grid", "Mzc/s", "over the open box", "over the periodic box"],
+                [[name, f"{1e3 / grids[name]:.2f}",
+                  *(f"{grids[box] / grids[name]:.2f}" for box in ("open box", "periodic box"))]
+                 for name in ("periodic box", "open box", "stretched box", "cylindrical",
+                              "spherical", "spherical with poles")])
+    print_table(["explicit term", "adds to a step"],
+                [[name, f"{terms[name] / terms['ideal'] - 1:.0%}"]
+                 for name in ("Ohmic", "Ohmic by a function", "ambipolar", "viscous")])
+    print("Where the diffusive limit is a hundredth of the CFL step, RKL2 is "
+          f"{stiff['explicit'] / stiff['rkl2']:.1f} times as fast as explicit steps.\n")
+
+
 def main() -> None:
-    tables = {table.__name__: table for table in (emfs, kernels, overhead, steps, blocks, repairs)}
+    tables = {table.__name__: table
+              for table in (emfs, kernels, overhead, steps, blocks, repairs, physics)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="the path of uct-bench")
     parser.add_argument("table", nargs="?", choices=tables, help="print only this one")

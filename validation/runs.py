@@ -62,6 +62,11 @@ class Run:
                 raise
         return self.finished()
 
+    def require(self, driver: Path, extra: list[str]) -> "Run":
+        if not self.complete(driver, extra):
+            raise SystemExit(f"failed: {self.folder}")
+        return self
+
 
 def runs_of(series: Series, root: Path) -> list[Run]:
     return [Run(series, emf, root) for emf in series.emfs]

@@ -2,18 +2,19 @@
 from plan import BLAST_REFERENCE, EMFS
 from runs import Run
 
-# Title, the figure of the summary, its format, and the series that share the table.
+# Each table's title, its series, and for each of those a row of each (figure, format, label).
+ENERGY_LEFT = ("magnetic_energy_ratio", ".4f", "")
 COMPARISONS = (
-    ("Orszag-Tang: μp", "mu_p", ".2f",
-     ("vortex-128", "vortex-256", "vortex-128-mp5", "vortex-256-mp5")),
-    ("Field loop: energy left", "magnetic_energy_ratio", ".4f", ("loop", "loop-mp5")),
-    ("3D loop: energy left", "magnetic_energy_ratio", ".4f", ("loop-3d", "loop-3d-mp5")),
-    ("3D loop: axial field", "axial_field_error", ".1e", ("loop-3d", "loop-3d-mp5")),
-    ("Current sheet: energy left", "magnetic_energy_ratio", ".4f", ("sheet-roe", "sheet-hlld")),
-    ("Kelvin-Helmholtz: growth rate", "growth_rate", ".3f", ("shear-layer", "shear-layer-256")),
-    ("Shearing box: Maxwell stress", "maxwell_stress", ".3f", ("box",)),
-    ("Shearing box: the same over ρ cs²", "maxwell_stress_over_pressure", ".4f", ("box",)),
-    ("Shearing box: Reynolds stress", "reynolds_stress", ".3f", ("box",)),
+    ("Orszag-Tang: μp", ("vortex-128", "vortex-256", "vortex-128-mp5", "vortex-256-mp5"),
+     [("mu_p", ".2f", "")]),
+    ("Field loop: energy left", ("loop", "loop-mp5", "loop-3d", "loop-3d-mp5"), [ENERGY_LEFT]),
+    ("3D loop: axial field", ("loop-3d", "loop-3d-mp5"), [("axial_field_error", ".1e", "")]),
+    ("Current sheet: energy left", ("sheet-roe", "sheet-hlld"), [ENERGY_LEFT]),
+    ("Kelvin-Helmholtz: growth rate", ("shear-layer", "shear-layer-256"),
+     [("growth_rate", ".3f", "")]),
+    ("Shearing box", ("box",), [("maxwell_stress", ".3f", "Maxwell stress"),
+                                ("maxwell_stress_over_pressure", ".4f", "The same over ρ cs²"),
+                                ("reynolds_stress", ".3f", "Reynolds stress")]),
 )
 PUBLISHED = ("mu_p", "magnetic_energy_ratio", "growth_rate", "maxwell_stress")
 
@@ -29,12 +30,13 @@ def entry(run: Run, figure: str, style: str) -> str:
     return f"{run.summary()[figure]:{style}}{beside}"
 
 
-def comparison(title: str, figure: str, style: str, groups: list[list[Run]]) -> str:
+def comparison(title: str, figures: list[tuple[str, str, str]], groups: list[list[Run]]) -> str:
     emfs = [emf for emf in EMFS if any(run.emf == emf for runs in groups for run in runs)]
     rows = []
     for runs in groups:
-        entries = {run.emf: entry(run, figure, style) for run in runs}
-        rows.append([runs[0].series.label, *(entries.get(emf, "") for emf in emfs)])
+        for figure, style, label in figures:
+            entries = {run.emf: entry(run, figure, style) for run in runs}
+            rows.append([label or runs[0].series.label, *(entries.get(emf, "") for emf in emfs)])
     return markdown([title, *(EMFS[emf] for emf in emfs)], rows)
 
 
@@ -52,9 +54,9 @@ def blast_row(run: Run) -> list[str]:
 
 def all_tables(done: dict[str, list[Run]]) -> str:
     text = ""
-    for title, figure, style, names in COMPARISONS:
+    for title, names, figures in COMPARISONS:
         if groups := [done[name] for name in names if name in done]:
-            text += comparison(title, figure, style, groups)
+            text += comparison(title, figures, groups)
     blasts = [run for name, runs in done.items() if name.startswith("blast") for run in runs]
     if blasts:
         text += markdown(["Blast", "ρ min", "ρ max", "p min", "p max", "energy change", "repairs",

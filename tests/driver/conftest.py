@@ -1,3 +1,4 @@
+import importlib.util
 import json
 import os
 import shlex
@@ -39,6 +40,13 @@ class Driver:
         done = self.call(arguments, ranks, **options)
         assert done.returncode == 1, done.stderr
         return done.stderr
+
+    def loader(self):
+        path = self.data.parents[2] / "examples/load_snapshot.py"
+        spec = importlib.util.spec_from_file_location("load_snapshot", path)
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        return module
 
     def snapshots(self, folder):
         return sorted((self.folder / folder).glob("snapshot-*.h5"))

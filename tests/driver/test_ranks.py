@@ -22,7 +22,10 @@ def test_any_ranks_and_threads_give_the_same_bits(uct, problem, reconstruction):
     "orszag-tang --cells 21,10", "field-loop --cells 9,10,19", "current-sheet --cells 10,23",
     "blast --cells 31,29 --field 282", "kelvin-helmholtz --cells 9,25 --precision single",
     "shearing-box --cells 19,8,7", "linear-wave --cells 23", "alfven-wave --cells 23,11",
-    "shock-tube --cells 41", "rotor --cells 23,21",
+    "shock-tube --cells 41", "rotor --cells 23,21", "torus --cells 13,15,6", "torus --cells 19,17",
+    "field-loop --geometry spherical --cells 13,11,8", "blast --geometry cylindrical --cells 23,21",
+    "tearing-mode --cells 9,23 --viscosity 9",
+    "orszag-tang --cells 21,10 --ambipolar 0.02 --resistivity 0.01",
 ])
 def test_one_snapshot_restarts_on_any_number_of_ranks(uct, problem):
     uct.run(f"{problem} --t-end 9 --steps 8 --output alone")

@@ -1,25 +1,15 @@
-import importlib.util
 import json
 import resource
 import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 
 VORTEX = "orszag-tang --cells 12,10,8"
-
-
-def load_example():
-    path = Path(__file__).parents[2] / "examples/load_snapshot.py"
-    spec = importlib.util.spec_from_file_location("load_snapshot", path)
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
 
 
 def initial_vx(x, y, z):
@@ -34,6 +24,8 @@ def initial_vx(x, y, z):
     "kelvin-helmholtz --cells 8,16 --precision single",
     "shearing-box --cells 8,8,6",
     "shock-tube --cells 64",
+    "torus --cells 10,12,6 --resistivity 0.01",
+    "blast --geometry cylindrical-rz --cells 12,20 --viscosity 2 --precision single",
 ])
 def test_a_restart_has_the_bits_of_an_unbroken_run(uct, problem):
     uct.run(f"{problem} --t-end 99 --history-every 0.01 --steps 40 --output whole")
@@ -118,7 +110,7 @@ def test_unusable_snapshots_are_refused(uct):
     assert "truncated" in refusal(good[:len(good) // 2])
     assert "not an HDF5 file" in refusal(b"time,mass\n")
     assert "not a snapshot" in refusal(good, lambda file: file.attrs.pop("format"))
-    assert "format version 3" in refusal(good, lambda file: file.attrs.modify("format_version", 3))
+    assert "format version 4" in refusal(good, lambda file: file.attrs.modify("format_version", 4))
     assert "damaged" in refusal(good, lambda file: file.attrs.modify("settings", "{"))
     assert "damaged" in refusal(good, lambda file: file["state"].__delitem__("energy"))
     assert "state_hash" in refusal(good, lambda file: file["state/density"].__setitem__(0, 1.0))
@@ -172,7 +164,7 @@ def test_a_failed_write_leaves_the_previous_snapshot_whole(uct):
 
 def test_h5py_finds_the_axes(uct):
     uct.run(VORTEX + " --steps 0 --output run")
-    (x, y, z), cells = load_example().with_h5py(uct.snapshots("run")[0])
+    (x, y, z), cells = uct.loader().with_h5py(uct.snapshots("run")[0])
     assert cells["velocity_x"].shape == (12, 10, 8)
     assert x[0] == pytest.approx(np.pi / 12)
     np.testing.assert_allclose(cells["velocity_x"],
@@ -183,7 +175,7 @@ def test_h5py_finds_the_axes(uct):
 def test_yt_finds_the_axes(uct, cells):
     pytest.importorskip("yt")
     uct.run(f"orszag-tang --cells {cells} --steps 0 --output run")
-    data = load_example().with_yt(uct.snapshots("run")[0]).all_data()
+    data = uct.loader().with_yt(uct.snapshots("run")[0]).all_data()
     x, y, z = (data["index", axis].d for axis in "xyz")
     assert x.max() == pytest.approx(2 * np.pi * 23 / 24)
     np.testing.assert_allclose(data["stream", "velocity_x"].d, initial_vx(x, y, z), atol=1e-6)

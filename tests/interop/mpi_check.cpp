@@ -1,7 +1,7 @@
 // Run under mpirun. Each rank checks its own block against a run of the whole domain.
 #include <uct/interop/mpi.hpp>
 
-#include "support/grids.hpp"
+#include "support/domains.hpp"
 
 namespace test {
 namespace {
@@ -91,13 +91,29 @@ void check_hard_case(Index3 ranks) {
          "a frozen flux through the walls");
 }
 
-void check_zero_net_flux(Index3 ranks) {
+/// The poles, with a diffusivity that varies.
+void check_diffusion_on_a_sphere(DiffusionStepping stepping) {
+  const Domain& shell = domain_named("shell");
+  const auto varying = [](const Primitive<double>& w, Vector3 r) { return 0.02 * w.p * r.x; };
+  const Diffusion diffusion{varying, 0.1, varying, stepping};
+  MpiDomain mpi(MPI_COMM_WORLD, shell.grid, shell.sides, 2);
+  auto alone = integrator_for(standard(), with(diffusion, {.boundary = shell.sides}));
+  auto together = integrator_for(standard(), with(diffusion, mpi.connect()));
+  const Fields<double> whole = alone.make_fields(shell.grid, 1);
+  const Fields<double> block = together.make_fields(mpi.grid(), 1);
+  for (const State* state : {&whole, &block}) set_rough(shell, *state);
+  take_steps(alone, whole, 4);
+  take_steps(together, block, 4);
+  expect(difference(block, whole) == 0, "the same bits with diffusion round the poles");
+}
+
+void check_zero_net_flux(Index3 ranks, const Diffusion& diffusion = {}) {
   const Grid domain({16, 16, 48}, {-0.5, -0.5, -1.5}, {0.5, 0.5, 1.5});
   const IsothermalGas gas(1);
   MpiDomain mpi(MPI_COMM_WORLD, domain, {}, 2, ranks);
-  ShearingBox<double> alone(run::named_scheme(gas, standard()), domain, {});
-  ShearingBox<double> together(run::named_scheme(gas, standard()), mpi.grid(), {}, mpi.connect(),
-                               mpi.links());
+  ShearingBox<double> alone(run::named_scheme(gas, standard()), domain, {}, with(diffusion));
+  ShearingBox<double> together(run::named_scheme(gas, standard()), mpi.grid(), {},
+                               with(diffusion, mpi.connect()), mpi.links());
   const Fields<double> whole = alone.make_fields();
   const Fields<double> block = together.make_fields();
   for (const State* state : {&whole, &block}) {
@@ -134,6 +150,11 @@ int main(int argc, char** argv) {
     test::check_hard_case({1, 2, 2});
     test::check_zero_net_flux({2, 1, 2});
     test::check_zero_net_flux({4, 1, 1});
+    for (const auto stepping :
+         {uct::DiffusionStepping::explicit_stages, uct::DiffusionStepping::rkl2}) {
+      test::check_diffusion_on_a_sphere(stepping);
+      test::check_zero_net_flux({2, 1, 2}, {0.005, 0.1, 0.005, stepping});
+    }
     return 0;
   });
   MPI_Finalize();

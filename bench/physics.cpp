@@ -1,0 +1,133 @@
+// What curved grids and diffusion cost. The cases of one benchmark take turns step by step, since
+// their ratios are finer than the drift of a shared machine.
+#include <chrono>
+#include <deque>
+
+#include "run/simulation/policy_list.hpp"
+#include "timed_steps.hpp"
+
+namespace bench {
+namespace {
+
+using std::numbers::pi;
+using uct::Axis;
+using uct::Boundary;
+
+struct Variant {
+  std::string name;
+  uct::Grid grid;
+  uct::Boundaries sides{};
+  uct::Diffusion diffusion{};
+};
+
+class Runner {
+ public:
+  explicit Runner(const Variant& variant)
+      : integrator_(run::named_scheme(gas(), {"plm-mc", "hlld", "uct-hlld"}), options_of(variant)),
+        state_(integrator_.make_fields(variant.grid)) {
+    const auto phases = [&](uct::Vector3 r) {
+      for (int axis = 0; axis < 3; ++axis)
+        r[axis] = 2 * pi * (r[axis] - variant.grid.domain_lower()[axis]) /
+                  variant.grid.domain_length(axis);
+      return r;
+    };
+    uct::set_field_from_potential(state_, [&](uct::Vector3 r) {
+      return uct::Vector3{0, 0, 0.3 * uct::square(std::sin(phases(r).y)) * std::cos(phases(r).x)};
+    });
+    uct::set_fluid(state_, gas(), [&](uct::Vector3 r) {
+      const auto [x, y, z] = phases(r);
+      const double vz = 0.2 * std::sin(z) * std::sin(y);
+      return uct::Fluid{
+          25.0 / 9, {-(1 + vz) * std::sin(y), std::sin(x) * std::sin(y), vz}, 5.0 / 3};
+    });
+  }
+
+  [[nodiscard]] double stable_dt() { return integrator_.stable_dt(state_); }
+
+  /// The ns for each cell of one step, or of all that span `duration`.
+  double time_steps(double duration = 0) {
+    const auto start = std::chrono::steady_clock::now();
+    const double end = duration > 0 ? clock_.time + duration : uct::huge<double>;
+    integrator_.step_towards(state_, clock_, end);
+    while (duration > 0 && clock_.time < end) integrator_.step_towards(state_, clock_, end);
+    const std::chrono::duration<double, std::nano> taken = std::chrono::steady_clock::now() - start;
+    return taken.count() / static_cast<double>(state_.grid.cell_box().size());
+  }
+
+ private:
+  static uct::Options<double> options_of(const Variant& variant) {
+    uct::Options<double> options{.boundary = variant.sides};
+    run::set_diffusion(options, variant.diffusion);
+    return options;
+  }
+
+  uct::Integrator<double> integrator_;
+  uct::Fields<double> state_;
+  uct::Clock clock_;
+};
+
+/// Each variant's median is a counter.
+void take_turns(benchmark::State& state, const std::vector<Variant>& variants,
+                double duration = 0) {
+  use_threads(1);
+  std::deque<Runner> runners(variants.begin(), variants.end());
+  for (Runner& runner : runners) runner.time_steps();
+  std::vector<std::vector<double>> times(runners.size());
+  for ([[maybe_unused]] auto iteration : state) {
+    for (std::size_t n = 0; n < runners.size(); ++n)
+      times[n].push_back(runners[n].time_steps(duration));
+  }
+  for (std::size_t n = 0; n < runners.size(); ++n) {
+    std::ranges::sort(times[n]);
+    state.counters[variants[n].name] = times[n][times[n].size() / 2];
+  }
+}
+
+void grids(benchmark::State& state) {
+  const uct::Index n = state.range();
+  const uct::Grid box = vortex_grid({n, n, n});
+  const uct::AxisBoundaries open{Boundary::outflow};
+  const Axis radius = Axis::geometric(n, 1, 4);
+  const Axis quarter = Axis::uniform(n, pi / 4, 3 * pi / 4);
+  const Axis circle = Axis::uniform(n, 0, 2 * pi);
+  using enum uct::Geometry;
+  take_turns(state, {{"periodic box", box},
+                     {"open box", box, {open, open}},
+                     {"stretched box", {cartesian, {radius, radius, circle}}, {open, open}},
+                     {"cylindrical", {cylindrical, {radius, circle, quarter}}, {open, {}, open}},
+                     {"spherical", {spherical, {radius, quarter, circle}}, {open, open}},
+                     {"spherical with poles",
+                      {spherical, {radius, Axis::uniform(n, 0, pi), circle}},
+                      {open, {Boundary::axis}}}});
+}
+BENCHMARK(grids)->Name("turns/grids")->Arg(128)->Arg(16)->Iterations(21);
+
+void diffusion(benchmark::State& state) {
+  const uct::Grid box = vortex_grid({state.range(), state.range(), state.range()});
+  constexpr double small = 1e-4;
+  const auto varying = [](const uct::Primitive<double>& w, uct::Vector3 /*r*/) {
+    return small / w.rho;
+  };
+  take_turns(state, {{"ideal", box},
+                     {"Ohmic", box, {}, {.resistivity = small}},
+                     {"Ohmic by a function", box, {}, {.resistivity = varying}},
+                     {"ambipolar", box, {}, {.ambipolar = small}},
+                     {"viscous", box, {}, {.viscosity = small}}});
+}
+BENCHMARK(diffusion)->Name("turns/diffusion")->Arg(128)->Arg(16)->Iterations(21);
+
+/// Over one CFL step, which is a hundred times the diffusive limit C Δ²/2η.
+void stiff(benchmark::State& state) {
+  const uct::Grid box = vortex_grid({state.range(), state.range(), state.range()});
+  const double dt = Runner({"", box}).stable_dt();
+  const double eta = 100 * uct::default_cfl(3) * uct::square(box.spacing().x) / (2 * dt);
+  using enum uct::DiffusionStepping;
+  take_turns(state,
+             {{"explicit", box, {}, {.resistivity = eta, .stepping = explicit_stages}},
+              {"rkl2", box, {}, {.resistivity = eta, .stepping = rkl2}}},
+             0.99 * dt);
+}
+BENCHMARK(stiff)->Name("turns/stiff")->Arg(64)->Arg(16)->Iterations(3);
+
+}  // namespace
+}  // namespace bench
