@@ -1,4 +1,4 @@
-foreach(example orszag_tang custom_policies point_kernels ohmic_blocks refined_blocks)
+foreach(example orszag_tang first_stage custom_policies point_kernels ohmic_blocks refined_blocks)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE uct_program)
 endforeach()

@@ -35,7 +35,7 @@ Problem blast() {
           .threshold = 0.2};
 }
 
-/// Only the half of the loop that leads is refined, so the rest keeps crossing the levels.
+/// Only the side of the loop where By is large is refined, so the rest keeps crossing the levels.
 Problem field_loop(int dimensions) {
   constexpr double strength = 1e-3;
   constexpr double radius = 0.3;
