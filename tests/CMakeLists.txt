@@ -53,6 +53,7 @@ add_test(NAME fast-math COMMAND uct-fast-math-tests)
 if(MPI_CXX_FOUND)
   add_executable(mpi_check interop/mpi_check.cpp)
   target_link_libraries(mpi_check PRIVATE test_support MPI::MPI_CXX)
+  target_compile_options(mpi_check PRIVATE -O0)
   list(APPEND environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
        PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1 UCT_MPIEXEC=${MPIEXEC_EXECUTABLE})
   set(on_four_ranks ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 4 $<TARGET_FILE:mpi_check>)

@@ -32,7 +32,7 @@ def linear_growth_rate(eta, k=0.5, cs=1.0, cells=200):
 
 
 def test_the_tearing_mode_grows_as_its_eigenproblem_says(uct):
-    end = uct.figures("tearing-mode --cells 32,64")
+    end = uct.figures("tearing-mode")
     assert end["growth_rate"] == pytest.approx(linear_growth_rate(1e-3), rel=0.05)
 
 

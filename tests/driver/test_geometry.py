@@ -23,15 +23,16 @@ def write(uct, faces, **arrays):
             file[name] = values
 
 
-def sides(geometry):
-    return " --boundaries outflow" if geometry == "cartesian" else ""
+def from_file(geometry, dimensions):
+    sides = "--boundaries " + ",".join(["outflow"] * dimensions) if geometry == "cartesian" else ""
+    return f"{FROM_FILE} --geometry {geometry} {sides}"
 
 
 @pytest.mark.parametrize("geometry, dimensions", CASES)
 def test_a_gas_from_a_file_stays_at_rest_and_restarts_without_it(uct, geometry, dimensions):
     faces = GRIDS[geometry][:dimensions]
     write(uct, faces)
-    uct.run(f"{FROM_FILE} --geometry {geometry}{sides(geometry)} --steps 2 --output run")
+    uct.run(f"{from_file(geometry, dimensions)} --steps 2 --output run")
     (uct.folder / "in.h5").unlink()
     end = uct.run(f"--restart {uct.snapshots('run')[-1]} --t-end 9 --steps 4")
     assert end["steps"] == 4 and end["kinetic_energy"] < 1e-26
@@ -66,7 +67,7 @@ def test_a_grid_that_makes_no_sense_is_refused(uct, geometry, faces, cause):
 def test_yt_finds_the_shape(uct, geometry, dimensions):
     pytest.importorskip("yt")
     write(uct, GRIDS[geometry][:dimensions])
-    end = uct.run(f"{FROM_FILE} --geometry {geometry}{sides(geometry)} --steps 0 --output run")
+    end = uct.run(f"{from_file(geometry, dimensions)} --steps 0 --output run")
     dataset = uct.loader().with_yt(uct.snapshots("run")[0])
     data = dataset.all_data()
     first, second = {"cartesian": "xy", "cylindrical-rz": "rz"}.get(geometry, ("r", "theta"))
@@ -84,7 +85,7 @@ def test_paraview_finds_the_shape(uct, reader):
     for geometry, dimensions in CASES:
         write(uct, GRIDS[geometry][:dimensions])
         folder = f"{geometry}-{dimensions}"
-        uct.run(f"{FROM_FILE} --geometry {geometry}{sides(geometry)} --steps 0 --output {folder}")
+        uct.run(f"{from_file(geometry, dimensions)} --steps 0 --output {folder}")
         key = "FileNames" if reader == "XDMFReader" else "FileName"
         series = getattr(paraview, reader)(**{key: [str(uct.folder / folder / "series.xdmf")]})
         centres = paraview.CellCenters(Input=series)
@@ -130,6 +131,9 @@ def test_a_torus_between_walls_keeps_its_angular_momentum(uct):
     uct.run("torus --cells 24,24 --boundaries reflecting,axis --atmosphere 0.01 --t-end 1 "
             "--output run")
     history = np.genfromtxt(uct.folder / "run/history.csv", delimiter=",", names=True)
-    # Each gram of it has one unit.
-    assert history["angular_momentum"][0] == pytest.approx(history["mass"][0], rel=0.1)
     np.testing.assert_allclose(history["angular_momentum"], history["angular_momentum"][0], 1e-13)
+
+
+def test_each_gram_of_a_torus_has_one_unit_of_angular_momentum(uct):
+    start = uct.figures("torus --atmosphere 1e-6 --steps 0")
+    assert start["angular_momentum"] == pytest.approx(start["mass"], rel=1e-3)

@@ -108,7 +108,9 @@ def test_progress_is_a_bar_only_on_a_terminal(uct):
     assert b"[################] 100%" in os.read(ours, 4096)
 
 
-def test_the_readme_shows_the_example_as_it_is(uct):
+@pytest.mark.parametrize("page, name", [("README.md", "orszag_tang"),
+                                        ("docs/embedding.md", "first_stage")])
+def test_the_manual_shows_an_example_as_it_is(uct, page, name):
     root = uct.data.parents[2]
-    example = (root / "examples/orszag_tang.cpp").read_text(encoding="utf-8")
-    assert example in (root / "README.md").read_text(encoding="utf-8")
+    example = (root / f"examples/{name}.cpp").read_text(encoding="utf-8")
+    assert example in (root / page).read_text(encoding="utf-8")

@@ -61,13 +61,18 @@ void write_arrays(Target file, const Simulation& simulation) {
     });
   }
   const uct::Grid& grid = state.grid;
+  // ParaView cannot read a mesh with no thickness, so a plane is a thin slab or wedge.
+  const double thickness =
+      1e-3 * (grid.geometry() == Geometry::cylindrical ? grid.domain_length(0) : 1);
+  const auto corner = [&](Index3 at) {
+    const double third = grid.dimensions() == 3 ? grid.face_position(2, at.k)
+                                                : (static_cast<double>(at.k) - 0.5) * thickness;
+    return to_cartesian(grid.geometry(),
+                        {grid.face_position(0, at.i), grid.face_position(1, at.j), third});
+  };
   for (int axis = 0; has_points(grid) && axis < 3; ++axis) {
-    write_array(file, message("points/", "xyz"[axis]), H5T_IEEE_F32LE, simulation, grid.active(),
-                [&](Index3 at) {
-                  const double third = grid.dimensions() == 3 ? grid.face_position(2, at.k) : 0;
-                  return to_cartesian(grid.geometry(), {grid.face_position(0, at.i),
-                                                        grid.face_position(1, at.j), third})[axis];
-                });
+    write_array(file, message("points/", "xyz"[axis]), H5T_IEEE_F32LE, simulation, {1, 1, 1},
+                [&](Index3 at) { return corner(at)[axis]; });
   }
 }
 
@@ -152,7 +157,9 @@ void require_room_for_snapshot(const Path& folder, const Request& request,
   write_file(trial, [](const hdf5::Handle& /*file*/) {});
   const std::size_t cell =
       (has_energy(request.setup.gas) ? 8 : 7) * sizeof(double) +
-      (viewed_quantities.size() + (has_points(request.domain) ? 3 : 0)) * sizeof(float);
+      (viewed_quantities.size() +
+       (has_points(request.domain) ? 3 * (4 - request.domain.dimensions()) : 0)) *
+          sizeof(float);
   const std::uintmax_t bytes = cell * static_cast<std::uintmax_t>(request.domain.cell_box().size());
   // A sparse file takes no room, but meets any limit on size.
   std::error_code error;

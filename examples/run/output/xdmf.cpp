@@ -21,8 +21,7 @@ std::string item(const std::string& shape, int bytes, const std::string& file,
 std::string xdmf_index(const uct::Grid& domain, const std::map<double, std::string>& snapshots) {
   const Index3 cells = domain.cells();
   const bool is_curved = has_points(domain);
-  const std::string corners =
-      slowest_first(cells + (is_curved ? domain.active() : Index3{1, 1, 1}));
+  const std::string corners = slowest_first(cells + Index3{1, 1, 1});
   std::ostringstream out;
   out << R"(<?xml version="1.0"?>
 <Xdmf Version="2.0"><Domain><Grid Name="uct" GridType="Collection" CollectionType="Temporal">

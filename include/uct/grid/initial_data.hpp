@@ -42,7 +42,10 @@ void set_faces(const StateView<Real>& state, const Value& value) {
     const auto rounded = [&](Index3 face) { return static_cast<Real>(value(axis, face)); };
     for_each_index(state.grid.face_box(axis), [&](Index3 face) {
       const bool on_axis = axis == poles.normal() && poles.hold(face);
-      state.field[axis](face) = on_axis ? poles.field_across(rounded, face) : rounded(face);
+      // As in `field_across`, to which nvcc will not pass a host's function.
+      const Index3 next = poles.beside(face);
+      state.field[axis](face) =
+          on_axis ? (rounded(next) - rounded(poles.opposite(next))) / 2 : rounded(face);
     });
   }
 }

@@ -51,11 +51,15 @@ class Poles {
     return at + ((now + first_ + turn_ / 2) % turn_ - first_ - now) * unit(azimuth_);
   }
 
+  /// The next face from one on the axis.
+  [[nodiscard]] UCT_KERNEL Index3 beside(Index3 face) const {
+    return face + (face[normal_] == 0 ? 1 : -1) * unit(normal_);
+  }
+
   /// The field on a face of the axis: the mean of the faces on either side of it.
   template <std::invocable<Index3> Field>
   [[nodiscard]] UCT_KERNEL auto field_across(const Field& field, Index3 face) const {
-    const Index3 inner = face + (face[normal_] == 0 ? 1 : -1) * unit(normal_);
-    return (field(inner) - field(opposite(inner))) / 2;
+    return (field(beside(face)) - field(opposite(beside(face)))) / 2;
   }
 
   [[nodiscard]] UCT_KERNEL Index turn() const { return turn_; }
