@@ -43,14 +43,15 @@ void check_combination(Combination c) {
     state.scalars[1](cell) = state.density(cell) - state.scalars[0](cell);
   });
   const double mass = totals(state).mass;
+  const double field = divergence_error(state).field;  // diffusion leaves little of it
   const auto scheme = run::named_scheme(ideal(), standard());
   if (c.shears) {
-    ShearingBox<double>(scheme, state.grid, {}, c.options).advance(state, 0, 0.02);
+    ShearingBox<double>(scheme, state.grid, {}, c.options, {}, 2).advance(state, 0, 0.02);
   } else {
     Integrator<double>(scheme, c.options).advance(state, 0, 0.02);
   }
   CHECK_THAT(totals(state).mass / mass, near(1, 1e-14));
-  CHECK(max_div_b(state) < 1e-14);
+  CHECK(divergence_error(state).divergence < 1e-14 * field);
 }
 
 }  // namespace

@@ -178,7 +178,8 @@ class GhostLayer {
     visit(component::density, [&](Index3 at) {
       const InflowState given = inflow(grid.cell_centre(image(at)));
       const Conserved<Real> old = state_.conserved(at);
-      const Conserved<double> u = inflow.conserved(given.fluid, {old.bx, old.by, old.bz});
+      const Vector3 field{old.bx, old.by, old.bz};
+      const Conserved<double> u = inflow.conserved(given.fluid, field);
       const std::array values{u.rho, u.mx, u.my, u.mz, u.energy};
       for (int n = 0; n <= component::energy; ++n) {
         if (!state_[n].empty()) state_[n](at) = static_cast<Real>(values[n]);

@@ -115,6 +115,9 @@ class ShearingBox {
   void require_fits(const State& state) const {
     detail::require(state.grid.cells() == grid_.cells(), "the box was built for ", grid_.cells(),
                     " cells, not ", state.grid.cells());
+    detail::require(!slides() || std::ssize(state.scalars) == layout_.scalars,
+                    "the box was built for ", layout_.scalars, " scalars, not ",
+                    state.scalars.size());
   }
 
   [[nodiscard]] detail::MatchedSides<Real> matched_sides() const {
