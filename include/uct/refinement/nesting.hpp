@@ -107,8 +107,8 @@ class FineView {
 
   [[nodiscard]] UCT_KERNEL bool empty() const { return view_.empty(); }
   template <Number T>
-  [[nodiscard]] UCT_KERNEL T read(Index3 at) const {
-    return load_alternate<T>(&view_(at));
+  [[nodiscard]] UCT_KERNEL T read(Index3 at, Index offset = 0) const {
+    return load_alternate<T>(&view_(at) + offset);
   }
 
   /// In the lanes where `wanted` is not zero.

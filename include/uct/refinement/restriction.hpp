@@ -27,35 +27,47 @@ struct Restrict {
   Nesting<Real> nesting;
   FineView<Real> fine;
   PlainView<Real> coarse;
-  int staggered = 0;  // a bit for each axis on whose faces the values lie
   Weight measure, arm;
+  /// The children that make up one coarse value, and how far each lies from the first in memory.
+  int count = 0;
+  int numbers[most_children]{};    // NOLINT(*-avoid-c-arrays): std::array is not device code
+  Index offsets[most_children]{};  // NOLINT(*-avoid-c-arrays)
 
   Restrict(const Nesting<Real>& levels, const View<Real>& from, const View<Real>& to,
            Index3 stagger, int row, Weight weight)
       : nesting(levels), fine(from), coarse(to), measure(row), arm(weight) {
-    // Along such an axis the children share one factor, which is zero at a pole.
+    // Along a staggered axis the children share one factor, which is zero at a pole.
+    int staggered = 0;
     for (int axis = 0; axis < 3; ++axis) {
       if (stagger[axis] == 0) continue;
       staggered |= 1 << axis;
       measure = measure.with(axis, metric_row::one);
       arm = arm.with(axis, metric_row::one);
     }
+    for (int number = 0; number < nesting.children(); ++number) {
+      if ((number & staggered) != 0) continue;
+      numbers[count] = number;
+      offsets[count++] = from.offset(nesting.child({}, number)) - from.offset(nesting.child({}));
+    }
   }
 
   template <Number T>
   UCT_KERNEL void operator()(Index3 at, T /*fresh*/) const {
+    const Index3 first = nesting.child(at);
     T sum = 0;
+    if (nesting.is_uniform()) {
+      for (int n = 0; n < count; ++n) sum = sum + fine.template read<T>(first, offsets[n]);
+      coarse.write(at, sum * T(1.0 / count));
+      return;
+    }
     T total = 0;
-    for (int number = 0; number < nesting.children(); ++number) {
-      if ((number & staggered) != 0) continue;
-      const Index3 child = nesting.child(at, number);
+    for (int n = 0; n < count; ++n) {
+      const Index3 child = nesting.child(at, numbers[n]);
       const T weight = nesting.template measure<T>(measure, child);
       sum = sum + weight * (nesting.template measure<T>(arm, child) * fine.template read<T>(child));
       total = total + weight;
     }
-    coarse.write(at, nesting.is_uniform()
-                         ? sum / total
-                         : sum / total / nesting.coarse().template product<T>(arm, at));
+    coarse.write(at, sum / total / nesting.coarse().template product<T>(arm, at));
   }
 };
 
