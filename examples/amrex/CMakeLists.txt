@@ -4,5 +4,5 @@ if(NOT AMReX_FOUND)
   return()
 endif()
 
-add_executable(uct-amrex files.cpp hierarchy.cpp level.cpp main.cpp problems.cpp)
+add_executable(uct-amrex files.cpp hierarchy.cpp level.cpp main.cpp problems.cpp step.cpp)
 target_link_libraries(uct-amrex PRIVATE uct_program AMReX::amrex)

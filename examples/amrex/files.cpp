@@ -89,7 +89,7 @@ void Hierarchy::read_checkpoint(const std::string& path) {
     for (std::size_t n = 0; n < parts.size(); ++n)
       amrex::VisMF::Read(parts[n], part_path(path, level, n));
   }
-  find_hidden();
+  find_visible();
 }
 
 }  // namespace app

@@ -23,77 +23,20 @@ Hierarchy::Hierarchy(Problem problem, double cfl)
 
 void Hierarchy::start() {
   InitFromScratch(0);
-  find_hidden();
+  find_visible();
   restrict_all(now);
   record_.start = totals();
 }
 
 void Hierarchy::regrid() {
   AmrCore::regrid(0, record_.time);
-  find_hidden();
+  find_visible();
   ++record_.regrids;
 }
 
-void Hierarchy::step(double end) {
-  double dt = end - record_.time;
-  amrex::Long cells = 0;
-  for (int level = 0; level <= finest_level; ++level) {
-    const Level& own = *levels_[level];
-    for (std::size_t n = 0; n < own.is_hidden.size(); ++n) {
-      if (own.is_hidden[n]) continue;
-      dt = std::min(dt, integrator_.stable_dt(own.states[now].blocks[n]));
-      cells += own.states[now].blocks[n].grid.cell_box().size();
-    }
-  }
-  amrex::ParallelDescriptor::ReduceRealMin(dt);
-  amrex::ParallelDescriptor::ReduceLongSum(cells);
-  stage(now, half, dt, 1);
-  stage(half, now, dt, 0.5);
-  record_.time = dt == end - record_.time ? end : record_.time + dt;
-  record_.steps += 1;
-  record_.cell_steps += cells;
-}
-
-/// Finest level first, so that each has its matched fluxes before it applies them.
-void Hierarchy::stage(Register input, Register output, double dt, double weight) {
-  const auto for_each_block = [&](int level, const auto& work) {
-    const Level& own = *levels_[level];
-    for (std::size_t n = 0; n < own.is_hidden.size(); ++n) {
-      if (!own.is_hidden[n]) work(own, n);
-    }
-  };
-  for (int level = 0; level <= finest_level; ++level) {
-    levels_[level]->fill_ghosts(input, level_at(level - 1));
-    for_each_block(level, [&](const Level& own, std::size_t n) {
-      integrator_.compute_fluxes(own.states[input].blocks[n], own.fluxes.blocks[n]);
-    });
-  }
-  for (int level = finest_level; level >= 0; --level) {
-    if (level > 0) levels_[level]->match_fluxes(*levels_[level - 1]);
-    for_each_block(level, [&](const Level& own, std::size_t n) {
-      integrator_.apply_fluxes(own.fluxes.blocks[n], own.states[input].blocks[n],
-                               own.states[now].blocks[n], own.states[output].blocks[n], dt, weight);
-    });
-  }
-  restrict_all(output);
-}
-
-void Hierarchy::restrict_all(Register which) {
-  uct::Repairs repairs;
-  for (int level = finest_level; level > 0; --level)
-    repairs += levels_[level]->restrict_to(which, *levels_[level - 1]);
-  count(repairs);
-}
-
-void Hierarchy::count(const uct::Repairs& repairs) {
-  amrex::Long total = repairs.total();
-  amrex::ParallelDescriptor::ReduceLongSum(total);
-  record_.repairs += total;
-}
-
-void Hierarchy::find_hidden() {
+void Hierarchy::find_visible() {
   for (int level = 0; level <= finest_level; ++level)
-    levels_[level]->find_hidden(level_at(level + 1));
+    levels_[level]->find_visible(level_at(level + 1));
 }
 
 Level* Hierarchy::level_at(int level) const {

@@ -27,6 +27,8 @@ class Hierarchy final : public amrex::AmrCore {
   explicit Hierarchy(Problem problem, double cfl);
 
   void start();
+  /// Throws if a cell is unphysical.
+  double stable_dt();
   void step(double end);
   void regrid();
 
@@ -55,10 +57,18 @@ class Hierarchy final : public amrex::AmrCore {
   [[nodiscard]] Level* level_at(int level) const;
   [[nodiscard]] std::unique_ptr<Level> make_level(int level, const amrex::BoxArray& boxes,
                                                   const amrex::DistributionMapping& owners) const;
-  void find_hidden();
+  void find_visible();
   void restrict_all(Register which);
   void count(const uct::Repairs& repairs);
-  void stage(Register input, Register output, double dt, double weight);
+  struct Stage {
+    Register input, output;
+    double dt, weight;
+  };
+  void advance(int level, const Stage& stage);
+  /// Returns whether every cell of the level is physical, on every rank.
+  bool apply_fluxes(const Level& own, const Stage& stage);
+  /// Makes first order the fluxes of the cells that are not, but for those of a finer level.
+  void correct_fluxes(int level, const Stage& stage);
 
   Problem problem_;
   uct::Integrator<double> integrator_;

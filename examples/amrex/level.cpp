@@ -21,7 +21,7 @@ bool is_covered(const amrex::Box& box, const amrex::BoxArray& by,
 Level::Level(const Layout& own, const amrex::Geometry& geometry, const Level* coarser)
     : layout(own),
       period(geometry.periodicity()),
-      states{{{own, ghosts}, {own, ghosts}}},
+      states{{{own, ghosts}, {own, ghosts}, {own, ghosts}}},
       fluxes(own) {
   if (coarser == nullptr) return;
   under_ = {amrex::coarsen(own.boxes, 2), own.owners, coarser->layout.domain};
@@ -85,11 +85,13 @@ uct::Repairs Level::restrict_to(Register which, Level& coarser) {
   return repairs;
 }
 
-void Level::find_hidden(const Level* finer) {
-  is_hidden.clear();
-  for (const int n : states[now].parts[0].IndexArray())
-    is_hidden.push_back(finer != nullptr &&
-                        is_covered(layout.boxes[n], finer->under_.boxes, period));
+void Level::find_visible(const Level* finer) {
+  visible.clear();
+  const amrex::Vector<int>& numbers = states[now].parts[0].IndexArray();
+  for (int n = 0; n < numbers.size(); ++n) {
+    if (finer == nullptr || !is_covered(layout.boxes[numbers[n]], finer->under_.boxes, period))
+      visible.push_back(n);
+  }
 }
 
 }  // namespace app

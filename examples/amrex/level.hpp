@@ -11,8 +11,8 @@ namespace app {
 
 inline constexpr int ghosts = 2;
 
-/// The state at the start of a step, or after its first stage.
-enum Register { now, half };
+/// The state at the start of a step, and after each of its stages.
+enum Register { now, half, next };
 
 class Level {
  public:
@@ -24,14 +24,14 @@ class Level {
   void fill_ghosts(Register which, const Level* coarser);
   void match_fluxes(Level& coarser);
   uct::Repairs restrict_to(Register which, Level& coarser);
-  /// Notes the blocks that lie wholly under `finer`, which a stage can skip.
-  void find_hidden(const Level* finer);
+  void find_visible(const Level* finer);
 
   Layout layout;
   amrex::Periodicity period;
-  std::array<StateArrays, 2> states;
+  std::array<StateArrays, 3> states;
   FluxArrays fluxes;
-  std::vector<bool> is_hidden;
+  /// The local blocks that do not lie wholly under the finer level. A stage skips the others.
+  std::vector<int> visible;
 
  private:
   /// The coarse cells under each box.

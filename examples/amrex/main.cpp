@@ -58,6 +58,7 @@ void run() {
 
   const Record& record = mesh.record();
   const auto save = [&] {
+    mesh.stable_dt();  // so that no unphysical state is saved or reported
     if (output == "none") return;
     const int step = static_cast<int>(record.steps);
     mesh.write_plotfile(amrex::Concatenate(output + "/plt", step, 6));
