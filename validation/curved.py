@@ -26,10 +26,11 @@ def corners(run: Run) -> Any:
 
 
 def sample(run: Run, name: str, positions: Any) -> Any:
+    """NaN outside the run's unit box."""
     values = run.cells(name).squeeze().T
     middles = [(np.arange(count) + 0.5) / count - 0.5 for count in values.shape]
-    return RegularGridInterpolator(middles, values)(
-        tuple(np.clip(along, each[0], each[-1]) for along, each in zip(positions, middles)))
+    return RegularGridInterpolator(middles, values, bounds_error=False)(
+        tuple(positions[:values.ndim]))
 
 
 def report(driver: Path, folder: Path) -> str:
@@ -44,15 +45,15 @@ def report(driver: Path, folder: Path) -> str:
         points = corners(curved)
         middles = (points[:, 1:, 1:, 1:] + points[:, :-1, :-1, :-1]) / 2
         positions = [(along - offset) / scale for along, offset in zip(middles, centre)]
-        errors = [np.abs(curved.cells(name) - sample(flat, name, positions)).mean()
-                  / curved.cells(name).mean() for name in ("density", "pressure")]
+        twins = {name: sample(flat, name, positions) for name in ("density", "pressure")}
+        errors = [np.nanmean(np.abs(curved.cells(name) - values)) / np.nanmean(values)
+                  for name, values in twins.items()]
         rows.append([geometry, *(f"{error:.1%}" for error in errors)])
 
         plane = len(middles[0]) // 2
         x, y = points[[0, 1 if geometry == "cylindrical" else 2], plane]
         limits = {"vmin": 0, "vmax": curved.cells("density").max()}
-        densities = {geometry: curved.cells("density"),
-                     "Cartesian, in the same place": sample(flat, "density", positions)}
+        densities = {geometry: curved.cells("density"), "Cartesian": twins["density"]}
         for axes, (title, density) in zip(panels, densities.items()):
             image = axes.pcolormesh(x, y, density[plane], **limits)
             axes.set(title=title, aspect="equal")

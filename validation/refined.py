@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from figures import save
-from tables import markdown
 
 MESHES = {"three levels from 128²": "amr.n_cell=128 128 threshold=0.1",
           "uniform, 512²": "amr.n_cell=512 512 amr.max_level=0 amr.max_grid_size=128"}
@@ -51,5 +50,5 @@ def report(program: Path, folder: Path) -> str:
                                           color="black" if grid.Level == 1 else "white"))
     figure.colorbar(image, ax=panels, label="pressure", aspect=30)
     save(figure, folder / "refined.png")
-    return markdown(["Refined Orszag-Tang", "mean difference in pressure"],
-                    [["t = π", f"{np.abs(refined - uniform).mean() / uniform.mean():.1%}"]])
+    difference = np.abs(refined - uniform).mean() / uniform.mean()
+    return f"The refined vortex differs from the uniform one by {difference:.1%} in pressure.\n\n"

@@ -46,7 +46,7 @@ def measure(driver: Path, folder: Path, emf: str, rows: int, speed: float) -> fl
     def decay_rate(eta: float) -> float:
         arguments = f"from-file --sound-speed 1 --t-end 5 --history-every 0.02 --resistivity {eta}"
         run = Run(Series(f"resistivity/{rows}-{speed:g}-{eta:g}", "", arguments), emf, folder)
-        history = run.require(driver, ["--initial", str(initial)]).history()
+        history = run.require(driver, ["--initial", str(initial), "--quiet"]).history()
         settled = history[history["time"] > 1]
         return -float(np.polyfit(settled["time"], np.log(settled["magnetic_energy"]), 1)[0])
 
