@@ -69,23 +69,32 @@ class DiffusionArrays {
 
   /// A stage of RKL2 may overshoot, so an unphysical cell keeps the value that it had.
   void sample_function(int n, const StateView<Real>& state, Index ghosts) {
-    const auto value_in = [&](Index3 cell) -> double {
+    const Grid& grid = state.grid;
+    const auto value_in = [&](Index3 cell, Vector3 centre) -> double {
       const Primitive<Real> w = primitive_(state, cell);
       if (!is_positive(w.rho) || !is_positive(w.p)) return samples_[n](cell);
-      return given_[n].function()({w.rho, w.vx, w.vy, w.vz, w.p, w.bx, w.by, w.bz},
-                                  centre_of_image(state.grid, state.walls, cell));
+      return given_[n].function()({w.rho, w.vx, w.vy, w.vz, w.p, w.bx, w.by, w.bz}, centre);
     };
+    const auto image = [&](Index3 cell) { return centre_of_image(grid, state.walls, cell); };
+    const Index count = grid.cells().i;
+    centres_.resize(static_cast<std::size_t>(count));
+    for (Index i = 0; i < count; ++i) centres_[i] = grid.cell_centre({i}).x;
     FirstCell first;
-    parallel_for_each_index(state.grid.cell_box(ghosts), [&](Index3 cell) {
-      const double value = value_in(cell);
-      if (!is_finite(value) || value < 0 || value > huge<Real>) return first.offer(cell);
-      samples_[n](cell) = static_cast<Real>(value);
+    parallel_for_each_row(grid.cell_box(ghosts), [&](Index3 row) {
+      const Vector3 inside = image({0, row.j, row.k});
+      for (Index i = -ghosts; i < count + ghosts; ++i) {
+        const Index3 cell{i, row.j, row.k};
+        const double value = value_in(
+            cell, i < 0 || i == count ? image(cell) : Vector3{centres_[i], inside.y, inside.z});
+        if (!is_finite(value) || value < 0 || value > huge<Real>) return first.offer(cell);
+        samples_[n](cell) = static_cast<Real>(value);
+      }
     });
     const std::optional<Index3> bad = first.get();
     if (blocks_.max(std::array{bad ? 1.0 : 0.0})[0] == 0) return;
     constexpr std::array names{"resistivity", "ambipolar coefficient", "viscosity"};
     refuse("the ", names[n], " must be finite and not negative, but is ",
-           bad ? message(value_in(*bad), " in cell ", *bad + state.grid.offset())
+           bad ? message(value_in(*bad, image(*bad)), " in cell ", *bad + state.grid.offset())
                : "not so in another block");
   }
 
@@ -94,6 +103,7 @@ class DiffusionArrays {
   AllBlocks blocks_;
   Storage<Real> storage_;
   Box cells_;
+  std::vector<double> centres_;  // along x
   std::array<View<Real>, 3> samples_, emfs_;
   CellDiffusivities<Real> diffusivities_;
 };
