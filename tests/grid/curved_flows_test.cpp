@@ -94,6 +94,25 @@ Solution alfven_wave(Geometry geometry, Vector3 wavevector) {
           [=](Vector3 at, double time) { return (1 / k) * wave(at, time); }, n};
 }
 
+/// A weak fast or slow wave along (1, 2, 0), in the field (1, √2, ½) of its own axes. Their speeds
+/// are 2 and ½.
+Solution magnetosonic_wave(double speed) {
+  const double k = pi * std::sqrt(5.0);
+  const Vector3 n = 1 / std::sqrt(5.0) * Vector3{1, 2, 0};
+  const Vector3 across{-std::sqrt(2.0) * n.y, std::sqrt(2.0) * n.x, 0.5};
+  const Vector3 turned{0.5 * n.y, -0.5 * n.x, std::sqrt(2.0)};
+  const double squeeze = square(speed) / (square(speed) - 1);
+  const auto phase = [=](Vector3 r, double time) { return k * (dot(n, r) - speed * time); };
+  return {[=](Vector3 r, double time) {
+            const double q = 1e-6 * std::sin(phase(r, time));
+            return Fluid{1 + q, q * (speed * n - squeeze / speed * across), 0.6 + q};
+          },
+          [=](Vector3 r, double time) {
+            return 1e-6 * squeeze * std::cos(phase(r, time)) / k * turned;
+          },
+          n + across};
+}
+
 constexpr AxisBoundaries exact_sides{Boundary::user};
 constexpr AxisBoundaries exact_rim{Boundary::axis, Boundary::user};
 
@@ -153,14 +172,19 @@ TEST_CASE("No reconstruction overshoots a step on a ragged axis") {
   });
 }
 
-TEST_CASE("An oblique wave on a stretched grid is second order", "[slow]") {
-  Solution wave = alfven_wave(Geometry::cartesian, {pi, 2 * pi, 0});
-  for (const char* reconstruction : {"plm-mc", "mp5"}) {
-    check_order(reconstruction, 32, [&](Index n) {
-      const Grid grid(Geometry::cartesian,
-                      {wavy(2 * n, 0, 2).periodic(), wavy(n, 0, 1).periodic()});
-      return error_of(wave, grid, {}, 0.5, {}, {reconstruction, "hlld", "uct-hlld"});
-    });
+TEST_CASE("Oblique waves on a stretched grid are second order", "[slow]") {
+  const std::map<std::string, Solution> waves{
+      {"fast", magnetosonic_wave(2)},
+      {"Alfven", alfven_wave(Geometry::cartesian, {pi, 2 * pi, 0})},
+      {"slow", magnetosonic_wave(0.5)}};
+  for (const auto& wave : waves) {
+    for (const char* reconstruction : {"plm-mc", "mp5"}) {
+      check_order(wave.first + ", " + reconstruction, 32, [&](Index n) {
+        const Grid grid(Geometry::cartesian,
+                        {wavy(2 * n, 0, 2).periodic(), wavy(n, 0, 1).periodic()});
+        return error_of(wave.second, grid, {}, 0.5, {}, {reconstruction, "hlld", "uct-hlld"});
+      });
+    }
   }
 }
 

@@ -197,10 +197,11 @@ class Grid {
     return position(face, stagger(axis));
   }
   [[nodiscard]] UCT_PORTABLE Vector3 edge_centre(int axis, Index3 edge) const {
-    Vector3 point = position(edge, active() - stagger(axis));
-    if (!is_even(axis))
-      point[axis] = (face_position(axis, edge[axis]) + face_position(axis, edge[axis] + 1)) / 2;
-    return point;
+    const auto along = [&](int a, Index n) {
+      if (a == axis && !is_even(a)) return (face_position(a, n) + face_position(a, n + 1)) / 2;
+      return coordinate(a, n, a != axis && a < dimensions_ ? 1 : 0);
+    };
+    return {along(0, edge.i), along(1, edge.j), along(2, edge.k)};
   }
 
   /// For the library's kernels.
@@ -267,21 +268,17 @@ class Grid {
     }
   }
 
-  [[nodiscard]] UCT_PORTABLE Vector3 position(Index3 at, Index3 staggered) const {
-    Vector3 result;
-    if (!is_uniform()) {
-      for (int axis = 0; axis < 3; ++axis) {
-        const int row =
-            staggered[axis] != 0 ? detail::metric_row::face : detail::metric_row::centre;
-        result[axis] = doubles_.along(axis, row, at);
-      }
-      return result;
-    }
-    for (int axis = 0; axis < dimensions_; ++axis) {
-      const auto halves = static_cast<double>(2 * (offset_[axis] + at[axis]) + 1 - staggered[axis]);
-      result[axis] = lower_[axis] + halves / 2 * spacing_[axis];
-    }
-    return result;
+  [[nodiscard]] UCT_KERNEL double coordinate(int axis, Index n, Index staggered) const {
+    if (!is_uniform())
+      return doubles_.row(
+          axis, staggered != 0 ? detail::metric_row::face : detail::metric_row::centre)[n];
+    const auto halves = static_cast<double>(2 * (offset_[axis] + n) + 1 - staggered);
+    return axis < dimensions_ ? lower_[axis] + halves / 2 * spacing_[axis] : 0;
+  }
+
+  [[nodiscard]] UCT_KERNEL Vector3 position(Index3 at, Index3 staggered) const {
+    return {coordinate(0, at.i, staggered.i), coordinate(1, at.j, staggered.j),
+            coordinate(2, at.k, staggered.k)};
   }
 
   int dimensions_ = 1;

@@ -11,8 +11,8 @@ concept VectorField = std::is_invocable_r_v<Vector3, const F&, Vector3>;
 
 /// The mean over a face of curl A, where `potential(axis, edge)` is A along that edge. It is zero
 /// on a face with no area.
-inline double curl(const Grid& grid, int axis, Index3 face,
-                   detail::FunctionRef<double(int, Index3)> potential) {
+template <std::invocable<int, Index3> Potential>
+[[gnu::flatten]] double curl(const Grid& grid, int axis, Index3 face, const Potential& potential) {
   const auto derivative = [&](int of, int along) {
     if (along >= grid.dimensions()) return 0.0;
     const Index3 above = face + unit(along);

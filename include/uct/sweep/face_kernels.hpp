@@ -43,7 +43,9 @@ UCT_KERNEL void reconstruct_quantity(const R& reconstruct, const StencilRows<Rea
 
 template <Number T, Reconstructor R>
 UCT_ROW_KERNEL void reconstruct_row(const R reconstruct, const StencilRows<RealOf<T>>& rows,
-                                    std::span<const Transfer> transfers, RowShape shape) {
+                                    std::span<const Transfer> transfers, const RowShape& given) {
+  // Passed by value, it would be copied in vectors, which wait for the last kernel's stores.
+  const RowShape shape = given;
   constexpr std::make_integer_sequence<int, 2 * R::radius + 1> points;
   for (const Transfer transfer : transfers) {
     if (R::radius > 1 && transfer.positive) {
