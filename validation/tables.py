@@ -3,15 +3,17 @@ from plan import BLAST_REFERENCE, EMFS
 from runs import Run
 
 # Each table's title, its series, and for each of those a row of each (figure, format, label).
-ENERGY_LEFT = ("magnetic_energy_ratio", ".4f", "")
+# In a label, {} is that of the series.
+ENERGY_LEFT = ("magnetic_energy_ratio", ".4f", "{}")
 COMPARISONS = (
     ("Orszag-Tang: μp", ("vortex-128", "vortex-256", "vortex-128-mp5", "vortex-256-mp5"),
-     [("mu_p", ".2f", "")]),
-    ("Field loop: energy left", ("loop", "loop-mp5", "loop-3d", "loop-3d-mp5"), [ENERGY_LEFT]),
-    ("3D loop: axial field", ("loop-3d", "loop-3d-mp5"), [("axial_field_error", ".1e", "")]),
+     [("mu_p", ".2f", "{}")]),
+    ("Field loop: energy left", ("loop", "loop-mp5"), [ENERGY_LEFT]),
+    ("3D loop", ("loop-3d", "loop-3d-mp5"), [("magnetic_energy_ratio", ".4f", "{}: energy left"),
+                                             ("axial_field_error", ".1e", "{}: axial field")]),
     ("Current sheet: energy left", ("sheet-roe", "sheet-hlld"), [ENERGY_LEFT]),
     ("Kelvin-Helmholtz: growth rate", ("shear-layer", "shear-layer-256"),
-     [("growth_rate", ".3f", "")]),
+     [("growth_rate", ".3f", "{}")]),
     ("Shearing box", ("box",), [("maxwell_stress", ".3f", "Maxwell stress"),
                                 ("maxwell_stress_over_pressure", ".4f", "The same over ρ cs²"),
                                 ("reynolds_stress", ".3f", "Reynolds stress")]),
@@ -36,7 +38,8 @@ def comparison(title: str, figures: list[tuple[str, str, str]], groups: list[lis
     for runs in groups:
         for figure, style, label in figures:
             entries = {run.emf: entry(run, figure, style) for run in runs}
-            rows.append([label or runs[0].series.label, *(entries.get(emf, "") for emf in emfs)])
+            rows.append([label.format(runs[0].series.label),
+                         *(entries.get(emf, "") for emf in emfs)])
     return markdown([title, *(EMFS[emf] for emf in emfs)], rows)
 
 
