@@ -53,9 +53,9 @@ target_compile_options(uct_program INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${uct_fl
 set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "uct uses only the C interface of MPI")
 find_package(MPI COMPONENTS CXX)
 
-# Every policy for both gases, compiled once for the driver, the tests and the benchmarks.
+# The integrator, and every policy for both gases, compiled once for all our programs.
 foreach(real double float)
-  add_library(uct_schemes_${real} STATIC EXCLUDE_FROM_ALL
+  add_library(uct_schemes_${real} STATIC EXCLUDE_FROM_ALL examples/run/simulation/integrator.cpp
               examples/run/simulation/named_scheme.cpp examples/run/simulation/solvers.cpp)
   target_compile_definitions(uct_schemes_${real} PRIVATE UCT_RUN_REAL=${real})
   target_include_directories(uct_schemes_${real} PUBLIC examples)

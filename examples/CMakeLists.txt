@@ -2,6 +2,11 @@ foreach(example orszag_tang first_stage custom_policies point_kernels ohmic_bloc
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE uct_program)
 endforeach()
+# Each of these builds alone too, but sharing the integrator halves its compile time.
+foreach(example first_stage custom_policies ohmic_blocks refined_blocks)
+  target_compile_options(${example} PRIVATE -include run/simulation/compiled_once.hpp)
+  target_link_libraries(${example} PRIVATE uct_schemes_double)
+endforeach()
 
 option(UCT_BUILD_CUDA_EXAMPLE "Compile cuda_stage.cu if nvcc is found" ON)
 find_program(UCT_NVCC nvcc HINTS /usr/local/cuda/bin)
@@ -10,8 +15,8 @@ if(UCT_BUILD_CUDA_EXAMPLE AND UCT_NVCC)
   file(GLOB_RECURSE headers ${PROJECT_SOURCE_DIR}/include/*.hpp)
   set(program ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/cuda_stage)
   add_custom_command(OUTPUT ${program}
-    COMMAND ${UCT_NVCC} -std=c++20 -Werror all-warnings -gencode arch=compute_80,code=sm_80
-            -gencode arch=compute_90,code=sm_90 -I${PROJECT_SOURCE_DIR}/include
+    COMMAND ${UCT_NVCC} -std=c++20 -Werror all-warnings -arch=compute_80 -code=sm_80,sm_90
+            -I${PROJECT_SOURCE_DIR}/include
             ${CMAKE_CURRENT_SOURCE_DIR}/cuda_stage.cu -o ${program}
     DEPENDS cuda_stage.cu ${headers} VERBATIM)
   add_custom_target(cuda_example ALL DEPENDS ${program})

@@ -25,7 +25,8 @@ int main() try {
   uct::set_field(state, [](uct::Vector3) { return uct::Vector3{1, 0, 0}; });
   uct::set_fluid(state, gas,
                  [](uct::Vector3 r) { return uct::Fluid{1, {0, r.x < 1 ? 0.1 : 0, 0}, 1}; });
-  uct::Boundaries(uct::Boundary::outflow)(state);
+  const uct::Boundaries fill_ghosts(uct::Boundary::outflow);
+  fill_ghosts(state);
 
   // 4. The two halves of a stage. The jump in vy bends the field.
   const uct::Fluxes<double> fluxes(state);

@@ -10,7 +10,7 @@ else()
   target_link_libraries(catch_main PUBLIC Catch2::Catch2)
 endif()
 
-add_library(test_support OBJECT support/domains.cpp support/grids.cpp support/integrators.cpp support/single_integrator.cpp)
+add_library(test_support OBJECT support/domains.cpp support/grids.cpp support/integrators.cpp)
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC uct_schemes_double Catch2::Catch2)
 target_compile_options(test_support PUBLIC -UNDEBUG)
@@ -23,7 +23,7 @@ add_executable(uct-tests $<TARGET_OBJECTS:test_support> $<TARGET_OBJECTS:uct_sch
                ${test_sources} ../examples/run/system/job_limits.cpp)
 target_link_libraries(uct-tests PRIVATE test_support catch_main uct_schemes_float Eigen3::Eigen)
 target_compile_options(uct-tests PRIVATE -O0)
-target_precompile_headers(uct-tests PRIVATE support/grids.hpp)
+set_target_properties(test_support uct-tests PROPERTIES UNITY_BUILD ON)
 # In two parts of about the same length, which can run side by side.
 add_test(NAME library COMMAND uct-tests "-#" "~[slow]~[#entropy_fix_test]~[#time_step_test]")
 add_test(NAME library-rest COMMAND uct-tests "-#" "[#entropy_fix_test]~[slow],[#time_step_test]~[slow]")
@@ -38,9 +38,8 @@ endif()
 add_test(NAME library-slow COMMAND uct-tests [slow])
 set_tests_properties(library-slow PROPERTIES COST 100)  # the longest start first
 
-add_executable(uct-release-tests integrator/release_test.cpp support/grids.cpp support/integrators.cpp)
-target_link_libraries(uct-release-tests PRIVATE uct_program catch_main)
-target_include_directories(uct-release-tests PRIVATE ../examples)
+add_executable(uct-release-tests integrator/release_test.cpp support/grids.cpp)
+target_link_libraries(uct-release-tests PRIVATE uct_schemes_double catch_main)
 set_source_files_properties(integrator/release_test.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 add_test(NAME release-build COMMAND uct-release-tests)
 

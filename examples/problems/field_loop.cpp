@@ -5,12 +5,12 @@ namespace run {
 namespace {
 
 /// On a curved grid, in Cartesian components. The loop's centre starts at `start`.
-struct Path {
+struct LoopPath {
   Vector3 lower, upper, start, velocity;
   double t_end;
 };
 
-Path path_in(Geometry geometry, int dimensions) {
+LoopPath path_in(Geometry geometry, int dimensions) {
   if (geometry == Geometry::cylindrical_rz) return {{0, -1}, {1, 1}, {0.5, 0, 0}, {0, 0, 1}, 2};
   if (dimensions == 2) return {{1, 0}, {3, pi / 2}, {1.5, 0, 0.9}, {0, 0, 1}, 1};
   return {{1.4, 0, -pi}, {2.6, 0.55, pi}, {-0.5, 0, 2}, {1, 0, 0}, 1};
@@ -20,7 +20,7 @@ Path path_in(Geometry geometry, int dimensions) {
 /// moves along the axis.
 Setup carried_loop(const Settings& s, Geometry geometry) {
   require(s["axial-speed"] == 0, "axial-speed needs a Cartesian or a cylindrical grid");
-  const Path path = path_in(geometry, s.dimensions());
+  const LoopPath path = path_in(geometry, s.dimensions());
   const double strength = s["field"];
   const double radius = s["radius"];
   const auto from_centre = [=](Vector3 at, double time) {

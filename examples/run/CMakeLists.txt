@@ -11,5 +11,5 @@ if(MPI_CXX_FOUND)
   set_source_files_properties(system/ranks.cpp PROPERTIES COMPILE_DEFINITIONS UCT_RUN_HAS_MPI)
 endif()
 
-# These files share most of their headers, and parsing those once halves the build.
-target_precompile_headers(uct-run PRIVATE ../problems/problem.hpp <filesystem> <iostream>)
+# These files share most of their headers, and compiling them in groups halves the build.
+set_target_properties(uct-run PROPERTIES UNITY_BUILD ON)

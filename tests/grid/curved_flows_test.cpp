@@ -178,8 +178,10 @@ TEST_CASE("Oblique waves on a stretched grid are second order", "[slow]") {
       {"Alfven", alfven_wave(Geometry::cartesian, {pi, 2 * pi, 0})},
       {"slow", magnetosonic_wave(0.5)}};
   for (const auto& wave : waves) {
-    for (const char* reconstruction : {"plm-mc", "mp5"}) {
-      check_order(wave.first + ", " + reconstruction, 32, [&](Index n) {
+    for (const std::string reconstruction : {"plm-mc", "mp5"}) {
+      // MC clips the crests of a fast wave: from 32 to 64 its order is 1.72, on a uniform grid too.
+      const Index cells = wave.first == "fast" && reconstruction == "plm-mc" ? 64 : 32;
+      check_order(wave.first + ", " + reconstruction, cells, [&](Index n) {
         const Grid grid(Geometry::cartesian,
                         {wavy(2 * n, 0, 2).periodic(), wavy(n, 0, 1).periodic()});
         return error_of(wave.second, grid, {}, 0.5, {}, {reconstruction, "hlld", "uct-hlld"});

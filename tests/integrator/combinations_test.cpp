@@ -35,7 +35,7 @@ const std::map<std::string, void (*)(Combination&)>& features() {
   return all;
 }
 
-void check_combination(Combination c) {
+void check_combination(Combination& c) {
   c.options.boundary = c.domain.sides;
   const Fields<double> state(c.domain.grid, {2, true, 2});
   set_rough(c.domain, state);
@@ -65,7 +65,7 @@ TEST_CASE("Whole steps take any two features, or refuse the pairs that the READM
   for (const auto& [first, add_first] : features()) {
     for (const auto& [second, add_second] : features()) {
       if (first >= second) continue;
-      INFO(first + " with " + second);
+      CAPTURE(first, second);
       Combination both;
       add_first(both);
       add_second(both);

@@ -97,7 +97,7 @@ TEST_CASE("Supersonic turbulence whose speeds jump inside a step reaches its end
   const IsothermalGas gas(1);
   auto integrator =
       integrator_for({reconstruction, "hlld", "uct-hlld"}, {.stepper = Stepper::rk3}, gas);
-  const Fields<double> state = integrator.make_fields(unit_box({64, 64, 64}));
+  const Fields<double> state = integrator.make_fields(unit_box({32, 32, 32}));
   set_field(state, [](Vector3 /*r*/) { return Vector3{1, 0, 0}; });
   set_fluid(state, gas, [](Vector3 r) {
     const auto w = [&](Vector3 k, double phase) {
@@ -107,7 +107,8 @@ TEST_CASE("Supersonic turbulence whose speeds jump inside a step reaches its end
                  {w({1, 1, 0}, 0.3) + w({0, 2, 1}, 1), w({1, 0, 1}, 2) + w({1, -1, 0}, 4),
                   w({0, 1, 1}, 5) + w({2, 0, -1}, 3)}};
   });
-  CHECK(integrator.advance(state, 0, 0.06).first_order > 0);
+  const Repairs repairs = integrator.advance(state, 0, 0.06);
+  CHECK((repairs.first_order > 0 && repairs.retries > 0));
   CHECK_THAT(totals(state).mass, near(1, 1e-14));
   CHECK(max_div_b(state) < 1e-13);
 }

@@ -55,7 +55,7 @@ double overshoot(const TwoLevels& levels, const Value& value) {
 }
 
 /// Noise in every flux and emf. A ring on the axis has one emf.
-void set_noise(const Grid& grid, const FluxView<double>& fluxes) {
+void set_random_fluxes(const Grid& grid, const FluxView<double>& fluxes) {
   for (int axis = 0; axis < 3; ++axis) {
     for (int n = -1; n < fluxes.face[axis].component_count(); ++n) {
       const View<double>& view = n < 0 ? fluxes.edge[axis] : fluxes.face[axis][n];
@@ -218,8 +218,8 @@ TEST_CASE(
     const Fields<double> fine(patch, {0, true, 1});
     const Fluxes<double> coarse_fluxes(coarse);
     const Fluxes<double> fine_fluxes(fine);
-    set_noise(grid, coarse_fluxes);
-    set_noise(patch, fine_fluxes);
+    set_random_fluxes(grid, coarse_fluxes);
+    set_random_fluxes(patch, fine_fluxes);
     match_fluxes<double>(patch, fine_fluxes, grid, coarse_fluxes);
 
     // The cell in the corner touches the patch only diagonally.
@@ -253,7 +253,7 @@ TEST_CASE("A periodic image of a fine block matches the far side") {
   const Grid patch = grid.refined().block({{}, {2, 2, 1}});
   const Fluxes<double> fine(Fields<double>(patch, {}));
   const Fluxes<double> coarse(Fields<double>(grid, {}));
-  set_noise(patch, fine);
+  set_random_fluxes(patch, fine);
   match_fluxes<double>(patch, fine, grid, coarse, {4, 0});
   CHECK(coarse.face[0].density(4, 0) ==
         (fine.face[0].density(0, 0) + fine.face[0].density(0, 1)) / 2);
@@ -297,7 +297,7 @@ TEST_CASE("On a device, the operators have the bits of the CPU") {
     const Fluxes<double> fine(cpu.fine);
     const Fluxes<double> expected(cpu.coarse);
     const Fluxes<double> found(cpu.coarse);
-    set_noise(cpu.fine.grid, fine);
+    set_random_fluxes(cpu.fine.grid, fine);
     match_fluxes<double>(cpu.fine.grid, fine, cpu.coarse.grid, expected);
     device::match_fluxes<Shuffled, double>({}, cpu.fine.grid, fine, cpu.coarse.grid, found);
     CHECK(found.face[0].momentum[2](3) == expected.face[0].momentum[2](3));

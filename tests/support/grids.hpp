@@ -7,8 +7,6 @@
 #include "run/simulation/policy_list.hpp"
 #include "support/points.hpp"
 
-extern template class uct::Integrator<double>;
-extern template class uct::Integrator<float>;
 extern template class uct::ShearingBox<double>;
 extern template class uct::OrbitalAdvection<double>;
 

@@ -13,7 +13,7 @@ inline constexpr int snapshot_format_version = 3;
 inline constexpr std::array viewed_quantities{"density",    "pressure", "velocity_x", "velocity_y",
                                               "velocity_z", "field_x",  "field_y",    "field_z"};
 
-/// Whether a snapshot has the group /points, since its faces alone would not give its shape.
+/// Whether a snapshot has /points, since its faces alone would not give its shape.
 inline bool has_points(const uct::Grid& domain) {
   return domain.geometry() != Geometry::cartesian && domain.dimensions() > 1;
 }

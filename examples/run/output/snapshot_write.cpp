@@ -16,18 +16,20 @@ namespace {
 using Target = const hdf5::Handle*;
 
 /// Writes one array in pieces of whole rows, so that no rank holds more than a piece of another's.
+/// Each place has `width` numbers, side by side along x.
 void write_array(Target file, const std::string& name, hid_t type, const Simulation& simulation,
-                 Index3 stagger, const std::function<double(Index3)>& value) {
+                 Index3 stagger, const std::function<double(Index3)>& value, uct::Index width = 1) {
   constexpr uct::Index piece_size = 1 << 16;
+  const auto widened = [&](Index3 n) { return Index3{width * n.i, n.j, n.k}; };
   std::optional<hdf5::Handle> dataset;
   if (file != nullptr)
-    dataset.emplace(hdf5::create_dataset(*file, name, type,
-                                         hdf5::zyx(simulation.request().domain.cells() + stagger)));
+    dataset.emplace(hdf5::create_dataset(
+        *file, name, type, hdf5::zyx(widened(simulation.request().domain.cells() + stagger))));
   Numbers values;
   for (int rank = 0; rank < ranks::count(); ++rank) {
     if (!dataset && rank != ranks::mine()) continue;
     const uct::Grid block = simulation.decomposition().block(rank);
-    const uct::Box own = owned_box(block, stagger);
+    const uct::Box own{{}, widened(owned_box(block, stagger).upper)};
     const uct::Index rows = std::max<uct::Index>(1, piece_size / own.upper.i);
     uct::for_each_index({{}, {1, (own.upper.j + rows - 1) / rows, own.upper.k}}, [&](Index3 n) {
       const uct::Box piece =
@@ -40,7 +42,7 @@ void write_array(Target file, const std::string& name, hid_t type, const Simulat
         ranks::receive(rank, values);
       }
       if (dataset) {
-        hdf5::write_part(*dataset, view.shifted(block.offset()));
+        hdf5::write_part(*dataset, view.shifted(widened(block.offset())));
       } else {
         ranks::send_to_leader(values);
       }
@@ -70,10 +72,12 @@ void write_arrays(Target file, const Simulation& simulation) {
     return to_cartesian(grid.geometry(),
                         {grid.face_position(0, at.i), grid.face_position(1, at.j), third});
   };
-  for (int axis = 0; has_points(grid) && axis < 3; ++axis) {
-    write_array(file, message("points/", "xyz"[axis]), H5T_IEEE_F32LE, simulation, {1, 1, 1},
-                [&](Index3 at) { return corner(at)[axis]; });
-  }
+  // In one array, since its Xdmf3 reader crashes on three.
+  const auto interleaved = [&](Index3 at) {
+    return corner({at.i / 3, at.j, at.k})[static_cast<int>(at.i % 3)];
+  };
+  if (has_points(grid))
+    write_array(file, "points", H5T_IEEE_F32LE, simulation, {1, 1, 1}, interleaved, 3);
 }
 
 void write_description(hid_t file, const Simulation& simulation, const std::string& hash) {
@@ -105,7 +109,6 @@ void write_description(hid_t file, const Simulation& simulation, const std::stri
     hdf5::write_numbers(faces, std::string(1, "xyz"[axis]), positions);
   }
   hdf5::put(file, "geometry", geometry_names[static_cast<std::size_t>(domain.geometry())]);
-  if (has_points(domain)) hdf5::create_group(file, "points");
   hdf5::create_group(file, "state");
   hdf5::create_group(file, "cells");
 }

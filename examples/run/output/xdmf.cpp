@@ -21,7 +21,7 @@ std::string item(const std::string& shape, int bytes, const std::string& file,
 std::string xdmf_index(const uct::Grid& domain, const std::map<double, std::string>& snapshots) {
   const Index3 cells = domain.cells();
   const bool is_curved = has_points(domain);
-  const std::string corners = slowest_first(cells + Index3{1, 1, 1});
+  const Index3 corners = cells + Index3{1, 1, 1};
   std::ostringstream out;
   out << R"(<?xml version="1.0"?>
 <Xdmf Version="2.0"><Domain><Grid Name="uct" GridType="Collection" CollectionType="Temporal">
@@ -30,15 +30,14 @@ std::string xdmf_index(const uct::Grid& domain, const std::map<double, std::stri
     // Explicit coordinates, because readers disagree on the order of an origin and a spacing.
     out << R"(<Grid Name="uct" GridType="Uniform"><Time Value=")" << to_text(time) << "\"/>\n"
         << R"(  <Topology TopologyType=")" << (is_curved ? "3DSMesh" : "3DRectMesh")
-        << R"(" Dimensions=")" << corners << "\"/>\n"
-        << R"(  <Geometry GeometryType=")" << (is_curved ? "X_Y_Z" : "VXVYVZ") << "\">\n";
-    for (int axis = 0; axis < 3; ++axis) {
-      out << "    "
-          << (is_curved
-                  ? item(corners, 4, file, message("points/", "xyz"[axis]))
-                  : item(std::to_string(cells[axis] + 1), 8, file, message("faces/", "xyz"[axis])))
+        << R"(" Dimensions=")" << slowest_first(corners) << "\"/>\n"
+        << R"(  <Geometry GeometryType=")" << (is_curved ? "XYZ" : "VXVYVZ") << "\">\n";
+    if (is_curved)
+      out << "    " << item(slowest_first({3 * corners.i, corners.j, corners.k}), 4, file, "points")
           << '\n';
-    }
+    for (int axis = 0; !is_curved && axis < 3; ++axis)
+      out << "    " << item(std::to_string(corners[axis]), 8, file, message("faces/", "xyz"[axis]))
+          << '\n';
     out << "  </Geometry>\n";
     for (const std::string name : viewed_quantities) {
       out << R"(  <Attribute Name=")" << name << R"(" AttributeType="Scalar" Center="Cell">)"

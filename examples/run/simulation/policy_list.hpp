@@ -3,6 +3,7 @@
 
 #include <uct/uct.hpp>
 
+#include "run/simulation/compiled_once.hpp"
 #include "run/simulation/schemes.hpp"
 
 namespace run {

@@ -17,8 +17,7 @@ class Grid {
   Grid() = default;
 
   /// Uniform and Cartesian. One, two or three cell counts give a grid of that many dimensions.
-  /// Other
-  /// axes have one cell of unit width, centred on zero.
+  /// Other axes have one cell of unit width, centred on zero.
   Grid(const std::vector<Index>& cells, Vector3 lower, Vector3 upper)
       : dimensions_(static_cast<int>(cells.size())) {
     detail::require(dimensions_ >= 1 && dimensions_ <= 3, "a grid has 1 to 3 dimensions, not ",

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <concepts>
+#include <uct/grid/fields.hpp>
 #include <uct/grid/poles.hpp>
 
 namespace uct {
@@ -12,7 +13,7 @@ concept VectorField = std::is_invocable_r_v<Vector3, const F&, Vector3>;
 /// The mean over a face of curl A, where `potential(axis, edge)` is A along that edge. It is zero
 /// on a face with no area.
 template <std::invocable<int, Index3> Potential>
-[[gnu::flatten]] double curl(const Grid& grid, int axis, Index3 face, const Potential& potential) {
+double curl(const Grid& grid, int axis, Index3 face, const Potential& potential) {
   const auto derivative = [&](int of, int along) {
     if (along >= grid.dimensions()) return 0.0;
     const Index3 above = face + unit(along);
@@ -34,8 +35,8 @@ template <std::invocable<int, Index3> Potential>
 
 namespace detail {
 
-template <Precision Real, std::invocable<int, Index3> Value>
-void set_faces(const StateView<Real>& state, const Value& value) {
+template <Precision Real>
+void set_faces(const StateView<Real>& state, FunctionRef<double(int, Index3)> value) {
   require_complete(state, !state.energy.empty(), 0);
   const Poles poles(state.grid);
   for (int axis = 0; axis < 3; ++axis) {
@@ -56,30 +57,18 @@ inline Vector3 uniform_potential(Geometry geometry, Vector3 point, Vector3 b) {
   return components_at(geometry, point, {-b.z * r.y / 2, b.z * r.x / 2, b.x * r.y - b.y * r.x});
 }
 
-}  // namespace detail
-
-/// B = `uniform` + curl A, with A sampled at the midpoints of edges: div B vanishes to round-off. A
-/// has the components of the grid, and `uniform` has Cartesian ones on every grid. Levels of
-/// refinement fit each other if each cuts its edges into `pieces` as long as those of the finest.
-template <Precision Real, VectorField Potential>
-void set_field_from_potential(const StateView<Real>& state, const Potential& potential,
-                              Vector3 uniform = {}, int pieces = 1) {
+template <Precision Real>
+void set_curl(const StateView<Real>& state, FunctionRef<Vector3(Vector3)> potential,
+              Vector3 uniform, int pieces) {
   const Grid& grid = state.grid;
-  detail::require(pieces > 0, "an edge cannot be cut into ", pieces, " pieces");
-  const Geometry geometry = grid.geometry();
-  const bool curved = geometry != Geometry::cartesian;
-  const bool is_radial = geometry == Geometry::spherical && grid.dimensions() == 1;
-  detail::require(!grid.has_hoop_stress(azimuth_of(geometry)) ||
-                      uniform == Vector3{0, 0, is_radial ? 0 : uniform.z},
-                  is_radial ? "a uniform field does not have the symmetry of a sphere"
-                            : "on a grid that lacks phi, a uniform field must lie along z");
+  const bool curved = grid.geometry() != Geometry::cartesian;
   const auto sample = [&](int axis, Vector3 point) -> double {
-    const Vector3 own = potential(point);
+    const double own = potential(point)[axis];
     return curved && uniform != Vector3{}
-               ? own[axis] + detail::uniform_potential(geometry, point, uniform)[axis]
-               : own[axis];
+               ? own + uniform_potential(grid.geometry(), point, uniform)[axis]
+               : own;
   };
-  const auto on_edge = [&](int axis, Index3 edge) {
+  const auto mean_along = [&](int axis, Index3 edge) {
     Vector3 point = grid.edge_centre(axis, edge);
     if (pieces == 1 || axis >= grid.dimensions()) return sample(axis, point);
     double sum = 0;
@@ -90,9 +79,40 @@ void set_field_from_potential(const StateView<Real>& state, const Potential& pot
     }
     return sum / pieces;
   };
-  detail::set_faces(state, [&](int axis, Index3 face) {
+  // Four faces share each edge, so it is sampled beforehand.
+  Storage<double> storage;
+  std::array<View<double>, 3> edges;
+  for (int axis = grid.dimensions() == 1 ? 1 : 0; axis < 3; ++axis) {
+    edges[axis] = storage.add(grid.edge_box(axis));
+    for_each_index(grid.edge_box(axis), [&](Index3 edge) {
+      if (grid.edge_length(axis, edge) != 0) edges[axis](edge) = mean_along(axis, edge);
+    });
+  }
+  // The far side of the axis may lie in another block.
+  const auto on_edge = [&](int axis, Index3 edge) {
+    return edges[axis].box().contains(edge) ? edges[axis](edge) : mean_along(axis, edge);
+  };
+  set_faces(state, [&](int axis, Index3 face) {
     return (curved ? 0 : uniform[axis]) + curl(grid, axis, face, on_edge);
   });
+}
+
+}  // namespace detail
+
+/// B = `uniform` + curl A, with A sampled at the midpoints of edges: div B vanishes to round-off. A
+/// has the components of the grid, and `uniform` has Cartesian ones on every grid. Levels of
+/// refinement fit each other if each cuts its edges into `pieces` as long as those of the finest.
+template <Precision Real, VectorField Potential>
+void set_field_from_potential(const StateView<Real>& state, const Potential& potential,
+                              Vector3 uniform = {}, int pieces = 1) {
+  const Grid& grid = state.grid;
+  detail::require(pieces > 0, "an edge cannot be cut into ", pieces, " pieces");
+  const bool is_radial = grid.geometry() == Geometry::spherical && grid.dimensions() == 1;
+  detail::require(!grid.has_hoop_stress(azimuth_of(grid.geometry())) ||
+                      uniform == Vector3{0, 0, is_radial ? 0 : uniform.z},
+                  is_radial ? "a uniform field does not have the symmetry of a sphere"
+                            : "on a grid that lacks phi, a uniform field must lie along z");
+  detail::set_curl(state, [&](Vector3 r) -> Vector3 { return potential(r); }, uniform, pieces);
 }
 
 /// Samples B itself. Use it only where no component's flux varies along its own axis.

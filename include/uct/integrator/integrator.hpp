@@ -16,6 +16,7 @@ struct MarkCounts {
 };
 
 /// Advances states with a `Scheme`. It owns scratch space, so give each calling thread its own.
+/// Its entry points are never inlined, so that `extern template` spares a file their code.
 template <Precision Real = double, Number Lanes = NativeLanes<Real>>
 class Integrator {
  public:
@@ -35,7 +36,7 @@ class Integrator {
 
   /// Throws UnphysicalState for NaN, density or pressure at or below zero, or div B ≠ 0. The first
   /// step does this by itself.
-  void check(const State& state, double time = 0) {
+  [[gnu::noinline]] void check(const State& state, double time = 0) {
     require_usable(state, ghosts());
     stepper_->check(state, time);
     checked_ = true;
@@ -43,7 +44,7 @@ class Integrator {
 
   /// The Δt that the CFL condition and `max_dt` allow. It reads no ghosts, so it cannot know what
   /// a boundary is about to let in; `step_towards` does.
-  [[nodiscard]] double stable_dt(const State& state, double time = 0) {
+  [[nodiscard, gnu::noinline]] double stable_dt(const State& state, double time = 0) {
     require_usable(state, 0);
     return stepper_->stable_dt(state, time, "cannot start from this state");
   }
@@ -71,7 +72,7 @@ class Integrator {
   }
 
   /// The first half of a stage: fills `fluxes` from a state whose ghosts the caller has filled.
-  void compute_fluxes(const State& state, const FluxView<Real>& fluxes) {
+  [[gnu::noinline]] void compute_fluxes(const State& state, const FluxView<Real>& fluxes) {
     require_usable(state, ghosts());
     detail::require(
         !options().diffusion.make,
@@ -89,8 +90,9 @@ class Integrator {
 
   /// Between the halves: sets `marks` to 1 in each cell that `apply_fluxes` with these arguments
   /// would leave unphysical. Start each stage with zeros in them.
-  MarkCounts mark_failing_cells(const FluxView<Real>& fluxes, const State& input, const State& base,
-                                double dt, double weight, const View<Real>& marks) {
+  [[gnu::noinline]] MarkCounts mark_failing_cells(const FluxView<Real>& fluxes, const State& input,
+                                                  const State& base, double dt, double weight,
+                                                  const View<Real>& marks) {
     require_usable(input, 0);
     const detail::HostMarks<Real> marked(marks, input.grid);
     const State& trial = stepper_->spare_register(input);
@@ -107,9 +109,9 @@ class Integrator {
 
   /// Makes first order every face and edge of a marked cell. Those on the block's border are left
   /// alone, unless `marks` has a layer of ghosts there, filled with the next block's.
-  void correct_fluxes(const State& state, const View<Real>& marks, const FluxView<Real>& fluxes) {
+  [[gnu::noinline]] void correct_fluxes(const State& state, const View<Real>& marks,
+                                        const FluxView<Real>& fluxes) {
     require_usable(state, 1);
-
     detail::correct_fluxes(detail::OnAllThreads{}, FirstOrder{stepper_->gas(), state}, state, marks,
                            fluxes);
   }
@@ -122,8 +124,9 @@ class Integrator {
   /// The second half: output = base + weight (input − base + dt L), with L the divergence and curl
   /// of `fluxes`, and gravity. Any of the three states may be the same one. The result is not
   /// checked.
-  void apply_fluxes(const FluxView<Real>& fluxes, const State& input, const State& base,
-                    const State& output, double dt, double weight) {
+  [[gnu::noinline]] void apply_fluxes(const FluxView<Real>& fluxes, const State& input,
+                                      const State& base, const State& output, double dt,
+                                      double weight) {
     const detail::Update<Real> update{&input, &base, &output, nullptr, dt, weight};
     detail::require_applicable(update, fluxes, has_energy());
     stepper_->apply(update, fluxes);
@@ -131,7 +134,7 @@ class Integrator {
 
   /// Brings a state within `options().limits`, as whole steps do after each stage. Cells with no
   /// density, or that are not finite, are left alone.
-  Repairs apply_limits(const State& state) {
+  [[gnu::noinline]] Repairs apply_limits(const State& state) {
     require_usable(state, 0);
     return stepper_->ladder().limit(state);
   }
@@ -144,12 +147,13 @@ class Integrator {
  private:
   friend class ShearingBox<Real, Lanes>;
 
-  Integrator(const detail::SchemeKernels<Lanes>& kernels, Options<Real> options,
-             detail::BackgroundShear shear, detail::MatchedSides<Real> sides)
+  [[gnu::noinline]] Integrator(const detail::SchemeKernels<Lanes>& kernels, Options<Real> options,
+                               detail::BackgroundShear shear, detail::MatchedSides<Real> sides)
       : stepper_(std::make_unique<detail::TimeStepper<Lanes>>(kernels, std::move(options), shear)),
         sides_(std::move(sides)) {}
 
-  detail::Attempt attempt(const State& state, double time, double dt, detail::Caution caution) {
+  [[gnu::noinline]] detail::Attempt attempt(const State& state, double time, double dt,
+                                            detail::Caution caution) {
     detail::require_step(time, dt);
     require_usable(state, ghosts());
     for (const FluxView<Real>& fluxes : options().recorded_fluxes)

@@ -1,0 +1,4 @@
+// Compiled once for each precision, named by UCT_RUN_REAL.
+#include "run/simulation/compiled_once.hpp"
+
+template class uct::Integrator<UCT_RUN_REAL>;
