@@ -9,6 +9,8 @@ struct Solution {
   std::function<Fluid(Vector3, double time)> fluid;
   std::function<Vector3(Vector3, double time)> potential;
   Vector3 uniform{};
+  /// Of `Conserved`.
+  std::vector<int> compared{0, 1, 2, 3, 4, 5, 6, 7};
 };
 
 /// Of a state or of a box of its ghosts.
@@ -36,7 +38,7 @@ void impose(const Solution& exact, const State& state, double time, const Box& c
   });
 }
 
-/// The mean over the volume of the summed errors of all variables. `user` sides are exact.
+/// The mean over the volume of the summed errors. `user` sides are exact.
 double error_of(const Solution& exact, const Grid& grid, const Boundaries& sides, double end,
                 Options<double> options = {}, const Names& names = standard()) {
   options.boundary = [&](const State& state, double time) {
@@ -64,8 +66,7 @@ double error_of(const Solution& exact, const Grid& grid, const Boundaries& sides
   for_each_index(grid.cell_box(), [&](Index3 cell) {
     const std::array got = numbers(state.conserved(cell));
     const std::array wanted = numbers(expected.conserved(cell));
-    for (std::size_t n = 0; n < got.size(); ++n)
-      sum += std::abs(got[n] - wanted[n]) * grid.cell_volume(cell);
+    for (const int n : exact.compared) sum += std::abs(got[n] - wanted[n]) * grid.cell_volume(cell);
     volume += grid.cell_volume(cell);
   });
   return sum / volume;
@@ -246,7 +247,9 @@ TEST_CASE("A torsional wave is second order in both axisymmetric planes", "[slow
               geometry, at,
               {0, 0, -size * (square(r.x) + square(r.y)) / 2 * std::sin(3 * (r.z - time))});
         },
-        {0, 0, 1}};
+        {0, 0, 1},
+        {component::momentum(2),
+         component::field(2)}};  // or errors of the background would hide it
   };
   using enum Geometry;
   check_order("R-z", 16, [&](Index n) {
