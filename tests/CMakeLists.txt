@@ -24,13 +24,11 @@ add_executable(uct-tests $<TARGET_OBJECTS:test_support> $<TARGET_OBJECTS:uct_sch
 target_link_libraries(uct-tests PRIVATE test_support catch_main uct_schemes_float Eigen3::Eigen)
 target_compile_options(uct-tests PRIVATE -O0)
 set_target_properties(test_support uct-tests PROPERTIES UNITY_BUILD ON)
-# In two parts of about the same length, which can run side by side.
-add_test(NAME library COMMAND uct-tests "-#" "~[slow]~[#entropy_fix_test]~[#time_step_test]")
-add_test(NAME library-rest COMMAND uct-tests "-#" "[#entropy_fix_test]~[slow],[#time_step_test]~[slow]")
+add_test(NAME library COMMAND uct-tests ~[slow])
 
 # Waiting threads sleep, since tests use more of them than there may be cores.
 set(environment OMP_WAIT_POLICY=passive)
-set_tests_properties(library library-rest PROPERTIES ENVIRONMENT "${environment}")
+set_tests_properties(library PROPERTIES ENVIRONMENT "${environment}")
 if(UCT_SANITIZE)
   return()
 endif()

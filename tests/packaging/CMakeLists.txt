@@ -18,19 +18,20 @@ if(NOT MPI_CXX_FOUND)
 endif()
 add_test(NAME headers-alone COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/try_headers ${CMAKE_CXX_COMPILER} -std=c++20 ${includes}
          -DOMPI_SKIP_MPICXX -- ${headers})
-set_tests_properties(headers-alone PROPERTIES COST 100)
+set_tests_properties(headers-alone PROPERTIES LABELS ci-only)
 add_test(NAME host-macros COMMAND ${parse} -std=gnu++20 ${CMAKE_CURRENT_SOURCE_DIR}/host_macros.cpp)
 if(TARGET cuda_example)
   set(nvcc ${UCT_NVCC} -std=c++20 -I${PROJECT_SOURCE_DIR}/include)
   add_test(NAME nvcc-is-told-what-to-include COMMAND ${nvcc} -x cu -c ${PROJECT_SOURCE_DIR}/examples/orszag_tang.cpp -o unused.o)
   set_tests_properties(nvcc-is-told-what-to-include PROPERTIES PASS_REGULAR_EXPRESSION "include <uct/device/stage.hpp>")
-  add_test(NAME nvcc-every-policy COMMAND ${nvcc} -Werror all-warnings -arch=sm_80 -ptx ${CMAKE_CURRENT_SOURCE_DIR}/../device/every_policy.cu -o every_policy.ptx)
+  add_test(NAME nvcc-every-policy COMMAND ${nvcc} -Werror all-warnings -arch=sm_80 -Xcicc -O1 -ptx ${CMAKE_CURRENT_SOURCE_DIR}/../device/every_policy.cu -o every_policy.ptx)
 endif()
 add_test(NAME short-concept-errors COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/try_wrong_policies ${parse})
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_test(NAME compiles-for-avx512 COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 ${includes} -O2 -march=skylake-avx512
            -Wall -Wextra -Werror -c ${PROJECT_SOURCE_DIR}/examples/orszag_tang.cpp -o avx512.o)
+  set_tests_properties(compiles-for-avx512 PROPERTIES LABELS ci-only)
 endif()
 
 # std::mdspan is in libc++ 18 and later.

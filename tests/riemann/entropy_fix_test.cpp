@@ -40,7 +40,7 @@ TEST_CASE("A strong expansion shock passes markedly more mass") {
     CHECK(solve(Roe{}, ideal(), exchanged(standing_shock(ideal(), 2, bn))).flux.rho > 1.05 * 2);
 }
 
-TEST_CASE("A weak expansion shock opens into a fan") {
+TEST_CASE("A weak expansion shock opens into a fan", "[slow]") {
   const double mach = GENERATE(1.03, 1.06);
   const int axis = GENERATE(0, 1);
   const std::string emf = axis == 0 ? "uct-hlld" : "uct-roe";

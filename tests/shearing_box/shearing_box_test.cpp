@@ -212,7 +212,8 @@ TEST_CASE("A shearing box refuses grids that it cannot shift") {
   CHECK_THROWS_WITH(box_for(ideal(), unit_box({8, 8}).block({{}, {4, 8, 1}})), says("swap_x_ends"));
 }
 
-TEST_CASE("In cold gas the rotation sets the time step, so an epicycle keeps its amplitude") {
+TEST_CASE("In cold gas the rotation sets the time step, so an epicycle keeps its amplitude",
+          "[slow]") {
   const Shear shear = GENERATE(Shear{1, 1.5}, Shear{-30, 0}, Shear{0.5, 1.9});
   const Stepper stepper = GENERATE(Stepper::rk2, Stepper::rk3);
   CAPTURE(shear.omega, shear.q);

@@ -133,7 +133,7 @@ class DiffusiveFluxes {
     add(detail::stand_in(primitives), fluxes);
   }
 
-  /// 1 over the longest explicit step. Add it to 1 over the ideal Δt.
+  /// 1 over the longest stable explicit step. Add it, with a margin, to 1 over the ideal Δt.
   [[nodiscard]] double rate(const StateView<Real>& state) { return arrays_.rate(state); }
 
  private:
