@@ -124,13 +124,17 @@ UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>&
   std::array per_width{T(1 / spacing.x), T(dimensions > 1 ? 1 / spacing.y : 0),
                        T(dimensions > 2 ? 1 / spacing.z : 0)};
   const auto thresholds = limits == nullptr ? Thresholds<T>{} : Thresholds<T>::of(*limits);
+  std::array<RealOf<T>, 3> across{};
   bool within_limits = true;
   T fastest = std::min(known_rate, huge<T>);
   const bool healthy =
       read_cells<T>(eos, rows, shape, [&](const CheckedCell<T>& cell, Index i, Index j) {
         if (!metric.empty()) [[unlikely]] {
+          const Index3 at = first + Index3{i, j};
+          const auto of_row = [&](int axis) { return metric.across(per_length(axis), at); };
+          if (i == 0) across = {of_row(0), of_row(1), of_row(2)};
           const auto along = [&](int axis) {
-            return metric.template product<T>(per_length(axis), first + Index3{i, j});
+            return metric.template along<T>(0, per_length(axis)[0], at) * T(across[axis]);
           };
           per_width = {along(0), along(1), along(2)};
         }

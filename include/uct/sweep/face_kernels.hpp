@@ -4,6 +4,7 @@
 
 #include <array>
 #include <span>
+#include <uct/core/buffer.hpp>
 #include <uct/emf/emf_averager.hpp>
 #include <uct/reconstruction/positive.hpp>
 #include <uct/sweep/host_rows.hpp>
@@ -65,43 +66,64 @@ struct UnevenLines {
   Index column, length, count, pitch;
 };
 
+template <Number T, Reconstructor R, int... N>
+UCT_KERNEL void reconstruct_uneven_batch(const R& reconstruct, const StencilRows<RealOf<T>>& rows,
+                                         Transfer transfer, Index column, Index pitch,
+                                         const Spacing<T, R::radius>& spacing,
+                                         std::integer_sequence<int, N...> /*each*/) {
+  const Stencil<T, R::radius> q{{load<T>(rows.records[N] + transfer.from * pitch + column)...}};
+  const EdgeValues<T> ends = reconstruct_spaced(reconstruct, q, spacing, transfer.positive);
+  store(rows.minus + transfer.to * pitch + column, ends.minus);
+  store(rows.plus + transfer.to * pitch + column, ends.plus);
+}
+
+template <Number T, Reconstructor R, std::invocable<Index> SpacingAt>
+UCT_KERNEL void reconstruct_uneven_line(const R& reconstruct, const StencilRows<RealOf<T>>& rows,
+                                        std::span<const Transfer> transfers,
+                                        const UnevenLines<RealOf<T>>& lines, Index j,
+                                        const SpacingAt& spacing_at) {
+  constexpr std::make_integer_sequence<int, 2 * R::radius + 1> points;
+  const Index column = lines.column + j * lines.length;
+  if constexpr (sizeof(T) < cache_line) {
+    for (const Transfer transfer : transfers) {
+      for (Index next = 0; next < lines.length; next += width<T>) {
+        const Index i = batch_start<T>(next, lines.length);
+        reconstruct_uneven_batch(reconstruct, rows, transfer, column + i, lines.pitch,
+                                 spacing_at(i), points);
+      }
+    }
+  } else {
+    // A batch fills a cache line, so all quantities can take their turn and share its spacing.
+    for (Index next = 0; next < lines.length; next += width<T>) {
+      const Index i = batch_start<T>(next, lines.length);
+      const Spacing<T, R::radius>& spacing = spacing_at(i);
+      for (const Transfer transfer : transfers)
+        reconstruct_uneven_batch(reconstruct, rows, transfer, column + i, lines.pitch, spacing,
+                                 points);
+    }
+  }
+}
+
 template <Number T, Reconstructor R>
-UCT_ROW_KERNEL void reconstruct_uneven_row(const R reconstruct, const StencilRows<RealOf<T>>& rows,
+UCT_ROW_KERNEL void reconstruct_uneven_row(const R reconstruct, const StencilRows<RealOf<T>>& given,
                                            std::span<const Transfer> transfers,
                                            const UnevenLines<RealOf<T>> lines) {
-  constexpr int radius = R::radius;
-  const Metric<RealOf<T>> metric = *lines.metric;
-  // All quantities take their turn in each batch, whose spacing is then loaded once.
-  const auto run_line = [&]<int... N>(Index column, const auto& spacing_at,
-                                      std::integer_sequence<int, N...> /*each*/) {
-    const std::array from{rows.records[N] + column...};
-    RealOf<T>* minus = rows.minus + column;
-    RealOf<T>* plus = rows.plus + column;
-    for_each_batch<T>(lines.length, [&](Index i) {
-      const Spacing<T, radius> spacing = spacing_at(i);
-      for (const Transfer transfer : transfers) {
-        const Stencil<T, radius> q{{load<T>(from[N] + transfer.from * lines.pitch + i)...}};
-        const EdgeValues<T> ends = reconstruct_spaced(reconstruct, q, spacing, transfer.positive);
-        store(minus + transfer.to * lines.pitch + i, ends.minus);
-        store(plus + transfer.to * lines.pitch + i, ends.plus);
-      }
-    });
-  };
-  constexpr std::make_integer_sequence<int, 2 * radius + 1> points;
+  const Metric<RealOf<T>> metric = *lines.metric;  // copies, which no store can alias
+  const StencilRows<RealOf<T>> rows = given;
   for (Index j = 0; j < lines.count; ++j) {
-    const Index column = lines.column + j * lines.length;
     if (lines.axis == 0) {
-      const auto spacing_at = [&](Index i) {
-        return spacing_from<T, radius>([&](int row, int offset) {
+      reconstruct_uneven_line<T>(reconstruct, rows, transfers, lines, j, [&](Index i) {
+        return spacing_from<T, R::radius>([&](int row, int offset) {
           return load<T>(metric.row(0, row) + lines.first.i + offset + i);
         });
-      };
-      run_line(column, spacing_at, points);
+      });
     } else {
       const Index at = (lines.first + Index3{0, j})[lines.axis];
-      const auto spacing = spacing_from<T, radius>(
+      const auto spacing = spacing_from<T, R::radius>(
           [&](int row, int offset) { return T(metric.row(lines.axis, row)[at + offset]); });
-      run_line(column, [&](Index /*i*/) { return spacing; }, points);
+      // By value, g++ would call memcpy in each batch.
+      reconstruct_uneven_line<T>(reconstruct, rows, transfers, lines, j,
+                                 [&](Index /*i*/) -> const auto& { return spacing; });
     }
   }
 }
