@@ -116,7 +116,13 @@ class GhostLayer {
       };
       const Real sign = is_along(axis_) || is_along(poles.azimuth()) ? -1 : 1;
       const Index3 to_source = n == component::field(axis_) ? 2 * to_last_cell_ : to_mirror_;
-      visit(n, [&](Index3 at) { view(at) = sign * view(poles.opposite(at + to_source)); });
+      const Box ghosts = part_of(n);
+      if (ghosts.empty()) return;
+      for_each_index(ghosts.slab(0, ghosts.lower.i, ghosts.lower.i + 1), [&](Index3 row) {
+        const Index3 source = poles.opposite(row + to_source);  // φ is never along a row
+        for (Index i = 0; i < ghosts.extents().i; ++i)
+          view(row + Index3{i}) = sign * view(source + Index3{i});
+      });
     });
   }
 
@@ -191,14 +197,18 @@ class GhostLayer {
   }
 
  private:
-  template <std::invocable<Index3> Visit>
-  [[gnu::flatten]] void visit(int n, const Visit each) const {
+  /// The indices of component `n` that this pass fills.
+  [[nodiscard]] Box part_of(int n) const {
     const bool is_transverse =
         n != component::field(axis_) && n >= component::field(0) && n < component::scalar(0);
-    if (is_transverse != (pass_ == GhostPass::transverse_field)) return;
+    if (is_transverse != (pass_ == GhostPass::transverse_field)) return {};
     const Index at = outward_[axis_] < 0 ? -layer_ : side_ + layer_ - 1 + state_.stagger(n)[axis_];
-    for_each_index(boundary_span(state_, n, axis_, ghosts_).within(strip_).slab(axis_, at, at + 1),
-                   each);
+    return boundary_span(state_, n, axis_, ghosts_).within(strip_).slab(axis_, at, at + 1);
+  }
+
+  template <std::invocable<Index3> Visit>
+  [[gnu::flatten]] void visit(int n, const Visit each) const {
+    for_each_index(part_of(n), each);
   }
 
   /// Sets the outer face of each ghost so that div B = 0 in it. Where ghosts close in on the axis

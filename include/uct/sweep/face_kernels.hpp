@@ -66,30 +66,45 @@ struct UnevenLines {
   Index column, length, count, pitch;
 };
 
+/// One quantity along one such line.
 template <Number T, Reconstructor R, int... N>
-UCT_KERNEL void reconstruct_uneven_batch(const R& reconstruct, const StencilRows<RealOf<T>>& rows,
-                                         Transfer transfer, Index column, Index pitch,
-                                         const Spacing<T, R::radius>& spacing,
-                                         std::integer_sequence<int, N...> /*each*/) {
-  const Stencil<T, R::radius> q{{load<T>(rows.records[N] + transfer.from * pitch + column)...}};
-  const EdgeValues<T> ends = reconstruct_spaced(reconstruct, q, spacing, transfer.positive);
-  store(rows.minus + transfer.to * pitch + column, ends.minus);
-  store(rows.plus + transfer.to * pitch + column, ends.plus);
-}
+class UnevenQuantity {
+ public:
+  UCT_KERNEL UnevenQuantity(const StencilRows<RealOf<T>>& rows, Transfer transfer, Index column,
+                            Index pitch)
+      : from_{rows.records[N] + (transfer.from * pitch + column)...},
+        minus_(rows.minus + (transfer.to * pitch + column)),
+        plus_(rows.plus + (transfer.to * pitch + column)),
+        positive_(transfer.positive) {}
 
-template <Number T, Reconstructor R, std::invocable<Index> SpacingAt>
+  UCT_KERNEL void reconstruct_batch(const R& reconstruct, Index i,
+                                    const Spacing<T, R::radius>& spacing) const {
+    const Stencil<T, R::radius> q{{load<T>(from_[N] + i)...}};
+    const EdgeValues<T> ends = reconstruct_spaced(reconstruct, q, spacing, positive_);
+    store(minus_ + i, ends.minus);
+    store(plus_ + i, ends.plus);
+  }
+
+ private:
+  std::array<const RealOf<T>*, sizeof...(N)> from_;
+  RealOf<T>*minus_, *plus_;
+  bool positive_;
+};
+
+template <Number T, Reconstructor R, std::invocable<Index> SpacingAt, int... N>
 UCT_KERNEL void reconstruct_uneven_line(const R& reconstruct, const StencilRows<RealOf<T>>& rows,
                                         std::span<const Transfer> transfers,
                                         const UnevenLines<RealOf<T>>& lines, Index j,
-                                        const SpacingAt& spacing_at) {
-  constexpr std::make_integer_sequence<int, 2 * R::radius + 1> points;
+                                        const SpacingAt& spacing_at,
+                                        std::integer_sequence<int, N...> /*each*/) {
+  using Quantity = UnevenQuantity<T, R, N...>;
   const Index column = lines.column + j * lines.length;
   if constexpr (sizeof(T) < cache_line) {
     for (const Transfer transfer : transfers) {
+      const Quantity quantity(rows, transfer, column, lines.pitch);
       for (Index next = 0; next < lines.length; next += width<T>) {
         const Index i = batch_start<T>(next, lines.length);
-        reconstruct_uneven_batch(reconstruct, rows, transfer, column + i, lines.pitch,
-                                 spacing_at(i), points);
+        quantity.reconstruct_batch(reconstruct, i, spacing_at(i));
       }
     }
   } else {
@@ -98,8 +113,8 @@ UCT_KERNEL void reconstruct_uneven_line(const R& reconstruct, const StencilRows<
       const Index i = batch_start<T>(next, lines.length);
       const Spacing<T, R::radius>& spacing = spacing_at(i);
       for (const Transfer transfer : transfers)
-        reconstruct_uneven_batch(reconstruct, rows, transfer, column + i, lines.pitch, spacing,
-                                 points);
+        Quantity(rows, transfer, column + i, lines.pitch)
+            .reconstruct_batch(reconstruct, 0, spacing);
     }
   }
 }
@@ -110,21 +125,31 @@ UCT_ROW_KERNEL void reconstruct_uneven_row(const R reconstruct, const StencilRow
                                            const UnevenLines<RealOf<T>> lines) {
   const Metric<RealOf<T>> metric = *lines.metric;  // copies, which no store can alias
   const StencilRows<RealOf<T>> rows = given;
-  for (Index j = 0; j < lines.count; ++j) {
-    if (lines.axis == 0) {
-      reconstruct_uneven_line<T>(reconstruct, rows, transfers, lines, j, [&](Index i) {
-        return spacing_from<T, R::radius>([&](int row, int offset) {
-          return load<T>(metric.row(0, row) + lines.first.i + offset + i);
-        });
-      });
-    } else {
-      const Index at = (lines.first + Index3{0, j})[lines.axis];
-      const auto spacing = spacing_from<T, R::radius>(
-          [&](int row, int offset) { return T(metric.row(lines.axis, row)[at + offset]); });
-      // By value, g++ would call memcpy in each batch.
-      reconstruct_uneven_line<T>(reconstruct, rows, transfers, lines, j,
-                                 [&](Index /*i*/) -> const auto& { return spacing; });
+  constexpr std::make_integer_sequence<int, 2 * R::radius + 1> points;
+  if (lines.axis == 0) {
+    std::array<const RealOf<T>*, metric_row::singles> table;
+#pragma GCC unroll 16
+    for (int row = 0; row < metric_row::singles; ++row)
+      table[row] = metric.row(0, row) + lines.first.i;
+    for (Index j = 0; j < lines.count; ++j) {
+      reconstruct_uneven_line<T>(
+          reconstruct, rows, transfers, lines, j,
+          [&](Index i) {
+            return spacing_from<T, R::radius>(
+                [&](int row, int offset) { return load<T>(table[row] + i + offset); });
+          },
+          points);
     }
+    return;
+  }
+  for (Index j = 0; j < lines.count; ++j) {
+    const Index at = (lines.first + Index3{0, j})[lines.axis];
+    const auto spacing = spacing_from<T, R::radius>(
+        [&](int row, int offset) { return T(metric.row(lines.axis, row)[at + offset]); });
+    // By value, g++ would call memcpy in each batch.
+    reconstruct_uneven_line<T>(
+        reconstruct, rows, transfers, lines, j, [&](Index /*i*/) -> const auto& { return spacing; },
+        points);
   }
 }
 
