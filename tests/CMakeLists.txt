@@ -74,6 +74,7 @@ if(UCT_BUILD_EXAMPLES)
   endif()
   if(TARGET kokkos_stage)
     add_test(NAME example-kokkos_stage COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/device/same_vortex $<TARGET_FILE:kokkos_stage> $<TARGET_FILE:orszag_tang>)
+    set_tests_properties(example-kokkos_stage PROPERTIES LABELS ci-only)  # a minute, on one core
   endif()
 endif()
 if(TARGET uct-run)
