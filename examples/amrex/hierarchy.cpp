@@ -28,7 +28,7 @@ void Hierarchy::start() {
   record_.start = totals();
 }
 
-void Hierarchy::regrid() {
+void Hierarchy::adapt() {
   AmrCore::regrid(0, record_.time);
   find_visible();
   ++record_.regrids;

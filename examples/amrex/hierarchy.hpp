@@ -30,7 +30,7 @@ class Hierarchy final : public amrex::AmrCore {
   /// Throws if a cell is unphysical.
   double stable_dt();
   void step(double end);
-  void regrid();
+  void adapt();
 
   [[nodiscard]] const Record& record() const { return record_; }
   /// Level 0 holds the means of all the others.

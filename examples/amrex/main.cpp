@@ -69,7 +69,7 @@ void run() {
   double seconds = 0;
   while (goes_on()) {
     const double start = amrex::second();
-    if (record.steps > 0 && mesh.maxLevel() > 0 && is_due(regrid_every)) mesh.regrid();
+    if (record.steps > 0 && mesh.maxLevel() > 0 && is_due(regrid_every)) mesh.adapt();
     mesh.step(end);
     seconds += amrex::second() - start;
     if (is_due(save_every) && goes_on()) save();
