@@ -133,8 +133,8 @@ class GhostLayer {
     state_.for_each_component([&](int n) {
       const View<Real>& view = state_[n];
       if (n == component::field(axis_)) return;
-      const Real sign = is_odd(kind, n) ? -1 : 1;
-      visit(n, [=](Index3 at) { view(at) = sign * view(at + to_source); });
+      copy_slab(view.shifted(-1 * to_source), view, part_of(n));
+      if (is_odd(kind, n)) visit(n, [=](Index3 at) { view(at) = -view(at); });
     });
 
     // Each of these keeps div B = 0.

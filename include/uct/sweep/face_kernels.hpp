@@ -4,7 +4,6 @@
 
 #include <array>
 #include <span>
-#include <uct/core/buffer.hpp>
 #include <uct/emf/emf_averager.hpp>
 #include <uct/reconstruction/positive.hpp>
 #include <uct/sweep/host_rows.hpp>
@@ -66,56 +65,24 @@ struct UnevenLines {
   Index column, length, count, pitch;
 };
 
-/// One quantity along one such line.
-template <Number T, Reconstructor R, int... N>
-class UnevenQuantity {
- public:
-  UCT_KERNEL UnevenQuantity(const StencilRows<RealOf<T>>& rows, Transfer transfer, Index column,
-                            Index pitch)
-      : from_{rows.records[N] + (transfer.from * pitch + column)...},
-        minus_(rows.minus + (transfer.to * pitch + column)),
-        plus_(rows.plus + (transfer.to * pitch + column)),
-        positive_(transfer.positive) {}
-
-  UCT_KERNEL void reconstruct_batch(const R& reconstruct, Index i,
-                                    const Spacing<T, R::radius>& spacing) const {
-    const Stencil<T, R::radius> q{{load<T>(from_[N] + i)...}};
-    const EdgeValues<T> ends = reconstruct_spaced(reconstruct, q, spacing, positive_);
-    store(minus_ + i, ends.minus);
-    store(plus_ + i, ends.plus);
-  }
-
- private:
-  std::array<const RealOf<T>*, sizeof...(N)> from_;
-  RealOf<T>*minus_, *plus_;
-  bool positive_;
-};
-
 template <Number T, Reconstructor R, std::invocable<Index> SpacingAt, int... N>
 UCT_KERNEL void reconstruct_uneven_line(const R& reconstruct, const StencilRows<RealOf<T>>& rows,
                                         std::span<const Transfer> transfers,
                                         const UnevenLines<RealOf<T>>& lines, Index j,
                                         const SpacingAt& spacing_at,
                                         std::integer_sequence<int, N...> /*each*/) {
-  using Quantity = UnevenQuantity<T, R, N...>;
   const Index column = lines.column + j * lines.length;
-  if constexpr (sizeof(T) < cache_line) {
-    for (const Transfer transfer : transfers) {
-      const Quantity quantity(rows, transfer, column, lines.pitch);
-      for (Index next = 0; next < lines.length; next += width<T>) {
-        const Index i = batch_start<T>(next, lines.length);
-        quantity.reconstruct_batch(reconstruct, i, spacing_at(i));
-      }
-    }
-  } else {
-    // A batch fills a cache line, so all quantities can take their turn and share its spacing.
-    for (Index next = 0; next < lines.length; next += width<T>) {
-      const Index i = batch_start<T>(next, lines.length);
-      const Spacing<T, R::radius>& spacing = spacing_at(i);
-      for (const Transfer transfer : transfers)
-        Quantity(rows, transfer, column + i, lines.pitch)
-            .reconstruct_batch(reconstruct, 0, spacing);
-    }
+  for (const Transfer transfer : transfers) {
+    const std::array from{rows.records[N] + (transfer.from * lines.pitch + column)...};
+    RealOf<T>* minus = rows.minus + (transfer.to * lines.pitch + column);
+    RealOf<T>* plus = rows.plus + (transfer.to * lines.pitch + column);
+    for_each_batch<T>(lines.length, [&](Index i) {
+      const Stencil<T, R::radius> q{{load<T>(from[N] + i)...}};
+      const EdgeValues<T> ends =
+          reconstruct_spaced(reconstruct, q, spacing_at(i), transfer.positive);
+      store(minus + i, ends.minus);
+      store(plus + i, ends.plus);
+    });
   }
 }
 
