@@ -103,6 +103,10 @@ class DiffusionTerms final : public AddedTerms<Real> {
                                          AddEmf<Real>{emfs_[axis].views[0], PlainView(emfs)});
   }
 
+  [[nodiscard]] std::span<const View<Real>> edge_arrays() const override {
+    return std::span(arrays_.emfs()).first(has_emf_ ? 3 : 0);
+  }
+
   void add_source(const State& output, double dt) const override {
     if (!is_viscous_ || shear_.rate == 0 || output.energy.empty()) return;
     const InLanes<Real> in_lanes{in_lanes_.contiguous && is_contiguous(output.energy)};

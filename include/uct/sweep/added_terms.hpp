@@ -29,6 +29,8 @@ class Amendments {
   virtual void amend_fluxes(const StateView<Real>& input, int axis, const View<Real>& fluxes,
                             Index pitch) const = 0;
   virtual void amend_emfs(const StateView<Real>& input, int axis, const View<Real>& emfs) const = 0;
+  /// Arrays of their own that those read on the edges along each axis, for a sweep to prefetch.
+  [[nodiscard]] virtual std::span<const View<Real>> edge_arrays() const { return {}; }
 };
 
 /// The flow −rate · x along `axis`, which a shearing box leaves out of its state.

@@ -114,9 +114,19 @@ class Sweep {
       const Index3 stagger = input().stagger(n);
       lookahead_.follow(input()[n], read_.extended(stagger), stagger - Index3{stagger.i});
     });
+    if (job.added_terms != nullptr) follow_edges(job.added_terms->edge_arrays());
     start_updates();
     recordings_.clear();
     for (const FluxView<Real>& target : job.recorded) start_recording(target);
+  }
+
+  /// Edges along z are first read by the x-faces below them, and the others by the z-faces.
+  void follow_edges(std::span<const View<Real>> arrays) {
+    const Grid& grid = input().grid;
+    for (int axis = 0; axis < std::ssize(arrays); ++axis) {
+      const Index3 lag = axis == 2 ? plan_.lags.faces(0) + grid.stagger(1) : plan_.lags.faces(2);
+      lookahead_.follow(arrays[axis], ranges_[axis].edges, lag);
+    }
   }
 
   void start_updates() {
