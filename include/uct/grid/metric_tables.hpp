@@ -6,6 +6,7 @@
 #include <mutex>
 #include <numbers>
 #include <tuple>
+#include <uct/core/buffer.hpp>
 #include <uct/grid/axis.hpp>
 #include <uct/grid/geometry.hpp>
 #include <uct/grid/metric.hpp>
@@ -54,7 +55,8 @@ class AxisTable {
   [[gnu::cold]] AxisTable(Geometry geometry, int axis, const Axis& faces, bool lacking)
       : cells_(faces.cells()),
         wraps_(faces.wraps()),
-        doubles_(static_cast<std::size_t>(metric_row::count * pitch(cells_))) {
+        doubles_(metric_row::count * pitch(cells_), 0),
+        floats_(metric_row::count * pitch(cells_)) {
     for (int k = 0; !lacking && k < 3; ++k) scales_[k] = scale_of(geometry, axis, k);
     jacobian_ = scales_[1] * scales_[2];
     // A lacking θ is a flat strip along the equator, as wide as it takes to hold the whole sphere.
@@ -69,11 +71,14 @@ class AxisTable {
         for (const bool high : {false, true}) fill_differences(i, k, high);
       }
     }
-    for (const double value : doubles_)
-      floats_.push_back(static_cast<float>(std::clamp(value, -huge<float>, huge<float>)));
+    for (Index n = 0; n < metric_row::count * pitch(cells_); ++n)
+      floats_.data()[n] = static_cast<float>(std::clamp(doubles()[n], -huge<float>, huge<float>));
   }
 
-  static Index pitch(Index cells) { return cells + 2 * metric_margin + 1; }
+  /// Every row starts on a cache line.
+  static Index pitch(Index cells) {
+    return round_up(cells + 2 * metric_margin + 1, cache_line / sizeof(float));
+  }
   [[nodiscard]] const double* doubles() const { return doubles_.data(); }
   [[nodiscard]] const float* floats() const { return floats_.data(); }
 
@@ -82,7 +87,7 @@ class AxisTable {
     return denominator == 0 ? 0 : numerator / denominator;
   }
 
-  double& at(int row, Index i) { return doubles_[row * pitch(cells_) + metric_margin + i]; }
+  double& at(int row, Index i) { return doubles_.data()[row * pitch(cells_) + metric_margin + i]; }
   double face(Index i) { return at(metric_row::face, i); }
   double width(Index i) { return at(metric_row::width, i); }
   double integral(Scale scale, Index i) {
@@ -185,8 +190,8 @@ class AxisTable {
   bool wraps_;
   std::array<Scale, 3> scales_{};
   Scale jacobian_;
-  std::vector<double> doubles_;
-  std::vector<float> floats_;
+  Buffer<double> doubles_;
+  Buffer<float> floats_;
 };
 
 /// Each distinct axis is tabulated once, and kept until the program ends. So a `Grid` stays a plain

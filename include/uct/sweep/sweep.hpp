@@ -120,7 +120,7 @@ class Sweep {
     for (const FluxView<Real>& target : job.recorded) start_recording(target);
   }
 
-  /// Edges along z are first read by the x-faces below them, and the others by the z-faces.
+  /// In 3D, edges along z are first read by the x-faces below them, and the others by the z-faces.
   void follow_edges(std::span<const View<Real>> arrays) {
     const Grid& grid = input().grid;
     for (int axis = 0; axis < std::ssize(arrays); ++axis) {
