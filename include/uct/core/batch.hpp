@@ -101,6 +101,28 @@ UCT_KERNEL Batch<R> sqrt(Batch<R> x) {
 }
 
 template <Precision R>
+UCT_KERNEL Batch<R> floor(Batch<R> x) {
+  return Batch<R>(xsimd::floor(x.lanes));
+}
+
+// These three round differently from their forms for plain numbers.
+
+template <Precision R>
+UCT_KERNEL Batch<R> exp(Batch<R> x) {
+  return Batch<R>(xsimd::exp(x.lanes));
+}
+
+template <Precision R>
+UCT_KERNEL Batch<R> log(Batch<R> x) {
+  return Batch<R>(xsimd::log(x.lanes));
+}
+
+template <Precision R>
+UCT_KERNEL Batch<R> pow(Batch<R> base, std::type_identity_t<Batch<R> > exponent) {
+  return Batch<R>(xsimd::pow(base.lanes, exponent.lanes));
+}
+
+template <Precision R>
 UCT_KERNEL Batch<R> flip_sign(Batch<R> x, Batch<R> sign) {
   return Batch<R>(x.lanes ^ (sign.lanes & Batch<R>(-0.0).lanes));
 }

@@ -25,41 +25,68 @@
 #define UCT_PORTABLE
 #endif
 
+/// Defined while code is compiled for a device, where nothing can be thrown or allocated.
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__) || defined(__SYCL_DEVICE_ONLY__)
+#define UCT_ON_DEVICE
+#endif
+
 namespace uct {
 
 /// The precisions in which a state can be stored.
 template <class T>
 concept Precision = std::same_as<T, double> || std::same_as<T, float>;
 
+// These small functions are not forced inline, because g++ at -O1 then refuses a pointer to them.
+
 /// Both alternatives are evaluated, so guard a denominator before dividing, not after.
 template <Precision T>
-UCT_KERNEL T select(bool condition, T if_true, T if_false) {
+UCT_PORTABLE inline T select(bool condition, T if_true, T if_false) {
   return condition ? if_true : if_false;
 }
 
 template <Precision T>
-UCT_KERNEL T min(T a, T b) {
+UCT_PORTABLE inline T min(T a, T b) {
   return a < b ? a : b;
 }
 
 template <Precision T>
-UCT_KERNEL T max(T a, T b) {
+UCT_PORTABLE inline T max(T a, T b) {
   return a > b ? a : b;
 }
 
 template <Precision T>
-UCT_KERNEL T abs(T x) {
+UCT_PORTABLE inline T abs(T x) {
   return std::fabs(x);
 }
 
 template <Precision T>
-UCT_KERNEL T sqrt(T x) {
+UCT_PORTABLE inline T sqrt(T x) {
   return std::sqrt(x);
+}
+
+template <Precision T>
+UCT_PORTABLE inline T floor(T x) {
+  return std::floor(x);
+}
+
+template <Precision T>
+UCT_PORTABLE inline T exp(T x) {
+  return std::exp(x);
+}
+
+template <Precision T>
+UCT_PORTABLE inline T log(T x) {
+  return std::log(x);
+}
+
+template <Precision T>
+UCT_PORTABLE inline T pow(T base, std::type_identity_t<T> exponent) {
+  return std::pow(base, exponent);
 }
 
 /// `x`, negated where the sign bit of `sign` is set.
 template <Precision T>
-UCT_KERNEL T flip_sign(T x, T sign) {
+UCT_PORTABLE inline T flip_sign(T x, T sign) {
   return std::signbit(sign) ? -x : x;
 }
 
@@ -123,6 +150,16 @@ UCT_KERNEL void store(RealOf<T>* to, T value) {
   }
 }
 
+/// `table[index]` in each lane. The index is rounded towards zero, and must lie within the table.
+template <Number T, Precision Entry>
+UCT_KERNEL T gather(const Entry* table, T index) {
+  RealOf<T> lanes[width<T>];  // NOLINT(*-avoid-c-arrays): std::array is not device code
+  store(lanes, index);
+  for (RealOf<T>& lane : lanes)
+    lane = static_cast<RealOf<T>>(table[static_cast<std::int64_t>(lane)]);
+  return load<T>(lanes);
+}
+
 /// The spacing of numbers at 1.
 template <Number T>
 inline constexpr double epsilon = std::same_as<RealOf<T>, float> ? FLT_EPSILON : DBL_EPSILON;
@@ -163,7 +200,7 @@ UCT_KERNEL bool is_nan(T x) {
 
 /// For plain numbers and for `Batch`, it holds under -ffast-math too.
 template <Number T>
-UCT_KERNEL MaskOf<T> is_finite(T x) {
+UCT_PORTABLE inline MaskOf<T> is_finite(T x) {
   if constexpr (Precision<T>) {
     return detail::shifted_magnitude(x) < T(detail::shifted_infinity);
   } else {
@@ -172,13 +209,13 @@ UCT_KERNEL MaskOf<T> is_finite(T x) {
 }
 
 template <Number T>
-UCT_KERNEL T square(T x) {
+UCT_PORTABLE inline T square(T x) {
   return x * x;
 }
 
 /// `x`, moved into [low, high].
 template <Number T>
-UCT_KERNEL T clamp(T x, T low, T high) {
+UCT_PORTABLE inline T clamp(T x, T low, T high) {
   return min(max(x, low), high);
 }
 

@@ -45,12 +45,14 @@ UCT_KERNEL Stencil<Real, Radius> stencil_round(int middle, const At& at) {
 /// The ends of `cell` along `axis`, on any grid.
 template <Reconstructor R, Precision Real>
 UCT_KERNEL EdgeValues<Real> ends_on(const Grid& grid, int axis, Index3 cell, const R& reconstruct,
-                                    const Stencil<Real, R::radius>& q, bool positive = false) {
-  if (grid.is_even(axis)) return positive ? reconstruct_positive(reconstruct, q) : reconstruct(q);
+                                    const Stencil<Real, R::radius>& q, bool positive = false,
+                                    Real least = 0) {
+  if (grid.is_even(axis))
+    return positive ? reconstruct_positive(reconstruct, q, least) : reconstruct(q);
   const auto at = [&](int row, int offset) {
     return grid.metric<Real>().row(axis, row)[cell[axis] + offset];
   };
-  return reconstruct_spaced(reconstruct, q, spacing_from<Real, R::radius>(at), positive);
+  return reconstruct_spaced(reconstruct, q, spacing_from<Real, R::radius>(at), positive, least);
 }
 
 /// The emf's records of every face, in the host's scratch: one array for each number.
@@ -186,7 +188,7 @@ struct SolveFaces {
             stencil_round<R::radius, Real>(cell, [&](int at) { return line[at].each[n]; });
         const bool positive = n == component::density || n == component::energy;
         return ends_on(state.grid, axis, face + (cell - ghosts) * unit(axis), reconstruct, q,
-                       positive);
+                       positive, n == component::energy ? least_face_pressure<Real>(eos) : 0);
       };
       left.each[n] = ends(ghosts - 1).plus;
       right.each[n] = ends(ghosts).minus;

@@ -55,8 +55,7 @@ struct ApplyLimits {
   UCT_KERNEL void operator()(Index3 cell) const {
     const Conserved<Real> u = state.conserved(cell);
     if (!(u.rho > 0) || !all_finite(u)) return;
-    const LimitedGas<Real> gas = within_limits(limits, to_primitive(eos, u), Eos::has_energy,
-                                               eos.bulk_modulus(Real(1), Real(0)));
+    const LimitedGas<Real> gas = within_limits(eos, limits, to_primitive(eos, u));
     if (!gas.is_changed()) return;
     if (!scalar.empty()) {
       scalar(cell) *= gas.w.rho / u.rho;

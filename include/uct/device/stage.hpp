@@ -55,7 +55,10 @@ class Stage {
   explicit Stage(const Eos& eos, Stepper stepper = Stepper::rk2)
       : Stage(eos, stepper, Policies{}) {}
   Stage(const Eos& eos, Stepper stepper, const Policies& policies)
-      : eos_(eos), stepper_(stepper), policies_(policies) {}
+      : eos_(eos), stepper_(stepper), policies_(policies) {
+    detail::require_suited<Solver>(eos);
+    detail::require_suited<Emf>(eos);
+  }
 
   static constexpr Layout layout(int scalars = 0) {
     return {required_ghosts, Eos::has_energy, scalars};

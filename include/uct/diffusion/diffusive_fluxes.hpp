@@ -71,9 +71,9 @@ class DiffusionArrays {
   void sample_function(int n, const StateView<Real>& state, Index ghosts) {
     const Grid& grid = state.grid;
     const auto value_in = [&](Index3 cell, Vector3 centre) -> double {
-      const Primitive<Real> w = primitive_(state, cell);
-      if (!is_positive(w.rho) || !is_positive(w.p)) return samples_[n](cell);
-      return given_[n].function()({w.rho, w.vx, w.vy, w.vz, w.p, w.bx, w.by, w.bz}, centre);
+      const std::optional<Primitive<Real>> w = primitive_(state, cell);
+      if (!w) return samples_[n](cell);
+      return given_[n].function()({w->rho, w->vx, w->vy, w->vz, w->p, w->bx, w->by, w->bz}, centre);
     };
     const auto image = [&](Index3 cell) { return centre_of_image(grid, state.walls, cell); };
     const Index count = grid.cells().i;
@@ -99,7 +99,7 @@ class DiffusionArrays {
   }
 
   std::array<Diffusivity, 3> given_;
-  std::function<Primitive<Real>(const StateView<Real>&, Index3)> primitive_;
+  decltype(Surroundings<Real>::primitive) primitive_;
   AllBlocks blocks_;
   Storage<Real> storage_;
   Box cells_;
@@ -117,9 +117,7 @@ class DiffusiveFluxes {
  public:
   template <EquationOfState Eos>
   DiffusiveFluxes(const Eos& eos, const Diffusion& diffusion)
-      : arrays_(diffusion, {[eos](const StateView<Real>& state, Index3 cell) {
-                  return state.primitive(eos, cell);
-                }}) {}
+      : arrays_(diffusion, {detail::admissible_primitive<Real>(eos)}) {}
 
   /// Call it after `compute_fluxes` and any `correct_fluxes`. It reads one layer of ghosts.
   void add(const StateView<Real>& state, const FluxView<Real>& fluxes) {

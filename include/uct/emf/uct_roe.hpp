@@ -33,6 +33,11 @@ struct UctRoe {
 
   EntropyFix entropy_fix = EntropyFix::on;
 
+  template <RoeGas Eos>
+  static void check_gas(const Eos& eos) {
+    RoeFan<double>::check_gas(eos);
+  }
+
   template <RoeGas Eos, Number T>
   UCT_KERNEL FaceRecord<Kept<T>, Carried<T>> face(const Eos& /*eos*/, const FaceContext<T>& face,
                                                   const NoFan<T>& /*fan*/) const {
@@ -119,7 +124,7 @@ struct UctRoe {
   UCT_KERNEL T phi(const Eos& eos, const RiemannProblem<T>& problem) const {
     const auto& [l, r, bn] = problem;
     return (induction_flux(l, bn).t1 + induction_flux(r, bn).t1) / 2 -
-           solve(Roe{{entropy_fix}}, eos, problem).flux.bt.t1;
+           Roe{{entropy_fix}}.flux(eos, problem, RoeFan<T>::of(eos, problem)).bt.t1;
   }
 };
 

@@ -10,6 +10,7 @@ namespace uct {
 class IsothermalGas {
  public:
   static constexpr bool has_energy = false;
+  static constexpr bool ignores_stored_pressure = true;
 
   explicit IsothermalGas(double sound_speed) : sound_speed_(sound_speed) {
     detail::require(is_finite(sound_speed) && sound_speed > 0,
@@ -25,6 +26,10 @@ class IsothermalGas {
   template <Number T>
   UCT_KERNEL T bulk_modulus(T rho, T p) const {
     return pressure(rho, p);
+  }
+  template <Number T>
+  UCT_KERNEL T density_of_pressure(T p) const {
+    return p / T(sound_speed_ * sound_speed_);
   }
 
  private:

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <uct/core/error.hpp>
-#include <uct/core/state.hpp>
+#include <uct/eos/thermodynamics.hpp>
 
 namespace uct {
 
@@ -36,7 +36,8 @@ struct Thresholds {
     const auto at_least = [](double x) {
       return T(static_cast<RealOf<T>>(x) < x ? x * (1 + epsilon<T>) : x);
     };
-    return {at_least(limits.min_density), at_least(limits.min_pressure),
+    return {at_least(limits.min_density),
+            limits.min_pressure > 0 ? at_least(limits.min_pressure) : T(-huge<T>),
             inverse_square<T>(limits.max_speed), inverse_square<T>(limits.max_alfven_speed)};
   }
 
@@ -61,7 +62,7 @@ UCT_KERNEL bool all_finite(const Conserved<Real>& u) {
 /// Keeps a pressure that is far below the kinetic or magnetic energy from rounding away.
 template <Precision Real>
 UCT_KERNEL Real with_margin(Real energy) {
-  return energy * static_cast<Real>(1 + 16 * epsilon<Real>);
+  return energy + abs(energy) * static_cast<Real>(16 * epsilon<Real>);
 }
 
 /// A cell within the limits, and which of them it had passed.
@@ -75,24 +76,33 @@ struct LimitedGas {
   }
 };
 
-/// Added mass is at rest, and brings no heat. A gas with no energy has p = `stiffness` ρ.
-template <Precision Real>
-UCT_KERNEL LimitedGas<Real> within_limits(const Limits& limits, const Primitive<Real>& w,
-                                          bool has_energy, Real stiffness) {
+/// Added mass is at rest, and leaves the pressure as it is. A barotropic gas reaches the least
+/// pressure by gaining mass.
+template <EquationOfState Eos, Precision Real>
+UCT_KERNEL LimitedGas<Real> within_limits(const Eos& eos, const Limits& limits,
+                                          const Primitive<Real>& w) {
   const auto least = Thresholds<Real>::of(limits);
   // Enough for round-off not to take the cell beyond again.
   constexpr auto margin = static_cast<Real>(1 + 8 * epsilon<Real>);
   const Real for_field = least.alfven_density(w);
   const bool alfven = w.rho < for_field;
-  const bool pressure = w.p < least.pressure && (!has_energy || least.pressure > 0);
-  const Real for_pressure = pressure && !has_energy ? least.pressure / stiffness : 0;
+  const bool pressure = w.p < least.pressure;
+  Real for_pressure = 0;
+  if constexpr (!Eos::has_energy) {
+    if (pressure || (w.rho <= 0 && limits.min_pressure > 0))
+      for_pressure = density_of_pressure(eos, least.pressure, max(w.rho, least.density));
+  }
   const Real density =
       max(max(w.rho, least.density), margin * max(alfven ? for_field : 0, for_pressure));
   Real slowing = w.rho / density;
   const Real speeding = least.speeding(w) * square(slowing);
   if (speeding > 1) slowing /= margin * sqrt(speeding);
-  return {{density, slowing * w.vx, slowing * w.vy, slowing * w.vz, pressure ? least.pressure : w.p,
-           w.bx, w.by, w.bz},
+  Real p = pressure ? least.pressure : w.p;
+  // Denser gas may need more pressure to stay admissible.
+  if constexpr (HasLeastPressure<Eos>)
+    p += max(least_pressure(eos, density) - least_pressure(eos, w.rho > 0 ? w.rho : density),
+             Real(0));
+  return {{density, slowing * w.vx, slowing * w.vy, slowing * w.vz, p, w.bx, w.by, w.bz},
           w.rho < least.density,
           alfven,
           pressure,

@@ -1,7 +1,7 @@
 // The ideal MHD equations at a point: conversions, the physical flux and the fast speed.
 #pragma once
 
-#include <uct/eos/equation_of_state.hpp>
+#include <uct/eos/thermodynamics.hpp>
 
 namespace uct {
 
@@ -79,6 +79,13 @@ UCT_KERNEL T heat_of(const Conserved<T>& u) {
   return u.energy - (m2 / u.rho + (square(u.bx) + square(u.by) + square(u.bz))) / 2;
 }
 
+/// The internal energy beyond the least that the gas admits at this density.
+template <EquationOfState Eos, Number T>
+  requires HasEnergy<Eos>
+UCT_KERNEL T spare_energy(const Eos& eos, const Conserved<T>& u) {
+  return heat_of(u) - eos.internal_energy(u.rho, least_pressure(eos, u.rho));
+}
+
 /// 2ρ cf², for the fast magnetosonic speed cf along the normal, where `gas` is ρ cs².
 template <Number T>
 UCT_KERNEL T twice_fast_modulus(T gas, const Tangent<T>& bt, T bn) {
@@ -90,7 +97,7 @@ UCT_KERNEL T twice_fast_modulus(T gas, const Tangent<T>& bt, T bn) {
 
 template <EquationOfState Eos, Number T>
 UCT_KERNEL T twice_fast_modulus(const Eos& eos, const FaceState<T>& w, T bn) {
-  return twice_fast_modulus<T>(eos.bulk_modulus(w.rho, w.p), w.bt, bn);
+  return twice_fast_modulus<T>(bulk_modulus(eos, w.rho, w.p), w.bt, bn);
 }
 
 }  // namespace detail

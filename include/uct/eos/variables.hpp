@@ -24,7 +24,7 @@ UCT_KERNEL Primitive<T> primitive_of(const Eos& eos, const Conserved<T>& held,
 template <Number T>
 struct JudgedCell {
   Primitive<T> w;
-  /// Where density or pressure is not positive, or anything is not finite.
+  /// Where the gas is not admissible, or anything is not finite.
   MaskOf<T> faulty;
 };
 
@@ -37,7 +37,7 @@ UCT_KERNEL JudgedCell<T> judge_cell(const Eos& eos, Conserved<T> held, Variables
   T size = abs(rho) + abs(w.p);
   if (!Eos::has_energy || variables != Variables::conserved)
     size = size + (abs(w.vx) + abs(w.vy) + abs(w.vz)) + (abs(w.bx) + abs(w.by) + abs(w.bz));
-  return {w, !(rho > T(0) && w.p > T(0) && is_finite(size))};
+  return {w, !(rho > T(0) && w.p > least_pressure(eos, w.rho) && is_finite(size))};
 }
 
 }  // namespace uct::detail

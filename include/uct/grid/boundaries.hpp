@@ -2,6 +2,7 @@
 
 #include <array>
 #include <uct/grid/ghost_rules.hpp>
+#include <uct/grid/primitive_view.hpp>
 
 namespace uct {
 
@@ -33,50 +34,52 @@ class Boundaries {
   }
 
   /// The same for a block that has a neighbour below or above along `axis`: such a side is `user`.
+  /// Fill its ghosts first. The other sides then continue them into the corners.
   [[nodiscard]] Boundaries joined(int axis, bool below, bool above) const {
     Boundaries inner = *this;
-    if (below) inner.axes_[axis].low = Boundary::user;
-    if (above) inner.axes_[axis].high = Boundary::user;
+    for (const bool high : {false, true}) {
+      if (!(high ? above : below)) continue;
+      (high ? inner.axes_[axis].high : inner.axes_[axis].low) = Boundary::user;
+      inner.joins_.join(axis, high);
+    }
+    return inner;
+  }
+
+  /// The same for a block or a refined patch: `joined` wherever it does not lie on a side of the
+  /// domain, and at both ends of a periodic axis that it does not span.
+  [[nodiscard]] Boundaries for_block(const Grid& block) const {
+    Boundaries inner = *this;
+    for (int axis = 0; axis < block.dimensions(); ++axis) {
+      const bool below = !block.touches_side(axis, false);
+      const bool above = !block.touches_side(axis, true);
+      const bool is_cut_ring = axes_[axis].low == Boundary::periodic && (below || above);
+      inner = inner.joined(axis, below || is_cut_ring, above || is_cut_ring);
+    }
     return inner;
   }
 
   template <Precision Real>
   void operator()(const StateView<Real>& state, double /*time*/ = 0) const {
-    for (int axis = 0; axis < state.grid.dimensions(); ++axis) fill_axis(state, axis);
+    for (int axis = 0; axis < state.grid.dimensions(); ++axis)
+      state.walls.has_joins() ? fill_axis(state, axis) : fill(state, axis, true);
   }
 
   /// One axis, for callers who fill the others themselves. Keep to the order x, y, z.
   template <Precision Real>
   void fill_axis(const StateView<Real>& state, int axis) const {
-    detail::require_complete(state, !state.energy.empty(), 0);
-    require_fit(state.grid, axis);
-    const Index ghosts = state.ghosts();
-    const auto [low, high] = axes_[axis];
-    if (low != Boundary::user) state.walls.set(axis, false, detail::is_wall(low));
-    if (high != Boundary::user) state.walls.set(axis, true, detail::is_wall(high));
-    if (low == Boundary::periodic) {
-      state.walls.set_periodic(axis);
-      detail::fill_periodic(state, axis, ghosts);
-      return;
-    }
-    for (const bool is_high : {false, true})
-      detail::require((is_high ? high : low) != Boundary::inflow || inflows_[axis][is_high ? 1 : 0],
-                      "the inflow at the ", is_high ? "high" : "low", " side of ", "xyz"[axis],
-                      " has no values: call set_inflow");
-    const Box side = state.grid.cell_box(ghosts).extended(state.grid.active()).slab(axis, 0, 1);
-    for (const auto pass : {detail::GhostPass::transverse_field, detail::GhostPass::rest}) {
-      const auto fill = [&](const Box& strip) {
-        for (Index layer = 1; layer <= ghosts; ++layer) {
-          for (const bool is_high : {false, true})
-            fill_layer<Real>({state, axis, is_high, layer, ghosts, strip, pass},
-                             is_high ? high : low, inflows_[axis][is_high ? 1 : 0]);
-        }
-      };
-      // In a grid thinner than its ghosts, those across the axis come from another strip's.
-      if (state.grid.cells()[axis] < ghosts) {
-        fill(side);
-      } else {
-        detail::for_each_strip(side, axis, fill);
+    state.walls.has_joins() ? within_joins(state).fill(state, axis, true)
+                            : fill(state, axis, false);
+  }
+
+  /// Tells the stages which sides of a state or of primitives are walls, where the caller has
+  /// filled the ghosts itself. Without that, magnetic flux drifts along a wall that it threads.
+  template <class Block>
+    requires requires(const Block block) { block.walls.at(0, false); }
+  void mark_walls(const Block& block) const {
+    for (int axis = 0; axis < block.grid.dimensions(); ++axis) {
+      for (const bool high : {false, true}) {
+        if (detail::is_wall(kind(axis, high)) && block.grid.touches_side(axis, high))
+          block.walls.set(axis, high, detail::Walls::wall);
       }
     }
   }
@@ -102,10 +105,74 @@ class Boundaries {
   }
 
  private:
+  [[nodiscard]] Boundary kind(int axis, bool high) const {
+    return high ? axes_[axis].high : axes_[axis].low;
+  }
+
+  /// Without the sides that an `MpiDomain` or a shearing box has filled before it calls a hook.
+  template <Precision Real>
+  [[nodiscard]] Boundaries within_joins(const StateView<Real>& state) const {
+    Boundaries inner = *this;
+    for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
+      const bool below = state.walls.is_joined(axis, false);
+      const bool above = state.walls.is_joined(axis, true);
+      const bool is_periodic = axes_[axis].low == Boundary::periodic;
+      const bool is_left = axes_[axis].low == Boundary::user && axes_[axis].high == Boundary::user;
+      detail::require(!(below || above) || is_left || is_periodic == state.walls.wraps(axis),
+                      "the boundary hook makes ", axis_name(state.grid.geometry(), axis),
+                      is_periodic ? " periodic" : " open or closed",
+                      ", but the MpiDomain or shearing box that calls it does not");
+      inner = inner.joined(axis, below, above);
+    }
+    return inner;
+  }
+
+  /// With `continues_joins`, the ghosts of joined sides along later axes are filled already.
+  template <Precision Real>
+  void fill(const StateView<Real>& state, int axis, bool continues_joins) const {
+    detail::require_complete(state, !state.energy.empty(), 0);
+    require_fit(state.grid, axis);
+    const Index ghosts = state.ghosts();
+    for (const bool high : {false, true}) {
+      if (kind(axis, high) != Boundary::user)
+        state.walls.set(axis, high, detail::kind_of_side(kind(axis, high)));
+      detail::require(kind(axis, high) != Boundary::inflow || inflows_[axis][high ? 1 : 0],
+                      "the inflow at the ", high ? "high" : "low", " side of ", "xyz"[axis],
+                      " has no values: call set_inflow");
+    }
+    Box cells = detail::boundary_span(state, component::density, axis, ghosts);
+    for (int later = axis + 1; continues_joins && later < state.grid.dimensions(); ++later) {
+      if (joins_.is_joined(later, false)) cells.lower[later] -= ghosts;
+      if (joins_.is_joined(later, true)) cells.upper[later] += ghosts;
+    }
+    if (axes_[axis].low == Boundary::periodic) {
+      detail::fill_periodic(state, axis, ghosts, cells);
+      return;
+    }
+    const Box side = state.grid.cell_box(ghosts).extended(state.grid.active()).slab(axis, 0, 1);
+    for (const auto pass : {detail::GhostPass::transverse_field, detail::GhostPass::rest}) {
+      const auto fill_strip = [&](const Box& strip) {
+        for (Index layer = 1; layer <= ghosts; ++layer) {
+          for (const bool high : {false, true})
+            fill_layer<Real>({state, axis, high, layer, cells, strip, pass}, kind(axis, high),
+                             inflows_[axis][high ? 1 : 0]);
+        }
+      };
+      // In a grid thinner than its ghosts, those across the axis come from another strip's.
+      if (state.grid.cells()[axis] < ghosts) {
+        fill_strip(side);
+      } else {
+        detail::for_each_strip(side, axis, fill_strip);
+      }
+    }
+  }
+
   template <Precision Real>
   void fill_layer(const detail::GhostLayer<Real>& layer, Boundary kind,
                   const Inflow& inflow) const {
-    if (kind == Boundary::inflow) {
+    if (kind != Boundary::user && layer.lies_across_centre()) {
+      layer.fill_across_centre();
+    } else if (kind == Boundary::inflow) {
       layer.fill(inflow, wraps());
     } else if (kind == Boundary::axis) {
       layer.fill_across_axis();
@@ -120,6 +187,7 @@ class Boundaries {
 
   std::array<AxisBoundaries, 3> axes_{};
   std::array<std::array<Inflow, 2>, 3> inflows_{};
+  detail::Walls joins_;
 };
 
 }  // namespace uct

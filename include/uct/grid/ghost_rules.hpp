@@ -2,8 +2,10 @@
 #pragma once
 
 #include <array>
+#include <uct/eos/limits.hpp>
 #include <uct/grid/inflow.hpp>
 #include <uct/grid/poles.hpp>
+#include <utility>
 
 namespace uct {
 
@@ -51,9 +53,10 @@ inline void for_each_strip(const Box& side, int axis, FunctionRef<void(const Box
   });
 }
 
-/// The domain's last face is set from its first, so the two copies cannot drift apart.
+/// The domain's last face is set from its first, so the two copies cannot drift apart. `cells` are
+/// those whose rows along `axis` are filled.
 template <Precision Real>
-void fill_periodic(const StateView<Real>& state, int axis, Index ghosts) {
+void fill_periodic(const StateView<Real>& state, int axis, Index ghosts, const Box& cells) {
   const Index period = state.grid.cells()[axis];
   state.for_each_component([&](int n) {
     const View<Real>& view = state[n];
@@ -68,7 +71,7 @@ void fill_periodic(const StateView<Real>& state, int axis, Index ghosts) {
                   span.slab(axis, -std::min(reach, ghosts), -done));
       }
     };
-    for_each_strip(boundary_span(state, n, axis, ghosts).slab(axis, 0, 1), axis, fill);
+    for_each_strip(cells.extended(state.stagger(n)).slab(axis, 0, 1), axis, fill);
   });
 }
 
@@ -87,6 +90,14 @@ constexpr bool is_wall(Boundary kind) {
   return kind == Boundary::reflecting || kind == Boundary::no_slip;
 }
 
+constexpr Walls::Kind kind_of_side(Boundary kind) {
+  return is_wall(kind)                ? Walls::wall
+         : kind == Boundary::periodic ? Walls::periodic
+         : kind == Boundary::outflow  ? Walls::outflow
+         : kind == Boundary::diode    ? Walls::diode
+                                      : Walls::other;
+}
+
 /// A ghost cell reads the faces round it, some of which belong to the next strip.
 enum class GhostPass { transverse_field, rest };
 
@@ -94,14 +105,14 @@ enum class GhostPass { transverse_field, rest };
 template <Precision Real>
 class GhostLayer {
  public:
-  GhostLayer(const StateView<Real>& state, int axis, bool high, Index layer, Index ghosts,
+  GhostLayer(const StateView<Real>& state, int axis, bool high, Index layer, const Box& cells,
              const Box& strip, GhostPass pass)
       : state_(state),
+        cells_(cells),
         strip_(strip),
         pass_(pass),
         axis_(axis),
         layer_(layer),
-        ghosts_(ghosts),
         side_(high ? state.grid.cells()[axis] : 0),
         outward_((high ? 1 : -1) * unit(axis)),
         to_mirror_((1 - 2 * layer) * outward_),
@@ -123,6 +134,36 @@ class GhostLayer {
         for (Index i = 0; i < ghosts.extents().i; ++i)
           view(row + Index3{i}) = sign * view(source + Index3{i});
       });
+    });
+  }
+
+  /// With spherical symmetry the centre is a mirror. Otherwise gas and field pass through it.
+  [[nodiscard]] bool lies_across_centre() const {
+    const Grid& grid = state_.grid;
+    return grid.geometry() == Geometry::spherical && grid.dimensions() > 1 && axis_ == 0 &&
+           outward_.i < 0 && grid.face_position(0, 0) == 0;
+  }
+
+  /// The face at r = 0 has no area, so these ghosts only set the slopes of the first cell. They
+  /// continue its own ray, because the opposite cells may lie in another block or outside the grid.
+  void fill_across_centre() const {
+    const Grid& grid = state_.grid;
+    state_.for_each_component([&](int n) {
+      const Index3 to_source = to_last_cell_ + (n == component::field(0) ? unit(0) : Index3{});
+      copy_slab(state_[n].shifted(-1 * to_source), state_[n], part_of(n));
+    });
+    if (grid.cells().i < 2) return;
+    const auto radius = [&](Index i) { return grid.cell_centre({i}).x; };
+    const auto reach = static_cast<Real>((radius(-layer_) - radius(0)) / (radius(1) - radius(0)));
+    const View<Real>& momentum = state_.momentum[0];
+    visit(component::density, [&](Index3 ghost) {
+      const Index3 next = ghost + to_last_cell_ + unit(0);
+      const Real density = state_.density(ghost);
+      const Real copied = momentum(ghost);
+      const Real continued =
+          copied + reach * (momentum(next) * (density / state_.density(next)) - copied);
+      set_normal_momentum(ghost, continued);
+      if (!state_.energy.empty()) state_.energy(ghost) = with_margin(state_.energy(ghost));
     });
   }
 
@@ -203,7 +244,7 @@ class GhostLayer {
         n != component::field(axis_) && n >= component::field(0) && n < component::scalar(0);
     if (is_transverse != (pass_ == GhostPass::transverse_field)) return {};
     const Index at = outward_[axis_] < 0 ? -layer_ : side_ + layer_ - 1 + state_.stagger(n)[axis_];
-    return boundary_span(state_, n, axis_, ghosts_).within(strip_).slab(axis_, at, at + 1);
+    return cells_.extended(state_.stagger(n)).within(strip_).slab(axis_, at, at + 1);
   }
 
   template <std::invocable<Index3> Visit>
@@ -271,18 +312,22 @@ class GhostLayer {
     const Real copied = momentum(ghost);
     if (copied * static_cast<Real>(outward_[axis_]) >= 0) return;
     const Real density = state_.density(ghost);
-    const Real mirrored =
-        -momentum(ghost + to_mirror_) * (density / state_.density(ghost + to_mirror_));
-    momentum(ghost) = mirrored;
+    set_normal_momentum(
+        ghost, -momentum(ghost + to_mirror_) * (density / state_.density(ghost + to_mirror_)));
+  }
+
+  /// The pressure stays as it is.
+  void set_normal_momentum(Index3 ghost, Real value) const {
+    const Real old = std::exchange(state_.momentum[axis_](ghost), value);
     if (!state_.energy.empty())
-      state_.energy(ghost) += (mirrored - copied) * (mirrored + copied) / (2 * density);
+      state_.energy(ghost) += (value - old) * (value + old) / (2 * state_.density(ghost));
   }
 
   const StateView<Real>& state_;
-  Box strip_;
+  Box cells_, strip_;
   GhostPass pass_;
   int axis_;
-  Index layer_, ghosts_, side_;
+  Index layer_, side_;
   Index3 outward_, to_mirror_, to_last_cell_;
 };
 

@@ -115,10 +115,13 @@ class Grid {
   [[nodiscard]] UCT_PORTABLE bool is_even(int axis) const { return !has(uneven_, axis); }
   [[nodiscard]] bool can_be_periodic(int axis) const { return is_even(axis) || has(wraps_, axis); }
   [[nodiscard]] bool is_on_device() const { return is_uniform() || is_placed_; }
+  /// Whether one side of this block is a side of the domain.
+  [[nodiscard]] UCT_PORTABLE bool touches_side(int axis, bool high) const {
+    return high ? offset_[axis] + cells_[axis] == domain_cells_[axis] : offset_[axis] == 0;
+  }
   /// Whether one side of this block is R = 0, θ = 0 or θ = π.
   [[nodiscard]] UCT_PORTABLE bool touches_axis(int axis, bool high) const {
-    return high ? has(high_poles_, axis) && offset_[axis] + cells_[axis] == domain_cells_[axis]
-                : has(low_poles_, axis) && offset_[axis] == 0;
+    return has(high ? high_poles_ : low_poles_, axis) && touches_side(axis, high);
   }
   [[nodiscard]] UCT_PORTABLE int dimensions() const { return dimensions_; }
   [[nodiscard]] UCT_PORTABLE Index3 cells() const { return cells_; }

@@ -137,6 +137,8 @@ class AxisTable {
     at(row::per_width, i) = 1 / width(i);
     at(row::crossing, i) = over((low_area + high_area) / 2, volume);
     at(row::lean, i) = (below - above) / (2 * width(i));
+    // Constrained transport cannot move the field at the centre of a sphere, so it is not read.
+    if (jacobian_.power == 2 && face(i) == 0) at(row::lean, i) = 0.5;
     at(row::per_gap, i) = 1 / gap(jacobian_, i);
     at(row::gap_behind, i) = width(i) / gap(jacobian_, i);
     at(row::gap_ahead, i) = width(i) / gap(jacobian_, i + 1);

@@ -15,6 +15,8 @@ struct PrimitiveView {
   View<Real> pressure, internal_energy;
   std::array<View<Real>, 3> field;  // as in a state: on faces
   std::vector<View<Real>> concentrations;
+  /// Set by `Boundaries::mark_walls`.
+  mutable detail::Walls walls;
 
   PrimitiveView() = default;
   explicit PrimitiveView(const Grid& block) : grid(block) {}
@@ -34,6 +36,7 @@ StateView<Real> stand_in(const PrimitiveView<Real>& primitives) {
   state.energy = holds_heat ? primitives.internal_energy : primitives.pressure;
   state.field = primitives.field;
   state.scalars = primitives.concentrations;
+  state.walls = primitives.walls;
   return state;
 }
 

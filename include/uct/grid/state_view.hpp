@@ -54,28 +54,55 @@ struct Components {
 
 namespace detail {
 
-/// Which sides of a block are conducting walls, and which axes are known to be periodic.
+/// What is known of the boundaries that last filled the ghosts of a block.
 class Walls {
  public:
-  [[nodiscard]] UCT_PORTABLE bool any() const { return sides_ != 0; }
-  [[nodiscard]] UCT_PORTABLE bool at(int axis, bool high) const {
-    return (sides_ & bit(axis, high)) != 0;
+  enum Kind : unsigned {
+    unknown,
+    /// Rigid and perfectly conducting.
+    wall,
+    periodic,
+    /// Zero-gradient ghosts, which do not yet bear any weight.
+    outflow,
+    diode,
+    other,
+  };
+
+  [[nodiscard]] UCT_PORTABLE Kind kind(int axis, bool high) const {
+    return Kind{kinds_ >> shift(axis, high) & mask};
   }
-  void set(int axis, bool high, bool is_wall) {
-    sides_ = is_wall ? sides_ | bit(axis, high) : sides_ & ~bit(axis, high);
+  void set(int axis, bool high, Kind kind) {
+    kinds_ = (kinds_ & ~(mask << shift(axis, high))) | kind << shift(axis, high);
+    walls_ = kind == wall ? walls_ | bit(axis, high) : walls_ & ~bit(axis, high);
+  }
+  void set_periodic(int axis) {
+    for (const bool high : {false, true}) set(axis, high, periodic);
   }
 
-  [[nodiscard]] UCT_PORTABLE bool wraps(int axis) const {
-    return (periodic_ & bit(axis, false)) != 0;
+  /// Whether any side is a wall, and whether one is.
+  [[nodiscard]] UCT_PORTABLE bool any() const { return walls_ != 0; }
+  [[nodiscard]] UCT_PORTABLE bool at(int axis, bool high) const {
+    return (walls_ & bit(axis, high)) != 0;
   }
-  void set_periodic(int axis) { periodic_ |= bit(axis, false); }
+  [[nodiscard]] UCT_PORTABLE bool wraps(int axis) const { return kind(axis, false) == periodic; }
+
+  /// The ghosts of a joined side come from another block, and `Boundaries` leave them alone.
+  [[nodiscard]] bool is_joined(int axis, bool high) const {
+    return (joined_ & bit(axis, high)) != 0;
+  }
+  [[nodiscard]] bool has_joins() const { return joined_ != 0; }
+  void join(int axis, bool high) { joined_ |= bit(axis, high); }
+  void clear_joins() { joined_ = 0; }
 
  private:
+  static constexpr unsigned mask = 7;
+  static UCT_PORTABLE int shift(int axis, bool high) { return 6 * axis + (high ? 3 : 0); }
   static UCT_PORTABLE unsigned bit(int axis, bool high) {
     return 1U << (2 * axis + (high ? 1 : 0));
   }
 
-  unsigned sides_ = 0, periodic_ = 0;
+  unsigned kinds_ = 0;
+  std::uint8_t walls_ = 0, joined_ = 0;
 };
 
 }  // namespace detail

@@ -27,7 +27,7 @@ class InitialChecks {
       const Primitive<Real> w = gas.primitive(state, cell);
       const Vector3 v{w.vx, w.vy, w.vz};
       const Vector3 b{w.bx, w.by, w.bz};
-      const double pressure = w.p + dot(b, b) / 2;
+      const double pressure = w.p - std::min<double>(gas.least_pressure(w.rho), 0) + dot(b, b) / 2;
       for (const double size : {static_cast<double>(w.rho), pressure}) {
         if (size > limit || size < 1 / limit) found[0] = 1;
       }

@@ -27,7 +27,8 @@ class Scheme {
     kernels_.gas = {
         Eos::has_energy,
         [eos](const auto&... rows) { return detail::primitive_rows<Lanes>(eos, rows...); },
-        [eos](const auto&... rows) { return detail::survey_rows<Lanes>(eos, rows...); }};
+        [eos](const auto&... rows) { return detail::survey_rows<Lanes>(eos, rows...); },
+        detail::reconstructs_pressure<Eos>, detail::least_face_pressure<Real>(eos)};
     kernels_.point_gas = detail::point_gas<Real>(eos);
   }
 
@@ -53,6 +54,7 @@ class Scheme {
 
   template <RiemannSolver<Eos> Solver>
   Scheme& use_solver(const Solver& solver) {
+    detail::require_suited<Solver>(eos_);
     kernels_.solver = {fan_kernel<typename Solver::template Fan<Lanes>, false>(),
                        [eos = eos_, solver](const auto&... rows) {
                          detail::flux_row<Lanes, ReadsNeighbours<Solver, Eos>>(eos, solver,
@@ -69,6 +71,7 @@ class Scheme {
   template <EmfAverager<Eos> Emf>
   Scheme& use_emf(const Emf& emf) {
     using Fan = typename Emf::template Fan<Lanes>;
+    detail::require_suited<Emf>(eos_);
     kernels_.emf = {
         Emf::needs_flux,
         Emf::reconstructs,

@@ -36,7 +36,7 @@ class TimeStepper {
         gravity_(options_.potential) {
     if (options_.diffusion.make)
       diffusion_ = options_.diffusion.make(
-          {gas_.primitive, blocks_.maximum, team_.corrects_energy(), shear});
+          {gas_.if_admissible, blocks_.maximum, team_.corrects_energy(), shear});
   }
 
   Team<T>& team() { return team_; }

@@ -42,6 +42,7 @@ struct Eigensystem {
 template <RoeGas Eos>
 Eigensystem<Eos> eigensystem(const Eos& eos, const RiemannProblem<double>& problem) {
   using System = Eigensystem<Eos>;
+  RoeFan<double>::check_gas(eos);
   const auto fan = RoeFan<double>::of(eos, problem);
   const double rho = square(fan.root_rho);
   System system{System::vector_of(fan.speeds()), {}, {}};

@@ -4,14 +4,14 @@
 
 namespace uct {
 
-/// Reconstructs density or pressure. A wide stencil can overshoot to zero or below; that cell
-/// then takes a minmod slope, which stays between its positive neighbours.
+/// Reconstructs density or pressure. A wide stencil can overshoot to `least` or below; that cell
+/// then takes a minmod slope, which stays between its neighbours.
 template <Reconstructor R, Number T>
-UCT_KERNEL EdgeValues<T> reconstruct_positive(const R& reconstruct,
-                                              const Stencil<T, R::radius>& q) {
+UCT_KERNEL EdgeValues<T> reconstruct_positive(const R& reconstruct, const Stencil<T, R::radius>& q,
+                                              std::type_identity_t<T> least = T(0)) {
   const EdgeValues<T> ends = reconstruct(q);
   if constexpr (R::radius > 1) {
-    const MaskOf<T> overshoots = min(ends.minus, ends.plus) <= T(0);
+    const MaskOf<T> overshoots = min(ends.minus, ends.plus) <= least;
     if (any(overshoots)) {
       const EdgeValues<T> safe = Linear<Minmod>{}(Stencil<T, 1>{q[-1], q[0], q[1]});
       return {select(overshoots, safe.minus, ends.minus), select(overshoots, safe.plus, ends.plus)};
@@ -23,11 +23,12 @@ UCT_KERNEL EdgeValues<T> reconstruct_positive(const R& reconstruct,
 /// The same on an uneven axis. A slope that is limited to reach zero can round past it.
 template <Reconstructor R, Number T>
 UCT_KERNEL EdgeValues<T> reconstruct_spaced(const R& reconstruct, const Stencil<T, R::radius>& q,
-                                            const Spacing<T, R::radius>& spacing, bool positive) {
+                                            const Spacing<T, R::radius>& spacing, bool positive,
+                                            std::type_identity_t<T> least = T(0)) {
   const EdgeValues<T> ends = reconstruct_spaced(reconstruct, q, spacing);
   if constexpr (R::radius > 0) {
     if (!positive) return ends;
-    const MaskOf<T> overshoots = min(ends.minus, ends.plus) <= T(0);
+    const MaskOf<T> overshoots = min(ends.minus, ends.plus) <= least;
     if (any(overshoots)) [[unlikely]] {
       const EdgeValues<T> safe =
           Linear<Minmod>{}(Stencil<T, 1>{q[-1], q[0], q[1]}, spacing.nearest());

@@ -197,7 +197,11 @@ class Ladder {
       Repairs done;
       // Gas that diffuses up a potential can spend all its energy. Otherwise that is no mere
       // truncation error, and is left to the floors.
-      if (repairs_pressure && (rules_.has_gravity || state.energy(cell) > 0))
+      const auto has_energy_left = [&] {
+        const Real rho = state.density(cell);
+        return rho > 0 && state.energy(cell) > std::min<Real>(gas_.least_energy(rho), 0);
+      };
+      if (repairs_pressure && (rules_.has_gravity || has_energy_left()))
         done = repair_pressure(gas_, before, state, cell, donors, donor);
       if (done.total() == 0 && rules_.floors)
         done = apply_floors(gas_, *rules_.floors, state, cell);

@@ -24,12 +24,10 @@ Repairs repair_pressure(const PointGas<Real>& gas, const StateView<Real>& before
   const Conserved<Real> u = state.conserved(cell);
   if (!all_finite(u) || u.rho <= 0) return {};
   double pressure = huge<Real>;
-  for (int n = 0; n < donors; ++n) {
-    const Primitive<Real> w = gas.primitive(before, donor(cell, n));
-    const double gamma = w.p > 0 ? gas.bulk_modulus(w.rho, w.p) / w.p : 1;
-    pressure = std::min(pressure, w.p * std::pow(static_cast<double>(u.rho) / w.rho, gamma));
-  }
-  state.energy(cell) = energy_at(gas, gas.primitive(state, cell), std::max(pressure, 0.0));
+  for (int n = 0; n < donors; ++n)
+    pressure =
+        std::min(pressure, gas.isentropic_pressure(gas.primitive(before, donor(cell, n)), u.rho));
+  state.energy(cell) = energy_at(gas, gas.primitive(state, cell), pressure);
   const double added = static_cast<double>(state.energy(cell)) - u.energy;
   return {.pressure_repair = 1, .energy_added = added * state.grid.cell_volume(cell)};
 }
@@ -52,8 +50,9 @@ Repairs apply_floors(const PointGas<Real>& gas, const Floors& floors, const Stat
   }
   if (state.energy.empty()) return repairs;
   const Primitive<Real> w = gas.primitive(state, cell);
-  if (w.p > 0 && emptied) return repairs;
-  state.energy(cell) = energy_at(gas, w, floors.pressure);
+  if (emptied && gas.if_admissible(state, cell)) return repairs;
+  state.energy(cell) =
+      energy_at(gas, w, std::max<double>(floors.pressure, gas.least_pressure(w.rho)));
   repairs.pressure_floor = 1;
   return repairs;
 }
@@ -68,11 +67,10 @@ Repairs apply_limits(const PointGas<Real>& gas, const Limits& limits, const Stat
   const bool emptied = u.rho <= 0;
   if (!all_finite(u) || (emptied && limits.min_density == 0)) return repairs;
   const bool has_energy = !state.energy.empty();
-  const auto [w, by_density, by_field, by_pressure, by_speed] = within_limits(
-      limits,
-      emptied ? Primitive<Real>{u.rho, 0, 0, 0, gas.primitive(before, cell).p, u.bx, u.by, u.bz}
-              : gas.primitive(state, cell),
-      has_energy, gas.bulk_modulus(1, 0));
+  const auto [w, by_density, by_field, by_pressure, by_speed] = gas.within_limits(
+      limits, emptied
+                  ? Primitive<Real>{u.rho, 0, 0, 0, gas.primitive(before, cell).p, u.bx, u.by, u.bz}
+                  : gas.primitive(state, cell));
   const Real density = w.rho;
   repairs = {.density_limit = by_density,
              .pressure_limit = by_pressure,

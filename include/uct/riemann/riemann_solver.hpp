@@ -51,15 +51,32 @@ concept ReadsNeighbours =
       { solver.flux(eos, problem, fan, cells) } -> std::same_as<Flux<double>>;
     };
 
+namespace detail {
+
+/// A solver, an emf or their fan may have a static `check_gas(eos)`, which throws for a gas that it
+/// would get wrong.
+template <Policy Scheme, EquationOfState Eos>
+void require_suited(const Eos& eos) {
+  using Fan = typename Scheme::template Fan<double>;
+  if constexpr (requires { Scheme::check_gas(eos); }) Scheme::check_gas(eos);
+  if constexpr (requires { Fan::check_gas(eos); }) Fan::check_gas(eos);
+}
+
+}  // namespace detail
+
 template <Number T, RecordOf<T> Fan>
 struct RiemannSolution {
   Flux<T> flux;
   Fan fan;
 };
 
+/// Except on a device, it refuses a gas that the solver does not suit.
 template <EquationOfState Eos, RiemannSolver<Eos> Solver, Number T>
 UCT_KERNEL RiemannSolution<T, typename Solver::template Fan<T>> solve(
     const Solver& solver, const Eos& eos, const RiemannProblem<T>& problem) {
+#ifndef UCT_ON_DEVICE
+  detail::require_suited<Solver>(eos);
+#endif
   const auto fan = Solver::template Fan<T>::of(eos, problem);
   return {solver.flux(eos, problem, fan), fan};
 }

@@ -2,15 +2,21 @@
 // stay independent where wave speeds coincide.
 #pragma once
 
+#include <uct/eos/ideal_gas.hpp>
+#include <uct/eos/isothermal_gas.hpp>
 #include <uct/eos/mhd.hpp>
 #include <uct/riemann/riemann_solver.hpp>
 
 namespace uct {
 
-/// The gases that have a Roe matrix: ideal and isothermal.
+/// An ideal gas has a `gamma()`, and an isothermal one has no energy. Other gases can look the
+/// same, so `RoeFan::check_gas` also tries their pressure law.
 template <class Eos>
-concept RoeGas =
-    EquationOfState<Eos> && (!Eos::has_energy || requires(const Eos eos) { eos.gamma(); });
+concept IdealOrIsothermalGas = !Eos::has_energy || requires(const Eos eos) { eos.gamma(); };
+
+/// The gases that have a Roe matrix.
+template <class Eos>
+concept RoeGas = EquationOfState<Eos> && IdealOrIsothermalGas<Eos>;
 
 /// One number for each wave that runs with or against the flow.
 template <Number T>
@@ -37,6 +43,14 @@ struct RoeFan {
   Tangent<T> beta;  // the direction of bt
 
   template <RoeGas Eos>
+  static void check_gas([[maybe_unused]] const Eos& eos) {
+    if constexpr (!std::same_as<Eos, IdealGas> && !std::same_as<Eos, IsothermalGas>)
+      detail::require(detail::is_ideal_or_isothermal(eos),
+                      "Roe's solver and UCT-Roe need an ideal or isothermal gas, but this gas has "
+                      "another pressure law: use HLLD and UCT-HLLD, which take any gas");
+  }
+
+  template <RoeGas Eos>
   static UCT_KERNEL RoeFan of(const Eos& eos, const RiemannProblem<T>& problem) {
     const auto& [l, r, bn] = problem;
     const T rho = sqrt(l.rho * r.rho);
@@ -53,8 +67,9 @@ struct RoeFan {
     fan.x = dot(r.bt - l.bt, r.bt - l.bt) * per_sum / 2;
 
     // Their a², rearranged into positive terms so that it survives low β and high Mach numbers.
-    T a2 =
-        (share_r * eos.bulk_modulus(l.rho, l.p) + share_l * eos.bulk_modulus(r.rho, r.p)) * volume;
+    T a2 = (share_r * detail::bulk_modulus(eos, l.rho, l.p) +
+            share_l * detail::bulk_modulus(eos, r.rho, r.p)) *
+           volume;
     if constexpr (Eos::has_energy) {
       const T shear = square(r.vn - l.vn) + dot(r.vt - l.vt, r.vt - l.vt);
       a2 = a2 + T(eos.gamma()) * fan.x + T((eos.gamma() - 1) / 2) * (share_l * share_r) * shear;

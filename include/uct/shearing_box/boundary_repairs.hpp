@@ -2,6 +2,7 @@
 // on several of them: a pressure, or a concentration.
 #pragma once
 
+#include <uct/repair/point_gas.hpp>
 #include <uct/shearing_box/remap.hpp>
 #include <uct/sweep/cell_kernels.hpp>
 
@@ -9,14 +10,15 @@ namespace uct::detail {
 
 /// Gives each of the `ghosts` that has lost its heat the temperature of the cell in `column`.
 template <Precision Real>
-void warm_ghosts(const StateView<Real>& state, const Box& ghosts, Index column) {
+void warm_ghosts(const PointGas<Real>& gas, const StateView<Real>& state, const Box& ghosts,
+                 Index column) {
+  const auto spare = [&](const Conserved<Real>& u) { return heat_of(u) - gas.least_energy(u.rho); };
   parallel_for_each_index(ghosts, [&](Index3 ghost) {
     const Conserved<Real> u = state.conserved(ghost);
-    const Real margin = static_cast<Real>(16 * epsilon<Real>) * u.energy;
-    if (!(u.rho > 0) || heat_of(u) > margin) return;
+    const Real margin = static_cast<Real>(16 * epsilon<Real>) * abs(u.energy);
+    if (!(u.rho > 0) || spare(u) > margin) return;
     const Conserved<Real> inside = state.conserved({column, ghost.j, ghost.k});
-    const Real heat = std::max(heat_of(inside) * (u.rho / inside.rho), margin);
-    state.energy(ghost) += heat - heat_of(u);
+    state.energy(ghost) += std::max(spare(inside) * (u.rho / inside.rho), margin) - spare(u);
   });
 }
 

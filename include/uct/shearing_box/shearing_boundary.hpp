@@ -15,8 +15,9 @@ class ShearingBoundary {
   using Real = RealOf<T>;
 
   /// `state` gives the block and its components.
-  ShearingBoundary(const StateView<Real>& state, const Shear& shear, BlockLinks<Real> links)
-      : grid_(state.grid), shear_(shear), links_(std::move(links)) {
+  ShearingBoundary(const StateView<Real>& state, PointGas<Real> gas, const Shear& shear,
+                   BlockLinks<Real> links)
+      : grid_(state.grid), gas_(std::move(gas)), shear_(shear), links_(std::move(links)) {
     holds_ = {grid_.offset().i == 0, grid_.offset().i + grid_.cells().i == grid_.domain_cells().i};
     require((holds_[0] && holds_[1]) || bool(links_.swap_x_ends),
             "a shearing box that is cut along x needs swap_x_ends");
@@ -55,7 +56,8 @@ class ShearingBoundary {
         if (!state[n].empty())
           shift_columns(state[n], ghosts_of(n), side, carried ? &state.density : nullptr);
       }
-      if (!state.energy.empty()) warm_ghosts(state, ghosts_of(component::energy), column_at(side));
+      if (!state.energy.empty())
+        warm_ghosts(gas_, state, ghosts_of(component::energy), column_at(side));
     }
     for (int axis = 1; axis < grid_.dimensions(); ++axis) links_.fill_axis(state, axis);
   }
@@ -172,6 +174,7 @@ class ShearingBoundary {
   }
 
   Grid grid_;
+  PointGas<Real> gas_;
   Shear shear_;
   BlockLinks<Real> links_;
   std::array<bool, 2> holds_{};  // whether this block touches the low and the high side

@@ -27,7 +27,8 @@ class ShearingBox {
         candidate_(slides() && Eos::has_energy ? Fields<Real>(block, {0, true, scalars})
                                                : Fields<Real>()),
         boundary_(slides() ? std::make_unique<detail::ShearingBoundary<Lanes>>(
-                                 shifted_, shear, with_vertical(links, options))
+                                 shifted_, scheme.kernels().point_gas, shear,
+                                 with_vertical(links, options))
                            : nullptr),
         advect_(shear),
         integrator_(scheme.kernels(), connect(options, with_vertical(links, options)),

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <uct/grid/state_view.hpp>
 
@@ -42,7 +43,8 @@ struct BackgroundShear {
 /// What the terms need to know of the run.
 template <Precision Real>
 struct Surroundings {
-  std::function<Primitive<Real>(const StateView<Real>&, Index3 cell)> primitive;
+  /// Nothing for a cell that is not admissible.
+  std::function<std::optional<Primitive<Real>>(const StateView<Real>&, Index3 cell)> primitive;
   std::function<void(std::span<double>)> max_over_blocks{};
   bool corrects_energy = false;
   BackgroundShear shear{};
@@ -70,7 +72,6 @@ class AddedTerms : public Amendments<Real> {
   /// Before a sweep of `input`, whose ghosts are filled.
   virtual void prepare(const StateView<Real>& input) = 0;
   /// What is no flux: the heat that viscosity draws from a background shear.
-
   virtual void add_source(const StateView<Real>& output, double dt) const = 0;
   /// The result stays valid until the call after next.
   virtual const StateView<Real>& advance_alone(const SplitStep<Real>& step) = 0;

@@ -75,8 +75,9 @@ UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows,
       if (any(faulty)) [[unlikely]] {
         healthy = false;
         const auto safe = [&](T value) { return select(faulty, T(1), value); };
+        const T p = select(faulty, max(2 * least_pressure(eos, T(1)), T(1)), w.p);
         w = {safe(w.rho), safe(w.vx), safe(w.vy), safe(w.vz),
-             safe(w.p),   safe(w.bx), safe(w.by), safe(w.bz)};
+             p,           safe(w.bx), safe(w.by), safe(w.bz)};
       }
       visit(CheckedCell<T>{w, low_face, faulty}, i, j);
     });

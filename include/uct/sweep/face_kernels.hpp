@@ -16,7 +16,8 @@ namespace uct::detail {
 struct Transfer {
   int from = 0;
   int to = 0;
-  bool positive = false;
+  bool positive = false;  // whether its ends must stay above `least`
+  double least = 0;
 };
 
 template <Precision Real>
@@ -35,7 +36,8 @@ UCT_KERNEL void reconstruct_quantity(const R& reconstruct, const StencilRows<Rea
   RealOf<T>* plus = rows.plus + transfer.to * shape.pitch;
   for (Index i = shape.first; i < shape.end; i += width<T>) {
     const Stencil<T, R::radius> q{{load<T>(from[N] + i)...}};
-    const EdgeValues<T> ends = Positive ? reconstruct_positive(reconstruct, q) : reconstruct(q);
+    const EdgeValues<T> ends =
+        Positive ? reconstruct_positive(reconstruct, q, T(transfer.least)) : reconstruct(q);
     store(minus + i, ends.minus);
     store(plus + i, ends.plus);
   }
@@ -79,7 +81,7 @@ UCT_KERNEL void reconstruct_uneven_line(const R& reconstruct, const StencilRows<
     for_each_batch<T>(lines.length, [&](Index i) {
       const Stencil<T, R::radius> q{{load<T>(from[N] + i)...}};
       const EdgeValues<T> ends =
-          reconstruct_spaced(reconstruct, q, spacing_at(i), transfer.positive);
+          reconstruct_spaced(reconstruct, q, spacing_at(i), transfer.positive, T(transfer.least));
       store(minus + i, ends.minus);
       store(plus + i, ends.plus);
     });

@@ -15,6 +15,8 @@ struct GasKernels {
   std::function<Survey(const ConservedRows<Real>&, PatchShape, Patch<Real>, const Grid&,
                        const Limits*, double)>
       survey;
+  bool reconstructs_pressure = true;
+  double least_face_pressure = 0;
 };
 
 template <Precision Real>

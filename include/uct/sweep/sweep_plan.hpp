@@ -173,13 +173,14 @@ class SweepPlan {
     const int numbers = face_row::scalar(shape_.scalars);
 
     // Reconstruction also turns a cell's variables into the axes of the face.
-    for (const int n : components()) {
-      if (n == component::field(axis) ||
+    for (int n = 0; n < component::scalar(shape_.scalars); ++n) {
+      const bool is_pressure = n == component::energy;
+      if (n == component::field(axis) || (is_pressure && !kernels_.gas.reconstructs_pressure) ||
           (n >= component::scalar(0) && shape_.treatment.linear_scalars))
         continue;
       const int from = n < component::scalar(0) ? n : cell_row::scalar(n - component::scalar(0));
-      job.transfers.push_back(
-          {from, face_row::of(n, axis), n == component::density || n == component::energy});
+      job.transfers.push_back({from, face_row::of(n, axis), n == component::density || is_pressure,
+                               is_pressure ? kernels_.gas.least_face_pressure : 0});
     }
     const Ring left_states = wire_stencil(job.stencil, cells_, here, axis, right_states_, numbers);
 
