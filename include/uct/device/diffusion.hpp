@@ -45,7 +45,7 @@ inline std::size_t diffusion_scratch_size(const Grid& grid) {
 }
 
 /// Sets `values` to `function(Primitive<Real>, Vector3)`, in each cell and one layer of ghosts.
-template <Launcher Launch, EquationOfState Eos, Precision Real, Policy Function>
+template <Launcher Launch, EquationOfState Eos, Precision Real, std::copy_constructible Function>
 void sample_diffusivity(const Launch& launch, const Eos& eos, const StateView<Real>& state,
                         const Function& function, const View<Real>& values,
                         const Workspace<Real>& work) {

@@ -44,9 +44,9 @@ UCT_KERNEL Stencil<Real, Radius> stencil_round(int middle, const At& at) {
 
 /// The ends of `cell` along `axis`, on any grid.
 template <Reconstructor R, Precision Real>
-UCT_KERNEL EdgeValues<Real> ends_on(const Grid& grid, int axis, Index3 cell, const R& reconstruct,
-                                    const Stencil<Real, R::radius>& q, bool positive = false,
-                                    Real least = 0) {
+UCT_KERNEL EdgeValues<Real> ends_on(const GridView& grid, int axis, Index3 cell,
+                                    const R& reconstruct, const Stencil<Real, R::radius>& q,
+                                    bool positive = false, Real least = 0) {
   if (grid.is_even(axis))
     return positive ? reconstruct_positive(reconstruct, q, least) : reconstruct(q);
   const auto at = [&](int row, int offset) {
@@ -120,7 +120,7 @@ struct SolveFaces {
 
   /// For every cell, ghosts included.
   UCT_KERNEL void operator()(Index3 cell) const {
-    const Grid& grid = state.grid;
+    const GridView& grid = state.grid;
     inspect(eos, state, cell, report);
     unrolled<3>([&](int axis) {
       // Edges reach this far beside the block.

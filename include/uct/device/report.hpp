@@ -60,7 +60,7 @@ class FaultCode {
   static constexpr int pressure = scalar + 1;
   static constexpr int diffusivity = scalar + 2;
 
-  UCT_PORTABLE explicit FaultCode(const Grid& grid) : box_(grid.cell_box(most_ghosts)) {}
+  UCT_PORTABLE explicit FaultCode(const GridView& grid) : box_(grid.cell_box(most_ghosts)) {}
 
   [[nodiscard]] UCT_KERNEL std::int64_t of(Index3 cell, int variable) const {
     const Index3 at = cell - box_.lower;

@@ -22,7 +22,7 @@ class AddGravity {
   }
 
   UCT_KERNEL void operator()(Index3 cell) const {
-    const Grid& grid = output_.grid;
+    const GridView& grid = output_.grid;
     const auto centre = static_cast<Real>(potential_(grid.cell_centre(cell)));
     unrolled<3>([&](int axis) {
       if (axis >= grid.dimensions()) return;

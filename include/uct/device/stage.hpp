@@ -117,7 +117,7 @@ class Stage {
   }
 
   /// The same under gravity. `potential(Vector3)` is called on the device.
-  template <Launcher Launch, Policy Potential>
+  template <Launcher Launch, std::copy_constructible Potential>
   void apply_fluxes(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
                     const State& base, const State& output, double dt, double weight,
                     const Potential& potential) const {

@@ -139,7 +139,7 @@ class DiffusionRate {
 
 /// The centre of a cell. For a ghost that copies a cell, it is that cell's: a diffusivity that
 /// differed there would give two emfs to one edge.
-UCT_PORTABLE inline Vector3 centre_of_image(const Grid& grid, const Walls& walls, Index3 cell) {
+UCT_PORTABLE inline Vector3 centre_of_image(const GridView& grid, const Walls& walls, Index3 cell) {
   for (int axis = 0; axis < grid.dimensions(); ++axis) {
     const Index period = grid.domain_cells()[axis];
     if (walls.wraps(axis))

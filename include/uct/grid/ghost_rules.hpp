@@ -255,7 +255,7 @@ class GhostLayer {
   /// Sets the outer face of each ghost so that div B = 0 in it. Where ghosts close in on the axis
   /// that would focus the field without bound, so there it is copied.
   void close_cells() const {
-    const Grid grid = state_.grid;
+    const GridView grid = state_.grid.view();
     const std::array across{next_axis(axis_), next_axis(axis_, 2)};
     const std::array b{state_.field[across[0]], state_.field[across[1]]};
     const std::array up{grid.stagger(across[0]), grid.stagger(across[1])};

@@ -2,10 +2,7 @@
 #pragma once
 
 #include <array>
-#include <map>
-#include <mutex>
 #include <numbers>
-#include <tuple>
 #include <uct/core/buffer.hpp>
 #include <uct/grid/axis.hpp>
 #include <uct/grid/geometry.hpp>
@@ -195,18 +192,6 @@ class AxisTable {
   Buffer<double> doubles_;
   Buffer<float> floats_;
 };
-
-/// Each distinct axis is tabulated once, and kept until the program ends. So a `Grid` stays a plain
-/// value, which any thread or device may copy.
-[[gnu::cold]] inline const AxisTable& table_of(Geometry geometry, int axis, const Axis& faces,
-                                               bool lacking) {
-  using Key = std::tuple<Geometry, int, bool, bool, std::vector<double>>;
-  static std::mutex mutex;
-  static auto* const tables = new std::map<Key, AxisTable>;
-  const std::scoped_lock lock(mutex);
-  const Key key{geometry, axis, lacking, faces.wraps(), faces.faces()};
-  return tables->try_emplace(key, geometry, axis, faces, lacking).first->second;
-}
 
 /// Puts an end that is within round-off of a pole on it, and refuses axes that make no sense.
 [[gnu::cold]] inline void make_sound(Geometry geometry, std::vector<Axis>& axes) {

@@ -10,7 +10,7 @@ namespace detail {
 /// Where a block touches the axis.
 class Poles {
  public:
-  UCT_PORTABLE explicit Poles(const Grid& grid)
+  UCT_PORTABLE explicit Poles(const GridView& grid)
       : normal_(grid.geometry() == Geometry::spherical ? 1 : 0),
         azimuth_(azimuth_of(grid.geometry())),
         low_(grid.touches_axis(normal_, false)),

@@ -46,7 +46,7 @@ concept FirstOrder = requires(const Scheme scheme, Index3 at) {
 template <Precision Real, FirstOrder Scheme>
 struct CorrectFluxes {
   Scheme scheme;
-  Grid grid;
+  GridView grid;
   HostMarks<Real> marks;
   FluxTargets<Real> targets[3];
 
@@ -88,9 +88,10 @@ void correct_fluxes(const Launch& launch, const Scheme& scheme, const StateView<
   require_applicable(state, fluxes);
   const HostMarks<Real> marked(marks, grid);
   const Box corners = grid.cell_box().extended(grid.active());
-  launch(corners,
-         CorrectFluxes<Real, Scheme>{
-             scheme, grid, marked, {{fluxes, grid, 0}, {fluxes, grid, 1}, {fluxes, grid, 2}}});
+  launch(
+      corners,
+      CorrectFluxes<Real, Scheme>{
+          scheme, grid.view(), marked, {{fluxes, grid, 0}, {fluxes, grid, 1}, {fluxes, grid, 2}}});
   for (std::size_t n = 0; n < state.scalars.size(); ++n)
     launch(corners, CorrectScalarFluxes<Real>{PlainState(state), marked, {state, fluxes, n}});
 }

@@ -53,14 +53,14 @@ class PlainView {
 /// A `StateView` without its scalars.
 template <Precision Real>
 struct PlainState {
-  Grid grid;
+  GridView grid;
   Walls walls;
   Variables variables = Variables::conserved;
   PlainView<Real> density, momentum[3], energy, field[3];
 
   PlainState() = default;
   explicit PlainState(const StateView<Real>& state)
-      : grid(state.grid),
+      : grid(state.grid.view()),
         walls(state.walls),
         variables(state.variables),
         density(state.density),
