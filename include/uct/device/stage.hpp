@@ -145,17 +145,18 @@ class Stage {
     launch(cells, Apply{eos_, limits, plain, {}, detail::PlainView(tally)});
   }
 
-  /// Sets the report's `has_fresh_marks`, since it cannot return a count.
-  template <Launcher Launch>
+  /// Sets the report's `has_fresh_marks`, since it cannot return a count. Under gravity, give it
+  /// the potential that `apply_fluxes` will get.
+  template <Launcher Launch, std::copy_constructible Potential = detail::NoPotential>
   void mark_failing_cells(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
                           const State& base, double dt, double weight, const View<Real>& marks,
-                          const Workspace<Real>& work) const {
+                          const Workspace<Real>& work, const Potential& potential = {}) const {
     const detail::Update<Real> update{&input, &base, &input, nullptr, dt, weight};
     detail::require_applicable(update, fluxes, Eos::has_energy);
     require_room(work, input.grid);
     launch(Box{{}, {1, 1, 1}}, detail::ClearFreshMarks{work.report});
-    launch(input.grid.cell_box(),
-           detail::MarkFailingCells<Eos, Real>(eos_, update, fluxes, marks, work.report));
+    launch(input.grid.cell_box(), detail::MarkFailingCells<Eos, Real, Potential>(
+                                      eos_, update, fluxes, potential, marks, work.report));
   }
 
   template <Launcher Launch>
@@ -178,10 +179,18 @@ class Stage {
   template <Launcher Launch>
   void find_signal_rate(const Launch& launch, const State& state,
                         const Workspace<Real>& work) const {
-    require_room(work, state.grid);
-    const SignalRate<Eos, Real> rate(eos_, state, work.report);
-    detail::find_maximum(launch, rate, state.grid.cell_box(), work.scratch.data(),
-                         &work.report->signal_rate);
+    find_largest(launch, SignalRate<Eos, Real>(eos_, state, work.report), state.grid, work);
+  }
+
+  /// The same under gravity, which also limits Δt to the time of a fall through one cell.
+  template <Launcher Launch, std::copy_constructible Potential>
+  void find_signal_rate(const Launch& launch, const State& state, const Workspace<Real>& work,
+                        const Potential& potential) const {
+    using Waves = SignalRate<Eos, Real>;
+    find_largest(launch,
+                 detail::WithFallRate<Real, Potential, Waves>{Waves(eos_, state, work.report),
+                                                              potential, state.grid.view()},
+                 state.grid, work);
   }
 
  private:
@@ -201,6 +210,14 @@ class Stage {
     for (int n = component::scalar(0); n < input.component_count(); ++n)
       launch(input.grid.cell_box(), detail::ApplyFluxes<Real, 1>(update, fluxes, n));
     set_field_on_axis(*update.output, launch);
+  }
+
+  template <Launcher Launch, std::invocable<Index3> Rate>
+  static void find_largest(const Launch& launch, const Rate& rate, const Grid& grid,
+                           const Workspace<Real>& work) {
+    require_room(work, grid);
+    detail::find_maximum(launch, rate, grid.cell_box(), work.scratch.data(),
+                         &work.report->signal_rate);
   }
 
   static void require_room(const Workspace<Real>& work, const Grid& grid) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <uct/device/report.hpp>
+#include <uct/device/source_functors.hpp>
 #include <uct/repair/flux_correction.hpp>
 
 namespace uct::detail {
@@ -100,12 +101,13 @@ class ApplyFluxes {
   Part parts_[Count];
 };
 
-template <EquationOfState Eos, Precision Real>
+template <EquationOfState Eos, Precision Real, class Potential>
 class MarkFailingCells {
  public:
   MarkFailingCells(const Eos& eos, const Update<Real>& update, const FluxView<Real>& fluxes,
-                   const View<Real>& marks, device::Report* report)
+                   const Potential& potential, const View<Real>& marks, device::Report* report)
       : eos_(eos),
+        gravity_(potential, update, fluxes),
         active_(update.input->grid.active()),
         metric_(update.input->grid.template metric<Real>()),
         poles_(update.input->grid),
@@ -126,8 +128,9 @@ class MarkFailingCells {
       return metric_.centred(axis, cell, field(cell), field(cell + active_[axis] * unit(axis)));
     };
     const auto value = [&](int n) { return values_[n](metric_, cell); };
-    const Conserved<Real> u{value(0), value(1),   value(2),   value(3),
-                            value(4), centred(0), centred(1), centred(2)};
+    Conserved<Real> u{value(0), value(1),   value(2),   value(3),
+                      value(4), centred(0), centred(1), centred(2)};
+    gravity_.apply(cell, u);
     if (!judge_cell(eos_, u, Variables::conserved).faulty || marks_(cell) != 0) return;
     marks_(cell) = 1;
     raise_flag(report_->has_fresh_marks, 1);
@@ -135,6 +138,7 @@ class MarkFailingCells {
 
  private:
   Eos eos_;
+  CellGravity<Real, Potential> gravity_;
   Index3 active_;
   Metric<Real> metric_;
   Poles poles_;

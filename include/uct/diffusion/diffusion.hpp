@@ -1,6 +1,7 @@
 // Diffusion in whole steps: added to a sweep's fluxes band by band, or advanced alone by RKL2.
 #pragma once
 
+#include <uct/diffusion/accurate_span.hpp>
 #include <uct/diffusion/diffusive_fluxes.hpp>
 #include <uct/diffusion/rkl2.hpp>
 
@@ -10,15 +11,15 @@ namespace detail {
 /// All of a stage of RKL2 but the rate of its input. `next` holds the stage before `last`.
 template <Precision Real>
 struct CombineStages {
-  PlainView<Real> first, first_rate, last, next;
-  Real mu, nu, time;
+  PlainView<Real> first, first_change, last, next;
+  Real mu, nu, first_share;
 
   template <Number T>
   UCT_KERNEL void operator()(Index3 at, T fresh) const {
     const auto of = [&](const PlainView<Real>& view) { return view.template read<T>(at); };
     const T start = of(first);
     const T change =
-        T(mu) * (of(last) - start) + T(nu) * (of(next) - start) + T(time) * of(first_rate);
+        T(mu) * (of(last) - start) + T(nu) * (of(next) - start) + T(first_share) * of(first_change);
     next.write(at, select(fresh > T(0), start + change, of(next)));
   }
 };
@@ -54,6 +55,29 @@ class DiffusionTerms final : public AddedTerms<Real> {
 
   [[nodiscard]] DiffusionStepping stepping() const override { return stepping_; }
   double rate(const State& state) override { return arrays_.rate(state); }
+
+  [[nodiscard]] double rate_of_term(int term, const State& state, const Box& cells) const override {
+    CellDiffusivities<Real> alone = arrays_.diffusivities();
+    if (term != 0) alone.resistivity = {};
+    if (term != 1) alone.ambipolar = {};
+    if (term != 2) alone.viscosity = {};
+    return arrays_.largest_rate(alone, state, cells);
+  }
+
+  double accurate_dt(const SplitStep<Real>& step) override {
+    make_room(step.spare);
+    // The caller's state may have no ghosts.
+    const State& copy = other_result(step.from);
+    copy_interior(step.from, copy);
+    find_first_change(step, copy, 0);
+    const auto multiple = [&](bool of_field, double scale) {
+      return accurate_multiple<Real>(copy, first_change_, of_field, scale, arrays_.blocks());
+    };
+    const double signal_speed = copy.grid.spacing().x / step.dt;
+    return 2 * step.dt *
+           std::min(has_emf_ ? multiple(true, 0) : huge<float>,
+                    is_viscous_ ? multiple(false, signal_speed) : huge<float>);
+  }
 
   void prepare(const State& input) override {
     arrays_.sample(input, 1);
@@ -119,19 +143,12 @@ class DiffusionTerms final : public AddedTerms<Real> {
   const State& advance_alone(const SplitStep<Real>& step) override {
     const State& first = step.from;
     make_room(step.spare);
-    const State& result =
-        first.density.first() == results_[0].density.first() ? results_[1] : results_[0];
+    const State& result = other_result(first);
     const std::array turns{&step.spare, &result};
     for (const State* each : turns) copy_interior(first, *each);
-    const auto add_rate = [&](const State& input, double time, const State& output, double dt) {
-      step.fill_ghosts(input, step.time + time * step.dt);
-      step.apply(find_fluxes(input), input, output, dt, first_changed(), end_of_changed());
-      add_source(output, dt);
-    };
-    for_each_changed(first, [&](int n) { clear(first_rate_[n]); });
-    add_rate(first, 0, first_rate_, 1);
-
     const int stages = rkl2_stages(step.explicit_steps);
+    const std::vector<double>& shares = shares_of(stages);
+    find_first_change(step, first, shares[0] * step.dt);
     for (int j = 1; j <= stages; ++j) {
       const Rkl2Stage stage = rkl2_stage(j, stages);
       const State& last = *turns[(j - 1) % 2];
@@ -139,17 +156,41 @@ class DiffusionTerms final : public AddedTerms<Real> {
       for_each_changed(first, [&](int n) {
         InLanes<Real>{is_contiguous(first[n])}(
             first.box(n),
-            CombineStages<Real>{PlainView(first[n]), PlainView(first_rate_[n]), PlainView(last[n]),
-                                PlainView(next[n]), static_cast<Real>(stage.mu),
-                                static_cast<Real>(stage.nu),
-                                static_cast<Real>(stage.first_rate * step.dt)});
+            CombineStages<Real>{PlainView(first[n]), PlainView(first_change_[n]),
+                                PlainView(last[n]), PlainView(next[n]), static_cast<Real>(stage.mu),
+                                static_cast<Real>(stage.nu), static_cast<Real>(stage.first_rate)});
       });
-      if (j > 1) add_rate(last, rkl2_stage(j - 1, stages).time, next, stage.rate * step.dt);
+      if (j > 1)
+        add_change(step, last, rkl2_stage(j - 1, stages).time, next, stage.rate * step.dt,
+                   shares[j - 1] * step.dt);
     }
     return result;
   }
 
  private:
+  [[nodiscard]] const State& other_result(const State& state) const {
+    return state.density.first() == results_[0].density.first() ? results_[1] : results_[0];
+  }
+
+  /// Adds what `input`, at the fraction `time` of the step, diffuses in `dt`.
+  void add_change(const SplitStep<Real>& step, const State& input, double time, const State& output,
+                  double dt, double share) {
+    step.fill_ghosts(input, step.time + time * step.dt);
+    step.apply(find_fluxes(input), input, output, {first_changed(), end_of_changed(), dt, share});
+    add_source(output, dt);
+  }
+
+  /// Over the whole step, not per unit time, which could leave the range of a float.
+  void find_first_change(const SplitStep<Real>& step, const State& first, double share) {
+    for_each_changed(first, [&](int n) { clear(first_change_[n]); });
+    add_change(step, first, 0, first_change_, step.dt, share);
+  }
+
+  const std::vector<double>& shares_of(int stages) {
+    if (std::ssize(shares_) != stages + 1) shares_ = rkl2_shares(stages);
+    return shares_;
+  }
+
   [[nodiscard]] int first_changed() const {
     return is_viscous_ ? component::momentum(0) : component::energy;
   }
@@ -183,10 +224,10 @@ class DiffusionTerms final : public AddedTerms<Real> {
 
   void make_room(const State& like) {
     const Grid& grid = like.grid;
-    if (first_rate_.density.empty() || like.density.box() != results_[0].density.box() ||
+    if (first_change_.density.empty() || like.density.box() != results_[0].density.box() ||
         like.scalars.size() != results_[0].scalars.size() ||
-        grid.geometry() != first_rate_.grid.geometry()) {
-      first_rate_ = {};
+        grid.geometry() != first_change_.grid.geometry()) {
+      first_change_ = {};
       storage_ = {};
       fluxes_ = {};
       for (Fields<Real>& each : results_)
@@ -199,9 +240,9 @@ class DiffusionTerms final : public AddedTerms<Real> {
           if (is_needed) fluxes_.face[axis][n] = storage_.add(grid.face_box(axis));
         });
       }
-      first_rate_ = {grid, {0, !like.energy.empty()}};
+      first_change_ = {grid, {0, !like.energy.empty()}};
     }
-    first_rate_.grid = results_[0].grid = results_[1].grid = grid;
+    first_change_.grid = results_[0].grid = results_[1].grid = grid;
   }
 
   DiffusionStepping stepping_;
@@ -216,7 +257,8 @@ class DiffusionTerms final : public AddedTerms<Real> {
 
   // For RKL2.
   std::array<Fields<Real>, 2> results_;
-  Fields<Real> first_rate_;
+  Fields<Real> first_change_;
+  std::vector<double> shares_;
   Storage<Real> storage_;
   FluxView<Real> fluxes_;
 };

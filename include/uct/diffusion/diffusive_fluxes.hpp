@@ -37,21 +37,19 @@ class DiffusionArrays {
     sample(state, 0);
     const bool is_constant =
         state.grid.is_uniform() && !given_[1] && !given_[0].function() && !given_[2].function();
-    const DiffusionRate<Real> rate_in(diffusivities_, state);
-    std::mutex mutex;
-    double largest = 0;
-    parallel_slabs(is_constant ? Box{{}, {1, 1, 1}} : state.grid.cell_box(), [&](const Box& slab,
-                                                                                 int /*thread*/) {
-      std::array<Real, width<NativeLanes<Real>>> lanes{};
-      InLanes<Real>{is_contiguous<Real>(state)}.on_this_thread(
-          slab, [&]<Number T>(Index3 cell, T /*fresh*/) {
-            store(lanes.data(), max(load<T>(lanes.data()), rate_in.template operator()<T>(cell)));
-          });
-      const std::scoped_lock lock(mutex);
-      largest = std::max<double>(largest, std::ranges::max(lanes));
-    });
-    return blocks_.max(std::array{largest})[0];
+    const Box cells = is_constant ? Box{{}, {1, 1, 1}} : state.grid.cell_box();
+    return blocks_.max(std::array{largest_rate(diffusivities_, state, cells)})[0];
   }
+
+  static double largest_rate(const CellDiffusivities<Real>& diffusivities,
+                             const StateView<Real>& state, const Box& cells) {
+    const DiffusionRate<Real> rate_in(diffusivities, state);
+    return largest_value<Real>(
+        cells, is_contiguous<Real>(state),
+        [&]<Number T>(Index3 cell, T /*lanes*/) { return rate_in.template operator()<T>(cell); });
+  }
+
+  [[nodiscard]] const AllBlocks& blocks() const { return blocks_; }
 
  private:
   [[gnu::cold]] void resize(const Grid& grid) {

@@ -26,7 +26,7 @@ class FindEmf {
         const int k = 3 - edge - along;
         const Weight others = Weight()
                                   .with(edge, of(metric_row::per_line_scale, along))
-                                  .with(k, of(metric_row::per_face_scale, along));
+                                  .with(k, of(metric_row::per_edge_scale, along));
         slopes_[turn][side] = {state.grid, metric_row::current, k, along, others};
       }
     }
@@ -49,8 +49,15 @@ class FindEmf {
       };
       const T bn = (end_face(edge) + end_face(edge + steps[0])) / 4;
       const Tangent<T> bt{b_.template mean<T>(1, edge, 2), b_.template mean<T>(2, edge, 1)};
-      emf = emf + ambipolar_.template mean<T>(edge, steps[1], steps[2]) *
-                      (dot(bt, bt) * along - dot(Tangent<T>{across(1), across(2)}, bt) * bn);
+      // The mean of B² between two faces, for a linear B. The square of the mean would vanish at a
+      // null, and stop the flux there.
+      const auto jump = [&](int turn) {
+        return b_.template read<T>(turn, edge) - b_.template read<T>(turn, edge - steps[3 - turn]);
+      };
+      const T bt2 = dot(bt, bt) + (square(jump(1)) + square(jump(2))) * T(1.0 / 12);
+      // Diffusivities are formed first, since B² J may be beyond the range of a float.
+      const T eta = ambipolar_.template mean<T>(edge, steps[1], steps[2]);
+      emf = emf + ((eta * bt2) * along - dot(Tangent<T>{across(1), across(2)}, (eta * bn) * bt));
     }
     emfs_.write(edge, emf);
   }

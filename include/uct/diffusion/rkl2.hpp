@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <uct/core/error.hpp>
+#include <vector>
 
 namespace uct {
 
@@ -30,5 +31,26 @@ constexpr Rkl2Stage rkl2_stage(int j, int stages) {
   return {mu, (1.0 - j) / j * b(j) / b(j - 2), mu * w, (b(j - 1) - 1) * mu * w,
           span(j) / span(stages)};
 }
+
+namespace detail {
+
+/// The weight of each M(Y_j) in the result, over τ. They sum to 1, and the last is zero.
+inline std::vector<double> rkl2_shares(int stages) {
+  std::vector<double> shares(static_cast<std::size_t>(stages) + 1);
+  // What the result gains from a unit added to Y_j, and to the stage before it.
+  double gain = 1;
+  double earlier = 0;
+  for (int j = stages; j >= 1; --j) {
+    const Rkl2Stage stage = rkl2_stage(j, stages);
+    shares[j - 1] += gain * stage.rate;
+    shares[0] += gain * stage.first_rate;
+    const double next = earlier + gain * stage.mu;
+    earlier = gain * stage.nu;
+    gain = next;
+  }
+  return shares;
+}
+
+}  // namespace detail
 
 }  // namespace uct

@@ -15,8 +15,11 @@ class CellDiffusivity {
  public:
   CellDiffusivity() = default;
   CellDiffusivity(double constant) : constant_(static_cast<Real>(constant)) {
-    detail::require(is_finite(constant_) && constant >= 0,
+    detail::require(is_finite(constant) && constant >= 0,
                     "a diffusivity must be finite and not negative, not ", constant);
+    detail::require(constant == 0 || (constant >= tiny<Real> && constant <= huge<Real>),
+                    "a diffusivity of ", constant,
+                    " is beyond the range of this precision: use other units");
   }
   CellDiffusivity(const View<Real>& cells) : cells_(cells), box_(cells.box()) {}
 
@@ -110,8 +113,12 @@ class DiffusionRate {
       : diffusivities_(diffusivities),
         field_(state.grid, state.field, 0),
         metric_(state.grid.template metric<Real>()) {
+    // 1/Δ² may be beyond the range of a float, so lengths are in a unit near Δ.
+    const double unit = std::ldexp(1.0, std::ilogb(state.grid.spacing().x));
+    unit_ = static_cast<Real>(unit);
+    per_unit_ = static_cast<Real>(1 / unit);
     for (int axis = 0; axis < state.grid.dimensions(); ++axis)
-      even_ += static_cast<Real>(1 / square(state.grid.spacing()[axis]));
+      even_ += static_cast<Real>(1 / square(state.grid.spacing()[axis] / unit));
   }
 
   template <Number T = Real>
@@ -125,16 +132,18 @@ class DiffusionRate {
             magnetic + ambipolar.template mean<T>(cell) *
                            square(field_.template mean<T>(axis, cell + field_.steps[axis], axis));
       if (!metric_.empty())
-        per_area = per_area + square(metric_.template product<T>(per_length(axis), cell));
+        per_area =
+            per_area + square(T(unit_) * metric_.template product<T>(per_length(axis), cell));
     });
-    return 2 * max(magnetic, T(4.0 / 3) * viscosity.template mean<T>(cell)) * per_area;
+    const T speed = T(per_unit_) * max(magnetic, T(4.0 / 3) * viscosity.template mean<T>(cell));
+    return 2 * speed * per_area * T(per_unit_);
   }
 
  private:
   CellDiffusivities<Real> diffusivities_;
   CyclicVector<Real> field_;
   Metric<Real> metric_;
-  Real even_ = 0;
+  Real even_ = 0, unit_ = 1, per_unit_ = 1;
 };
 
 /// The centre of a cell. For a ghost that copies a cell, it is that cell's: a diffusivity that

@@ -136,6 +136,8 @@ class Boundaries {
     for (const bool high : {false, true}) {
       if (kind(axis, high) != Boundary::user)
         state.walls.set(axis, high, detail::kind_of_side(kind(axis, high)));
+      if (detail::is_centre(state.grid, axis, high))
+        state.walls.set(axis, high, detail::Walls::wall);
       detail::require(kind(axis, high) != Boundary::inflow || inflows_[axis][high ? 1 : 0],
                       "the inflow at the ", high ? "high" : "low", " side of ", "xyz"[axis],
                       " has no values: call set_inflow");

@@ -90,6 +90,12 @@ constexpr bool is_wall(Boundary kind) {
   return kind == Boundary::reflecting || kind == Boundary::no_slip;
 }
 
+/// Whether a side of a block is the centre of a sphere.
+inline bool is_centre(const Grid& grid, int axis, bool high) {
+  return grid.geometry() == Geometry::spherical && axis == 0 && !high &&
+         grid.face_position(0, 0) == 0;
+}
+
 constexpr Walls::Kind kind_of_side(Boundary kind) {
   return is_wall(kind)                ? Walls::wall
          : kind == Boundary::periodic ? Walls::periodic
@@ -139,9 +145,7 @@ class GhostLayer {
 
   /// With spherical symmetry the centre is a mirror. Otherwise gas and field pass through it.
   [[nodiscard]] bool lies_across_centre() const {
-    const Grid& grid = state_.grid;
-    return grid.geometry() == Geometry::spherical && grid.dimensions() > 1 && axis_ == 0 &&
-           outward_.i < 0 && grid.face_position(0, 0) == 0;
+    return is_centre(state_.grid, axis_, outward_[axis_] > 0) && state_.grid.dimensions() > 1;
   }
 
   /// The face at r = 0 has no area, so these ghosts only set the slopes of the first cell. They

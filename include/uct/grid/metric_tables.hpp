@@ -156,6 +156,10 @@ class AxisTable {
     at(of(row::mean_scale, k), i) = (h(face(i)) + h(face(i + 1))) / 2;
     at(of(row::per_scale, k), i) = over(1, h(centre));
     at(of(row::per_face_scale, k), i) = over(1, h(face(i)));
+    // Only on such a side is h less than half of its change across the face.
+    const double change = std::abs(h(centre) - h(centroid(jacobian_, i - 1)));
+    at(of(row::per_edge_scale, k), i) =
+        std::abs(h(face(i))) < change / 2 ? h(face(i)) / square(change / 2) : over(1, h(face(i)));
     at(of(row::per_volume_scale, k), i) = over(area, integral(jacobian_, i));
     at(of(row::per_line_scale, k), i) = std::copysign(over(width(i), integral(h, i)), h(centre));
     at(of(row::bend, k), i) = over(h.slope(centre), h(centre));
@@ -171,12 +175,13 @@ class AxisTable {
     at(of(row::curl, k, high), i) = over(h(side), integral(h, i));
 
     // The circulation round the centroids of two faces, over the area between. On the axis that is
-    // twice the slope.
+    // twice the slope. Just short of it, where a ghost reaches across, the area would vanish.
     const Scale on_face = jacobian_ / h;
     const double behind = h(centroid(on_face, i - 1));
     const double ahead = h(centroid(on_face, i));
+    const double girth = std::max(std::abs(behind + ahead), std::abs(ahead - behind));
     at(of(row::current, k, high), i) =
-        (h(face(i)) == 0 ? 2 : over(2 * (high ? ahead : behind), behind + ahead)) / gap(on_face, i);
+        (h(face(i)) == 0 ? 2 : over(2 * (high ? ahead : behind), girth)) / gap(on_face, i);
 
     // Each value is weighted by the other's h: exact for rigid rotation, and for uniform flow.
     const auto scale = [&](Index cell) { return h(centroid(jacobian_, cell)); };

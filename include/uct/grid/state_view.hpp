@@ -79,6 +79,7 @@ class Walls {
     for (const bool high : {false, true}) set(axis, high, periodic);
   }
 
+  [[nodiscard]] bool is_blank() const { return kinds_ == 0; }
   /// Whether any side is a wall, and whether one is.
   [[nodiscard]] UCT_PORTABLE bool any() const { return walls_ != 0; }
   [[nodiscard]] UCT_PORTABLE bool at(int axis, bool high) const {

@@ -15,9 +15,52 @@ struct Clock {
   /// What `stable_dt` gives for the state. At zero, the next step works it out: so set it to zero
   /// if you change the state between steps.
   double stable_dt = 0;
+  /// A run has stalled if Δt has stopped growing and the end lies more steps away than this. Unset,
+  /// it is 2⁵², and an end beyond 1e19 is taken to mean that the run has none.
+  std::optional<double> most_steps_left{};
+};
+
+/// What `advance` sets `Clock::most_steps_left` to: no run can take so many.
+inline constexpr double hopeless_step_count = 1e12;
+
+/// A Δt that cannot reach the end time. The state is that of the last step.
+class StalledRun : public std::range_error {
+ public:
+  StalledRun(const std::string& text, std::string term, std::optional<Index3> cell)
+      : std::range_error(text), term_(std::move(term)), cell_(cell) {}
+
+  /// What limits Δt, such as "waves", "inflow", "gravity", "viscosity" or "max_dt".
+  [[nodiscard]] const std::string& term() const { return term_; }
+  /// The global index of the cell that sets it, if one does.
+  [[nodiscard]] std::optional<Index3> cell() const { return cell_; }
+
+ private:
+  std::string term_;
+  std::optional<Index3> cell_;
 };
 
 namespace detail {
+
+/// Tells a stalled run from one whose first steps are short, as in a point explosion.
+class StallWatch {
+ public:
+  [[nodiscard]] bool has_stalled(const Clock& clock, double dt, double end) {
+    constexpr int patience = 100;
+    constexpr double growth = 1.1;
+    const double most = clock.most_steps_left.value_or(end > 1e19 ? huge<double> : 0x1p52);
+    if ((end - clock.time) / most <= dt || most == huge<double>) {
+      *this = {};
+    } else if (dt > growth * longest_) {
+      longest_ = dt;
+      waited_ = 0;
+    }
+    return ++waited_ > patience;
+  }
+
+ private:
+  double longest_ = 0;
+  int waited_ = 0;
+};
 
 /// When a step gives up so that a shorter one can be taken.
 struct Caution {
@@ -49,10 +92,12 @@ inline void require_ahead(double time, double end) {
 }
 
 /// One step, as long as `attempt` allows. A failed attempt must leave the state as it was.
-inline void step_towards(Clock& clock, double end, FunctionRef<double()> stable_dt,
-                         FunctionRef<Attempt(double dt, Caution)> attempt) {
+/// `give_up(dt)` throws a StalledRun.
+inline void step_towards(Clock& clock, double end, StallWatch& watch,
+                         FunctionRef<double()> stable_dt,
+                         FunctionRef<Attempt(double dt, Caution)> attempt,
+                         FunctionRef<void(double dt)> give_up) {
   constexpr int max_failures = 10;
-  require_ahead(clock.time, end);
   if (clock.time == end) return;
   if (clock.stable_dt == 0) clock.stable_dt = stable_dt();
 
@@ -60,6 +105,7 @@ inline void step_towards(Clock& clock, double end, FunctionRef<double()> stable_
   int retries = 0;
   int failures = 0;
   for (Caution caution{true, true};; caution.heeds_inflow = false) {
+    if (clock.time + dt == clock.time) give_up(dt);
     Attempt tried{Attempt::too_long};
     try {
       tried = attempt(dt, caution);
@@ -72,6 +118,7 @@ inline void step_towards(Clock& clock, double end, FunctionRef<double()> stable_
       clock.repairs += tried.report.repairs;
       clock.repairs.retries += retries;
       clock.stable_dt = tried.report.stable_dt;
+      if (watch.has_stalled(clock, dt, end)) give_up(dt);
       return;
     }
     if (tried.result == Attempt::inflow_is_faster) {
@@ -81,17 +128,6 @@ inline void step_towards(Clock& clock, double end, FunctionRef<double()> stable_
       ++retries;
     }
   }
-}
-
-template <Precision Real, class Engine>
-  requires requires(Engine engine, StateView<Real> state, Clock clock) {
-    engine.step_towards(state, clock, 0.0);
-  }
-Repairs advance(Engine& engine, const StateView<Real>& state, double time, double end) {
-  require_ahead(time, end);
-  Clock clock{.time = time, .stable_dt = engine.stable_dt(state, time)};
-  while (clock.time < end) engine.step_towards(state, clock, end);
-  return clock.repairs;
 }
 
 }  // namespace detail

@@ -3,6 +3,7 @@
 #include <memory>
 #include <uct/grid/primitive_view.hpp>
 #include <uct/integrator/split_steps.hpp>
+#include <uct/integrator/whole_steps.hpp>
 #include <uct/repair/flux_correction.hpp>
 
 namespace uct {
@@ -24,7 +25,7 @@ class Integrator {
 
   template <EquationOfState Eos>
   explicit Integrator(const Scheme<Eos, Real, Lanes>& scheme, Options<Real> options = {})
-      : Integrator(scheme.kernels(), std::move(options), {}, {}) {}
+      : Integrator(scheme.kernels(), std::move(options), {}) {}
 
   /// The layers of ghosts that a state needs.
   [[nodiscard]] int ghosts() const { return stepper_->kernels().ghosts(); }
@@ -35,40 +36,42 @@ class Integrator {
   }
 
   /// Throws UnphysicalState for NaN, density or pressure at or below zero, or div B ≠ 0. The first
-  /// step does this by itself.
+  /// step of each state does this by itself, and so does a run that does not go on from the last.
   [[gnu::noinline]] void check(const State& state, double time = 0) {
     require_usable(state, ghosts());
     stepper_->check(state, time);
-    checked_ = true;
+    steps_.note_checked(state, time);
   }
 
-  /// The Δt that the CFL condition and `max_dt` allow. It reads no ghosts, so it cannot know what
-  /// a boundary is about to let in; `step_towards` does.
+  /// The Δt that the CFL condition, gravity, diffusion and `max_dt` allow. It reads none of the
+  /// state's ghosts, so it cannot know what a boundary is about to let in; `step_towards` does.
   [[nodiscard, gnu::noinline]] double stable_dt(const State& state, double time = 0) {
     require_usable(state, 0);
     return stepper_->stable_dt(state, time, "cannot start from this state");
   }
 
   /// Takes one step of exactly `dt`, or throws and leaves the interior of `state` as it was.
-  StepReport step(const State& state, double time, double dt) {
-    return attempt(state, time, dt, {}).report;
+  [[gnu::noinline]] StepReport step(const State& state, double time, double dt) {
+    return steps_.step(*this, state, time, dt);
   }
 
   /// Takes one step, as long as is safe but not beyond `end`, and halves it if it fails. If even
   /// that does not help, it throws and leaves `clock.time` and the interior of `state` as they
   /// were.
-  void step_towards(const State& state, Clock& clock, double end) {
-    if (!checked_) check(state, clock.time);
-    detail::step_towards(
-        clock, end, [&] { return stable_dt(state, clock.time); },
-        [&](double dt, detail::Caution caution) {
-          return attempt(state, clock.time, dt, caution);
-        });
+  [[gnu::noinline]] void step_towards(const State& state, Clock& clock, double end) {
+    steps_.step_towards(*this, state, clock, end);
   }
 
-  /// Takes such steps from `time` to exactly `end`.
-  Repairs advance(const State& state, double time, double end) {
-    return detail::advance(*this, state, time, end);
+  /// Takes such steps from `time` to exactly `end`, or throws a StalledRun.
+  [[gnu::noinline]] Repairs advance(const State& state, double time, double end) {
+    return steps_.advance(*this, state, time, end);
+  }
+
+  /// Fills the ghosts as whole steps do: by `options().boundary`, and under gravity with the
+  /// pressure that bears the weight of the gas at an outflow boundary.
+  [[gnu::noinline]] void fill_ghosts(const State& state, double time = 0) {
+    require_usable(state, 0);
+    stepper_->fill_ghosts(state, time);
   }
 
   /// The first half of a stage: fills `fluxes` from a state whose ghosts the caller has filled.
@@ -78,6 +81,7 @@ class Integrator {
         !options().diffusion.make,
         "options.diffusion is for whole steps: between the halves of a stage, use DiffusiveFluxes");
     detail::require_recordable(state, fluxes);
+    start_stage(state);
     const bool healthy = stepper_->team().sweep({{&state}, {&fluxes, 1}}).input_is_healthy;
     if (stepper_->blocks().max(std::array{healthy ? 0.0 : 1.0})[0] > 0)
       stepper_->ladder().fail(state, state.grid.cell_box(ghosts()), "cannot compute fluxes");
@@ -112,6 +116,7 @@ class Integrator {
   [[gnu::noinline]] void correct_fluxes(const State& state, const View<Real>& marks,
                                         const FluxView<Real>& fluxes) {
     require_usable(state, 1);
+    start_stage(state);
     detail::correct_fluxes(detail::OnAllThreads{}, FirstOrder{stepper_->gas(), state}, state, marks,
                            fluxes);
   }
@@ -129,6 +134,7 @@ class Integrator {
                                       double weight) {
     const detail::Update<Real> update{&input, &base, &output, nullptr, dt, weight};
     detail::require_applicable(update, fluxes, has_energy());
+    review_stages(input.grid);
     stepper_->apply(update, fluxes);
   }
 
@@ -146,21 +152,43 @@ class Integrator {
 
  private:
   friend class ShearingBox<Real, Lanes>;
+  friend class detail::WholeSteps<Real>;
 
   [[gnu::noinline]] Integrator(const detail::SchemeKernels<Lanes>& kernels, Options<Real> options,
-                               detail::BackgroundShear shear, detail::MatchedSides<Real> sides)
-      : stepper_(std::make_unique<detail::TimeStepper<Lanes>>(kernels, std::move(options), shear)),
-        sides_(std::move(sides)) {}
+                               detail::RotatingFrame<Real> frame)
+      : stepper_(std::make_unique<detail::TimeStepper<Lanes>>(kernels, std::move(options),
+                                                              std::move(frame))) {}
+
+  detail::TimeStepper<Lanes>& stepper() { return *stepper_; }
 
   [[gnu::noinline]] detail::Attempt attempt(const State& state, double time, double dt,
                                             detail::Caution caution) {
-    detail::require_step(time, dt);
     require_usable(state, ghosts());
-    for (const FluxView<Real>& fluxes : options().recorded_fluxes)
-      detail::require_recordable(state, fluxes);
-    if (!checked_) check(state, time);
+    for (const auto* views : {&options().recorded_fluxes, &options().integrated_fluxes}) {
+      for (const FluxView<Real>& fluxes : *views) detail::require_recordable(state, fluxes);
+    }
+    if (const auto shorter = stepper_->shorter_for_inflow(state, time, dt, caution))
+      return {detail::Attempt::inflow_is_faster, {*shorter}};
     if (stepper_->diffusion() == nullptr) return stepper_->attempt(state, time, dt, caution);
-    return detail::attempt_with_diffusion(*stepper_, sides_, state, time, dt, caution);
+    return detail::attempt_with_diffusion(*stepper_, state, time, dt, caution);
+  }
+
+  [[noreturn, gnu::noinline]] void give_up(const State& state, double time, double dt, double end,
+                                           int first_open_axis = 0) {
+    stepper_->fill_ghosts(state, time);
+    stepper_->limits().give_up(state, first_open_axis, time, dt, end);
+  }
+
+  /// Where the caller has filled the ghosts itself, the options say which sides are walls.
+  void start_stage(const State& state) {
+    review_stages(state.grid);
+    stepper_->review_ghosts(state);
+    const auto* sides = options().boundary.template target<Boundaries>();
+    if (sides != nullptr && state.walls.is_blank()) sides->mark_walls(state);
+  }
+
+  void review_stages(const Grid& grid) {
+    if (!std::exchange(has_staged_, true)) stepper_->warnings().review_stages(options(), grid);
   }
 
   [[nodiscard]] bool has_energy() const { return stepper_->kernels().gas.has_energy; }
@@ -188,8 +216,8 @@ class Integrator {
   };
 
   std::unique_ptr<detail::TimeStepper<Lanes>> stepper_;
-  detail::MatchedSides<Real> sides_;
-  bool checked_ = false;
+  detail::WholeSteps<Real> steps_;
+  bool has_staged_ = false;
 };
 
 }  // namespace uct

@@ -36,7 +36,8 @@ struct Options {
   /// Fills every ghost of the state that it is given, which is not always the caller's own.
   std::function<void(const StateView<Real>&, double time)> boundary = Boundaries{};
   std::function<void(const Stage<Real>&)> source{};
-  /// Filled with the fluxes and emfs of each stage, before `source` is called.
+  /// Filled with the fluxes and emfs of each stage, before `source` is called. Diffusion that RKL2
+  /// advances lies outside the stages, so for a budget use `integrated_fluxes`.
   std::vector<FluxView<Real>> recorded_fluxes{};
   /// For blocks that step together: replaces each value by its maximum over all of them.
   std::function<void(std::span<double>)> max_over_blocks{};
@@ -55,7 +56,8 @@ struct Options {
   bool pressure_repair = true;
   /// A further limit on the Δt that starts from a state, such as the time scale of `source`.
   std::function<double(const StateView<Real>&, double time)> max_dt{};
-  /// Told once of an option that is allowed but unsafe, on the block that holds the first cell.
+  /// Told once of each option that is unsafe or cannot act. Of blocks that step together, the one
+  /// that holds the first cell is told.
   std::function<void(const std::string&)> warn = [](const std::string& text) {
     std::fprintf(stderr, "warning: %s\n", text.c_str());
   };
@@ -70,6 +72,9 @@ struct Options {
   int mass_fractions = 0;
   /// Give it a `uct::Diffusion`. It is for whole steps; stages have `DiffusiveFluxes`.
   detail::AddedTermsMaker<Real> diffusion{};
+  /// Each step that succeeds adds to these the time integral of its fluxes and emfs. Like
+  /// `recorded_fluxes`, they may cover any part of any flux.
+  std::vector<FluxView<Real>> integrated_fluxes{};
 };
 
 struct StepReport {
@@ -79,15 +84,6 @@ struct StepReport {
 };
 
 namespace detail {
-
-template <Precision Real>
-[[gnu::cold]] void warn_if_unstable(const Options<Real>& options, int dimensions) {
-  const double cfl = options.cfl.value_or(0);
-  if (cfl * dimensions <= 1 || !options.warn) return;
-  options.warn(message("the Courant number ", cfl, " is above the limit of stability in ",
-                       dimensions, "D, which is 1/", dimensions, " = ", 1.0 / dimensions,
-                       ": results may be wrong"));
-}
 
 template <Precision Real>
 Options<Real> checked(Options<Real> options) {

@@ -5,31 +5,10 @@
 
 namespace uct::detail {
 
-/// Gives fluxes that were made outside a sweep to views that would have recorded them.
-template <Precision Real>
-void record_fluxes(const FluxView<Real>& fluxes, const FluxView<Real>& into) {
-  const auto record = [](const View<Real>& from, const View<Real>& to) {
-    for_each_index(to.box(), [&](Index3 at) { to(at) = from.box().contains(at) ? from(at) : 0; });
-  };
-  for (int axis = 0; axis < 3; ++axis) {
-    record(fluxes.edge[axis], into.edge[axis]);
-    for (int n = 0; n < into.face[axis].component_count(); ++n)
-      record(n < component::scalar(0) ? fluxes.face[axis][n] : View<Real>{}, into.face[axis][n]);
-  }
-}
-
-/// Sides, such as a shearing box's, whose fluxes are recorded and then matched.
-template <Precision Real>
-struct MatchedSides {
-  std::span<const FluxView<Real>> recorded;
-  std::function<void(const Stage<Real>&)> match;
-};
-
 /// As `TimeStepper::attempt`, which it calls unless diffusion is to be split off.
 template <Number T, Precision Real = RealOf<T>>
-Attempt attempt_with_diffusion(TimeStepper<T>& stepper, const MatchedSides<Real>& sides,
-                               const StateView<Real>& state, double time, double dt,
-                               Caution caution) {
+Attempt attempt_with_diffusion(TimeStepper<T>& stepper, const StateView<Real>& state, double time,
+                               double dt, Caution caution) {
   using State = StateView<Real>;
   AddedTerms<Real>& terms = *stepper.diffusion();
   const auto explicit_steps = [&](const State& from) {
@@ -39,18 +18,16 @@ Attempt attempt_with_diffusion(TimeStepper<T>& stepper, const MatchedSides<Real>
   if (terms.stepping() == DiffusionStepping::explicit_stages ||
       (terms.stepping() == DiffusionStepping::automatic && explicit_steps(state) < 0.7))
     return stepper.attempt(state, time, dt, caution, &terms);
+  if (!stepper.options().recorded_fluxes.empty())
+    stepper.warnings().tell(state.grid,
+                            "options.recorded_fluxes lack the diffusion that RKL2 advances between "
+                            "the stages: for a budget, use options.integrated_fluxes");
 
-  const auto fill_ghosts = [&](const State& of, double when) { stepper.fill_ghosts(of, when); };
-  const auto apply = [&](const FluxView<Real>& fluxes, const State& input, const State& output,
-                         double by, int first, int end) {
-    stepper.team().apply({&output, &output, &output, nullptr, by, 1}, fluxes, first, end);
-    for (const FluxView<Real>& side : sides.recorded) record_fluxes(fluxes, side);
-    if (sides.match) sides.match({input, output, time, by});
-  };
   Repairs repairs;
   const auto half = [&](const State& from, double start) -> const State& {
-    const State& to = terms.advance_alone({from, stepper.spare_register(state), start, dt / 2,
-                                           explicit_steps(from) / 2, fill_ghosts, apply});
+    const State& to = stepper.diffuse(
+        from, start, dt / 2, explicit_steps(from) / 2,
+        [&](const SplitStep<Real>& step) -> const State& { return terms.advance_alone(step); });
     if (!to.energy.empty())
       repairs += stepper.ladder().repair_pressures(from, to, 1,
                                                    [](Index3 cell, int /*n*/) { return cell; });
@@ -58,6 +35,7 @@ Attempt attempt_with_diffusion(TimeStepper<T>& stepper, const MatchedSides<Real>
     return to;
   };
   const State& middle = half(state, time);
+  stepper.fill_ghosts(middle, time);
   Attempt tried = stepper.attempt(middle, time, dt, caution);
   if (tried.result != Attempt::done) return tried;
   const State& result = half(middle, time + dt / 2);

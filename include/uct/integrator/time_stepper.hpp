@@ -9,13 +9,26 @@
 
 #include <array>
 #include <uct/grid/fields.hpp>
-#include <uct/integrator/clock.hpp>
-#include <uct/integrator/initial_checks.hpp>
+#include <uct/integrator/flux_integrals.hpp>
+#include <uct/integrator/hydrostatic_ghosts.hpp>
 #include <uct/integrator/scheme.hpp>
+#include <uct/integrator/time_step_limits.hpp>
+#include <uct/integrator/warnings.hpp>
 #include <uct/repair/ladder.hpp>
 #include <uct/sweep/equilibrium.hpp>
 
 namespace uct::detail {
+
+/// What a shearing box adds to the steps of its integrator.
+template <Precision Real>
+struct RotatingFrame {
+  BackgroundShear shear{};
+  /// The Coriolis and tidal forces, which an equilibrium must balance too.
+  std::function<void(const Stage<Real>&)> add_forces{};
+  /// The fluxes through its sliding sides are recorded, and then matched.
+  std::span<const FluxView<Real>> recorded{};
+  std::function<void(const Stage<Real>&)> match{};
+};
 
 template <Number T>
 class TimeStepper {
@@ -23,8 +36,9 @@ class TimeStepper {
   using Real = RealOf<T>;
   using State = StateView<Real>;
 
-  TimeStepper(const SchemeKernels<T>& kernels, Options<Real> options, BackgroundShear shear)
+  TimeStepper(const SchemeKernels<T>& kernels, Options<Real> options, RotatingFrame<Real> frame)
       : options_(checked(std::move(options))),
+        frame_(std::move(frame)),
         gas_(kernels.point_gas),
         blocks_{options_.max_over_blocks},
         team_(kernels, {options_.energy_correction && kernels.gas.has_energy,
@@ -33,12 +47,25 @@ class TimeStepper {
         ladder_(team_, gas_, blocks_,
                 {options_.flux_correction, options_.pressure_repair, options_.floors,
                  options_.limits, options_.mass_fractions, bool(options_.potential)}),
-        gravity_(options_.potential) {
-    if (options_.diffusion.make)
-      diffusion_ = options_.diffusion.make(
-          {gas_.if_admissible, blocks_.maximum, team_.corrects_energy(), shear});
+        gravity_(options_.potential),
+        diffusion_(options_.diffusion.make
+                       ? options_.diffusion.make({gas_.if_admissible, blocks_.maximum,
+                                                  team_.corrects_energy(), frame_.shear})
+                       : nullptr),
+        limits_(options_, blocks_, team_, gravity_, diffusion_.get()),
+        hydrostatic_(gas_, options_.potential),
+        integrals_(options_.integrated_fluxes),
+        warnings_(options_) {
+    recorded_ = options_.recorded_fluxes;
+    for (const auto& more : {frame_.recorded, integrals_.latest()})
+      recorded_.insert(recorded_.end(), more.begin(), more.end());
+    if (gravity_) recorded_.emplace_back();
   }
 
+  TimeStepLimits<T>& limits() { return limits_; }
+  Warnings<Real>& warnings() { return warnings_; }
+  [[nodiscard]] const FluxIntegrals<Real>& integrals() const { return integrals_; }
+  [[nodiscard]] const RotatingFrame<Real>& frame() const { return frame_; }
   Team<T>& team() { return team_; }
   Ladder<T>& ladder() { return ladder_; }
   [[nodiscard]] const AllBlocks& blocks() const { return blocks_; }
@@ -50,12 +77,23 @@ class TimeStepper {
 
   /// Δt over its limit of stability.
   [[nodiscard]] double safety(const Grid& grid) const {
-    return std::min(1.0, cfl(grid) * grid.dimensions());
+    return std::min(1.0, limits_.cfl(grid) * grid.dimensions());
   }
 
-  void fill_ghosts(const State& state, double time) const {
+  void fill_ghosts(const State& state, double time) {
     state.walls = {};
     options_.boundary(state, time);
+    hydrostatic_.apply(state);
+  }
+
+  /// For stages, whose caller has filled the ghosts of `state`.
+  void review_ghosts(const State& state) {
+    if (!gravity_ || std::exchange(has_reviewed_ghosts_, true)) return;
+    const auto load = hydrostatic_.load_on(state, Walls::outflow);
+    if (load.inwards || load.outwards)
+      warnings_.tell(state.grid,
+                     "stratified gas runs away through outflow ghosts that bear no weight: fill "
+                     "them with the integrator's fill_ghosts");
   }
 
   /// Room for a state like this one, which is free between steps.
@@ -69,16 +107,50 @@ class TimeStepper {
   }
 
   [[gnu::cold]] void check(const State& state, double time) {
-    stable_dt(state, time, "invalid initial data");
+    ladder_.signal_rate(state, "invalid initial data");
     const InitialChecks<Real> checks(gas_, blocks_, state, options_.divergence_tolerance);
     checks.require_solenoidal(state, "invalid initial data");
     checks.require_representable();
     checks.require_whole(state, options_.mass_fractions);
+    stable_dt(state, time, "invalid initial data");
     // A boundary may reset the outermost faces, which shows a field that is not periodic.
-    size_registers(state);
-    copy_interior<Real>(state, registers_[0]);
-    fill_ghosts(registers_[0], time);
-    checks.require_solenoidal(registers_[0], "the initial field does not fit the boundaries");
+    const State& copy = spare_register(state);
+    copy_interior<Real>(state, copy);
+    copy.walls = {};
+    options_.boundary(copy, time);
+    checks.require_solenoidal(copy, "the initial field does not fit the boundaries");
+    warnings_.review_whole_steps(options_, state.grid, kernels().gas.has_energy);
+    if (gravity_) review_open_sides(copy);
+  }
+
+  /// The Δt that the gas beyond the boundaries allows, if that is below `dt`. It fills the ghosts.
+  std::optional<double> shorter_for_inflow(const State& state, double time, double dt,
+                                           Caution caution) {
+    fill_ghosts(state, time);
+    if (!caution.heeds_inflow) return {};
+    const double rate =
+        blocks_.max(std::array{limits_.inflow_rate(state, caution.first_open_axis)})[0];
+    if (rate > 0 && limits_.cfl_dt(rate, state.grid) < dt) return limits_.cfl_dt(rate, state.grid);
+    return {};
+  }
+
+  /// Returns `work(step)`, for a step in which diffusion acts alone.
+  template <std::invocable<SplitStep<Real>> Work>
+  decltype(auto) diffuse(const State& from, double time, double dt, double explicit_steps,
+                         const Work& work) {
+    const auto fill = [&](const State& of, double when) { fill_ghosts(of, when); };
+    const auto apply = [&](const FluxView<Real>& fluxes, const State& input, const State& output,
+                           const SplitUpdate& update) {
+      team_.apply({&output, &output, &output, nullptr, update.dt, 1}, fluxes, update.first,
+                  update.end);
+      for (const FluxView<Real>& side : frame_.recorded) record_fluxes(from.grid, fluxes, side);
+      if (frame_.match) frame_.match({input, output, time, update.dt});
+      if (update.share == 0) return;
+      for (const FluxView<Real>& latest : integrals_.latest())
+        record_fluxes(from.grid, fluxes, latest);
+      integrals_.add(update.share);
+    };
+    return work({from, spare_register(from), time, dt, explicit_steps, fill, apply});
   }
 
   /// The second half of a stage, with gravity.
@@ -94,18 +166,13 @@ class TimeStepper {
     team_.apply(update, fluxes, 0, 1);
   }
 
-  /// Unless it is done, the interior of `state` is left as it was, on an exception too.
+  /// The ghosts of `state` are filled. Unless it is done, the interior is left as it was, on an
+  /// exception too.
   Attempt attempt(const State& state, double time, double dt, Caution caution,
                   AddedTerms<Real>* terms = nullptr) {
     Poles(state.grid).require_whole();
     size_registers(state);
-    prepare_forces(state.grid, time);
-    fill_ghosts(state, time);
-    if (caution.heeds_inflow) {
-      const double rate = blocks_.max(std::array{inflow_rate(state, caution)})[0];
-      if (rate > 0 && cfl_dt(rate, state.grid) < dt)
-        return {Attempt::inflow_is_faster, {cfl_dt(rate, state.grid)}};
-    }
+    prepare_forces(state.grid, time, dt);
 
     const std::span<const RungeKuttaStage> all = stages(options_.stepper);
     const State& free_register = registers_[(all.size() - 1) % 2];
@@ -130,16 +197,15 @@ class TimeStepper {
     bool written = false;  // the output of the stage at hand
   };
 
-  void prepare_forces(const Grid& grid, double time) {
+  void prepare_forces(const Grid& grid, double time, double dt) {
     if (gravity_) {
       gravity_.prepare(grid);
-      recorded_ = options_.recorded_fluxes;
-      recorded_.push_back(kernels().gas.has_energy ? gravity_.mass_fluxes() : FluxView<Real>{});
+      if (kernels().gas.has_energy) recorded_.back() = gravity_.mass_fluxes();
     }
-    if (options_.equilibrium && !equilibrium_.is_for(grid)) measure_equilibrium(grid, time);
+    if (options_.equilibrium && !equilibrium_.is_for(grid)) measure_equilibrium(grid, time, dt);
   }
 
-  [[gnu::cold]] void measure_equilibrium(const Grid& grid, double time) {
+  [[gnu::cold]] void measure_equilibrium(const Grid& grid, double time, double dt) {
     const Fields<Real> steady(grid, layout_);
     options_.equilibrium(steady);
     constexpr const char* context = "invalid equilibrium";
@@ -147,7 +213,30 @@ class TimeStepper {
     InitialChecks<Real>(gas_, blocks_, steady, options_.divergence_tolerance)
         .require_solenoidal(steady, context);
     fill_ghosts(steady, time);
-    equilibrium_.measure(team_, gravity_, steady);
+    equilibrium_.measure(team_, steady, dt,
+                         [&](const FluxView<Real>& fluxes, const State& drift, double over) {
+                           if (gravity_) gravity_.add(team_, steady.density, fluxes, drift, over);
+                           if (frame_.add_forces) frame_.add_forces({steady, drift, time, over});
+                         });
+  }
+
+  [[gnu::cold]] void review_open_sides(const State& state) {
+    const auto outflow = hydrostatic_.load_on(state, Walls::outflow);
+    const auto diode = hydrostatic_.load_on(state, Walls::diode);
+    const auto [on_outflow, on_diode, under_diode] = blocks_.max(std::array<double, 3>{
+        outflow.outwards ? 1.0 : 0.0, diode.outwards ? 1.0 : 0.0, diode.inwards ? 1.0 : 0.0});
+    if (on_outflow > 0)
+      warnings_.tell(state.grid,
+                     "stratified gas rests on an outflow boundary, which bears its weight but does "
+                     "not hold it in place: for a floor, use a reflecting or an inflow boundary");
+    if (on_diode > 0)
+      warnings_.tell(state.grid,
+                     "stratified gas rests on a diode boundary, which bears no weight, so the gas "
+                     "will drain: for a floor, use a reflecting or an inflow boundary");
+    if (under_diode > 0 && options_.equilibrium)
+      warnings_.tell(state.grid,
+                     "an equilibrium is unstable beside a diode boundary, which bears no weight: "
+                     "use an outflow or a reflecting boundary");
   }
 
   Verdict run_stage(Step& step, std::size_t n, Update<Real> update) {
@@ -167,8 +256,11 @@ class TimeStepper {
       if (options_.source) options_.source({*update.input, output, time, dt});
     };
     const auto ghosts = [&] { fill_ghosts(output, next_time); };
-    const auto inflow = [&] { return inflow_rate(output, step.caution); };
-    StageJob<Real> job{{update, gravity_ ? recorded_ : options_.recorded_fluxes}, {}, ghosts, {}};
+    const auto inflow = [&] {
+      return step.caution.watches_stages ? limits_.inflow_rate(output, step.caution.first_open_axis)
+                                         : 0;
+    };
+    StageJob<Real> job{{update, recorded_}, {}, ghosts, {}};
     if (options_.equilibrium)
       job.sweep.flux_errors = &equilibrium_.start_stage(team_, *update.input);
     if (options_.source || options_.equilibrium || gravity_) job.add_source = source;
@@ -185,7 +277,11 @@ class TimeStepper {
     step.repairs.energy_added *= update.weight;
     step.repairs.mass_added *= update.weight;
     step.written = false;
-    return ladder_.run(job, step.written, step.repairs);
+    const Verdict verdict = ladder_.run(job, step.written, step.repairs);
+    double share = step.dt;
+    for (const RungeKuttaStage& later : all.subspan(n)) share *= later.weight;
+    integrals_.add(share);
+    return verdict;
   }
 
   Attempt last_stage(Step& step, const State& input, const State& free_register) {
@@ -205,7 +301,10 @@ class TimeStepper {
         undo();
         return {Attempt::too_long};
       }
-      const double next_dt = limited_dt(verdict.signal_rate, output, step.time + step.dt);
+      // After a split step the state has yet to change, so its caller finds the next Δt.
+      const bool is_split = diffusion_ && step.terms == nullptr;
+      const double next_dt =
+          is_split ? 0 : limited_dt(verdict.signal_rate, output, step.time + step.dt);
       if (!in_place) copy_interior(output, state);
       return {Attempt::done, {next_dt, step.repairs}};
     } catch (...) {
@@ -218,7 +317,7 @@ class TimeStepper {
   /// given up when even half of it would be beyond the limit of stability.
   [[nodiscard]] double highest_safe_rate(const Step& step) const {
     const Grid& grid = step.state.grid;
-    return 2 * std::max(1.0, cfl(grid) * grid.dimensions()) / step.dt;
+    return 2 * std::max(1.0, limits_.cfl(grid) * grid.dimensions()) / step.dt;
   }
 
   [[nodiscard]] bool is_safe(const Verdict& verdict, const Step& step) const {
@@ -226,53 +325,13 @@ class TimeStepper {
            (verdict.scalars_in_bounds && verdict.signal_rate <= highest_safe_rate(step));
   }
 
-  /// The signal rate in the ghosts that touch the sides of the domain.
-  double inflow_rate(const State& state, Caution caution) {
-    const Grid& grid = state.grid;
-    const auto* standard = options_.boundary.template target<Boundaries>();
-    double rate = 0;
-    for (int axis = caution.first_open_axis; caution.watches_stages && axis < grid.dimensions();
-         ++axis) {
-      if (standard != nullptr && (*standard)[axis].low == Boundary::periodic) continue;
-      for (const Index at : {Index{-1}, grid.cells()[axis]}) {
-        const Index global = at + grid.offset()[axis];
-        if (global >= 0 && global < grid.domain_cells()[axis]) continue;
-        rate =
-            std::max(rate, team_.survey(state, grid.cell_box().slab(axis, at, at + 1)).signal_rate);
-      }
-    }
-    return rate;
-  }
-
-  [[nodiscard]] double cfl(const Grid& grid) const {
-    return options_.cfl.value_or(default_cfl(grid.dimensions()));
-  }
-
-  [[nodiscard]] double cfl_dt(double signal_rate, const Grid& grid) const {
-    if (!is_positive(signal_rate)) throw std::range_error(out_of_range<Real>);
-    return cfl(grid) * grid.dimensions() / signal_rate;
-  }
-
-  /// With the limits of gravity and diffusion, and the user's own.
   double limited_dt(double signal_rate, const State& state, double time) {
-    const Grid& grid = state.grid;
-    if (!std::exchange(has_warned_, true) && grid.offset() == Index3{})
-      warn_if_unstable(options_, grid.dimensions());
-    if (gravity_) {
-      gravity_.prepare(grid);
-      signal_rate = std::max(signal_rate, blocks_.max(std::array{gravity_.fall_rate()})[0]);
-    }
-    if (diffusion_ && diffusion_->stepping() != DiffusionStepping::rkl2) {
-      const double rate = diffusion_->rate(state);
-      if (diffusion_->stepping() == DiffusionStepping::explicit_stages || rate <= 2 * signal_rate)
-        signal_rate += rate;
-    }
-    const double dt = cfl_dt(signal_rate, grid);
-    if (!options_.max_dt) return dt;
-    const double own = options_.max_dt(state, time);
-    const double least = -blocks_.max(std::array{is_nan(own) ? 0 : -own})[0];
-    require(least > 0, "max_dt must return a positive time step, not ", own > 0 ? least : own);
-    return std::min(dt, least);
+    if (!std::exchange(has_reviewed_cfl_, true))
+      warnings_.review_courant_number(options_, state.grid);
+    return limits_.limited_dt(signal_rate, state, time, [&] {
+      return diffuse(state, time, 1 / signal_rate, 0,
+                     [&](const SplitStep<Real>& step) { return diffusion_->accurate_dt(step); });
+    });
   }
 
   /// Blocks of one shape share the registers.
@@ -288,6 +347,7 @@ class TimeStepper {
   }
 
   Options<Real> options_;
+  RotatingFrame<Real> frame_;
   PointGas<Real> gas_;
   AllBlocks blocks_;
   Team<T> team_;
@@ -295,10 +355,14 @@ class TimeStepper {
   Gravity<T> gravity_;
   Equilibrium<T> equilibrium_;
   std::unique_ptr<AddedTerms<Real>> diffusion_;
-  std::vector<FluxView<Real>> recorded_;  // under gravity: the user's, then its mass fluxes
+  TimeStepLimits<T> limits_;
+  HydrostaticGhosts<Real> hydrostatic_;
+  FluxIntegrals<Real> integrals_;
+  Warnings<Real> warnings_;
+  std::vector<FluxView<Real>> recorded_;  // under gravity, its mass fluxes come last
   Layout layout_;
   std::array<Fields<Real>, 2> registers_;
-  bool has_warned_ = false;
+  bool has_reviewed_cfl_ = false, has_reviewed_ghosts_ = false;
 };
 
 }  // namespace uct::detail

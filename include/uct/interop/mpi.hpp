@@ -13,9 +13,10 @@
 #include <string>
 #include <thread>
 #include <uct/grid/block_links.hpp>
+#include <uct/grid/boundary_hooks.hpp>
 #include <uct/grid/decomposition.hpp>
 #include <uct/grid/diagnostics.hpp>
-#include <uct/integrator/options.hpp>
+#include <uct/integrator/warnings.hpp>
 #include <vector>
 
 namespace uct {
@@ -46,12 +47,40 @@ class MpiDomain {
   [[nodiscard]] const Decomposition& decomposition() const { return parts_; }
 
   /// `options`, with the ghost exchange and the global Δt of this domain, which must outlive them.
+  /// Their own `boundary` is called after the exchange, on every rank. A `Boundaries` there, or in
+  /// a hook, fills only the sides of the domain, and must be periodic where the domain is.
   template <Precision Real = double>
   [[nodiscard]] Options<Real> connect(Options<Real> options = {}) {
-    options.boundary = [this](const StateView<Real>& state, double /*time*/) {
-      fill_ghosts(state);
+    auto given = std::move(options.boundary);
+    if (const auto* sides = given.template target<Boundaries>()) {
+      bool agrees = true;
+      bool is_default = true;
+      for (int axis = 0; axis < grid_.dimensions(); ++axis) {
+        is_default &= (*sides)[axis].low == Boundary::periodic;
+        agrees &= (*sides)[axis].low == boundaries_[axis].low &&
+                  (*sides)[axis].high == boundaries_[axis].high;
+      }
+      if (is_default || agrees) given = {};
+    }
+    options.max_over_blocks = [this,
+                               own = std::move(options.max_over_blocks)](std::span<double> values) {
+      if (own) own(values);
+      maximum(values);
     };
-    options.max_over_blocks = [this](std::span<double> values) { maximum(values); };
+    options.boundary = [this, hook = detail::BoundaryHook<Real>(std::move(given)),
+                        warnings = detail::Warnings<Real>(options)](const StateView<Real>& state,
+                                                                    double time) mutable {
+      const detail::Walls outer = state.walls;  // of a shearing box that calls this
+      fill_ghosts(state);
+      if (!hook) return;
+      if (const std::optional<int> axis = hook(state, time))
+        warnings.tell_of_overwritten(grid_, *axis);
+      // What the hook has written beside a border must reach the next block.
+      for (int axis = 0; axis < grid_.dimensions(); ++axis) {
+        if (parts_.blocks()[axis] > 1 && !(outer.has_joins() && outer.wraps(axis)))
+          exchange(state, axis, neighbour(axis, -1), neighbour(axis, +1));
+      }
+    };
     return options;
   }
 
@@ -71,6 +100,8 @@ class MpiDomain {
   void fill_axis(const StateView<Real>& state, int axis) {
     detail::require(state.grid.cells() == grid_.cells(), "rank ", rank_, " holds ", grid_.cells(),
                     " cells, but its state has ", state.grid.cells());
+    // A shearing box has made this exchange before it calls its hook.
+    if (state.walls.is_joined(axis, false) || state.walls.is_joined(axis, true)) return;
     if (parts_.blocks()[axis] == 1) {
       boundaries_.fill_axis(state, axis);
       return;

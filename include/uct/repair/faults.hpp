@@ -89,11 +89,9 @@ class FirstCell {
   std::optional<Index3> first_;
 };
 
-/// Every block calls this, and every block throws the same error: that of the first global cell.
-[[noreturn, gnu::cold]] inline void throw_first_fault(const AllBlocks& blocks, const Grid& grid,
-                                                      std::optional<Fault> fault,
-                                                      const std::string& context,
-                                                      Variables variables = Variables::conserved) {
+/// The first of the blocks' faults, by its global cell. Every block calls this and gets the same.
+[[gnu::cold]] inline Fault first_fault(const AllBlocks& blocks, const Grid& grid,
+                                       std::optional<Fault> fault) {
   const auto agree = [&](double mine) {
     if (!fault) mine = -huge<double>;
     return blocks.max(std::array{mine})[0];
@@ -112,7 +110,15 @@ class FirstCell {
     return static_cast<std::uint64_t>(agree(static_cast<std::uint32_t>(bits >> shift))) << shift;
   };
   const std::uint64_t high = half(32);
-  const auto value = std::bit_cast<double>(high | half(0));
+  return {cell, variable, std::bit_cast<double>(high | half(0))};
+}
+
+/// Every block calls this, and every block throws the same error.
+[[noreturn, gnu::cold]] inline void throw_first_fault(const AllBlocks& blocks, const Grid& grid,
+                                                      std::optional<Fault> fault,
+                                                      const std::string& context,
+                                                      Variables variables = Variables::conserved) {
+  const auto [cell, variable, value] = first_fault(blocks, grid, fault);
   const std::string name = variable == Fault::pressure     ? "pressure"
                            : variable == Fault::divergence ? "div B"
                            : variable == Fault::fractions  ? "the sum of the mass fractions"

@@ -28,6 +28,7 @@ struct PointGas {
   std::function<LimitedGas<Real>(const Limits&, const Primitive<Real>&)> within_limits;
   std::function<Flux<Real>(const StateView<Real>&, int axis, Index3 face)> first_order_flux;
   std::function<Real(const StateView<Real>&, int axis, Index3 edge)> first_order_emf;
+  bool is_ideal_or_isothermal = false;
 
   /// The least internal energy that is admissible at this density.
   [[nodiscard]] Real least_energy(Real rho) const {
@@ -37,8 +38,8 @@ struct PointGas {
 
 template <Precision Real, EquationOfState Eos>
 PointGas<Real> point_gas(const Eos& eos) {
-  const auto isentrope = [eos, is_power_law = is_ideal_or_isothermal(eos)](const Primitive<Real>& w,
-                                                                           Real rho) {
+  const bool is_power_law = is_ideal_or_isothermal(eos);
+  const auto isentrope = [eos, is_power_law](const Primitive<Real>& w, Real rho) {
     if (!is_power_law) return isentropic_pressure(eos, w.rho, w.p, rho);
     const double gamma = w.p > 0 ? eos.bulk_modulus(w.rho, w.p) / w.p : 1;
     return std::max(w.p * std::pow(static_cast<double>(rho) / w.rho, gamma), 0.0);
@@ -53,7 +54,8 @@ PointGas<Real> point_gas(const Eos& eos) {
             return within_limits(eos, limits, w);
           },
           [eos](const auto&... face) { return first_order_flux(eos, face...); },
-          [eos](const auto&... edge) { return first_order_emf(eos, edge...); }};
+          [eos](const auto&... edge) { return first_order_emf(eos, edge...); },
+          is_power_law};
 }
 
 }  // namespace uct::detail

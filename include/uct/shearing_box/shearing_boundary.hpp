@@ -3,7 +3,7 @@
 
 #include <array>
 #include <uct/grid/block_links.hpp>
-#include <uct/grid/fields.hpp>
+#include <uct/grid/boundary_hooks.hpp>
 #include <uct/shearing_box/boundary_repairs.hpp>
 #include <uct/shearing_box/shear.hpp>
 
@@ -22,7 +22,6 @@ class ShearingBoundary {
     require((holds_[0] && holds_[1]) || bool(links_.swap_x_ends),
             "a shearing box that is cut along x needs swap_x_ends");
     bounds_.resize(state.scalars.size() * static_cast<std::size_t>(grid_.cells().k));
-    last_faces_ = storage_.add(end_of(grid_.face_box(0), 1));
     for (int side = 0; side < 2; ++side) {
       if (holds_[side]) lay_out(state, side);
     }
@@ -37,11 +36,10 @@ class ShearingBoundary {
   /// The fluxes through the two boundaries, for the integrator to fill.
   [[nodiscard]] const std::array<FluxView<Real>, 2>& recorded() const { return recorded_; }
 
+  /// Along x and y.
   void fill_ghosts(const StateView<Real>& state) {
     // The last face is not a periodic copy of the first here: it has its own evolution.
-    copy(state.field[0], last_faces_, last_faces_.box());
-    links_.fill_axis(state, 0);
-    if (holds_[1]) copy(last_faces_, state.field[0], last_faces_.box());
+    last_faces_.keep_during(state, 0, [&] { links_.fill_axis(state, 0); });
 
     const Index ghosts = state.ghosts();
     for (int side = 0; side < 2; ++side) {
@@ -59,7 +57,7 @@ class ShearingBoundary {
       if (!state.energy.empty())
         warm_ghosts(gas_, state, ghosts_of(component::energy), column_at(side));
     }
-    for (int axis = 1; axis < grid_.dimensions(); ++axis) links_.fill_axis(state, axis);
+    links_.fill_axis(state, 1);
   }
 
   /// Gives each side the mean of its own fluxes and emfs and the shifted ones of the other. What
@@ -179,8 +177,7 @@ class ShearingBoundary {
   BlockLinks<Real> links_;
   std::array<bool, 2> holds_{};  // whether this block touches the low and the high side
   double offset_ = 0;            // in cells
-  Storage<Real> storage_;
-  View<Real> last_faces_;
+  LastFaces<Real> last_faces_;
   std::array<std::vector<Real>, 2> own_, other_;
   std::array<FluxView<Real>, 2> recorded_;
   std::vector<Extremes> bounds_;

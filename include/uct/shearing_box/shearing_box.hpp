@@ -2,8 +2,8 @@
 
 #include <memory>
 #include <uct/integrator/integrator.hpp>
+#include <uct/shearing_box/box_ghosts.hpp>
 #include <uct/shearing_box/orbital_advection.hpp>
-#include <uct/shearing_box/shearing_boundary.hpp>
 
 namespace uct {
 
@@ -14,8 +14,8 @@ class ShearingBox {
  public:
   using State = StateView<Real>;
 
-  /// The box is periodic, but along the vertical it follows `options.boundary`, if that is a
-  /// `Boundaries` that is not, or else `links`.
+  /// The box fills its ghosts along every axis by `links`, and then calls `options.boundary` for
+  /// the vertical. A `Boundaries` that is periodic there leaves the vertical to `links`.
   template <EquationOfState Eos>
   ShearingBox(const Scheme<Eos, Real, Lanes>& scheme, const Grid& block, const Shear& shear,
               const Options<Real>& options = {}, const BlockLinks<Real>& links = {},
@@ -27,48 +27,54 @@ class ShearingBox {
         candidate_(slides() && Eos::has_energy ? Fields<Real>(block, {0, true, scalars})
                                                : Fields<Real>()),
         boundary_(slides() ? std::make_unique<detail::ShearingBoundary<Lanes>>(
-                                 shifted_, scheme.kernels().point_gas, shear,
-                                 with_vertical(links, options))
+                                 shifted_, scheme.kernels().point_gas, shear, links)
                            : nullptr),
         advect_(shear),
-        integrator_(scheme.kernels(), connect(options, with_vertical(links, options)),
-                    {shear.rate(), shear.orbital_axis()}, matched_sides()) {}
+        integrator_(scheme.kernels(), connect(options, links), frame()) {}
 
   [[nodiscard]] Fields<Real> make_fields() const { return {grid_, layout_}; }
   [[nodiscard]] double stable_dt(const State& state, double time = 0) {
+    set_time(time);
     return integrator_.stable_dt(state, time);
   }
 
   void check(const State& state, double time = 0) {
     require_fits(state);
-    if (slides()) boundary_->set_time(time);
+    set_time(time);
     integrator_.check(state, time);
-    checked_ = true;
+    steps_.note_checked(state, time);
   }
 
   /// These three are as in `Integrator`. The two sides of the box are aligned at time zero.
   StepReport step(const State& state, double time, double dt) {
-    return attempt(state, time, dt, {}).report;
+    return steps_.step(*this, state, time, dt);
   }
 
   void step_towards(const State& state, Clock& clock, double end) {
-    if (!checked_) check(state, clock.time);
-    detail::step_towards(
-        clock, end, [&] { return stable_dt(state, clock.time); },
-        [&](double dt, detail::Caution caution) {
-          return attempt(state, clock.time, dt, caution);
-        });
+    steps_.step_towards(*this, state, clock, end);
   }
 
   Repairs advance(const State& state, double time, double end) {
-    return detail::advance(*this, state, time, end);
+    return steps_.advance(*this, state, time, end);
   }
 
  private:
+  friend class detail::WholeSteps<Real>;
+
+  detail::TimeStepper<Lanes>& stepper() { return integrator_.stepper(); }
+
+  void set_time(double time) {
+    if (slides()) boundary_->set_time(time);
+  }
+
+  [[noreturn]] void give_up(const State& state, double time, double dt, double end) {
+    set_time(time);
+    if (slides()) copy_interior<Real>(state, shifted_);
+    integrator_.give_up(slides() ? shifted_ : state, time, dt, end, shear_.vertical_axis());
+  }
+
   detail::Attempt attempt(const State& state, double time, double dt, detail::Caution caution) {
-    detail::require_step(time, dt);
     require_fits(state);
-    if (!checked_) check(state, time);
     caution.first_open_axis = shear_.vertical_axis();
     if (!slides()) return integrator_.attempt(state, time, dt, caution);
     const Repairs first_half = shift(state, shifted_, dt / 2);
@@ -95,7 +101,7 @@ class ShearingBox {
       const detail::Shift moved(-shear_.rate() * dt * grid.cell_centre(cell).x / grid.spacing().y);
       return Index3{cell.i, detail::wrap(cell.j - moved.whole + n - 1, grid.cells().j), cell.k};
     };
-    return integrator_.stepper_->ladder().repair_pressures(from, to, 3, donor);
+    return stepper().ladder().repair_pressures(from, to, 3, donor);
   }
 
   static Grid checked(const Grid& block, const Shear& shear) {
@@ -116,41 +122,36 @@ class ShearingBox {
   void require_fits(const State& state) const {
     detail::require(state.grid.cells() == grid_.cells(), "the box was built for ", grid_.cells(),
                     " cells, not ", state.grid.cells());
+    for (int axis = 0; axis < grid_.dimensions(); ++axis)
+      detail::require(state.grid.is_uniform() &&
+                          std::abs(state.grid.spacing()[axis] / grid_.spacing()[axis] - 1) < 1e-9,
+                      "the box was built for other cell widths along ", "xyz"[axis]);
     detail::require(!slides() || std::ssize(state.scalars) == layout_.scalars,
                     "the box was built for ", layout_.scalars, " scalars, not ",
                     state.scalars.size());
   }
 
-  [[nodiscard]] detail::MatchedSides<Real> matched_sides() const {
-    if (!slides()) return {};
-    return {boundary_->recorded(),
-            [sides = boundary_.get()](const Stage<Real>& stage) { sides->match_fluxes(stage); }};
+  [[nodiscard]] detail::RotatingFrame<Real> frame() const {
+    detail::RotatingFrame<Real> frame{
+        {shear_.rate(), shear_.orbital_axis()},
+        [shear = shear_](const Stage<Real>& stage) { add_rotation(shear, stage); }};
+    if (!slides()) return frame;
+    frame.recorded = boundary_->recorded();
+    frame.match = [sides = boundary_.get()](const Stage<Real>& stage) {
+      sides->match_fluxes(stage);
+    };
+    return frame;
   }
 
   /// Whether the two sides in x slide past each other.
   [[nodiscard]] bool slides() const { return shear_.plane == ShearPlane::xy; }
-
-  [[nodiscard]] BlockLinks<Real> with_vertical(BlockLinks<Real> links,
-                                               const Options<Real>& options) const {
-    const auto* given = options.boundary.template target<Boundaries>();
-    const int vertical = shear_.vertical_axis();
-    if (given == nullptr || (*given)[vertical].low == Boundary::periodic) return links;
-    links.fill_axis = [sides = *given, vertical, others = links.fill_axis](const State& state,
-                                                                           int axis) {
-      axis == vertical ? sides.fill_axis(state, axis) : others(state, axis);
-    };
-    return links;
-  }
 
   [[nodiscard]] Options<Real> connect(Options<Real> options, const BlockLinks<Real>& links) const {
     detail::require(!slides() || options.mass_fractions == 0,
                     "orbital advection cannot keep the sum of mass fractions");
     auto* sides = boundary_.get();
     const Shear shear = shear_;
-    options.boundary = [sides, links](const State& state, double /*time*/) {
-      if (sides != nullptr) sides->fill_ghosts(state);
-      for (int axis = 0; sides == nullptr && axis < 2; ++axis) links.fill_axis(state, axis);
-    };
+    options.boundary = detail::BoxGhosts<Lanes>(sides, shear.vertical_axis(), links, options);
     options.source = [sides, shear, others = std::move(options.source)](const Stage<Real>& stage) {
       sides != nullptr ? sides->match_fluxes(stage) : detail::add_winding(shear, stage);
       add_rotation(shear, stage);
@@ -164,8 +165,6 @@ class ShearingBox {
     options.max_dt = [shear, others = std::move(options.max_dt)](const State& state, double time) {
       return others ? std::min(others(state, time), shear.max_dt()) : shear.max_dt();
     };
-    if (sides == nullptr) return options;
-    for (const FluxView<Real>& side : sides->recorded()) options.recorded_fluxes.push_back(side);
     return options;
   }
 
@@ -176,7 +175,7 @@ class ShearingBox {
   std::unique_ptr<detail::ShearingBoundary<Lanes>> boundary_;
   OrbitalAdvection<Real, Lanes> advect_;
   Integrator<Real, Lanes> integrator_;
-  bool checked_ = false;
+  detail::WholeSteps<Real> steps_;
 };
 
 }  // namespace uct

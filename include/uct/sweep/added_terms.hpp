@@ -50,6 +50,13 @@ struct Surroundings {
   BackgroundShear shear{};
 };
 
+/// The divergence of some fluxes is added to components [first, end) of a state, for a time `dt`.
+struct SplitUpdate {
+  int first, end;
+  double dt;
+  double share;  // the time for which those fluxes count in the result of the whole split step
+};
+
 /// A time over which the terms act alone.
 template <Precision Real>
 struct SplitStep {
@@ -57,9 +64,9 @@ struct SplitStep {
   double time, dt;
   double explicit_steps;  // that it would take
   FunctionRef<void(const StateView<Real>&, double time)> fill_ghosts;
-  /// Adds dt times the divergence of the fluxes of `input` to components [first, end) of `output`.
+  /// The fluxes are those of `input`.
   FunctionRef<void(const FluxView<Real>&, const StateView<Real>& input,
-                   const StateView<Real>& output, double dt, int first, int end)>
+                   const StateView<Real>& output, const SplitUpdate&)>
       apply;
 };
 
@@ -69,6 +76,12 @@ class AddedTerms : public Amendments<Real> {
   [[nodiscard]] virtual DiffusionStepping stepping() const = 0;
   /// 1 over the longest explicit step of all blocks. It reads no ghosts.
   virtual double rate(const StateView<Real>& state) = 0;
+  /// After `rate`: the same for some cells, and for the resistivity, the ambipolar term or the
+  /// viscosity alone.
+  virtual double rate_of_term(int term, const StateView<Real>& state, const Box& cells) const = 0;
+  /// The longest whole step of all blocks whose halves `advance_alone` takes accurately. `step.dt`
+  /// is any time of that order. It changes no state, and does not use `step.spare`.
+  virtual double accurate_dt(const SplitStep<Real>& step) = 0;
   /// Before a sweep of `input`, whose ghosts are filled.
   virtual void prepare(const StateView<Real>& input) = 0;
   /// What is no flux: the heat that viscosity draws from a background shear.

@@ -14,8 +14,20 @@ struct ConservedRows {
   std::array<Patch<const Real>, 3> low_face, high_face;
   Variables variables = Variables::conserved;
   const Metric<Real>* metric = nullptr;
-  Index3 first;  // the index of their first cell
+  Index3 first;     // the index of their first cell
+  Index count = 0;  // the cells in each row, which a batch may outnumber
+  /// The first of the cells whose widths they are given. A ghost is given those of the cell within,
+  /// since that is the cell which its waves cross.
+  Index3 measured;
 };
+
+/// 1 in the lanes that hold a cell, and 0 in the padding of a short row.
+template <Number T>
+UCT_KERNEL T lanes_in_use(Index count) {
+  std::array<RealOf<T>, width<T>> lanes{};
+  std::fill_n(lanes.begin(), std::min<Index>(count, width<T>), 1);
+  return load<T>(lanes.data());
+}
 
 /// What a look at some cells finds.
 struct Survey {
@@ -73,7 +85,7 @@ UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows,
       Primitive<T> w = cell.w;
       const MaskOf<T> faulty = cell.faulty;
       if (any(faulty)) [[unlikely]] {
-        healthy = false;
+        healthy = healthy && !any(faulty && lanes_in_use<T>(rows.count) > T(0));
         const auto safe = [&](T value) { return select(faulty, T(1), value); };
         const T p = select(faulty, max(2 * least_pressure(eos, T(1)), T(1)), w.p);
         w = {safe(w.rho), safe(w.vx), safe(w.vy), safe(w.vz),
@@ -121,7 +133,8 @@ UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>&
   const int dimensions = grid.dimensions();
   const Vector3 spacing = grid.spacing();
   const Metric<RealOf<T>> metric = *rows.metric;
-  const Index3 first = rows.first;
+  const Index3 first = rows.measured;
+  const T in_use = lanes_in_use<T>(rows.count);
   std::array per_width{T(1 / spacing.x), T(dimensions > 1 ? 1 / spacing.y : 0),
                        T(dimensions > 2 ? 1 / spacing.z : 0)};
   const auto thresholds = limits == nullptr ? Thresholds<T>{} : Thresholds<T>::of(*limits);
@@ -135,7 +148,8 @@ UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>&
           const auto of_row = [&](int axis) { return metric.across(per_length(axis), at); };
           if (i == 0) across = {of_row(0), of_row(1), of_row(2)};
           const auto along = [&](int axis) {
-            return metric.template along<T>(0, per_length(axis)[0], at) * T(across[axis]);
+            return metric.template along<T>(0, per_length(axis)[0], at) *
+                   (in_use * T(across[axis]));
           };
           per_width = {along(0), along(1), along(2)};
         }
@@ -147,7 +161,7 @@ UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>&
         MaskOf<T> flagged = cell.faulty;
         if (limits != nullptr) [[unlikely]] {
           flagged = flagged || thresholds.are_passed(cell.w);
-          within_limits = within_limits && !any(flagged);
+          within_limits = within_limits && !any(flagged && in_use > T(0));
         }
         store(faults.row(j) + i, select(flagged, T(1), T(0)));
       });

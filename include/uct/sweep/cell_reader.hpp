@@ -56,7 +56,12 @@ class CellReader {
     ConservedRows<Real> rows;
     rows.variables = state.variables;
     rows.metric = &state.grid.template metric<Real>();
-    rows.first = patch.lower;
+    rows.first = rows.measured = patch.lower;
+    rows.count = patch.extents().i;
+    for (int axis = 0; !state.grid.is_uniform() && axis < 3; ++axis) {
+      if (patch.extents()[axis] == 1)
+        rows.measured[axis] = std::clamp<Index>(patch.lower[axis], 0, state.grid.cells()[axis] - 1);
+    }
     rows.fluid[component::density] = stager_.read(state.density, patch);
     if (!state.energy.empty()) rows.fluid[component::energy] = stager_.read(state.energy, patch);
     for (int axis = 0; axis < 3; ++axis) {

@@ -6,7 +6,8 @@
 // than half of its steady density or energy.
 #pragma once
 
-#include <uct/sweep/gravity.hpp>
+#include <uct/grid/fields.hpp>
+#include <uct/sweep/team.hpp>
 
 namespace uct::detail {
 
@@ -19,9 +20,11 @@ class Equilibrium {
     return !drift_.density.empty() && drift_.grid == grid;
   }
 
-  /// The ghosts of `steady` are filled.
-  [[gnu::cold]] void measure(Team<T>& team, const Gravity<T>& gravity,
-                             const StateView<Real>& steady) {
+  /// The ghosts of `steady` are filled. `add_forces(fluxes, output, dt)` adds those that hold it
+  /// up. `time_scale` is any time over which the errors stay within the range of `Real`.
+  [[gnu::cold]] void measure(
+      Team<T>& team, const StateView<Real>& steady, double time_scale,
+      FunctionRef<void(const FluxView<Real>&, const StateView<Real>&, double)> add_forces) {
     const Grid& grid = steady.grid;
     drift_ = {};
     storage_ = {};
@@ -32,8 +35,9 @@ class Equilibrium {
       split_errors(steady, axis, fluxes.face[axis]);
 
     Fields<Real> drift(grid, {0, !steady.energy.empty()});
-    team.apply({&drift, &drift, &drift, nullptr, 1, 1}, fluxes);
-    if (gravity) gravity.add(team, steady.density, fluxes, drift, 1);
+    time_unit_ = std::ldexp(1.0, std::ilogb(time_scale));
+    team.apply({&drift, &drift, &drift, nullptr, time_unit_, 1}, fluxes);
+    add_forces(fluxes, drift, time_unit_);
     for (const int n : {component::density, component::energy}) {
       View<Real>& kept = n == component::density ? density_ : energy_;
       kept = steady[n].empty() ? View<Real>{} : storage_.add(grid.cell_box(1));
@@ -63,7 +67,7 @@ class Equilibrium {
       team.for_each_staged_patch(output.box(n), [&](Stager<T>& stager, const Box& patch) {
         const Patch<Real> values = stager.read(output[n], patch);
         subtract_rows(values, stager.read(drift_[n], patch),
-                      is_force ? stager.read(errors_.share, patch) : Patch<Real>{}, dt,
+                      is_force ? stager.read(errors_.share, patch) : Patch<Real>{}, dt / time_unit_,
                       shape_of<T>(patch));
         stager.write_back(values, output[n], patch);
       });
@@ -114,7 +118,8 @@ class Equilibrium {
   Storage<Real> storage_;
   FluxErrors<Real> errors_;
   View<Real> density_, energy_;  // the steady ones
-  Fields<Real> drift_;           // per unit time
+  Fields<Real> drift_;           // in `time_unit_`
+  double time_unit_ = 1;
 };
 
 }  // namespace uct::detail

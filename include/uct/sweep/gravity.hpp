@@ -56,6 +56,7 @@ class Gravity {
 
   /// The largest √(Σ abs(g)/Δ), at which gas falls from rest through a cell.
   [[nodiscard]] double fall_rate() const { return fall_rate_; }
+  [[nodiscard]] Index3 steepest_cell() const { return steepest_cell_; }
 
   /// Where a sweep must leave the mass fluxes for `add`, if the caller has none.
   [[gnu::cold]] const FluxView<Real>& mass_fluxes() {
@@ -117,8 +118,9 @@ class Gravity {
         const double low = faces_[axis](cell);
         const double high = faces_[axis](cell + unit(axis));
         pulls_[axis] = pulls_[axis] || low != centres(cell) || high != centres(cell);
-        sum += std::abs(high - low) / square(grid.cell_width(axis, cell));
+        sum += steepness(grid, axis, cell, low, high);
       }
+      if (sum > steepest) steepest_cell_ = cell;
       steepest = std::max(steepest, sum);
     });
     fall_rate_ = std::sqrt(steepest);
@@ -132,6 +134,7 @@ class Gravity {
   std::array<View<Real>, 3> faces_;
   std::array<bool, 3> pulls_{};
   double fall_rate_ = 0;
+  Index3 steepest_cell_;
   FluxView<Real> mass_fluxes_;
 };
 

@@ -6,6 +6,13 @@
 
 namespace uct::detail {
 
+/// One axis's share of Σ abs(g)/Δ, whose root is the rate at which gas falls from rest through a
+/// cell. `low` and `high` are Φ on the faces.
+UCT_PORTABLE inline double steepness(const GridView& grid, int axis, Index3 cell, double low,
+                                     double high) {
+  return abs(high - low) / square(grid.cell_width(axis, cell));
+}
+
 /// Gravity along one axis, over a time `dt`.
 template <Precision Real>
 class Pull {

@@ -6,6 +6,7 @@
 // turn, and 1 in the others. A device calls the same functor with one lane.
 #pragma once
 
+#include <mutex>
 #include <uct/sweep/host_rows.hpp>
 
 namespace uct::detail {
@@ -46,6 +47,23 @@ struct InLanes {
     parallel_slabs(box, [&](const Box& slab, int /*thread*/) { on_this_thread(slab, functor); });
   }
 };
+
+/// The largest `value(index, T)` over a box. The second argument only gives the type of the lanes.
+template <Precision Real, std::invocable<Index3, Real> Value>
+double largest_value(const Box& box, bool contiguous, const Value& value) {
+  std::mutex mutex;
+  double largest = -huge<double>;
+  parallel_slabs(box, [&](const Box& slab, int /*thread*/) {
+    std::array<Real, width<NativeLanes<Real>>> lanes;
+    lanes.fill(static_cast<Real>(-huge<Real>));
+    InLanes<Real>{contiguous}.on_this_thread(slab, [&]<Number T>(Index3 at, T fresh) {
+      store(lanes.data(), max(load<T>(lanes.data()), value(at, fresh)));
+    });
+    const std::scoped_lock lock(mutex);
+    largest = std::max<double>(largest, std::ranges::max(lanes));
+  });
+  return largest;
+}
 
 template <Precision Real>
 bool is_contiguous(const View<Real>& view) {

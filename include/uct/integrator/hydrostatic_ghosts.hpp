@@ -1,0 +1,177 @@
+// Zero-gradient ghosts have no pressure gradient to balance gravity, so stratified gas would pour
+// in or out through an outflow boundary. These ghosts continue the last cell in hydrostatic
+// balance.
+#pragma once
+
+#include <uct/grid/fields.hpp>
+#include <uct/reconstruction/linear.hpp>
+#include <uct/repair/faults.hpp>
+
+namespace uct::detail {
+
+template <Precision Real>
+class HydrostaticGhosts {
+ public:
+  using State = StateView<Real>;
+  using Potential = std::function<double(Vector3)>;
+
+  HydrostaticGhosts(const PointGas<Real>& gas, const Potential& potential)
+      : gas_(gas), potential_(potential) {}
+
+  /// Acts on the `outflow` sides of a state whose boundaries have just been filled.
+  void apply(const State& state) {
+    for_each_side(state, Walls::outflow, [&](const Side& side) {
+      const View<double> rises = rises_on(state, side);
+      parallel_for_each_index(side.cells,
+                              [&](Index3 cell) { weigh(state, side, cell, rises(cell)); });
+      state.walls.set(side.axis, side.high, Walls::other);
+    });
+  }
+
+  /// How gravity loads the subsonic, stratified gas beside the sides of one kind.
+  struct Load {
+    bool inwards = false;
+    /// The gas rests on the side, and not mostly on its own rotation or on the gas around it.
+    bool outwards = false;
+  };
+
+  [[gnu::cold]] Load load_on(const State& state, Walls::Kind kind) {
+    Load load;
+    for_each_side(state, kind, [&](const Side& side) {
+      const View<double> rises = rises_on(state, side);
+      for_each_index(side.cells.within(state.grid.cell_box()), [&](Index3 cell) {
+        const double fall = fall_of_density(state, side, cell, rises(cell));
+        const Primitive<Real> w = gas_.primitive(state, cell);
+        load.inwards |= fall > 0;
+        load.outwards |=
+            fall < 0 && fall * stiffness(w) < w.rho * rises(cell) / 2 && rises(cell) < 0;
+      });
+    });
+    return load;
+  }
+
+ private:
+  struct Side {
+    int axis;
+    bool high;
+    Index3 outward;
+    Box all_cells;
+    Box cells;  // the last layer, with its ghosts along the other axes
+  };
+
+  void for_each_side(const State& state, Walls::Kind kind,
+                     FunctionRef<void(const Side&)> visit) const {
+    const Grid& grid = state.grid;
+    for (int axis = 0; potential_ && axis < grid.dimensions(); ++axis) {
+      for (const bool high : {false, true}) {
+        if (state.walls.kind(axis, high) != kind || grid.cells()[axis] < 2) continue;
+        const Index last = high ? grid.cells()[axis] - 1 : 0;
+        const Box all = grid.cell_box(state.ghosts());
+        visit({axis, high, (high ? 1 : -1) * unit(axis), all, all.slab(axis, last, last + 1)});
+      }
+    }
+  }
+
+  /// The cell of the domain whose place a ghost takes.
+  static Index3 image_of(const State& state, Index3 cell) {
+    const Grid& grid = state.grid;
+    for (int axis = 0; axis < grid.dimensions(); ++axis) {
+      const Index count = grid.domain_cells()[axis];
+      const Index global = cell[axis] + grid.offset()[axis];
+      cell[axis] += (state.walls.wraps(axis) ? (global % count + count) % count
+                                             : std::clamp<Index>(global, 0, count - 1)) -
+                    global;
+    }
+    return cell;
+  }
+
+  /// The outward rise of Φ across each cell of a side. It is sampled once for each block.
+  View<double> rises_on(const State& state, const Side& side) {
+    if (state.grid != grid_) rises_ = {};
+    grid_ = state.grid;
+    std::vector<double>& values = rises_[2 * side.axis + (side.high ? 1 : 0)];
+    const bool is_known = std::ssize(values) == side.cells.size();
+    values.resize(static_cast<std::size_t>(side.cells.size()));
+    const View<double> rises = dense_view(values.data(), side.cells);
+    if (is_known) return rises;
+    for_each_index(side.cells, [&](Index3 at) {
+      const Index3 cell = image_of(state, at);
+      rises(at) = static_cast<double>(side.outward[side.axis]) *
+                  (potential_(grid_.face_centre(side.axis, cell + unit(side.axis))) -
+                   potential_(grid_.face_centre(side.axis, cell)));
+    });
+    return rises;
+  }
+
+  /// dp/d(ln ρ) along the ghosts. An ideal gas keeps its temperature, and any other its entropy.
+  [[nodiscard]] double stiffness(const Primitive<Real>& w) const {
+    return gas_.is_ideal_or_isothermal ? w.p : gas_.bulk_modulus(w.rho, w.p);
+  }
+
+  /// How much ln ρ must fall over the width of `cell`, going outwards, to bear its weight.
+  [[nodiscard]] double fall_of_density(const State& state, const Side& side, Index3 cell,
+                                       double rise) const {
+    const auto w = gas_.if_admissible(state, cell);
+    const auto inner = gas_.if_admissible(state, cell - side.outward);
+    if (rise == 0 || !w || !inner) return 0;
+    const Vector3 v{w->vx, w->vy, w->vz};
+    const auto sign = static_cast<double>(side.outward[side.axis]);
+
+    // Rotation bears a share of the weight.
+    const Metric<double>& metric = state.grid.template metric<double>();
+    for (int k = side.axis + 1; !metric.empty() && k < 3; ++k)
+      rise -= sign * square(v[k]) * metric.along(side.axis, metric_row::width, cell) *
+              metric.along(side.axis, of(metric_row::bend, k), cell);
+
+    // Gas that leaves at the speed of sound feels no boundary.
+    const double mach_squared =
+        w->rho * square(std::max(sign * v[side.axis], 0.0)) / gas_.bulk_modulus(w->rho, w->p);
+    const double weight = w->rho * rise * std::max(1 - mach_squared, 0.0);
+
+    // Gas with no such gradient of its own is falling freely, and needs no support.
+    const auto total_pressure = [&](const Primitive<Real>& of) {
+      const FaceState<Real> along = face_state(of, side.axis);
+      return static_cast<double>(of.p) + dot(along.bt, along.bt) / 2;
+    };
+    const double borne = minmod(weight, 2 * (total_pressure(*inner) - total_pressure(*w)));
+    return std::clamp(borne / stiffness(*w), -1.0, 1.0);
+  }
+
+  void weigh(const State& state, const Side& side, Index3 cell, double rise) const {
+    const double fall = fall_of_density(state, side, cell, rise);
+    if (fall == 0) return;
+    const Grid& grid = state.grid;
+    const int axis = side.axis;
+    const Primitive<Real> w = gas_.primitive(state, cell);
+    const double width =
+        grid.face_position(axis, cell[axis] + 1) - grid.face_position(axis, cell[axis]);
+    const auto centre = [&](Index3 at) { return grid.cell_centre(at[axis] * unit(axis))[axis]; };
+    for (Index3 ghost = cell + side.outward; side.all_cells.contains(ghost);
+         ghost = ghost + side.outward) {
+      // A hook may have put something else here.
+      if (state.density(ghost) != w.rho ||
+          state.momentum[axis](ghost) != state.momentum[axis](cell))
+        continue;
+      const double widths = grid.is_even(axis)
+                                ? static_cast<double>(std::abs(ghost[axis] - cell[axis]))
+                                : std::abs(centre(ghost) - centre(cell)) / width;
+      const auto factor = static_cast<Real>(std::exp(-fall * widths));
+      state.density(ghost) *= factor;
+      for (const View<Real>& momentum : state.momentum) momentum(ghost) *= factor;
+      for (const View<Real>& scalar : state.scalars) scalar(ghost) *= factor;
+      if (state.energy.empty()) continue;
+      Primitive<Real> beyond = gas_.primitive(state, ghost);
+      beyond.p = gas_.is_ideal_or_isothermal
+                     ? factor * w.p
+                     : static_cast<Real>(gas_.isentropic_pressure(w, beyond.rho));
+      state.energy(ghost) = with_margin(gas_.to_conserved(beyond).energy);
+    }
+  }
+
+  const PointGas<Real>& gas_;
+  const Potential& potential_;
+  Grid grid_;
+  std::array<std::vector<double>, 6> rises_;
+};
+
+}  // namespace uct::detail

@@ -1,0 +1,69 @@
+// What a user is told of options that are allowed, but are unsafe or cannot act.
+#pragma once
+
+#include <algorithm>
+#include <string_view>
+#include <uct/integrator/options.hpp>
+#include <vector>
+
+namespace uct::detail {
+
+/// Passes each distinct text to `Options::warn` once.
+template <Precision Real>
+class Warnings {
+ public:
+  explicit Warnings(const Options<Real>& options)
+      : warn_(options.warn), has_other_blocks_(bool(options.max_over_blocks)) {}
+
+  [[gnu::cold]] void tell(const Grid& grid, std::string_view text) {
+    if (!warn_ || (has_other_blocks_ && grid.offset() != Index3{}) ||
+        std::ranges::count(told_, text) > 0)
+      return;
+    warn_(told_.emplace_back(text));
+  }
+
+  [[gnu::cold]] void review_courant_number(const Options<Real>& options, const Grid& grid) {
+    const double cfl = options.cfl.value_or(0);
+    const int dimensions = grid.dimensions();
+    if (cfl * dimensions > 1)
+      tell(grid, message("the Courant number ", cfl, " is above the limit of stability in ",
+                         dimensions, "D, which is 1/", dimensions, " = ", 1.0 / dimensions,
+                         ": results may be wrong"));
+  }
+
+  [[gnu::cold]] void review_whole_steps(const Options<Real>& options, const Grid& grid,
+                                        bool has_energy) {
+    if (options.energy_correction && !has_energy)
+      tell(grid, "energy_correction has no effect, since this gas has no energy equation");
+  }
+
+  [[gnu::cold]] void tell_of_overwritten(const Grid& grid, int axis) {
+    tell(grid,
+         message("options.boundary overwrites the ghosts along ", axis_name(grid.geometry(), axis),
+                 ", which the MpiDomain or shearing box makes periodic: that is undone"));
+  }
+
+  /// Stages cannot refuse these, since one integrator may take whole steps too.
+  [[gnu::cold]] void review_stages(const Options<Real>& options, const Grid& grid) {
+    const auto unused = [&](bool is_set, const char* name, const char* advice) {
+      if (is_set)
+        tell(grid, message("options.", name,
+                           " acts only in whole steps, not in compute_fluxes and "
+                           "apply_fluxes: ",
+                           advice));
+    };
+    unused(bool(options.source), "source", "add the source after apply_fluxes");
+    unused(bool(options.equilibrium), "equilibrium", "these stages are not well-balanced");
+    unused(options.energy_correction, "energy_correction", "these stages are not corrected");
+    unused(options.floors.has_value(), "floors", "set options.limits, and call apply_limits");
+    unused(!options.recorded_fluxes.empty(), "recorded_fluxes", "read the fluxes that you pass");
+    unused(!options.integrated_fluxes.empty(), "integrated_fluxes", "sum the fluxes that you pass");
+  }
+
+ private:
+  std::function<void(const std::string&)> warn_;
+  bool has_other_blocks_;
+  std::vector<std::string> told_;
+};
+
+}  // namespace uct::detail

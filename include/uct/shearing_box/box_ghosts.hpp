@@ -1,0 +1,71 @@
+// The ghosts of a shearing box: its own along x and y, and the user's along the vertical.
+#pragma once
+
+#include <uct/integrator/warnings.hpp>
+#include <uct/shearing_box/shearing_boundary.hpp>
+
+namespace uct::detail {
+
+template <Number T>
+class BoxGhosts {
+ public:
+  using Real = RealOf<T>;
+  using State = StateView<Real>;
+
+  /// `sliding` is null in the x-z plane.
+  BoxGhosts(ShearingBoundary<T>* sliding, int vertical, BlockLinks<Real> links,
+            const Options<Real>& given)
+      : sliding_(sliding),
+        vertical_(vertical),
+        links_(std::move(links)),
+        hook_(given.boundary),
+        warnings_(given) {
+    require(bool(given.boundary), "the options have no boundary callable");
+    const auto* sides = given.boundary.template target<Boundaries>();
+    if (sides == nullptr) return;
+    for (int axis = 0; axis < vertical; ++axis)
+      ignores_sides_ |= (*sides)[axis].low != Boundary::periodic;
+    hook_ = BoundaryHook<Real>([sides = *sides, vertical](const State& state, double /*time*/) {
+      if (vertical < state.grid.dimensions()) sides.fill_axis(state, vertical);
+    });
+    if ((*sides)[vertical].low == Boundary::periodic) hook_ = {};
+  }
+
+  void operator()(const State& state, double time) {
+    if (ignores_sides_)
+      warnings_.tell(state.grid,
+                     "a shearing box takes only its vertical sides from options.boundary: the "
+                     "others are periodic");
+    sliding_ != nullptr ? sliding_->fill_ghosts(state) : links_.fill_axis(state, 0);
+    const Grid& grid = state.grid;
+    const bool is_cut = grid.cells()[vertical_] < grid.domain_cells()[vertical_];
+    const auto fill_vertical = [&] {
+      if (vertical_ < grid.dimensions()) links_.fill_axis(state, vertical_);
+    };
+    if (!hook_ || is_cut || vertical_ == grid.dimensions()) {
+      fill_vertical();
+    } else {
+      // The vertical is periodic only as far as the hook leaves it so.
+      last_faces_.keep_during(state, vertical_, fill_vertical);
+      for (const bool high : {false, true}) {
+        if (state.walls.kind(vertical_, high) == Walls::periodic)
+          state.walls.set(vertical_, high, Walls::unknown);
+      }
+    }
+    if (!hook_) return;
+    for (int axis = 0; axis < vertical_; ++axis) state.walls.set_periodic(axis);
+    if (const std::optional<int> axis = hook_(state, time))
+      warnings_.tell_of_overwritten(grid, *axis);
+  }
+
+ private:
+  ShearingBoundary<T>* sliding_;
+  int vertical_;
+  BlockLinks<Real> links_;
+  BoundaryHook<Real> hook_;
+  Warnings<Real> warnings_;
+  bool ignores_sides_ = false;
+  LastFaces<Real> last_faces_;
+};
+
+}  // namespace uct::detail
