@@ -1,46 +1,154 @@
-// RKL2 is stable over any span, but it damps stiff modes only weakly. So a split step is kept short
-// enough that, at its first rates, neither the velocity nor the field would change by more than a
-// fraction of its own range. For a single wave that bounds κk²Δt; at a jump it gives explicit
-// steps, which lengthen as the jump spreads.
+// RKL2 is stable over any span, but a split step is accurate only over a limited one. It damps
+// stiff modes only weakly, and the ideal step between its halves moves gas and field freely on the
+// scales where diffusion should hold them back.
 #pragma once
 
-#include <uct/repair/faults.hpp>
-#include <uct/sweep/lanes.hpp>
-#include <uct/sweep/plain_views.hpp>
+#include <uct/diffusion/diffusive_fluxes.hpp>
 
 namespace uct::detail {
 
-/// The number of times that `change` can be added to the field or to the momentum of `state` within
-/// that bound, over all blocks. Beside the value `scale`, a range may be mere round-off.
+/// Bounds on a whole step of all blocks, from a state whose ghosts are filled.
 template <Precision Real>
-double accurate_multiple(const StateView<Real>& state, const StateView<Real>& change, bool of_field,
-                         double scale, const AllBlocks& blocks) {
-  constexpr double fraction = 0.25;
-  const PlainView<Real> density(state.density);
-  std::array<double, 7> found{};  // the greatest of each component, minus the least, and the change
-  for (int axis = 0; axis < 3; ++axis) {
-    const int n = of_field ? component::field(axis) : component::momentum(axis);
-    const auto largest = [&](const View<Real>& view, Real sign) {
-      const PlainView<Real> values(view);
-      return largest_value<Real>(state.box(n), is_contiguous<Real>(state),
-                                 [&]<Number T>(Index3 at, T /*lanes*/) {
-                                   T value = values.template read<T>(at);
-                                   if (!of_field) value = value / density.template read<T>(at);
-                                   return sign == 0 ? abs(value) : T(sign) * value;
-                                 });
+class AccurateSpan {
+ public:
+  using State = StateView<Real>;
+
+  /// `change` is what diffusion would add to `state` in the time `dt`, at its present rates.
+  AccurateSpan(const State& state, const State& change, double dt, const AllBlocks& blocks)
+      : state_(state),
+        change_(change),
+        dt_(dt),
+        blocks_(blocks),
+        contiguous_(is_contiguous<Real>(state)) {}
+
+  /// Half a step changes the field, or the velocity, by at most a fraction of its range. For a
+  /// single wave that bounds κk²Δt. Beside the value `scale`, a range may be mere round-off.
+  [[nodiscard]] double for_decay(bool of_field, double scale) const {
+    const PlainView<Real> density(state_.density);
+    std::array<double, 7> found{};  // each greatest component, minus each least, and the change
+    for (int axis = 0; axis < 3; ++axis) {
+      const int n = of_field ? component::field(axis) : component::momentum(axis);
+      const auto largest = [&](const View<Real>& view, Real sign) {
+        const PlainView<Real> values(view);
+        return largest_value<Real>(state_.box(n), contiguous_, [&]<Number T>(Index3 at, T) {
+          T value = values.template read<T>(at);
+          if (!of_field) value = value / density.template read<T>(at);
+          return sign == 0 ? abs(value) : T(sign) * value;
+        });
+      };
+      found[axis] = largest(state_[n], 1);
+      found[3 + axis] = largest(state_[n], -1);
+      found[6] = std::max(found[6], largest(change_[n], 0));
+    }
+    found = blocks_.max(found);
+    double range = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      range = std::max(range, found[axis] + found[3 + axis]);
+      scale = std::max({scale, found[axis], found[3 + axis]});
+    }
+    return found[6] > 0 ? 2 * dt_ * fraction * (range + round_off * scale) / found[6]
+                        : huge<double>;
+  }
+
+  /// Half a step changes the internal energy of each cell by at most that fraction.
+  [[nodiscard]] double for_heating() const {
+    if (state_.energy.empty()) return huge<double>;
+    const Grid& grid = state_.grid;
+    const Metric<Real> metric = grid.template metric<Real>();
+    const CyclicVector<Real> m(grid, state_.momentum, 0);
+    const CyclicVector<Real> dm(grid, change_.momentum, 0);
+    const CyclicVector<Real> b(grid, state_.field, 0);
+    const CyclicVector<Real> db(grid, change_.field, 0);
+    const PlainView<Real> density(state_.density);
+    const PlainView<Real> energy(state_.energy);
+    const PlainView<Real> gain(change_.energy);
+    const auto relative_heating = [&]<Number T>(Index3 cell, T /*lanes*/) {
+      const T total = energy.template read<T>(cell);
+      T heat = total;
+      T heating = gain.template read<T>(cell);
+      unrolled<3>([&](int axis) {
+        const auto centred = [&](const CyclicVector<Real>& field) {
+          return metric.centred(axis, cell, field.template read<T>(axis, cell),
+                                field.template read<T>(axis, cell + field.steps[axis]));
+        };
+        const T v = m.template read<T>(axis, cell) / density.template read<T>(cell);
+        heat = heat - (v * m.template read<T>(axis, cell) + square(centred(b))) / 2;
+        heating = heating - (v * dm.template read<T>(axis, cell) + centred(b) * centred(db));
+      });
+      return abs(heating) / max(abs(heat), T(round_off) * abs(total));
     };
-    found[axis] = largest(state[n], 1);
-    found[3 + axis] = largest(state[n], -1);
-    found[6] = std::max(found[6], largest(change[n], 0));
+    return over_largest(2 * dt_ * fraction, relative_heating);
   }
-  found = blocks.max(found);
-  double range = 0;
-  for (int axis = 0; axis < 3; ++axis) {
-    range = std::max(range, found[axis] + found[3 + axis]);
-    scale = std::max({scale, found[axis], found[3 + axis]});
+
+  /// Over the distance that viscosity reaches in half a step, the stress departs from a straight
+  /// line by at most that fraction of ρc² + B². So does the velocity, in units of the fast speed,
+  /// over the distance that the field diffuses, weighted by the field's share of ρc² + B². This
+  /// overwrites the fluid of both states, so it comes last.
+  [[nodiscard]] double for_splitting(const CellDiffusivities<Real>& diffusivities,
+                                     const Surroundings<Real>& run) const {
+    const View<Real>& pressure = state_.density;
+    const View<Real>& per_stiffness = change_.density;
+    const View<Real>& per_speed = change_.momentum[0];
+    parallel_for_each_index(state_.grid.cell_box(1), [&](Index3 cell) {
+      const Primitive<Real> w = run.primitive(state_, cell).value_or(Primitive<Real>{});
+      const Real b2 = square(w.bx) + square(w.by) + square(w.bz);
+      pressure(cell) = w.p + b2 / 2;
+      state_.momentum[0](cell) = w.vx;
+      state_.momentum[1](cell) = w.vy;
+      state_.momentum[2](cell) = w.vz;
+      if (!per_speed.box().contains(cell)) return;
+      const Real per = w.rho > 0 ? 1 / (run.bulk_modulus(w.rho, w.p) + b2) : 0;
+      per_stiffness(cell) = per;
+      per_speed(cell) = b2 * per * std::sqrt(w.rho * per);
+    });
+
+    const DiffusionRate<Real> viscous({{}, {}, diffusivities.viscosity}, state_);
+    const DiffusionRate<Real> resistive({diffusivities.resistivity, diffusivities.ambipolar},
+                                        state_);
+    const CyclicVector<Real> v(state_.grid, state_.momentum, 0);
+    const CyclicVector<Real> b(state_.grid, state_.field, 0);
+    const PlainView<Real> p(pressure);
+    const PlainView<Real> stress_weight(per_stiffness);
+    const PlainView<Real> speed_weight(per_speed);
+    const int dimensions = state_.grid.dimensions();
+    return over_largest(4 * fraction, [&]<Number T>(Index3 cell, T /*lanes*/) {
+      T stress = 0;
+      T speed = 0;
+      for (int axis = 0; axis < dimensions; ++axis) {
+        const auto kink = [&](const PlainView<Real>& of) {
+          const Index3 step = b.steps[axis];
+          return abs((of.template read<T>(cell - step) + of.template read<T>(cell + step)) -
+                     2 * of.template read<T>(cell));
+        };
+        const T normal = abs(b.template mean<T>(axis, cell + b.steps[axis], axis));
+        stress = max(stress, kink(p));
+        for (int k = 0; k < 3; ++k) {
+          speed = max(speed, kink(v.views[k]));
+          if (k != axis) stress = max(stress, normal * kink(b.views[k]));
+        }
+      }
+      return max(
+          viscous.template operator()<T>(cell) * (stress * stress_weight.template read<T>(cell)),
+          resistive.template operator()<T>(cell) * (speed * speed_weight.template read<T>(cell)));
+    });
   }
-  return found[6] > 0 ? fraction * (range + std::sqrt(epsilon<Real>) * scale) / found[6]
-                      : huge<float>;
-}
+
+ private:
+  static constexpr double fraction = 0.25;
+  static inline const Real round_off = std::sqrt(epsilon<Real>);
+
+  /// Over the cells of all blocks.
+  template <std::invocable<Index3, Real> Value>
+  [[nodiscard]] double over_largest(double numerator, const Value& value) const {
+    const double own = largest_value<Real>(state_.grid.cell_box(), contiguous_, value);
+    const double largest = blocks_.max(std::array{own})[0];
+    return largest > 0 ? numerator / largest : huge<double>;
+  }
+
+  const State &state_, &change_;
+  double dt_;
+  const AllBlocks& blocks_;
+  bool contiguous_;
+};
 
 }  // namespace uct::detail

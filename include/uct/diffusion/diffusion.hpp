@@ -49,8 +49,7 @@ class DiffusionTerms final : public AddedTerms<Real> {
       : stepping_(diffusion.stepping),
         has_emf_(diffusion.resistivity || diffusion.ambipolar),
         is_viscous_(diffusion.viscosity),
-        corrects_energy_(run.corrects_energy),
-        shear_(run.shear),
+        run_(run),
         arrays_(diffusion, run) {}
 
   [[nodiscard]] DiffusionStepping stepping() const override { return stepping_; }
@@ -70,13 +69,11 @@ class DiffusionTerms final : public AddedTerms<Real> {
     const State& copy = other_result(step.from);
     copy_interior(step.from, copy);
     find_first_change(step, copy, 0);
-    const auto multiple = [&](bool of_field, double scale) {
-      return accurate_multiple<Real>(copy, first_change_, of_field, scale, arrays_.blocks());
-    };
+    const AccurateSpan<Real> span(copy, first_change_, step.dt, arrays_.blocks());
     const double signal_speed = copy.grid.spacing().x / step.dt;
-    return 2 * step.dt *
-           std::min(has_emf_ ? multiple(true, 0) : huge<float>,
-                    is_viscous_ ? multiple(false, signal_speed) : huge<float>);
+    return std::min({has_emf_ ? span.for_decay(true, 0) : huge<double>,
+                     is_viscous_ ? span.for_decay(false, signal_speed) : huge<double>,
+                     span.for_heating(), span.for_splitting(arrays_.diffusivities(), run_)});
   }
 
   void prepare(const State& input) override {
@@ -87,7 +84,8 @@ class DiffusionTerms final : public AddedTerms<Real> {
     for (int axis = 0; axis < 3; ++axis) {
       emfs_[axis] = {input.grid, arrays_.emfs(), axis};
       fields_[axis] = {input.grid, input.field, axis};
-      if (is_viscous_) stresses_[axis] = {arrays_.diffusivities().viscosity, input, axis, shear_};
+      if (is_viscous_)
+        stresses_[axis] = {arrays_.diffusivities().viscosity, input, axis, run_.shear};
     }
   }
 
@@ -104,7 +102,7 @@ class DiffusionTerms final : public AddedTerms<Real> {
     const auto field = [&](int turn) {
       const int along = next_axis(axis, turn);
       return typename FluxTargets<Real>::Field{
-          flux_of(component::field(along), along >= dimensions || corrects_energy_), {}, {}};
+          flux_of(component::field(along), along >= dimensions || run_.corrects_energy), {}, {}};
     };
     const auto momentum = [&](int turn) {
       return flux_of(component::momentum(next_axis(axis, turn)));
@@ -132,11 +130,11 @@ class DiffusionTerms final : public AddedTerms<Real> {
   }
 
   void add_source(const State& output, double dt) const override {
-    if (!is_viscous_ || shear_.rate == 0 || output.energy.empty()) return;
+    if (!is_viscous_ || run_.shear.rate == 0 || output.energy.empty()) return;
     const InLanes<Real> in_lanes{in_lanes_.contiguous && is_contiguous(output.energy)};
     in_lanes(output.grid.cell_box(),
-             HeatByShear<Real>{stresses_[0], shear_.axis, static_cast<Real>(-shear_.rate * dt),
-                               PlainView(output.energy)});
+             HeatByShear<Real>{stresses_[0], run_.shear.axis,
+                               static_cast<Real>(-run_.shear.rate * dt), PlainView(output.energy)});
   }
 
   /// An odd number of stages takes turns in `result` and the spare, and ends in the former.
@@ -215,7 +213,7 @@ class DiffusionTerms final : public AddedTerms<Real> {
     prepare(input);
     for (int axis = 0; axis < 3; ++axis) {
       for_each_changed(input, [&](int n) { clear(fluxes_.face[axis][n]); });
-      add_to_faces(in_lanes_, arrays_.diffusivities(), input, arrays_.emfs(), shear_, fluxes_,
+      add_to_faces(in_lanes_, arrays_.diffusivities(), input, arrays_.emfs(), run_.shear, fluxes_,
                    axis);
       if (input.grid.has_edges(axis)) fluxes_.edge[axis] = arrays_.emfs()[axis];
     }
@@ -246,8 +244,8 @@ class DiffusionTerms final : public AddedTerms<Real> {
   }
 
   DiffusionStepping stepping_;
-  bool has_emf_, is_viscous_, corrects_energy_;
-  BackgroundShear shear_;
+  bool has_emf_, is_viscous_;
+  Surroundings<Real> run_;
   DiffusionArrays<Real> arrays_;
 
   // Of the input at hand.

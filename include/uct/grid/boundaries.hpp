@@ -2,6 +2,7 @@
 
 #include <array>
 #include <uct/grid/ghost_rules.hpp>
+#include <uct/grid/narrow_sides.hpp>
 #include <uct/grid/primitive_view.hpp>
 
 namespace uct {
@@ -82,6 +83,7 @@ class Boundaries {
           block.walls.set(axis, high, detail::Walls::wall);
       }
     }
+    detail::ground_narrow_sides(block);
   }
 
   /// Refuses sides that the grid cannot have.
@@ -142,6 +144,7 @@ class Boundaries {
                       "the inflow at the ", high ? "high" : "low", " side of ", "xyz"[axis],
                       " has no values: call set_inflow");
     }
+    detail::ground_narrow_sides(state);
     Box cells = detail::boundary_span(state, component::density, axis, ghosts);
     for (int later = axis + 1; continues_joins && later < state.grid.dimensions(); ++later) {
       if (joins_.is_joined(later, false)) cells.lower[later] -= ghosts;

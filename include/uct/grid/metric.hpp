@@ -42,10 +42,11 @@ enum Single : int {
 enum Family : int {
   length = singles,                // of an edge along k
   area = length + 3,               // of a face across k
-  mean_scale = area + 3,           // of h_k on the two faces
+  mean_scale = area + 3,           // the arm of the momentum along k
   per_scale = mean_scale + 3,      // 1/h_k
   per_face_scale = per_scale + 3,  // the same on faces, or zero where h_k is
-  /// The same, but it falls to zero on a side of the domain that closes in on the axis.
+  /// The same, but less on a side of the domain that closes in on the axis, so that the field
+  /// diffuses there within the Δt of the cell beside it.
   per_edge_scale = per_face_scale + 3,
   per_volume_scale = per_edge_scale + 3,  // ∫(J/h_k)/∫J
   per_line_scale = per_volume_scale + 3,  // Δ/∫h_k

@@ -136,6 +136,7 @@ class AxisTable {
     at(row::lean, i) = (below - above) / (2 * width(i));
     // Constrained transport cannot move the field at the centre of a sphere, so it is not read.
     if (jacobian_.power == 2 && face(i) == 0) at(row::lean, i) = 0.5;
+    if (jacobian_.power == 2 && face(i + 1) == 0) at(row::lean, i) = -0.5;
     at(row::per_gap, i) = 1 / gap(jacobian_, i);
     at(row::gap_behind, i) = width(i) / gap(jacobian_, i);
     at(row::gap_ahead, i) = width(i) / gap(jacobian_, i + 1);
@@ -153,13 +154,16 @@ class AxisTable {
     const double area = integral(jacobian_ / h, i);
     at(of(row::length, k), i) = is_own ? width(i) : std::abs(h(face(i)));
     at(of(row::area, k), i) = is_own ? std::abs(jacobian_(face(i))) : area;
-    at(of(row::mean_scale, k), i) = (h(face(i)) + h(face(i + 1))) / 2;
+    // With this arm a uniform stress exerts no force. On a sphere the plain mean would not do.
+    const double mean = (h(face(i)) + h(face(i + 1))) / 2;
+    at(of(row::mean_scale, k), i) = jacobian_.power == 2 && h.power == 1
+                                        ? std::copysign(over(integral(jacobian_, i), area), mean)
+                                        : mean;
     at(of(row::per_scale, k), i) = over(1, h(centre));
     at(of(row::per_face_scale, k), i) = over(1, h(face(i)));
-    // Only on such a side is h less than half of its change across the face.
-    const double change = std::abs(h(centre) - h(centroid(jacobian_, i - 1)));
-    at(of(row::per_edge_scale, k), i) =
-        std::abs(h(face(i))) < change / 2 ? h(face(i)) / square(change / 2) : over(1, h(face(i)));
+    const double inside = h(centroid(jacobian_, std::clamp<Index>(i, 0, cells_ - 1)));
+    const double share = i > 0 && i < cells_ ? 1 : 1.25 * square(h(face(i)) / inside);
+    at(of(row::per_edge_scale, k), i) = over(std::min(share, 1.0), h(face(i)));
     at(of(row::per_volume_scale, k), i) = over(area, integral(jacobian_, i));
     at(of(row::per_line_scale, k), i) = std::copysign(over(width(i), integral(h, i)), h(centre));
     at(of(row::bend, k), i) = over(h.slope(centre), h(centre));

@@ -80,12 +80,19 @@ class Walls {
   }
 
   [[nodiscard]] bool is_blank() const { return kinds_ == 0; }
-  /// Whether any side is a wall, and whether one is.
-  [[nodiscard]] UCT_PORTABLE bool any() const { return walls_ != 0; }
+  /// Whether any side has no emf along it.
+  [[nodiscard]] UCT_PORTABLE bool any() const { return (walls_ | grounded_) != 0; }
+  /// Whether a side is a wall.
   [[nodiscard]] UCT_PORTABLE bool at(int axis, bool high) const {
     return (walls_ & bit(axis, high)) != 0;
   }
   [[nodiscard]] UCT_PORTABLE bool wraps(int axis) const { return kind(axis, false) == periodic; }
+
+  /// A grounded side has no emf along it, whatever its ghosts hold.
+  [[nodiscard]] UCT_PORTABLE bool is_grounded(int axis, bool high) const {
+    return (grounded_ & bit(axis, high)) != 0;
+  }
+  void ground(int axis, bool high) { grounded_ |= bit(axis, high); }
 
   /// The ghosts of a joined side come from another block, and `Boundaries` leave them alone.
   [[nodiscard]] bool is_joined(int axis, bool high) const {
@@ -103,7 +110,7 @@ class Walls {
   }
 
   unsigned kinds_ = 0;
-  std::uint8_t walls_ = 0, joined_ = 0;
+  std::uint8_t walls_ = 0, grounded_ = 0, joined_ = 0;
 };
 
 }  // namespace detail

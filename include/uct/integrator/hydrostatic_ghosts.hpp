@@ -22,8 +22,7 @@ class HydrostaticGhosts {
   void apply(const State& state) {
     for_each_side(state, Walls::outflow, [&](const Side& side) {
       const View<double> rises = rises_on(state, side);
-      parallel_for_each_index(side.cells,
-                              [&](Index3 cell) { weigh(state, side, cell, rises(cell)); });
+      parallel_for_each_index(side.cells, [&](Index3 cell) { weigh(state, side, cell, rises); });
       state.walls.set(side.axis, side.high, Walls::other);
     });
   }
@@ -40,7 +39,7 @@ class HydrostaticGhosts {
     for_each_side(state, kind, [&](const Side& side) {
       const View<double> rises = rises_on(state, side);
       for_each_index(side.cells.within(state.grid.cell_box()), [&](Index3 cell) {
-        const double fall = fall_of_density(state, side, cell, rises(cell));
+        const double fall = fall_of_density(state, side, cell, rises).slope;
         const Primitive<Real> w = gas_.primitive(state, cell);
         load.inwards |= fall > 0;
         load.outwards |=
@@ -85,16 +84,19 @@ class HydrostaticGhosts {
     return cell;
   }
 
-  /// The outward rise of Φ across each cell of a side. It is sampled once for each block.
+  /// The outward rise of Φ across each cell of the last two layers. It is sampled once for each
+  /// block.
   View<double> rises_on(const State& state, const Side& side) {
     if (state.grid != grid_) rises_ = {};
     grid_ = state.grid;
+    const Index first = side.cells.lower[side.axis] - (side.high ? 1 : 0);
+    const Box layers = side.cells.slab(side.axis, first, first + 2);
     std::vector<double>& values = rises_[2 * side.axis + (side.high ? 1 : 0)];
-    const bool is_known = std::ssize(values) == side.cells.size();
-    values.resize(static_cast<std::size_t>(side.cells.size()));
-    const View<double> rises = dense_view(values.data(), side.cells);
+    const bool is_known = std::ssize(values) == layers.size();
+    values.resize(static_cast<std::size_t>(layers.size()));
+    const View<double> rises = dense_view(values.data(), layers);
     if (is_known) return rises;
-    for_each_index(side.cells, [&](Index3 at) {
+    for_each_index(layers, [&](Index3 at) {
       const Index3 cell = image_of(state, at);
       rises(at) = static_cast<double>(side.outward[side.axis]) *
                   (potential_(grid_.face_centre(side.axis, cell + unit(side.axis))) -
@@ -108,25 +110,37 @@ class HydrostaticGhosts {
     return gas_.is_ideal_or_isothermal ? w.p : gas_.bulk_modulus(w.rho, w.p);
   }
 
-  /// How much ln ρ must fall over the width of `cell`, going outwards, to bear its weight.
-  [[nodiscard]] double fall_of_density(const State& state, const Side& side, Index3 cell,
-                                       double rise) const {
-    const auto w = gas_.if_admissible(state, cell);
-    const auto inner = gas_.if_admissible(state, cell - side.outward);
-    if (rise == 0 || !w || !inner) return 0;
-    const Vector3 v{w->vx, w->vy, w->vz};
-    const auto sign = static_cast<double>(side.outward[side.axis]);
-
-    // Rotation bears a share of the weight.
+  /// The rise of Φ across a cell, less what its rotation bears.
+  static double net_rise(const State& state, const Side& side, Index3 cell, double rise) {
     const Metric<double>& metric = state.grid.template metric<double>();
     for (int k = side.axis + 1; !metric.empty() && k < 3; ++k)
-      rise -= sign * square(v[k]) * metric.along(side.axis, metric_row::width, cell) *
+      rise -= static_cast<double>(side.outward[side.axis]) *
+              square<double>(state.momentum[k](cell) / state.density(cell)) *
+              metric.along(side.axis, metric_row::width, cell) *
               metric.along(side.axis, of(metric_row::bend, k), cell);
+    return rise;
+  }
 
-    // Gas that leaves at the speed of sound feels no boundary.
-    const double mach_squared =
-        w->rho * square(std::max(sign * v[side.axis], 0.0)) / gas_.bulk_modulus(w->rho, w->p);
-    const double weight = w->rho * rise * std::max(1 - mach_squared, 0.0);
+  /// At a distance of w widths from the last cell, ln ρ is lower by slope w (1 + bend w).
+  struct Fall {
+    double slope = 0, bend = 0;
+  };
+
+  [[nodiscard]] Fall fall_of_density(const State& state, const Side& side, Index3 cell,
+                                     const View<double>& rises) const {
+    const Index3 within = cell - side.outward;
+    const auto w = gas_.if_admissible(state, cell);
+    const auto inner = gas_.if_admissible(state, within);
+    if (!w || !inner) return {};
+    const double rise = net_rise(state, side, cell, rises(cell));
+
+    // Gas that leaves at the speed of sound feels no boundary. Above the gas, the factor 1 − M
+    // also damps a slow drift through the side, which nothing else would stop.
+    const double mach = std::clamp(static_cast<double>(side.outward[side.axis]) *
+                                       Vector3{w->vx, w->vy, w->vz}[side.axis] *
+                                       std::sqrt(w->rho / gas_.bulk_modulus(w->rho, w->p)),
+                                   -1.0, 1.0);
+    const double weight = w->rho * rise * (rise > 0 ? 1 - mach : 1 - square(std::max(mach, 0.0)));
 
     // Gas with no such gradient of its own is falling freely, and needs no support.
     const auto total_pressure = [&](const Primitive<Real>& of) {
@@ -134,17 +148,25 @@ class HydrostaticGhosts {
       return static_cast<double>(of.p) + dot(along.bt, along.bt) / 2;
     };
     const double borne = minmod(weight, 2 * (total_pressure(*inner) - total_pressure(*w)));
-    return std::clamp(borne / stiffness(*w), -1.0, 1.0);
+    if (borne == 0) return {};
+    const double before = net_rise(state, side, within, rises(within)) *
+                          width_of(state.grid, side.axis, cell) /
+                          width_of(state.grid, side.axis, within);
+    return {std::clamp(borne / stiffness(*w), -2.0, 2.0),
+            std::clamp((1 - before / rise) / 2, -0.1, 0.1)};
   }
 
-  void weigh(const State& state, const Side& side, Index3 cell, double rise) const {
-    const double fall = fall_of_density(state, side, cell, rise);
-    if (fall == 0) return;
+  static double width_of(const Grid& grid, int axis, Index3 cell) {
+    return grid.face_position(axis, cell[axis] + 1) - grid.face_position(axis, cell[axis]);
+  }
+
+  void weigh(const State& state, const Side& side, Index3 cell, const View<double>& rises) const {
+    const Fall fall = fall_of_density(state, side, cell, rises);
+    if (fall.slope == 0) return;
     const Grid& grid = state.grid;
     const int axis = side.axis;
     const Primitive<Real> w = gas_.primitive(state, cell);
-    const double width =
-        grid.face_position(axis, cell[axis] + 1) - grid.face_position(axis, cell[axis]);
+    const double width = width_of(grid, axis, cell);
     const auto centre = [&](Index3 at) { return grid.cell_centre(at[axis] * unit(axis))[axis]; };
     for (Index3 ghost = cell + side.outward; side.all_cells.contains(ghost);
          ghost = ghost + side.outward) {
@@ -155,7 +177,8 @@ class HydrostaticGhosts {
       const double widths = grid.is_even(axis)
                                 ? static_cast<double>(std::abs(ghost[axis] - cell[axis]))
                                 : std::abs(centre(ghost) - centre(cell)) / width;
-      const auto factor = static_cast<Real>(std::exp(-fall * widths));
+      const auto factor =
+          static_cast<Real>(std::exp(-fall.slope * widths * (1 + fall.bend * widths)));
       state.density(ghost) *= factor;
       for (const View<Real>& momentum : state.momentum) momentum(ghost) *= factor;
       for (const View<Real>& scalar : state.scalars) scalar(ghost) *= factor;

@@ -8,8 +8,6 @@
 
 namespace uct::detail {
 
-inline double narrowness(const Grid&, int, bool) { return 1; }
-
 template <Number T>
 class TimeStepLimits {
  public:
@@ -112,8 +110,8 @@ class TimeStepLimits {
   }
 
   /// Calls `visit(ghosts, factor)` for each side through which other gas can come.
-  static void for_each_open_side(const State& state, int first_axis,
-                                 FunctionRef<void(const Box&, double)> visit) {
+  void for_each_open_side(const State& state, int first_axis,
+                          FunctionRef<void(const Box&, double)> visit) const {
     const Grid& grid = state.grid;
     for (int axis = first_axis; axis < grid.dimensions(); ++axis) {
       for (const bool high : {false, true}) {
@@ -121,8 +119,11 @@ class TimeStepLimits {
             grid.touches_axis(axis, high) || is_centre(grid, axis, high))
           continue;
         const Index at = high ? grid.cells()[axis] : -1;
-        visit(grid.cell_box().slab(axis, at, at + 1),
-              state.walls.at(axis, high) ? 1 : narrowness(grid, axis, high));
+        // A narrow side first uses up the margin of the Courant number.
+        const bool has_emf = !state.walls.at(axis, high) && !state.walls.is_grounded(axis, high);
+        const double factor =
+            narrowness(grid, axis, high) * std::min(1.0, cfl(grid) * grid.dimensions());
+        visit(grid.cell_box().slab(axis, at, at + 1), has_emf ? std::max(factor, 1.0) : 1);
       }
     }
   }

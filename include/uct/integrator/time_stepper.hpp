@@ -50,7 +50,8 @@ class TimeStepper {
         gravity_(options_.potential),
         diffusion_(options_.diffusion.make
                        ? options_.diffusion.make({gas_.if_admissible, blocks_.maximum,
-                                                  team_.corrects_energy(), frame_.shear})
+                                                  team_.corrects_energy(), frame_.shear,
+                                                  gas_.bulk_modulus})
                        : nullptr),
         limits_(options_, blocks_, team_, gravity_, diffusion_.get()),
         hydrostatic_(gas_, options_.potential),
@@ -83,6 +84,7 @@ class TimeStepper {
   void fill_ghosts(const State& state, double time) {
     state.walls = {};
     options_.boundary(state, time);
+    ground_narrow_sides(state);
     hydrostatic_.apply(state);
   }
 
@@ -120,6 +122,7 @@ class TimeStepper {
     options_.boundary(copy, time);
     checks.require_solenoidal(copy, "the initial field does not fit the boundaries");
     warnings_.review_whole_steps(options_, state.grid, kernels().gas.has_energy);
+    warnings_.review_ends(state.grid);
     if (gravity_) review_open_sides(copy);
   }
 

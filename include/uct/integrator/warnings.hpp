@@ -37,6 +37,19 @@ class Warnings {
       tell(grid, "energy_correction has no effect, since this gas has no energy equation");
   }
 
+  /// A θ such as 3.14159 is most likely meant to be the pole.
+  [[gnu::cold]] void review_ends(const Grid& grid) {
+    if (grid.geometry() != Geometry::spherical || grid.dimensions() == 1) return;
+    for (const Index end : {Index{0}, grid.domain_cells().j}) {
+      const double theta = grid.face_position(1, end - grid.offset().j);
+      const double gap = std::min(theta, std::numbers::pi - theta);
+      if (gap > 0 && gap < grid.spacing().y / 100)
+        tell(grid, message("theta ends ", gap,
+                           " short of the pole, so that side is not the polar "
+                           "axis: for the axis, end it within 1e-6 of 0 or pi"));
+    }
+  }
+
   [[gnu::cold]] void tell_of_overwritten(const Grid& grid, int axis) {
     tell(grid,
          message("options.boundary overwrites the ghosts along ", axis_name(grid.geometry(), axis),
@@ -45,6 +58,7 @@ class Warnings {
 
   /// Stages cannot refuse these, since one integrator may take whole steps too.
   [[gnu::cold]] void review_stages(const Options<Real>& options, const Grid& grid) {
+    review_ends(grid);
     const auto unused = [&](bool is_set, const char* name, const char* advice) {
       if (is_set)
         tell(grid, message("options.", name,

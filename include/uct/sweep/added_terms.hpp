@@ -48,6 +48,7 @@ struct Surroundings {
   std::function<void(std::span<double>)> max_over_blocks{};
   bool corrects_energy = false;
   BackgroundShear shear{};
+  std::function<Real(Real rho, Real p)> bulk_modulus{};
 };
 
 /// The divergence of some fluxes is added to components [first, end) of a state, for a time `dt`.

@@ -31,9 +31,11 @@ UCT_PORTABLE bool lies_in_wall(const State& state, int axis, Index3 edge) {
   const auto in_wall_across = [&](int turn) {
     const int normal = next_axis(axis, turn);
     const bool high = edge[normal] == state.grid.cells()[normal];
-    return (high || edge[normal] == 0) && state.walls.at(normal, high) &&
-           (mirrors(state, normal, edge) ||
-            mirrors(state, normal, edge - state.grid.stagger(next_axis(axis, 3 - turn))));
+    if (!high && edge[normal] != 0) return false;
+    return state.walls.is_grounded(normal, high) ||
+           (state.walls.at(normal, high) &&
+            (mirrors(state, normal, edge) ||
+             mirrors(state, normal, edge - state.grid.stagger(next_axis(axis, 3 - turn)))));
   };
   return in_wall_across(1) || in_wall_across(2);
 }
