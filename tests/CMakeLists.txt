@@ -10,9 +10,13 @@ else()
   target_link_libraries(catch_main PUBLIC Catch2::Catch2)
 endif()
 
-add_library(test_support OBJECT support/domains.cpp support/grids.cpp support/integrators.cpp)
+set(setups support/experiment.cpp support/option_rows.cpp support/ways_in.cpp)
+add_library(test_support OBJECT support/domains.cpp support/grids.cpp support/integrators.cpp
+            support/gas_schemes.cpp ${setups})
+set_source_files_properties(support/gas_schemes.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(${setups} PROPERTIES COMPILE_OPTIONS -O0)
 target_include_directories(test_support PUBLIC .)
-target_link_libraries(test_support PUBLIC uct_schemes_double Catch2::Catch2)
+target_link_libraries(test_support PUBLIC uct_schemes_float Catch2::Catch2)
 target_compile_options(test_support PUBLIC -UNDEBUG)
 
 # The tests themselves compile far faster unoptimised; the kernels they call are optimised. Listing
@@ -21,7 +25,7 @@ file(GLOB test_sources CONFIGURE_DEPENDS */*_test.cpp)
 list(FILTER test_sources EXCLUDE REGEX "(release|fast_math)_test.cpp$")
 add_executable(uct-tests $<TARGET_OBJECTS:test_support> $<TARGET_OBJECTS:uct_schemes_double>
                ${test_sources} ../examples/run/system/job_limits.cpp)
-target_link_libraries(uct-tests PRIVATE test_support catch_main uct_schemes_float Eigen3::Eigen)
+target_link_libraries(uct-tests PRIVATE test_support catch_main Eigen3::Eigen)
 target_compile_options(uct-tests PRIVATE -O0)
 set_target_properties(test_support uct-tests PROPERTIES UNITY_BUILD ON)
 add_test(NAME library COMMAND uct-tests ~[slow])

@@ -3,6 +3,8 @@
 #include <uct/device/refinement.hpp>
 #include <uct/device/stage.hpp>
 
+#include "../support/gases.hpp"
+
 using namespace uct;
 
 template <class Functor>
@@ -40,18 +42,22 @@ void every_policy(const IdealGas& ideal, const IsothermalGas& isothermal) {
   compute<WenoZ, Hll, UctHll>(isothermal);
   compute<Mp5, Hll, UctHll2007>(isothermal);
   compute<Constant, Hll, UctHll2004>(ideal);
+  compute<Constant, Hlld, UctHlld>(test::Polytrope{});
+  compute<Constant, Hll, UctHll>(test::Liquid{});
 
   const device::Stage<IdealGas, Linear<>, Hlld, UctHlld, float> stage(ideal);
   const StateView<float> state;
   device::fill_periodic(launch, state);
   stage.compute_fluxes(launch, PrimitiveView<float>(), {}, {});
   stage.mark_failing_cells(launch, {}, state, state, 1, 1, {}, {});
+  stage.mark_failing_cells(launch, {}, state, state, 1, 1, {}, {}, PointMass{});
   stage.correct_fluxes(launch, state, {}, {});
   stage.apply_fluxes(launch, {}, state, state, state, 1, 1);
   stage.apply_fluxes(launch, {}, state, state, state, 1, 1, PointMass{});
   stage.apply_limits(launch, state, {}, {});
   copy_to_upper_faces(launch, state);
   stage.find_signal_rate(launch, state, {});
+  stage.find_signal_rate(launch, state, {}, PointMass{});
   device::sample_diffusivity(launch, ideal, state, Spitzer{}, {}, {});
   device::restrict_state(launch, state, state, {}, {});
   device::prolong_state(launch, state, state, {}, {});

@@ -123,7 +123,7 @@ TEST_CASE("On a device, every kind of grid has the bits of the CPU") {
 
 TEST_CASE("On a device, gravity, flux correction and limits have the bits of the CPU") {
   const Domain& shell = domain_named("shell");
-  const auto potential = [](Vector3 r) { return -1 / r.x + r.y * r.z / 16; };
+  const auto potential = [](Vector3 r) { return -10 / r.x + r.y * r.z / 16; };
   const Limits limits{.min_density = 0.9, .min_pressure = 0.9, .max_speed = 0.25};
   auto cpu = integrator_for(standard(), {.limits = limits, .potential = potential});
   const Fields<double> expected =
@@ -139,9 +139,11 @@ TEST_CASE("On a device, gravity, flux correction and limits have the bits of the
 
   shell.sides(expected);
   cpu.compute_fluxes(expected, fluxes);
-  CHECK(integrator_for(standard())
-            .mark_failing_cells(fluxes, expected, expected, too_long, 1, marks.density)
-            .fresh > 0);
+  CHECK(cpu.mark_failing_cells(fluxes, expected, expected, too_long, 1, marks.density).fresh > 0);
+  const Fields<double> weightless(state.grid, {});
+  integrator_for(standard())
+      .mark_failing_cells(fluxes, expected, expected, too_long, 1, weightless.density);
+  REQUIRE(difference(weightless, marks) == 1);
   cpu.correct_fluxes(expected, marks.density, fluxes);
   cpu.apply_fluxes(fluxes, expected, 1e-3);
   CHECK(max_div_b(expected) < 1e-15);
@@ -150,7 +152,7 @@ TEST_CASE("On a device, gravity, flux correction and limits have the bits of the
   shell.sides(state);
   stage.compute_fluxes(Shuffled{}, state, fluxes, work);
   stage.mark_failing_cells(Shuffled{}, fluxes, state, state, too_long, 1, device_marks.density,
-                           work);
+                           work, potential);
   CHECK(difference(device_marks, marks) == 0);
   stage.correct_fluxes(Shuffled{}, state, device_marks.density, fluxes);
   stage.apply_fluxes(Shuffled{}, fluxes, state, state, state, 1e-3, 1, potential);
@@ -159,6 +161,15 @@ TEST_CASE("On a device, gravity, flux correction and limits have the bits of the
   double changed = 0;
   for_each_index(state.grid.cell_box(), [&](Index3 cell) { changed += device_marks.energy(cell); });
   CHECK((changed >= repairs.speed_limit && changed <= repairs.total() && repairs.speed_limit > 0));
+}
+
+TEST_CASE("On a device, the time of a fall limits the step of cold gas") {
+  const Fields<double> state(unit_box({8, 8}), Standard::layout());
+  set_fluid(state, ideal(), [](Vector3 /*r*/) { return Fluid{2, {}, 1e-6}; });
+  OwnedWorkspace<double> work(Standard::scratch_size(state.grid));
+  Standard(ideal()).find_signal_rate(Shuffled{}, state, work,
+                                     [](Vector3 r) { return 3 * r.x - 2 * r.y; });
+  CHECK_THAT(device::stable_dt(work.report, state.grid), near(0.8 / std::sqrt(5.0 * 8), 1e-15));
 }
 
 TEST_CASE("The signal rate on a device holds on more cells than it has maxima") {

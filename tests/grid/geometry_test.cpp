@@ -27,6 +27,10 @@ Repairs check_conservation(const Domain& domain, const Names& names, Options<dou
   const Fields<double> state = integrator.make_fields(domain.grid, 1);
   set_rough(domain, state);
   if (disturb) disturb(state);
+  // The dye fills its whole range, so that any overshoot leaves it.
+  for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+    state.scalars[0](cell) = run::noise(8, cell) > 0 ? state.density(cell) : 0;
+  });
   const auto measure = [&] {
     const double binding = options.potential ? potential_energy(state, options.potential) : 0;
     const bool turns = domain.grid.geometry() != Geometry::cartesian;
@@ -39,7 +43,7 @@ Repairs check_conservation(const Domain& domain, const Names& names, Options<dou
   after[1] -= repairs.energy_added;
   for (std::size_t n = 0; n < before.size(); ++n) CHECK_THAT(after[n] / before[n], near(1, 2e-14));
   CHECK(max_div_b(state) < 1e-14);
-  CHECK(dye_excess(state) == 0);
+  CHECK(dye_excess(state) < 1e-14);
   return repairs;
 }
 

@@ -2,6 +2,8 @@
 #include <uct/interop/mpi.hpp>
 
 #include "support/domains.hpp"
+#include "support/experiment.hpp"
+#include "support/option_rows.hpp"
 
 namespace test {
 namespace {
@@ -132,6 +134,54 @@ void check_zero_net_flux(Index3 ranks, const Diffusion& diffusion = {}) {
   expect(gap(planes, {}) < 1e-13, "no net flux through any plane");
 }
 
+/// Whole steps on one rank show what each option does.
+void check_options(Way way) {
+  for (const OptionRow& row : option_rows()) {
+    const Boundaries sides({}, {}, {row.name == "boundary" ? Boundary::user : Boundary::periodic});
+    MpiDomain mpi(MPI_COMM_WORLD, Trial::domain(), sides, 2, {2, 1, 2});
+    Trial alone(way);
+    Trial together(way, mpi.grid());
+    for (Trial* trial : {&alone, &together}) {
+      row.prepare(*trial);
+      row.set(*trial);
+    }
+    together.run.options = mpi.connect(together.run.options);
+    together.run.links = mpi.links();
+    alone.take_step();
+    together.take_step();
+    expect(together.error == alone.error && together.clock.time == alone.clock.time &&
+               difference(together.state, alone.state) == 0,
+           "the same bits with options." + row.name);
+    const bool is_first = mpi.grid().offset() == Index3{};
+    expect(*together.other_listener.heard == (is_first ? *alone.other_listener.heard : ""),
+           "one warning with options." + row.name);
+    for_each_index(mpi.grid().face_box(2), [&](Index3 face) {
+      expect(together.fluxes.face[2].density(face) ==
+                 alone.fluxes.face[2].density(face + mpi.grid().offset()),
+             "the same fluxes with options." + row.name);
+    });
+  }
+}
+
+void check_pairs_of_features() {
+  for (const Pair& pair : pairs_of_features()) {
+    if (refusal_of(pair)) continue;
+    const Experiment experiment({pair[0], pair[1]});
+    const Fields<double> whole = experiment.start();
+    MpiDomain mpi(MPI_COMM_WORLD, experiment.grid(), experiment.sides(), whole.ghosts(),
+                  experiment.has("sphere") ? Index3{2, 2, 1} : Index3{2, 1, 2});
+    const Fields<double> block = experiment.start(mpi.grid());
+    Run<double> run = experiment.run();
+    std::array<Clock, 2> clocks;
+    run.take_steps(whole, clocks[0], 2);
+    run.options = mpi.connect(run.options);
+    run.links = mpi.links();
+    run.take_steps(block, clocks[1], 2);
+    expect(clocks[0].time == clocks[1].time && difference(block, whole) == 0,
+           "the same bits with " + pair[0] + " and " + pair[1]);
+  }
+}
+
 }  // namespace
 }  // namespace test
 
@@ -155,6 +205,9 @@ int main(int argc, char** argv) {
       test::check_diffusion_on_a_sphere(stepping);
       test::check_zero_net_flux({2, 1, 2}, {0.005, 0.1, 0.005, stepping});
     }
+    test::check_options(test::Way::whole_steps);
+    test::check_options(test::Way::shearing_box);
+    test::check_pairs_of_features();
     return 0;
   });
   MPI_Finalize();

@@ -74,21 +74,22 @@ TEST_CASE("Dense, fast gas survives every reconstruction") {
   CHECK_THAT(totals(state).energy - before, near(repairs.energy_added, 1e-14 * before));
 }
 
-TEST_CASE("The blast at low beta ends with default options", "[slow]") {
-  const IdealGas gas(1.4);
-  const Fields<double> state(unit_box({200, 200}), {2});
-  set_blast(state, gas, {28.2, 0, 0});
-  const double before = totals(state).energy;
-  const Repairs repairs =
-      integrator_for(standard(), {.boundary = Boundaries(Boundary::outflow)}, gas)
-          .advance(state, 0, 0.01);
-  CHECK(repairs.pressure_repair > 0);
-  CHECK(repairs.density_floor + repairs.pressure_floor == 0);
-  // The global energy correction errs by 1.3e-3.
-  CHECK(std::abs(totals(state).energy / before - 1) <= 1.3e-3);
-  CHECK_THAT(totals(state).energy - before, near(repairs.energy_added, 1e-9 * before));
-  CHECK(least_pressure(state, gas) > 0);
-  CHECK(max_div_b(state) < 1e-13);
+TEST_CASE("The blast at low beta ends, and its repairs add less energy on a finer grid", "[slow]") {
+  const auto energy_added = [](Index cells) {
+    const IdealGas gas(1.4);
+    const Fields<double> state(unit_box({cells, cells}), {2});
+    set_blast(state, gas, {28.2, 0, 0});
+    const double before = totals(state).energy;
+    const Repairs repairs = integrator_for(standard(), {}, gas).advance(state, 0, 0.01);
+    CHECK(repairs.pressure_repair > 0);
+    CHECK(repairs.density_floor + repairs.pressure_floor == 0);
+    CHECK_THAT(totals(state).energy - before, near(repairs.energy_added, 1e-13 * before));
+    CHECK(least_pressure(state, gas) > 0);
+    CHECK(max_div_b(state) < 1e-13);
+    return repairs.energy_added;
+  };
+  // It is the truncation error of the magnetic energy, so it falls at least as fast as Δ^½.
+  CHECK(energy_added(200) < energy_added(50) / 2);
 }
 
 TEST_CASE("Without pressure repairs, a step keeps the energy or fails") {

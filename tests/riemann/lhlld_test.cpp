@@ -147,9 +147,29 @@ TEST_CASE("LHLLD keeps a vortex as well at Mach 0.01 as at 0.1", "[slow]") {
   CHECK_THAT(gresho(IsothermalGas(100), "lhlld", 0.01, 1).energy_left,
              near(gresho(IsothermalGas(10), "lhlld", 0.1, 1).energy_left, 0.02));
   CHECK_THAT(balsara("lhlld", 0.01, 1), near(balsara("lhlld", 0.1, 1), 0.02));
-  // An independent prototype has these, after a quarter of a turn.
-  CHECK_THAT(gresho(ideal(), "lhlld", 0.01, 0.25).energy_left, near(0.983, 0.002));
-  CHECK_THAT(gresho(ideal(), "hlld", 0.01, 0.25).energy_left, near(0.745, 0.002));
+}
+
+// At first order, a jump in the normal velocity adds −φρc Δv/2 to the pressure on a face, where
+// φ is 1 for HLLD and below 2M for LHLLD. So a Taylor-Green vortex loses energy at the rate φcΔk².
+TEST_CASE(
+    "A slow vortex loses energy at the rate of sound under HLLD, and of the flow under LHLLD") {
+  constexpr double mach = 0.01;
+  const auto phi_of = [](const std::string& solver) {
+    auto integrator = integrator_for({"constant", solver, "uct-hlld"});
+    const Fields<double> state = integrator.make_fields(unit_box({32, 32}));
+    set_fluid(state, ideal(), [](Vector3 at) {
+      const Vector3 r = 2 * pi * at;
+      return Fluid{1, mach * Vector3{std::sin(r.x) * std::cos(r.y), -std::cos(r.x) * std::sin(r.y)},
+                   0.6};
+    });
+    const double before = totals(state).kinetic_energy;
+    integrator.step(state, 0, 1e-6);
+    return (1 - totals(state).kinetic_energy / before) / (1e-6 * square(2 * pi) / 32);
+  };
+  CHECK_THAT(phi_of("hlld"), near(1, 2 * mach));
+  // Upwinding adds less than M.
+  CHECK(phi_of("lhlld") < 3 * mach);
+  CHECK(phi_of("lhlld") > mach);
 }
 
 TEST_CASE("A user's solver is shown the neighbours that it asks for") {

@@ -1,0 +1,71 @@
+#include "support/ways_in.hpp"
+
+namespace test {
+namespace {
+
+template <Precision Real>
+void step_by_stages(Integrator<Real>& integrator, const StateView<Real>& state, Clock& clock) {
+  const Fields<Real> next =
+      integrator.make_fields(state.grid, static_cast<int>(state.scalars.size()));
+  const Fluxes<Real> fluxes(state);
+  if (clock.steps == 0) integrator.check(state, clock.time);
+  const double dt = integrator.stable_dt(state, clock.time);
+  const StateView<Real>* input = &state;
+  for (const RungeKuttaStage& stage : stages(integrator.options().stepper)) {
+    integrator.fill_ghosts(*input, clock.time + stage.time * dt);
+    integrator.compute_fluxes(*input, fluxes);
+    integrator.apply_fluxes(fluxes, *input, state, next, dt, stage.weight);
+    clock.repairs += integrator.apply_limits(next);
+    input = &next;
+  }
+  copy_interior<Real>(next, state);
+  clock.time += dt;
+  ++clock.steps;
+}
+
+}  // namespace
+
+template <Precision Real>
+void Run<Real>::take_steps(const StateView<Real>& state, Clock& clock, int steps) const {
+  const AnyScheme<Real> scheme = scheme_of<Real>(gas, names);
+  if (way == Way::shearing_box) {
+    const auto scalars = static_cast<int>(state.scalars.size());
+    auto box = std::visit(
+        [&](const auto& its) {
+          return ShearingBox<Real>(its, state.grid, shear, options, links, scalars);
+        },
+        scheme);
+    for (int n = 0; n < steps; ++n) box.step_towards(state, clock, huge<double>);
+    return;
+  }
+  auto integrator =
+      std::visit([&](const auto& its) { return Integrator<Real>(its, options); }, scheme);
+  for (int n = 0; n < steps; ++n) {
+    way == Way::stages ? step_by_stages(integrator, state, clock)
+                       : integrator.step_towards(state, clock, huge<double>);
+  }
+}
+
+template struct Run<double>;
+template struct Run<float>;
+
+Integrator<double> integrator_of(const AnyGas& gas, const Names& names,
+                                 const Options<double>& options) {
+  return std::visit([&](const auto& scheme) { return Integrator<double>(scheme, options); },
+                    scheme_of(gas, names));
+}
+
+bool has_energy(const AnyGas& gas) {
+  return std::visit([]<class Eos>(const Eos& /*eos*/) { return Eos::has_energy; }, gas);
+}
+
+void set_fluid_of(const AnyGas& gas, const State& state,
+                  const std::function<Fluid(Vector3)>& profile) {
+  std::visit([&](const auto& eos) { set_fluid(state, eos, profile); }, gas);
+}
+
+Primitive<double> primitive_of(const AnyGas& gas, const State& state, Index3 cell) {
+  return std::visit([&](const auto& eos) { return state.primitive(eos, cell); }, gas);
+}
+
+}  // namespace test
