@@ -1,40 +1,8 @@
-// Seeded properties of the operators, on every kind of grid.
-#include <uct/device/refinement.hpp>
-
-#include "support/domains.hpp"
-#include "support/host.hpp"
+// Seeded properties of prolongation and restriction, on every kind of grid.
+#include "refinement/levels.hpp"
 
 namespace test {
 namespace {
-
-struct TwoLevels {
-  Fields<double> coarse, fine;
-  explicit TwoLevels(const Grid& grid)
-      : coarse(placed(grid), {1, true, 1}), fine(placed(grid.refined()), {0, true, 1}) {}
-
-  static Grid placed(const Grid& grid) {
-    return grid.on_device([](auto table) { return table.data(); });
-  }
-  [[nodiscard]] Box cells() const { return coarse.grid.cell_box(); }
-  [[nodiscard]] Index3 parent(Index3 child) const {
-    return {child.i / 2, child.j / 2, child.k / 2};
-  }
-};
-
-std::vector<Domain> with_uniform_boxes() {
-  std::vector<Domain> all = all_domains();
-  all.push_back({"line", unit_box({19}), {}});
-  all.push_back({"plane", {{11, 4}, {0, 0}, {1, 3}}, {}});
-  all.push_back({"box", {{9, 4, 3}, {0, 0, 0}, {1, 3, 0.5}}, {}});
-  return all;
-}
-
-TwoLevels rough_levels(const Domain& domain, double field = 0.3) {
-  TwoLevels levels(domain.grid);
-  set_rough(domain, levels.coarse, field);
-  domain.sides(levels.coarse);
-  return levels;
-}
 
 /// Beyond the range of a parent and its neighbours.
 template <class Value>
@@ -52,18 +20,6 @@ double overshoot(const TwoLevels& levels, const Value& value) {
     worst = std::max({worst, above, below});
   });
   return worst;
-}
-
-/// Noise in every flux and emf. A ring on the axis has one emf.
-void set_random_fluxes(const Grid& grid, const FluxView<double>& fluxes) {
-  for (int axis = 0; axis < 3; ++axis) {
-    for (int n = -1; n < fluxes.face[axis].component_count(); ++n) {
-      const View<double>& view = n < 0 ? fluxes.edge[axis] : fluxes.face[axis][n];
-      for_each_index(view.box(), [&](Index3 at) {
-        view(at) = run::noise(20 * axis + n + 1, at + grid.offset());
-      });
-    }
-  }
 }
 
 }  // namespace
@@ -202,65 +158,6 @@ TEST_CASE("A strong uniform field costs a cold shear flow no energy") {
   CHECK(least_pressure(levels.fine, ideal()) > 0.49e-4);
 }
 
-TEST_CASE(
-    "Matched fluxes move a coarse cell as its children move, in blocks that touch in any way") {
-  auto integrator = integrator_for(standard());
-  for (const Domain& domain : with_uniform_boxes()) {
-    CAPTURE(domain.name);
-    const Grid& grid = domain.grid;
-    const Box covered =
-        Box{{1, 1, 1}, grid.cells() - Index3{1, 1, 1}}.grown(Index3{1, 1, 1} - grid.active());
-    const Grid patch = grid.refined().block(
-        {2 * covered.lower,
-         covered.upper + Index3{covered.upper.i, grid.active().j * covered.upper.j,
-                                grid.active().k * covered.upper.k}});
-    const Fields<double> coarse(grid, {0, true, 1});
-    const Fields<double> fine(patch, {0, true, 1});
-    const Fluxes<double> coarse_fluxes(coarse);
-    const Fluxes<double> fine_fluxes(fine);
-    set_random_fluxes(grid, coarse_fluxes);
-    set_random_fluxes(patch, fine_fluxes);
-    match_fluxes<double>(patch, fine_fluxes, grid, coarse_fluxes);
-
-    // The cell in the corner touches the patch only diagonally.
-    const Fields<double> corner(grid.block({{}, {1, 1, 1}}), {0, true, 1});
-    const Fluxes<double> corner_fluxes(corner);
-    if (grid.dimensions() == 2) {
-      match_fluxes<double>(patch, fine_fluxes, corner.grid, corner_fluxes);
-      CHECK_THAT(corner_fluxes.edge[2](1, 1), near(fine_fluxes.edge[2](0, 0), 1e-15));
-      CHECK(corner_fluxes.edge[2](1, 0) == 0);
-    }
-
-    integrator.apply_fluxes(coarse_fluxes, coarse, 1e-2);
-    integrator.apply_fluxes(fine_fluxes, fine, 1e-2);
-    Fields<double> restricted = copy_of(coarse);
-    State from = static_cast<const State&>(fine);
-    from.energy = restricted.energy = {};  // a change has no pressure to repair
-    restrict_state<double>(from, restricted, covered);
-    // Hoop stresses are no fluxes, and on a sphere the pressure along φ has no arm.
-    for (int axis = 0; axis < 3; ++axis) {
-      const bool is_conserved = grid.geometry() == Geometry::cartesian ||
-                                (axis == azimuth_of(grid.geometry()) &&
-                                 (grid.geometry() != Geometry::spherical || grid.dimensions() < 3));
-      if (!is_conserved) restricted.momentum[axis] = {};
-    }
-    CHECK(difference(restricted, coarse) < 1e-14);
-  }
-}
-
-TEST_CASE("A periodic image of a fine block matches the far side") {
-  const Grid grid = unit_box({4, 4});
-  const Grid patch = grid.refined().block({{}, {2, 2, 1}});
-  const Fluxes<double> fine(Fields<double>(patch, {}));
-  const Fluxes<double> coarse(Fields<double>(grid, {}));
-  set_random_fluxes(patch, fine);
-  match_fluxes<double>(patch, fine, grid, coarse, {4, 0});
-  CHECK(coarse.face[0].density(4, 0) ==
-        (fine.face[0].density(0, 0) + fine.face[0].density(0, 1)) / 2);
-  CHECK(coarse.edge[2](4, 1) == fine.edge[2](0, 2));
-  CHECK(coarse.face[0].density(0, 0) == 0);
-}
-
 TEST_CASE("Levels that share a potential fit each other, if they cut their edges alike") {
   const TwoLevels levels(unit_box({4, 3, 3}));
   const auto potential = [](Vector3 r) {
@@ -293,15 +190,94 @@ TEST_CASE("On a device, the operators have the bits of the CPU") {
     restrict_state<double>(cpu.fine, cpu.coarse, cpu.cells());
     device::restrict_state<Shuffled, double>({}, gpu.fine, gpu.coarse, gpu.cells(), other.energy);
     CHECK(difference(gpu.coarse, cpu.coarse) == 0);
-
-    const Fluxes<double> fine(cpu.fine);
-    const Fluxes<double> expected(cpu.coarse);
-    const Fluxes<double> found(cpu.coarse);
-    set_random_fluxes(cpu.fine.grid, fine);
-    match_fluxes<double>(cpu.fine.grid, fine, cpu.coarse.grid, expected);
-    device::match_fluxes<Shuffled, double>({}, cpu.fine.grid, fine, cpu.coarse.grid, found);
-    CHECK(found.face[0].momentum[2](3) == expected.face[0].momentum[2](3));
   }
+}
+
+TEST_CASE("An odd number of ghosts gets the values that one more layer would, on a device too") {
+  for (const Domain& domain : with_uniform_boxes()) {
+    const Grid grid = TwoLevels::placed(domain.grid);
+    const Fields<double> coarse(grid, {4, true, 1});
+    set_rough(domain, coarse, 3);
+    domain.sides(coarse);
+    const Box covered = middle_of(grid).within({{}, {grid.cells().i, 2, 2}});
+    const Grid patch = TwoLevels::placed(patch_over(domain.grid, covered));
+    const Fields<double> marks(grid, {4});
+    for_each_index(covered, [&](Index3 at) { marks.density(at) = 1; });
+    for (const Index ghosts : {1, 3, 5}) {
+      if (grid.dimensions() == 3 && ghosts != 3) continue;
+      CAPTURE(domain.name, ghosts);
+      const Box cells = covered.grown((ghosts + 1) / 2 * grid.active());
+      Exact memory;
+      const auto fill = [&](Index layers, bool on_device) {
+        const State fine = make_state(patch, {layers, true, 1}, memory);
+        prolong_state<double>(coarse, fine, covered);
+        for (int axis = 0; axis < 3; ++axis)
+          for_each_index(patch.face_box(axis), [&](Index3 at) { fine.field[axis](at) *= 1.01; });
+        if (on_device) {
+          device::prolong_state<Shuffled, double>({}, coarse, fine, cells, marks.energy,
+                                                  marks.density);
+        } else {
+          prolong_state<double>(coarse, fine, cells, marks.density);
+        }
+        return fine;
+      };
+      const State even = fill(ghosts + 1, false);
+      const State odd = fill(ghosts, false);
+      CHECK(difference_with_ghosts(odd, even) == 0);
+      CHECK(difference_with_ghosts(fill(ghosts, true), odd) == 0);
+    }
+  }
+}
+
+TEST_CASE("Half a parent fits the faces of the next fine block") {
+  // Blocks A and B lie side by side. The third ghost of A lies above half a parent of B's.
+  for (const char* name : {"sector", "stretched box"}) {
+    CAPTURE(name);
+    const Domain& domain = domain_named(name);
+    const Grid& grid = domain.grid;
+    const Fields<double> whole(grid.refined(), {0, true, 1});
+    set_rough(domain, whole);
+    const Fields<double> coarse(grid, {3, true, 1});
+    restrict_state<double>(whole, coarse, grid.cell_box());
+    domain.sides(coarse);
+    const Box a = middle_of(grid).slab(0, 2, 4).slab(1, 2, 4);
+    const Fields<double> marks(grid, {3});
+    for_each_index(a.slab(0, 2, 8), [&](Index3 at) { marks.density(at) = 1; });
+    const auto fill = [&](Index ghosts) {
+      Fields<double> fine(patch_over(grid, a), {ghosts, true, 1});
+      fine.for_each_component([&](int n) {
+        const View<double> from = whole[n].shifted(-1 * fine.grid.offset());
+        copy(from, fine[n], fine[n].box().within(from.box()));
+      });
+      prolong_state<double>(coarse, fine, a.grown(2 * grid.active()), marks.density);
+      return fine;
+    };
+    const Fields<double> odd = fill(3);
+    CHECK(worst_div_b(odd, odd.grid.cell_box(3)) < 1e-14);
+    if (grid.dimensions() == 2) CHECK(difference_with_ghosts(odd, fill(4)) < 1e-14);
+  }
+}
+
+TEST_CASE("Every operator refuses levels whose faces differ, and takes any whose faces nest") {
+  const auto line = [](Index cells, double ratio) {
+    return Grid(Geometry::cylindrical_rz,
+                {Axis::uniform(cells / 16, 1, 2), Axis::geometric(cells, 0, 1, ratio)});
+  };
+  const Fields<double> coarse(line(64, 1.02), {1});
+  set_fluid(coarse, ideal(), [](Vector3 r) { return Fluid{1 + r.y}; });
+  Boundaries(Boundary::outflow)(coarse);
+  const Box cells = coarse.grid.cell_box();
+  const Fields<double> apart(line(128, 1.02), {});
+  const auto refusal = says("do not nest along z");
+  CHECK_THROWS_WITH(prolong_state<double>(coarse, apart, cells), refusal);
+  CHECK_THROWS_WITH(restrict_state<double>(apart, coarse, cells), refusal);
+  CHECK_THROWS_WITH(
+      match_fluxes<double>(apart.grid, Fluxes<double>(apart), coarse.grid, Fluxes<double>(coarse)),
+      refusal);
+
+  const Fields<double> nested(line(128, std::sqrt(1.02)), {});
+  prolong_state<double>(coarse, nested, cells);
+  CHECK_THAT(totals(nested).mass / totals(coarse).mass, near(1, 1e-13));
 }
 
 TEST_CASE("Levels that do not nest, or lack room, are refused") {
@@ -315,6 +291,12 @@ TEST_CASE("Levels that do not nest, or lack room, are refused") {
       says("marks of existing"));
   CHECK_THROWS_WITH(restrict_state<double>(fine, Fields<double>(coarse.grid, {}), levels.cells()),
                     says("differ in their energy or scalars"));
+  State short_of_cells = fine;
+  short_of_cells.density = {fine.density.first(), fine.density.strides(),
+                            fine.density.box().extended({-1})};
+  CHECK_THROWS_WITH(prolong_state(coarse, short_of_cells, levels.cells()), says("too small"));
+  CHECK_THROWS_WITH(prolong_state(coarse, fine, IsothermalGas(1), levels.cells()),
+                    says("no energy equation"));
   CHECK_THROWS_WITH(cells_under(fine.grid.block({{1, 0, 0}, {4, 4, 1}}), coarse.grid),
                     says("whole coarse cells"));
 }

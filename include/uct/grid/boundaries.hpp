@@ -20,6 +20,7 @@ class Boundaries {
       const auto [low, high] = axes_[axis];
       detail::require((low == Boundary::periodic) == (high == Boundary::periodic),
                       "only one side of ", "xyz"[axis], " is periodic");
+      wraps_[axis] = low == Boundary::periodic ? 1 : 0;
     }
   }
 
@@ -178,21 +179,18 @@ class Boundaries {
     if (kind != Boundary::user && layer.lies_across_centre()) {
       layer.fill_across_centre();
     } else if (kind == Boundary::inflow) {
-      layer.fill(inflow, wraps());
+      layer.fill(inflow, wraps_);
     } else if (kind == Boundary::axis) {
       layer.fill_across_axis();
     } else if (kind != Boundary::user) {
       layer.fill(kind);
     }
   }
-  [[nodiscard]] Index3 wraps() const {
-    const auto periodic = [&](int axis) { return axes_[axis].low == Boundary::periodic ? 1 : 0; };
-    return {periodic(0), periodic(1), periodic(2)};
-  }
 
   std::array<AxisBoundaries, 3> axes_{};
   std::array<std::array<Inflow, 2>, 3> inflows_{};
   detail::Walls joins_;
+  Index3 wraps_{1, 1, 1};  // 1 along each periodic axis of the domain, even if it is joined
 };
 
 }  // namespace uct

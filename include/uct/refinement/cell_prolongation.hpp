@@ -1,5 +1,5 @@
 // Conserved variables get limited slopes. Where that would spoil the pressure, the children share
-// one velocity and one heat.
+// one velocity and one internal energy.
 #pragma once
 
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
@@ -41,8 +41,8 @@ struct ProlongCells {
       T moment = 0;
       for (int number = 0; number < nesting.children(); ++number) {
         const Index3 child = nesting.child(cell, number);
-        const T own = nesting.template measure<T>(Weight(row), child);
-        const T loaded = own * nesting.template measure<T>(arm, child) * carrier(number);
+        const T own = nesting.template measure<T>(Weight(row), cell, child);
+        const T loaded = own * nesting.template measure<T>(arm, cell, child) * carrier(number);
         measure = measure + own;
         weight = weight + loaded;
         moment = moment + loaded * change.each[number];
@@ -51,7 +51,7 @@ struct ProlongCells {
         change.each[number] = change.each[number] - moment / weight;
       change.keep_in_bounds(nesting.children());
       if (!is_carried)
-        middle = middle * (nesting.coarse().template product<T>(arm, cell) * measure / weight);
+        middle = middle * (nesting.template parent_measure<T>(arm, cell) * measure / weight);
     }
     for (int number = 0; number < nesting.children(); ++number)
       fine.write(nesting.child(cell, number), carrier(number) * (middle + change.each[number]),
@@ -59,11 +59,11 @@ struct ProlongCells {
   }
 };
 
-template <Precision Real>
+template <Precision Real, EquationOfState Eos>
 struct WarmChildren {
+  Eos eos;
   Levels<Real> levels;
   Existing<Real> existing;
-  Weight arms[3];
   PlainView<Real> added;
 
   template <Number T>
@@ -72,12 +72,12 @@ struct WarmChildren {
     if (!any(wanted > T(0))) return;
     const Nesting<Real>& nesting = levels.nesting;
     const Conserved<T> parent = levels.template parent<T>(cell);
-    const T heat = heat_of(parent);
-    const auto heat_in = [&](Index3 at) { return heat_of(levels.template child<T>(at)); };
+    const T heat = spare_energy(eos, parent);
+    const auto heat_in = [&](Index3 at) { return spare_energy(eos, levels.template child<T>(at)); };
     T least = heat;
     for (int number = 0; number < nesting.children(); ++number)
       least = min(least, heat_in(nesting.child(cell, number)));
-    const T margin = T(16 * epsilon<T>) * parent.energy;
+    const T margin = heat_margin(parent);
     wanted = select(least < max(heat / 2, margin), wanted, T(0));
     if (!any(wanted > T(0))) return;
 
@@ -103,7 +103,9 @@ struct WarmChildren {
     };
     for (int axis = 0; axis < 3; ++axis) {
       const FineView<Real>& momentum = levels.fine[component::momentum(axis)];
-      const auto arm = [&](Index3 at) { return nesting.template measure<T>(arms[axis], at); };
+      const auto arm = [&](Index3 at) {
+        return nesting.template measure<T>(nesting.arm(component::momentum(axis)), cell, at);
+      };
       const T velocity = levels.template mean<T>(cell, [&](Index3 at) {
         return arm(at) * momentum.template read<T>(at);
       }) / levels.template mean<T>(cell, [&](Index3 at) { return arm(at) * density(at); });
@@ -114,28 +116,6 @@ struct WarmChildren {
     }
   }
 };
-
-template <Precision Real, class InLanes>
-void prolong_cells(const InLanes& in_lanes, const StateView<Real>& coarse,
-                   const StateView<Real>& fine, const Box& cells, const View<Real>& marks,
-                   const View<Real>& added) {
-  require_levels(coarse, fine, cells, 1);
-  if (cells.empty()) return;
-  const Nesting<Real> nesting(coarse.grid, fine.grid);
-  const Existing<Real> existing(marks, cells);
-  const auto arm = [&](int n) { return arm_of(n, coarse.grid.geometry()); };
-  coarse.for_each_component([&](int n) {
-    if (coarse.stagger(n) != Index3{}) return;
-    const bool is_scalar = n >= component::scalar(0);
-    in_lanes(cells, ProlongCells<Real>{nesting, existing, PlainView(coarse[n]), FineView(fine[n]),
-                                       measure_of(n), arm(n),
-                                       PlainView(is_scalar ? coarse.density : View<Real>{}),
-                                       FineView(fine.density)});
-  });
-  if (!coarse.energy.empty())
-    in_lanes(cells, WarmChildren<Real>{
-                        {coarse, fine}, existing, {arm(1), arm(2), arm(3)}, PlainView(added)});
-}
 
 }  // namespace uct::detail
 

@@ -12,6 +12,7 @@ namespace uct::detail {
 template <Precision Real>
 class Existing {
  public:
+  Existing() = default;
   Existing(const View<Real>& marks, const Box& needed) : marks_(marks) {
     require(marks.empty() || marks.box().contains(needed), "the marks of existing cells hold ",
             marks.box(), ", but ", needed, " is needed");
@@ -93,16 +94,15 @@ struct ProlongOuterFaces {
   }
 };
 
+/// Where the paper shares a flux equally between two children, they share it by volume here. So
+/// each has its parent's divergence on any grid, and a field stays smooth at the centre of a
+/// sphere.
 template <Precision Real>
 class ProlongInnerFaces {
  public:
-  ProlongInnerFaces(const Nesting<Real>& nesting, const Existing<Real>& existing,
-                    const StateView<Real>& fine)
-      : nesting_(nesting), existing_(existing) {
-    for (int axis = 0; axis < 3; ++axis) {
-      fields_[axis] = FineView(fine.field[axis]);
-      even_widths_[axis] = static_cast<Real>(fine.grid.spacing()[axis] / fine.grid.spacing().x);
-    }
+  UCT_KERNEL ProlongInnerFaces(const Levels<Real>& levels, const Existing<Real>& existing)
+      : nesting_(levels.nesting), existing_(existing) {
+    for (int axis = 0; axis < 3; ++axis) fields_[axis] = levels.fine[component::field(axis)];
   }
 
   template <Number T>
@@ -112,23 +112,31 @@ class ProlongInnerFaces {
     const int dimensions = nesting_.dimensions();
     const int children = nesting_.children();
     const auto sign = [](int number, int axis) { return T((number >> axis & 1) == 0 ? -1 : 1); };
+    T shares[3][2]{{T(1), T(0)}, {T(1), T(0)}, {T(1), T(0)}};
+    for (int axis = 0; axis < dimensions; ++axis) {
+      shares[axis][1] = nesting_.template cut<T>(axis, metric_row::volume, cell).upper_share;
+      shares[axis][0] = 1 - shares[axis][1];
+    }
+    const auto share = [&](int number, int axis) { return shares[axis][number >> axis & 1]; };
+    // From the parent's centre of volume to the child's, in units of the gap between two children.
+    const auto offset = [&](int number, int axis) {
+      return sign(number, axis) * share(~number, axis);
+    };
 
     // The flux through each child's outer faces, and their moments: the paper's U and u.
     T outer[3][most_children];
     T second[3]{T(0), T(0), T(0)};
     T third[3]{T(0), T(0), T(0)};
-    T outflow = 0;
     for (int axis = 0; axis < dimensions; ++axis) {
       for (int number = 0; number < children; ++number) {
         const Index3 face = nesting_.child(cell, number) + (number >> axis & 1) * unit(axis);
-        outer[axis][number] = fields_[axis].template read<T>(face) * area<T>(axis, face);
+        outer[axis][number] = fields_[axis].template read<T>(face) * area<T>(axis, cell, face);
         const T out = sign(number, axis) * outer[axis][number];
         const int t1 = next_axis(axis);
         const int t2 = next_axis(axis, 2);
-        outflow = outflow + out;
-        second[t1] = second[t1] + sign(number, t1) * out;
-        second[t2] = second[t2] + sign(number, t2) * out;
-        third[axis] = third[axis] + sign(number, t1) * sign(number, t2) * out;
+        second[t1] = second[t1] + offset(number, t1) * out;
+        second[t2] = second[t2] + offset(number, t2) * out;
+        third[axis] = third[axis] + offset(number, t1) * offset(number, t2) * out;
       }
     }
 
@@ -136,77 +144,46 @@ class ProlongInnerFaces {
     for (int axis = 0; axis < 3; ++axis)
       squares[axis] = dimensions == 3 ? square(relative_width<T>(axis, cell)) : T(1);
     for (int axis = 0; axis < 3; ++axis)
-      third[axis] =
-          dimensions == 3
-              ? third[axis] / (8 * (squares[next_axis(axis)] + squares[next_axis(axis, 2)]))
-              : T(0);
+      third[axis] = dimensions == 3
+                        ? third[axis] / (squares[next_axis(axis)] + squares[next_axis(axis, 2)])
+                        : T(0);
 
     for (int axis = 0; axis < dimensions; ++axis) {
       const int t1 = next_axis(axis);
       const int t2 = next_axis(axis, 2);
       for (int number = 0; number < children; ++number) {
         if ((number >> axis & 1) != 0) continue;
-        T flux = (outer[axis][number] + outer[axis][number + (1 << axis)]) / 2 +
-                 second[axis] * T(1.0 / children) +
-                 (sign(number, t2) * squares[t2] * third[t1] +
-                  sign(number, t1) * squares[t1] * third[t2]);
-        if (!nesting_.is_uniform()) flux = flux - outflow * surplus<T>(axis, cell, number);
+        const T flux = shares[axis][1] * outer[axis][number] +
+                       shares[axis][0] * outer[axis][number + (1 << axis)] +
+                       share(number, t1) * share(number, t2) * second[axis] +
+                       (sign(number, t2) * share(number, t1) * squares[t2] * third[t1] +
+                        sign(number, t1) * share(number, t2) * squares[t1] * third[t2]);
         const Index3 face = nesting_.child(cell, number) + unit(axis);
-        fields_[axis].write(face, flux / area<T>(axis, face), wanted);
+        fields_[axis].write(face, flux / area<T>(axis, cell, face), wanted);
       }
     }
   }
 
  private:
   template <Number T>
-  [[nodiscard]] UCT_KERNEL T area(int axis, Index3 face) const {
+  [[nodiscard]] UCT_KERNEL T area(int axis, Index3 cell, Index3 face) const {
     if (nesting_.is_uniform())
-      return T(even_widths_[next_axis(axis)] * even_widths_[next_axis(axis, 2)]);
-    return nesting_.template measure<T>(Weight(of(metric_row::area, axis)), face);
+      return T(nesting_.even_width(next_axis(axis)) * nesting_.even_width(next_axis(axis, 2)));
+    return nesting_.template measure<T>(Weight(of(metric_row::area, axis)), cell, face,
+                                        Weight(metric_row::area));
   }
 
   template <Number T>
   [[nodiscard]] UCT_KERNEL T relative_width(int axis, Index3 cell) const {
-    if (nesting_.is_uniform()) return T(even_widths_[axis]);
+    if (nesting_.is_uniform()) return T(nesting_.even_width(axis));
     return nesting_.coarse().template product<T>(per_length(0), cell) /
            nesting_.coarse().template product<T>(per_length(axis), cell);
-  }
-
-  /// Their formula gives every child the same share of the parent's outflow. This part of it must
-  /// cross an inner face for each to have its share by volume, and so the parent's divergence.
-  template <Number T>
-  [[nodiscard]] UCT_KERNEL T surplus(int axis, Index3 cell, int number) const {
-    T part = 1;
-    for (int other = 0; other < nesting_.dimensions(); ++other) {
-      const T upper = other > axis
-                          ? T(0.5)
-                          : nesting_.template cut<T>(other, metric_row::volume, cell).upper_share;
-      part = part * (other == axis                ? upper - T(0.5)
-                     : (number >> other & 1) != 0 ? upper
-                                                  : 1 - upper);
-    }
-    return part;
   }
 
   Nesting<Real> nesting_;
   Existing<Real> existing_;
   FineView<Real> fields_[3];
-  Real even_widths_[3]{};
 };
-
-template <Precision Real, class InLanes>
-void prolong_faces(const InLanes& in_lanes, const StateView<Real>& coarse,
-                   const StateView<Real>& fine, const Box& cells, const View<Real>& marks) {
-  require_levels(coarse, fine, cells, 1);
-  if (cells.empty()) return;
-  const Nesting<Real> nesting(coarse.grid, fine.grid);
-  const Existing<Real> existing(marks, cells.grown(coarse.grid.active()));
-  for (int axis = 0; axis < nesting.dimensions(); ++axis)
-    in_lanes(cells.extended(unit(axis)),
-             ProlongOuterFaces<Real>{nesting, existing, PlainView(coarse.field[axis]),
-                                     FineView(fine.field[axis]), axis});
-  in_lanes(cells, ProlongInnerFaces<Real>(nesting, existing, fine));
-}
 
 }  // namespace uct::detail
 

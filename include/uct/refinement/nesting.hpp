@@ -4,12 +4,17 @@
 
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 
+#include <uct/eos/ideal_gas.hpp>
+#include <uct/eos/mhd.hpp>
 #include <uct/reconstruction/linear.hpp>
 #include <uct/sweep/plain_views.hpp>
 
 namespace uct::detail {
 
 inline constexpr int most_children = 8;
+
+/// The operators ask a gas only for its least internal energy, which is zero for every γ.
+inline IdealGas any_ideal_gas() { return IdealGas(2); }
 
 /// How one cell or face is cut along one axis.
 template <Number T>
@@ -26,7 +31,10 @@ class Nesting {
   Nesting(const Grid& coarse, const Grid& fine, Index3 shift = {})
       : coarse_(coarse.metric<Real>()),
         fine_(fine.metric<Real>()),
+        coarse_doubles_(coarse.metric<double>()),
+        fine_doubles_(fine.metric<double>()),
         active_(coarse.active()),
+        geometry_(coarse.geometry()),
         dimensions_(coarse.dimensions()),
         origin_(doubled(coarse.offset() - shift) - fine.offset()) {
     bool nests = fine.geometry() == coarse.geometry() && fine.active() == active_ &&
@@ -36,6 +44,11 @@ class Nesting {
       const double slack = 1e-9 * coarse.domain_length(axis);
       nests = nests && std::abs(fine.domain_lower()[axis] - coarse.domain_lower()[axis]) <= slack &&
               std::abs(fine.domain_length(axis) - coarse.domain_length(axis)) <= slack;
+      // The unit width of an ignorable axis is no length, so its magnitude is dropped.
+      const double ratio = fine.spacing()[axis] / fine.spacing().x;
+      int exponent = 0;
+      even_widths_[axis] =
+          static_cast<Real>(axis < dimensions_ ? ratio : std::frexp(ratio, &exponent));
     }
     require(nests,
             "the fine grid must be a block of the coarse domain, with twice its cells: see "
@@ -46,6 +59,8 @@ class Nesting {
   [[nodiscard]] UCT_KERNEL int children() const { return 1 << dimensions_; }
   [[nodiscard]] UCT_KERNEL Index3 step(int axis) const { return active_[axis] * unit(axis); }
   [[nodiscard]] UCT_KERNEL const Metric<Real>& coarse() const { return coarse_; }
+  /// On a uniform grid, in units of the width along x.
+  [[nodiscard]] UCT_KERNEL Real even_width(int axis) const { return even_widths_[axis]; }
   [[nodiscard]] UCT_KERNEL bool is_uniform() const { return fine_.empty(); }
 
   [[nodiscard]] UCT_KERNEL Index3 child(Index3 parent, int number = 0) const {
@@ -56,10 +71,35 @@ class Nesting {
     return {child(cells.lower), child(cells.upper)};
   }
 
-  /// Of a child, or 1 on a uniform grid.
+  /// The momentum along φ is weighted by its lever arm, which conserves angular momentum.
+  [[nodiscard]] UCT_KERNEL Weight arm(int n) const {
+    const int phi = azimuth_of(geometry_);
+    return n == component::momentum(phi) ? Weight(of(metric_row::mean_scale, phi)) : Weight();
+  }
+
+  /// Of the child `at`, or 1 on a uniform grid. Use it only in ratios, between measures of one
+  /// `parent` that are `like` the same weight: they share an arbitrary unit.
   template <Number T>
-  [[nodiscard]] UCT_KERNEL T measure(Weight weight, Index3 at) const {
-    return is_uniform() ? T(1) : along<T>(0, weight[0], at) * T(fine_.across(weight, at));
+  [[nodiscard]] UCT_KERNEL T measure(Weight weight, Index3 parent, Index3 at, Weight like) const {
+    if (is_uniform()) return T(1);
+    if constexpr (std::same_as<Real, float>) {
+      return rescaled<T, 2>(fine_doubles_, weight, at, scale(like, parent));
+    } else {
+      return along<T>(0, weight[0], at) * T(fine_.across(weight, at));
+    }
+  }
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T measure(Weight weight, Index3 parent, Index3 at) const {
+    return measure<T>(weight, parent, at, weight);
+  }
+  /// Of the parent itself in that unit, on a grid that is not uniform.
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T parent_measure(Weight weight, Index3 parent) const {
+    if constexpr (std::same_as<Real, float>) {
+      return rescaled<T, 1>(coarse_doubles_, weight, parent, scale(weight, parent));
+    } else {
+      return coarse_.template product<T>(weight, parent);
+    }
   }
 
   /// The shares are those of the measure in `row`.
@@ -68,10 +108,11 @@ class Nesting {
     if (is_uniform()) return {T(0.5), T(0.5), T(0.5)};
     const Index3 upper = child(parent) + unit(axis);
     const T gap = 1 / along<T>(axis, metric_row::per_gap, upper);
-    const T high = along<T>(axis, row, upper);
+    const Weight factor = Weight().with(axis, row);
+    const T high = measure<T>(factor, parent, upper);
     return {gap * coarse_.template along<T>(axis, metric_row::per_gap, parent),
             gap * coarse_.template along<T>(axis, metric_row::per_gap, parent + unit(axis)),
-            high / (high + along<T>(axis, row, child(parent)))};
+            high / (high + measure<T>(factor, parent, child(parent)))};
   }
 
   template <Number T>
@@ -92,23 +133,56 @@ class Nesting {
                      : T(fine_.row(axis, row)[at[axis]]);
   }
 
+  /// A volume can be beyond the range of a float. This power of two brings a measure near 1, and
+  /// changes no bit of a ratio.
+  [[nodiscard]] UCT_KERNEL double scale(Weight weight, Index3 parent) const {
+    constexpr std::uint64_t exponent = std::uint64_t{0x7ff} << 52;
+    constexpr std::uint64_t twice_bias = std::uint64_t{0x7fe} << 52;
+    double value = fine_doubles_.product(weight, child(parent) + active_);
+    if (value == 0) return 1;
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &value, sizeof value);
+    bits = twice_bias - (bits & exponent);
+    std::memcpy(&value, &bits, sizeof value);
+    return value;
+  }
+
+  template <Number T, int Stride>
+  static UCT_KERNEL T rescaled(const Metric<double>& metric, Weight weight, Index3 at, double by) {
+    const double* first = metric.row(0, weight[0]) + at.i;
+    const double across = metric.across(weight, at, by);
+    Real lanes[width<T>];
+    for (int n = 0; n < width<T>; ++n) lanes[n] = static_cast<Real>(first[Stride * n] * across);
+    return load<T>(lanes);
+  }
+
   Metric<Real> coarse_, fine_;
+  Metric<double> coarse_doubles_, fine_doubles_;
   Index3 active_;
+  Geometry geometry_;
   int dimensions_;
   Index3 origin_;
+  Real even_widths_[3]{};
 };
 
 /// The same child of neighbouring parents lies in every second place.
 template <Precision Real>
 class FineView {
  public:
-  FineView() = default;
-  explicit FineView(const View<Real>& view) : view_(view) {}
+  /// The faces of one parent's children span three indices along each axis.
+  using Scratch = Real[27];
 
-  [[nodiscard]] UCT_KERNEL bool empty() const { return view_.empty(); }
+  FineView() = default;
+  explicit FineView(const View<Real>& view)
+      : first_(view.first()), strides_(view.strides()), origin_(view.offset({})) {}
+  UCT_KERNEL FineView(Scratch& scratch, Index3 first_child)
+      : first_(scratch), strides_{1, 3, 9}, origin_(-distance(first_child)) {}
+
+  [[nodiscard]] UCT_KERNEL bool empty() const { return first_ == nullptr; }
+  UCT_KERNEL Real& operator()(Index3 at) const { return first_[origin_ + distance(at)]; }
   template <Number T>
   [[nodiscard]] UCT_KERNEL T read(Index3 at, Index offset = 0) const {
-    return load_alternate<T>(&view_(at) + offset);
+    return load_alternate<T>(&(*this)(at) + offset);
   }
 
   /// In the lanes where `wanted` is not zero.
@@ -118,26 +192,33 @@ class FineView {
     Real lanes[width<T>];
     store(values, value);
     store(lanes, wanted);
-    Real* first = &view_(at);
+    Real* first = &(*this)(at);
     for (int n = 0; n < width<T>; ++n) {
       if (lanes[n] != 0) first[2 * n] = values[n];
     }
   }
 
  private:
-  PlainView<Real> view_;
+  [[nodiscard]] UCT_KERNEL Index distance(Index3 at) const {
+    return at.i * strides_.i + at.j * strides_.j + at.k * strides_.k;
+  }
+
+  Real* first_ = nullptr;
+  Index3 strides_;
+  Index origin_ = 0;
 };
 
 /// The measure that a component's value is the mean over.
-inline int measure_of(int n) {
+UCT_KERNEL int measure_of(int n) {
   const int axis = n - component::field(0);
   return axis >= 0 && axis < 3 ? of(metric_row::area, axis) : metric_row::volume;
 }
 
-/// The momentum along φ is weighted by its arm, which conserves angular momentum.
-inline Weight arm_of(int n, Geometry geometry) {
-  const int phi = azimuth_of(geometry);
-  return n == component::momentum(phi) ? Weight(of(metric_row::mean_scale, phi)) : Weight();
+/// The heat that rounding can take from a cell. Heat is the internal energy beyond the least that
+/// the gas admits.
+template <Number T>
+UCT_KERNEL T heat_margin(const Conserved<T>& u) {
+  return T(16 * epsilon<T>) * abs(u.energy);
 }
 
 /// The gas and the field of both levels.
@@ -182,7 +263,7 @@ struct Levels {
     T volume = 0;
     for (int number = 0; number < nesting.children(); ++number) {
       const Index3 at = nesting.child(cell, number);
-      const T own = nesting.template measure<T>(Weight(metric_row::volume), at);
+      const T own = nesting.template measure<T>(Weight(metric_row::volume), cell, at);
       sum = sum + own * value(at);
       volume = volume + own;
     }
@@ -190,22 +271,44 @@ struct Levels {
   }
 };
 
-/// Refuses two states that differ in their components, or that lack `cells`, their children, or so
-/// many coarse `ghosts` round them.
-template <Precision Real>
+/// Refuses levels in which a face of one of the coarse `cells` is not a fine face too. The tables
+/// of a grid that lies on a device cannot be read here.
+inline void require_shared_faces(const Grid& coarse, const Grid& fine, const Box& cells) {
+  if (coarse.is_on_device() || fine.is_on_device()) return;
+  for (int axis = 0; axis < coarse.dimensions(); ++axis) {
+    for (Index n = cells.lower[axis]; n <= cells.upper[axis]; ++n) {
+      const Index global = n + coarse.offset()[axis];
+      const double face = coarse.face_position(axis, n);
+      const double found = fine.face_position(axis, 2 * global - fine.offset()[axis]);
+      const double slack = 1e-9 * (coarse.face_position(axis, n + 1) - face) +
+                           1e-12 * max(abs(face), abs(coarse.domain_lower()[axis]));
+      require(abs(found - face) <= slack, "the levels do not nest along ",
+              axis_name(coarse.geometry(), axis), ": fine face ", 2 * global, " lies ",
+              found - face, " from coarse face ", global,
+              ". Make the fine grid with Grid::refined");
+    }
+  }
+}
+
+/// Refuses two states that differ in their components or do not nest, or that lack the coarse
+/// `cells`, so many `ghosts` round them, or the fine `children`.
+template <EquationOfState Eos, Precision Real>
 void require_levels(const StateView<Real>& coarse, const StateView<Real>& fine, const Box& cells,
-                    Index ghosts) {
+                    Index ghosts, const Box& children) {
   require(
       coarse.scalars.size() == fine.scalars.size() && coarse.energy.empty() == fine.energy.empty(),
       "the two levels differ in their energy or scalars");
-  const Box children = Nesting<Real>(coarse.grid, fine.grid).children_of(cells);
-  for (int n = 0; !cells.empty() && n < coarse.component_count(); ++n) {
+  require(Eos::has_energy || coarse.energy.empty(),
+          "this gas has no energy equation, so the view of energy must be left empty");
+  if (cells.empty()) return;
+  for (int n = 0; n < coarse.component_count(); ++n) {
     if (n == component::energy && coarse.energy.empty()) continue;
     require_covers(coarse[n],
                    cells.grown(ghosts * coarse.grid.active()).extended(coarse.stagger(n)),
                    "the coarse view of ", n);
     require_covers(fine[n], children.extended(fine.stagger(n)), "the fine view of ", n);
   }
+  require_shared_faces(coarse.grid, fine.grid, cells);
 }
 
 }  // namespace uct::detail

@@ -3,8 +3,9 @@
 // indices of the coarse block, and may reach into ghosts.
 #pragma once
 
-#include <uct/refinement/cell_prolongation.hpp>
-#include <uct/refinement/restriction.hpp>
+#include <functional>
+#include <uct/refinement/flux_matching.hpp>
+#include <uct/refinement/prolongation.hpp>
 #include <uct/repair/repairs.hpp>
 #include <uct/sweep/lanes.hpp>
 
@@ -36,40 +37,69 @@ Repairs counted(const Grid& coarse, const Box& cells, const Work& work) {
 }  // namespace detail
 
 /// Sets `cells` and their faces to the means of their children. A cell that this would leave with
-/// no pressure is repaired.
-template <Precision Real>
-Repairs restrict_state(const StateView<Real>& fine, const StateView<Real>& coarse,
+/// a pressure that the gas does not admit is repaired.
+template <Precision Real, EquationOfState Eos>
+Repairs restrict_state(const StateView<Real>& fine, const StateView<Real>& coarse, const Eos& eos,
                        const Box& cells) {
   return detail::counted<Real>(coarse.grid, cells, [&](const View<Real>& added) {
-    detail::restrict_state(detail::lanes_for(coarse, fine), fine, coarse, cells, added);
+    detail::restrict_state(detail::lanes_for(coarse, fine), fine, coarse, eos, cells, added);
   });
 }
 
+/// The same for an ideal gas, or one with no energy equation.
+template <Precision Real>
+Repairs restrict_state(const StateView<Real>& fine, const StateView<Real>& coarse,
+                       const Box& cells) {
+  return restrict_state(fine, coarse, detail::any_ideal_gas(), cells);
+}
+
 /// Sets the children of `cells` and their faces. It reads one more layer of coarse cells.
+/// An odd number of fine ghosts holds only half of the outermost children, and gets those.
 ///
 /// `existing` is not zero in each coarse cell whose children the host has put in `fine` already,
 /// and covers that layer too. They and their faces keep their bits, and the new cells fit them:
 /// each has the divergence of its parent. Totals are conserved, but for the repairs.
+template <Precision Real, EquationOfState Eos>
+Repairs prolong_state(const StateView<Real>& coarse, const StateView<Real>& fine, const Eos& eos,
+                      const Box& cells, const View<Real>& existing = {}) {
+  return detail::counted<Real>(coarse.grid, cells, [&](const View<Real>& added) {
+    detail::prolong_state(detail::lanes_for(coarse, fine, existing), coarse, fine, eos, cells,
+                          existing, added);
+  });
+}
+
+/// The same for an ideal gas, or one with no energy equation.
 template <Precision Real>
 Repairs prolong_state(const StateView<Real>& coarse, const StateView<Real>& fine, const Box& cells,
                       const View<Real>& existing = {}) {
-  return detail::counted<Real>(coarse.grid, cells, [&](const View<Real>& added) {
-    const detail::InLanes<Real> in_lanes = detail::lanes_for(coarse, fine, existing);
-    detail::prolong_faces(in_lanes, coarse, fine, cells, existing);
-    detail::prolong_cells(in_lanes, coarse, fine, cells, existing, added);
-  });
+  return prolong_state(coarse, fine, detail::any_ideal_gas(), cells, existing);
 }
 
 /// Between the halves of a stage: replaces every coarse flux and emf that the fine block also has
 /// by the mean of the fine ones. Call it for each pair of blocks that touch, even at an edge or a
 /// corner, finest level first. For a periodic image, `shift` moves the fine block by so many coarse
-/// cells.
+/// cells. A block with part of a ring on the polar axis is refused, unless that ring has one emf.
 template <Precision Real>
 void match_fluxes(const Grid& fine_grid, const FluxView<Real>& fine, const Grid& coarse_grid,
                   const FluxView<Real>& coarse, Index3 shift = {}) {
   const detail::InLanes<Real> in_lanes{detail::is_contiguous(fine) &&
                                        detail::is_contiguous(coarse)};
+  detail::require_averaged_on_axis(fine_grid, fine);
   detail::match_fluxes(in_lanes, fine_grid, fine, coarse_grid, coarse, shift);
+}
+
+/// The same under `Options::potential`, which may be empty. It conserves E + ρΦ, summed over the
+/// cells that no finer level covers.
+template <Precision Real>
+void match_fluxes(const Grid& fine_grid, const FluxView<Real>& fine, const Grid& coarse_grid,
+                  const FluxView<Real>& coarse, Index3 shift,
+                  const std::function<double(Vector3)>& potential) {
+  match_fluxes(fine_grid, fine, coarse_grid, coarse, shift);
+  if (!potential) return;
+  // As in the integrator, the potential is called on this thread alone.
+  const auto in_order = [](const Box& box, const auto& visit) { for_each_index(box, visit); };
+  detail::match_potential_energy(in_order, fine_grid, fine, coarse_grid, coarse, shift,
+                                 std::cref(potential));
 }
 
 }  // namespace uct
