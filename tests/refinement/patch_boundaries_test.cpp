@@ -60,7 +60,7 @@ Index3 transposed(Index3 at, int axis) {
   return at;
 }
 
-/// Calls `visit(value, its twin)` for a state and another in which x and `axis` are swapped.
+/// Calls `visit(value, its twin)`, in the ghosts too. The twin has x and `axis` swapped.
 template <class Visit>
 void for_each_twin(const State& state, const State& twin, int axis, const Visit& visit) {
   const auto other = [&](int a) { return a == 0 ? axis : a == axis ? 0 : a; };
@@ -68,7 +68,7 @@ void for_each_twin(const State& state, const State& twin, int axis, const Visit&
     const int m = n >= component::field(0) ? component::field(other(n - component::field(0)))
                   : n > 0 && n < component::energy ? component::momentum(other(n - 1))
                                                    : n;
-    for_each_index(state.box(n),
+    for_each_index(state[n].box(),
                    [&](Index3 at) { visit(state[n](at), twin[m](transposed(at, axis))); });
   });
 }
@@ -112,7 +112,7 @@ TEST_CASE(
     "A patch on any kind of boundary equals its transposed twin, with no div B in its ghosts") {
   using enum Boundary;
   auto integrator = integrator_for(standard());
-  for (const Boundary kind : {reflecting, no_slip, equatorial, outflow, inflow}) {
+  for (const Boundary kind : {reflecting, no_slip, equatorial, outflow, diode, inflow}) {
     for (const int axis : {1, 2}) {
       for (const Boundary beside : {periodic, reflecting}) {
         for (const Index3 place : {Index3{0, 1, 1}, Index3{2, 0, 2}}) {
@@ -145,6 +145,41 @@ TEST_CASE(
           CHECK(worst < 1e-13);
         }
       }
+    }
+  }
+}
+
+TEST_CASE("The ghosts in a corner do not depend on the order of the axes") {
+  using enum Boundary;
+  const Grid grid = unit_box({3, 3, 3});
+  const auto stream = [](Vector3 r) {
+    const double sum = r.x + r.y + r.z;
+    return InflowState{{2 + sum / 4, {0.2, 0.2, 0.2}, 1}, {0.1, 0.1, 0.1}};
+  };
+  for (const std::array<Boundary, 3> kinds : {std::array{reflecting, diode, inflow},
+                                              {no_slip, outflow, diode},
+                                              {equatorial, outflow, inflow}}) {
+    for (const int axis : {1, 2}) {
+      CAPTURE(kinds[0], axis);
+      const auto sides_of = [&](int other) {
+        const Index3 order = transposed({0, 1, 2}, other);
+        Boundaries sides({kinds[order.i]}, {kinds[order.j]}, {kinds[order.k]});
+        for (const End end : {End::low, End::high}) {
+          if (kinds[2] == inflow)
+            sides.set_inflow(other == 2 ? 0 : 2, end, Inflow(ideal(), stream));
+        }
+        return sides;
+      };
+      const Fields<double> state(grid, {2});
+      const Fields<double> twin(grid, {2});
+      set_threaded({"", grid, sides_of(0)}, state);
+      for_each_twin(state, twin, axis, [](double value, double& copy) { copy = value; });
+      sides_of(0)(state);
+      sides_of(axis)(twin);
+      double worst = 0;
+      for_each_twin(state, twin, axis,
+                    [&](double a, double b) { worst = std::max(worst, gap(a, b)); });
+      CHECK(worst < 1e-13);
     }
   }
 }

@@ -155,13 +155,21 @@ class Boundaries {
       detail::fill_periodic(state, axis, ghosts, cells);
       return;
     }
+    fill_layers(state, axis, axes_[axis], cells);
+  }
+
+  /// Behind both `sides` of the rows that pass through `cells`.
+  template <Precision Real>
+  void fill_layers(const StateView<Real>& state, int axis, AxisBoundaries sides,
+                   const Box& cells) const {
+    const Index ghosts = state.ghosts();
     const Box side = state.grid.cell_box(ghosts).extended(state.grid.active()).slab(axis, 0, 1);
     for (const auto pass : {detail::GhostPass::transverse_field, detail::GhostPass::rest}) {
       const auto fill_strip = [&](const Box& strip) {
         for (Index layer = 1; layer <= ghosts; ++layer) {
           for (const bool high : {false, true})
-            fill_layer<Real>({state, axis, high, layer, cells, strip, pass}, kind(axis, high),
-                             inflows_[axis][high ? 1 : 0]);
+            fill_layer<Real>({state, axis, high, layer, cells, strip, pass},
+                             high ? sides.high : sides.low, inflows_[axis][high ? 1 : 0]);
         }
       };
       // In a grid thinner than its ghosts, those across the axis come from another strip's.
@@ -171,6 +179,27 @@ class Boundaries {
         detail::for_each_strip(side, axis, fill_strip);
       }
     }
+    for (const bool high : {false, true}) {
+      const Index first = high ? state.grid.cells()[axis] : -ghosts;
+      for (int earlier = 0; earlier < axis; ++earlier) {
+        const auto again = [&](bool end) {
+          const Boundary own = kind(earlier, end);
+          const bool has_filled = state.walls.kind(earlier, end) == detail::kind_of_side(own);
+          return has_filled && takes_corner(own, high ? sides.high : sides.low) ? own
+                                                                                : Boundary::user;
+        };
+        if (again(false) != Boundary::user || again(true) != Boundary::user)
+          fill_layers(state, earlier, {again(false), again(true)},
+                      cells.slab(axis, first, first + ghosts));
+      }
+    }
+  }
+
+  /// Where the order of two kinds matters, one fills their corner last, whichever axis it is on.
+  static bool takes_corner(Boundary side, Boundary from) {
+    using enum Boundary;
+    if (detail::is_wall(side)) return from == diode || from == inflow;
+    return from == inflow && (side == equatorial || side == outflow || side == diode);
   }
 
   template <Precision Real>
