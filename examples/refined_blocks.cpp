@@ -47,25 +47,28 @@ double run(uct::Index cells) {
   for (const Levels* levels : {&start, &now}) {
     set_wave(levels->coarse, gas);
     set_wave(levels->fine, gas);
-    uct::restrict_state<double>(levels->fine, levels->coarse, covered);
+    uct::restrict_state<double>(levels->fine, levels->coarse, gas, covered);
   }
   const uct::Fluxes<double> coarse_fluxes(now.coarse);
   const uct::Fluxes<double> fine_fluxes(now.fine);
 
-  // One layer of coarse cells round the patch fills its two layers of ghosts.
-  const uct::Fields<double> marks(domain, {});
+  // Each layer of coarse cells round the patch fills two layers of its ghosts.
+  const uct::Box with_ghosts = covered.grown((integrator.ghosts() + 1) / 2 * domain.active());
+  const uct::Fields<double> marks(domain, {integrator.ghosts()});
   const uct::View<double> refined = marks.density;
   uct::for_each_index(covered, [&](uct::Index3 cell) { refined(cell) = 1; });
 
+  const uct::Boundaries sides;
   const auto stage = [&](const Levels& input, const Levels& output, double dt, double weight) {
-    uct::Boundaries{}(input.coarse);
-    uct::prolong_state<double>(input.coarse, input.fine, covered.grown(domain.active()), refined);
+    sides(input.coarse);
+    uct::prolong_state<double>(input.coarse, input.fine, gas, with_ghosts, refined);
+    sides.for_block(patch)(input.fine);  // for a patch that lies on a side of the domain
     integrator.compute_fluxes(input.coarse, coarse_fluxes);
     integrator.compute_fluxes(input.fine, fine_fluxes);
     uct::match_fluxes<double>(patch, fine_fluxes, domain, coarse_fluxes);
     integrator.apply_fluxes(coarse_fluxes, input.coarse, now.coarse, output.coarse, dt, weight);
     integrator.apply_fluxes(fine_fluxes, input.fine, now.fine, output.fine, dt, weight);
-    uct::restrict_state<double>(output.fine, output.coarse, covered);
+    uct::restrict_state<double>(output.fine, output.coarse, gas, covered);
   };
   const double steps = std::ceil(0.5 / integrator.stable_dt(now.fine));
   for (int step = 0; step < steps; ++step) {

@@ -1,4 +1,4 @@
-// The operators assume neither an ideal gas nor lengths near 1.
+// The operators assume neither an ideal gas nor values near 1.
 #include "refinement/levels.hpp"
 #include "support/gases.hpp"
 
@@ -90,33 +90,42 @@ Grid in_other_units(const Grid& grid, double factor) {
   return {grid.geometry(), axes};
 }
 
-/// All that the three operators make of a state in single precision.
-std::vector<float> results_in_float(const State& start, double length, bool on_device) {
+/// All that the three operators make of a liquid in single precision. Its lengths are multiplied by
+/// `length` and its densities by `density`, and the results are converted back.
+std::vector<float> results_in_float(const State& start, double length, double density,
+                                    bool on_device) {
+  const auto factor = [&](int n) {
+    const bool is_field = n >= component::field(0) && n < component::scalar(0);
+    return static_cast<float>(is_field ? std::sqrt(density) : density);
+  };
+  const Liquid liquid{{4.4, 0.5 * density}};
   const Grid grid = in_other_units(start.grid, length);
   const Fields<float> coarse(TwoLevels::placed(grid), {1, true, 1});
   const Fields<float> fine(TwoLevels::placed(grid.refined()), {0, true, 1});
   const Fields<float> added(grid, {});
   start.for_each_component([&](int n) {
-    for_each_index(start[n].box(),
-                   [&](Index3 at) { coarse[n](at) = static_cast<float>(start[n](at)); });
+    for_each_index(start[n].box(), [&](Index3 at) {
+      coarse[n](at) = factor(n) * static_cast<float>(start[n](at));
+    });
   });
   const Fluxes<float> from(fine);
   const Fluxes<float> to(coarse);
   set_random_fluxes(fine.grid, from);
   const Box cells = grid.cell_box();
   if (on_device) {
-    device::prolong_state<Shuffled, float>({}, coarse, fine, cells, added.density);
-    device::restrict_state<Shuffled, float>({}, fine, coarse, cells, added.density);
+    device::prolong_state<Shuffled, float>({}, coarse, fine, liquid, cells, added.density);
+    device::restrict_state<Shuffled, float>({}, fine, coarse, liquid, cells, added.density);
     device::match_fluxes<Shuffled, float>({}, fine.grid, from, coarse.grid, to);
   } else {
-    prolong_state<float>(coarse, fine, cells);
-    restrict_state<float>(fine, coarse, cells);
+    prolong_state<float>(coarse, fine, liquid, cells);
+    restrict_state<float>(fine, coarse, liquid, cells);
     match_fluxes<float>(fine.grid, from, coarse.grid, to);
   }
   std::vector<float> values = all_fluxes(to);
   for (const Fields<float>* state : {&coarse, &fine}) {
     state->for_each_component([&](int n) {
-      for_each_index(state->box(n), [&](Index3 at) { values.push_back((*state)[n](at)); });
+      for_each_index(state->box(n),
+                     [&](Index3 at) { values.push_back((*state)[n](at) / factor(n)); });
     });
   }
   return values;
@@ -137,15 +146,15 @@ TEST_CASE("Sound crosses a patch at the speed of its gas") {
   CHECK(error_of_sound(Liquid{}, -2, std::sqrt(4.4 * 4)) < 0.01);
 }
 
-TEST_CASE("In single precision, the operators do not depend on the unit of length") {
+TEST_CASE("In single precision, the operators do not depend on the units") {
   for (const Domain& domain : with_uniform_boxes()) {
     CAPTURE(domain.name);
     const TwoLevels levels = rough_levels(domain, 1);
-    const std::vector<float> expected = results_in_float(levels.coarse, 1, false);
-    CHECK((results_in_float(levels.coarse, 0x1p81, false) == expected));
-    CHECK((results_in_float(levels.coarse, 0x1p-66, true) == expected));
+    const std::vector<float> expected = results_in_float(levels.coarse, 1, 1, false);
+    CHECK((results_in_float(levels.coarse, 0x1p81, 0x1p-40, false) == expected));
+    CHECK((results_in_float(levels.coarse, 0x1p-66, 0x1p40, true) == expected));
     for (const double length : {3e24, 1e-20}) {
-      const std::vector<float> found = results_in_float(levels.coarse, length, false);
+      const std::vector<float> found = results_in_float(levels.coarse, length, 1, false);
       double worst = 0;
       for (std::size_t n = 0; n < found.size(); ++n)
         worst = std::max(worst, gap<double>(found[n], expected[n]) / (1 + std::abs(expected[n])));

@@ -26,7 +26,7 @@ void require_averaged_on_axis(const Grid& grid, const FluxView<Real>& fluxes) {
       const bool differ = abs(emfs(edge + along) - emfs(edge)) > 0;
       require(!differ,
               "a fine level that touches the polar axis must cover the full circle in phi. If "
-              "several blocks share it, call average_on_axis on their rings before match_fluxes");
+              "several blocks share it, give each ring of edges its mean emf before match_fluxes");
     });
   }
 }
