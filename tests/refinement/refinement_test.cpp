@@ -265,7 +265,7 @@ TEST_CASE("Every operator refuses levels whose faces differ, and takes any whose
   };
   const Fields<double> coarse(line(64, 1.02), {1});
   set_fluid(coarse, ideal(), [](Vector3 r) { return Fluid{1 + r.y}; });
-  Boundaries(Boundary::outflow)(coarse);
+  Boundaries{Boundary::outflow}(coarse);
   const Box cells = coarse.grid.cell_box();
   const Fields<double> apart(line(128, 1.02), {});
   const auto refusal = says("do not nest along z");
