@@ -61,7 +61,7 @@ void every_policy(const IdealGas& ideal, const IsothermalGas& isothermal) {
   device::sample_diffusivity(launch, ideal, state, Spitzer{}, {}, {});
   device::restrict_state(launch, state, state, {}, {});
   device::prolong_state(launch, state, state, {}, {});
-  device::match_fluxes(launch, {}, FluxView<float>(), {}, {});
+  device::match_fluxes(launch, {}, FluxView<float>(), {}, {}, {}, PointMass{});
   device::add_diffusion(launch, {}, state, {}, {});
   device::find_diffusion_rate(launch, {}, state, {});
 }

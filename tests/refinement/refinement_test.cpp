@@ -274,6 +274,9 @@ TEST_CASE("Every operator refuses levels whose faces differ, and takes any whose
   CHECK_THROWS_WITH(
       match_fluxes<double>(apart.grid, Fluxes<double>(apart), coarse.grid, Fluxes<double>(coarse)),
       refusal);
+  CHECK_THROWS_WITH(device::match_fluxes(Shuffled{}, TwoLevels::placed(apart.grid),
+                                         FluxView<double>{}, TwoLevels::placed(coarse.grid), {}),
+                    refusal);
 
   const Fields<double> nested(line(128, std::sqrt(1.02)), {});
   prolong_state<double>(coarse, nested, cells);

@@ -94,6 +94,18 @@ class Grid : public GridView {
     return placed;
   }
 
+  /// Undoes `on_device`, so that the host can read positions and weights.
+  [[nodiscard]] Grid on_host() const {
+    Grid own = *this;
+    own.is_placed_ = false;
+    for (int axis = 0; !is_uniform() && axis < 3; ++axis) {
+      const Index before = detail::metric_margin + offset_[axis];
+      own.doubles_.origins[axis] = tables_[axis].doubles() + before;
+      own.floats_.origins[axis] = tables_[axis].floats() + before;
+    }
+    return own;
+  }
+
   /// The part of the domain that holds the given global cells.
   [[nodiscard]] Grid block(const Box& global_cells) const {
     detail::require(!global_cells.empty() && Box{{}, domain_cells_}.contains(global_cells),

@@ -57,6 +57,8 @@ class SharedTables {
 #endif
   }
 
+  const AxisTable& operator[](int axis) const { return *shared_->tables[axis]; }
+
  private:
   struct Shared {
     Tables tables;

@@ -271,10 +271,11 @@ struct Levels {
   }
 };
 
-/// Refuses levels in which a face of one of the coarse `cells` is not a fine face too. The tables
-/// of a grid that lies on a device cannot be read here.
-inline void require_shared_faces(const Grid& coarse, const Grid& fine, const Box& cells) {
-  if (coarse.is_on_device() || fine.is_on_device()) return;
+/// Refuses levels in which a face of one of the coarse `cells` is not a fine face too.
+inline void require_shared_faces(const Grid& coarse_grid, const Grid& fine_grid, const Box& cells) {
+  if (coarse_grid.is_uniform()) return;
+  const Grid coarse = coarse_grid.on_host();
+  const Grid fine = fine_grid.on_host();
   for (int axis = 0; axis < coarse.dimensions(); ++axis) {
     for (Index n = cells.lower[axis]; n <= cells.upper[axis]; ++n) {
       const Index global = n + coarse.offset()[axis];
