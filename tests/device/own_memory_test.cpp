@@ -74,6 +74,7 @@ TEST_CASE("A device stage touches the device's memory only within a launch") {
     state.for_each_component([&](int n) { copy(expected[n], state[n], state.box(n, 2)); });
   });
 
+  domain.sides.mark_walls(state);
   if (grid.is_uniform()) device::fill_periodic(launch, state);
   stage.find_signal_rate(launch, state, work, potential);
   device::sample_diffusivity(launch, ideal(), state, viscosity, viscosities, work);

@@ -138,9 +138,11 @@ void check_budgets(const Experiment& experiment) {
   }
   const Vector3 found = content() - Vector3{clock.repairs.mass_added, clock.repairs.energy_added};
   CHECK_THAT(found.x, near(expected.x, 1e-13 * size));
-  // The shear and the correction do work, and so does gravity on the mass that limits add.
+  // The shear and the correction do work, and so does gravity on the mass that limits add. An
+  // equilibrium with an inflow is a steady flow, which a source holds.
   const bool is_worked_on = experiment.has("shear") || experiment.has("energy correction") ||
-                            (experiment.has("gravity") && experiment.has("limits"));
+                            (experiment.has("gravity") && experiment.has("limits")) ||
+                            (experiment.has("equilibrium") && experiment.has("inflow"));
   if (!state.energy.empty() && !is_worked_on) CHECK_THAT(found.y, near(expected.y, 1e-13 * size));
   if (grid.geometry() != Geometry::cartesian && !experiment.has("limits"))
     CHECK_THAT(found.z, near(expected.z, 1e-13 * size));

@@ -151,7 +151,7 @@ void check_options(Way way) {
     together.take_step();
     expect(together.error == alone.error && together.clock.time == alone.clock.time &&
                difference(together.state, alone.state) == 0,
-           "the same bits with options." + row.name);
+           "the same bits with options." + row.name + " " + together.error);
     const bool is_first = mpi.grid().offset() == Index3{};
     expect(*together.other_listener.heard == (is_first ? *alone.other_listener.heard : ""),
            "one warning with options." + row.name);

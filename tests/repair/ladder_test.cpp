@@ -74,22 +74,27 @@ TEST_CASE("Dense, fast gas survives every reconstruction") {
   CHECK_THAT(totals(state).energy - before, near(repairs.energy_added, 1e-14 * before));
 }
 
-TEST_CASE("The blast at low beta ends, and its repairs add less energy on a finer grid", "[slow]") {
-  const auto energy_added = [](Index cells) {
-    const IdealGas gas(1.4);
-    const Fields<double> state(unit_box({cells, cells}), {2});
+TEST_CASE(
+    "Repairs give the low-beta blast of the paper's energy correction, at less cost in energy",
+    "[slow]") {
+  const IdealGas gas(1.4);
+  std::array<Totals, 2> ends;
+  double before = 0;
+  for (const bool is_corrected : {false, true}) {
+    const Fields<double> state(unit_box({128, 128}), {2});
     set_blast(state, gas, {28.2, 0, 0});
-    const double before = totals(state).energy;
-    const Repairs repairs = integrator_for(standard(), {}, gas).advance(state, 0, 0.01);
-    CHECK(repairs.pressure_repair > 0);
-    CHECK(repairs.density_floor + repairs.pressure_floor == 0);
-    CHECK_THAT(totals(state).energy - before, near(repairs.energy_added, 1e-13 * before));
+    before = totals(state).energy;
+    const Repairs repairs = integrator_for(standard(), {.energy_correction = is_corrected}, gas)
+                                .advance(state, 0, 0.01);
+    ends[is_corrected ? 1 : 0] = totals(state);
     CHECK(least_pressure(state, gas) > 0);
     CHECK(max_div_b(state) < 1e-13);
-    return repairs.energy_added;
-  };
-  // It is the truncation error of the magnetic energy, so it falls at least as fast as Δ^½.
-  CHECK(energy_added(200) < energy_added(50) / 2);
+    if (is_corrected) continue;
+    CHECK(repairs.pressure_repair > 0);
+    CHECK_THAT(ends[0].energy - before, near(repairs.energy_added, 1e-13 * before));
+  }
+  CHECK(std::abs(ends[0].energy - before) < std::abs(ends[1].energy - before));
+  CHECK_THAT(ends[0].kinetic_energy / ends[1].kinetic_energy, near(1, 0.05));
 }
 
 TEST_CASE("Without pressure repairs, a step keeps the energy or fails") {

@@ -59,8 +59,12 @@ void tear_apart(Trial& trial) {
 void drain_one_cell(Trial& trial) {
   trial.run.options.source = [](const Stage<double>& stage) {
     const Index3 cell = Index3{3, 3, 3} - stage.output.grid.offset();
-    if (stage.output.grid.cell_box().contains(cell)) stage.output.energy(cell) = 0;
+    if (stage.output.grid.cell_box().contains(cell)) stage.output.energy(cell) = 1e-3;
   };
+}
+
+void take_a_short_step(Trial& trial) {
+  trial.run.options.max_dt = [](const State& /*state*/, double /*time*/) { return 5e-3; };
 }
 
 bool has_words(const std::string& text, const char* words) {
@@ -114,7 +118,8 @@ std::vector<OptionRow> rows_of_stepping() {
        [](const Trial& with, const Trial& without) {
          return content_of(with.state, dye, 0, 1) == 0 &&
                 content_of(without.state, dye, 0, 1) > 1e-3;
-       }},
+       },
+       Answer::acts, Answer::acts, take_a_short_step},
       {"warn", address_of<&All::warn>, [](Trial& t) { t.run.options.warn = t.other_listener; },
        [](const Trial& with, const Trial& /*without*/) {
          return has_words(*with.other_listener.heard, "Courant") && with.listener.heard->empty();
@@ -175,8 +180,7 @@ std::vector<OptionRow> rows_of_physics() {
        [](const Trial& with, const Trial& without) {
          return totals(with.state).magnetic_energy < totals(without.state).magnetic_energy - 1e-4;
        },
-       Answer::refuses, Answer::acts,
-       [](Trial& t) { t.run.options.max_dt = [](const State&, double) { return 5e-3; }; }},
+       Answer::refuses, Answer::acts, take_a_short_step},
       {"mass_fractions", address_of<&All::mass_fractions>,
        [](Trial& t) { t.run.options.mass_fractions = 3; },
        [](const Trial& with, const Trial& without) {

@@ -84,7 +84,7 @@ class LastFaces {
   void keep_during(const StateView<Real>& state, int axis, FunctionRef<void()> fill) {
     if (!state.grid.touches_side(axis, true)) return fill();
     const Index last = state.grid.cells()[axis];
-    const Box faces = state.grid.face_box(axis).slab(axis, last, last + 1);
+    const Box faces = state.grid.face_box(axis, state.ghosts()).slab(axis, last, last + 1);
     values_.resize(static_cast<std::size_t>(faces.size()));
     const View<Real> kept = dense_view(values_.data(), faces);
     copy(state.field[axis], kept, faces);

@@ -122,7 +122,7 @@ class Grid : public GridView {
   }
 
   /// A trivially copyable form, for device code. It is valid while this grid or a copy of it lives.
-  [[nodiscard]] GridView view() const { return *this; }
+  [[nodiscard]] GridView view() const { return static_cast<const GridView&>(*this); }
 
   friend bool operator==(const Grid& a, const Grid& b) { return a.view() == b.view(); }
 

@@ -28,8 +28,9 @@ inline constexpr double most_narrowness = 4;
 template <class Block>
   requires requires(const Block block) { block.walls.ground(0, false); }
 void ground_narrow_sides(const Block& block) {
-  const Grid& grid = block.grid;
-  for (int axis = 0; grid.geometry() != Geometry::cartesian && axis < 2; ++axis) {
+  if (block.grid.geometry() == Geometry::cartesian) return;
+  const Grid grid = block.grid.on_host();
+  for (int axis = 0; axis < 2; ++axis) {
     for (const bool high : {false, true}) {
       if (grid.touches_side(axis, high) && narrowness(grid, axis, high) > most_narrowness)
         block.walls.ground(axis, high);

@@ -149,7 +149,10 @@ class HydrostaticGhosts {
     };
     const double borne = minmod(weight, 2 * (total_pressure(*inner) - total_pressure(*w)));
     if (borne == 0) return {};
-    const double before = net_rise(state, side, within, rises(within)) *
+    // Along an isentrope the scale height changes with the density too.
+    const double softer =
+        gas_.is_ideal_or_isothermal ? 1 : inner->rho / stiffness(*inner) * (stiffness(*w) / w->rho);
+    const double before = softer * net_rise(state, side, within, rises(within)) *
                           width_of(state.grid, side.axis, cell) /
                           width_of(state.grid, side.axis, within);
     return {std::clamp(borne / stiffness(*w), -2.0, 2.0),

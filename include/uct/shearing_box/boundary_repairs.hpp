@@ -46,7 +46,11 @@ class ScalarColumn {
     const auto within = [&](Index j, double value) {
       return std::clamp(value, bounds.least * mass(j), bounds.greatest * mass(j));
     };
-    for (Index j = 0; j < period_; ++j) {
+    // The order matters, so it starts from the densest cell, wherever the column begins.
+    Index start = 0;
+    for (Index j = 1; j < period_; ++j) start = mass(j) > mass(start) ? j : start;
+    for (Index turn = 0; turn < period_; ++turn) {
+      const Index j = wrap(start + turn, period_);
       for (Index n = 1; mass(j) > 0 && n < period_; ++n) {
         const double excess = amount(j) - within(j, amount(j));
         if (!(std::abs(excess) > round_off * mass(j))) break;
