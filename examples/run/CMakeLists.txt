@@ -10,6 +10,12 @@ if(MPI_CXX_FOUND)
   target_link_libraries(uct-run PRIVATE MPI::MPI_CXX)
   set_source_files_properties(system/ranks.cpp PROPERTIES COMPILE_DEFINITIONS UCT_RUN_HAS_MPI)
 endif()
+if(UCT_INSTALL)
+  # It must still find libraries that lie outside the system's folders, as a cluster's modules do.
+  set_target_properties(uct-run PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  # Optional, so that the headers can be installed without building anything.
+  install(TARGETS uct-run OPTIONAL)
+endif()
 
 # These files share most of their headers, and compiling them in groups halves the build.
 set_target_properties(uct-run PROPERTIES UNITY_BUILD ON)

@@ -5,6 +5,10 @@ endforeach()
 
 add_test(NAME consumer-pkg-config COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/try_consumer pkg-config ${CMAKE_COMMAND} ${CMAKE_CXX_COMPILER})
 add_test(NAME missing-dependencies COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/try_without ${CMAKE_COMMAND} ${CMAKE_CXX_COMPILER} ${uct_xsimd_headers})
+if(UCT_INSTALL AND TARGET uct-run)
+  add_test(NAME installed-driver COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/try_installed_driver ${CMAKE_COMMAND} ${PROJECT_BINARY_DIR}
+           $<CONFIG> ${CMAKE_INSTALL_FULL_BINDIR})
+endif()
 
 get_target_property(eigen_headers Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
 set(includes ${PROJECT_SOURCE_DIR}/include ${uct_xsimd_headers} ${eigen_headers} ${MPI_CXX_INCLUDE_DIRS})
@@ -33,6 +37,11 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
            -Wall -Wextra -Werror -c ${PROJECT_SOURCE_DIR}/examples/orszag_tang.cpp -o avx512.o)
   set_tests_properties(compiles-for-avx512 PROPERTIES LABELS ci-only)
 endif()
+
+# At -O1, g++ cannot inline a kernel that is called through a pointer.
+add_test(NAME driver-measures-at-O1 COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 ${includes} -I${PROJECT_SOURCE_DIR}/examples -O1
+         -c ${PROJECT_SOURCE_DIR}/examples/run/simulation/measure.cpp -o measure.o)
+set_tests_properties(driver-measures-at-O1 PROPERTIES LABELS ci-only)
 
 # std::mdspan is in libc++ 18 and later.
 find_program(UCT_LIBCXX_CLANG NAMES clang++-19 clang++)

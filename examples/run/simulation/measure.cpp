@@ -46,7 +46,7 @@ std::invoke_result_t<Measure, Cell> maxima(const State& state, const Gas& gas,
   Values most;
   most.fill(-uct::huge<double>);
   most = fold_cells(state, gas, measure, most, [](Values a, const Values& b) {
-    std::ranges::transform(a, b, a.begin(), uct::max<double>);
+    std::ranges::transform(a, b, a.begin(), [](double x, double y) { return uct::max(x, y); });
     return a;
   });
   ranks::maximum(most);
