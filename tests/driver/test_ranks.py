@@ -1,4 +1,6 @@
 import os
+import subprocess
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -33,11 +35,34 @@ def test_one_snapshot_restarts_on_any_number_of_ranks(uct, problem):
     uct.run(f"--restart {uct.snapshots('shared')[-1]} --steps 8", 3)
     with h5py.File(uct.snapshots("alone")[-1]) as alone, \
             h5py.File(uct.snapshots("shared")[-1]) as shared:
-        for group in ("state", "cells"):
+        for group in ("state", "cells", "vectors"):
             for name in alone[group]:
                 np.testing.assert_array_equal(alone[group][name], shared[group][name])
     pictures = [uct.folder / name / "picture-000000008.png" for name in ("alone", "shared")]
     assert pictures[0].read_bytes() == pictures[1].read_bytes()
+
+
+@pytest.mark.skipif(not Path("/proc/self/io").exists(), reason="nothing counts the bytes")
+@pytest.mark.parametrize("cells", ["256,16,16", "16,256,16"])
+def test_each_byte_of_a_snapshot_is_written_once_and_read_once(uct, cells):
+    def traffic(arguments):
+        """The bytes that all ranks read and write. A shell's counts take in those of its child."""
+        launcher, program = uct.command("", 4)[:3], uct.command(f"{arguments} --steps 0 --quiet")
+        done = subprocess.run([*launcher, "sh", "-c", '"$@" && cat /proc/$$/io', "sh", *program],
+                              cwd=uct.folder, capture_output=True, text=True, check=True)
+        lines = [line.split() for line in done.stdout.splitlines()]
+        return np.array([sum(int(line[1]) for line in lines if line[0] == key)
+                         for key in ("rchar:", "wchar:")])
+
+    idle = traffic(f"orszag-tang --cells {cells} --no-output")
+    saving = traffic(f"orszag-tang --cells {cells} --output run") - idle
+    [snapshot] = uct.snapshots("run")
+    restarting = traffic(f"--restart {snapshot} --no-output") - idle
+    size = snapshot.stat().st_size
+    with h5py.File(snapshot) as file:
+        state = sum(array.nbytes for array in file["state"].values())
+    assert saving / size == pytest.approx([0, 1], abs=0.05)
+    assert restarting / state == pytest.approx([1, 0], abs=0.05)
 
 
 def test_errors_end_all_ranks_with_one_message(uct):

@@ -84,16 +84,45 @@ def test_so_does_a_restart_from_version_1(uct, stored, expected):
     assert end["settings"]["gforce-omega"] == expected
 
 
-def test_format_version_1_still_opens_whole(uct):
-    old = shutil.copy(uct.data / "snapshot-v1.h5", uct.folder)
-    summary = uct.run(f"--restart {old} --steps 2 --output again")
+@pytest.mark.parametrize("name, version", [("v1", 1), ("v2", 2), ("v3-box", 3), ("v3-sphere", 3)])
+def test_every_earlier_version_opens_whole_and_goes_on(uct, name, version):
+    old = shutil.copy(uct.data / f"snapshot-{name}.h5", uct.folder)
+    summary = uct.run(f"--restart {old} --steps 0 --output again")
     with h5py.File(old) as before, h5py.File(uct.snapshots("again")[-1]) as after:
-        assert before.attrs["format_version"] == 1
-        assert summary["time"] == before.attrs["time"]
+        assert before.attrs["format_version"] == version
         assert json.loads(before.attrs["settings"]).items() <= summary["settings"].items()
+        # At the centre of a sphere it is the pressure that stays, and not the energy.
+        changed = {"energy", "energy_added", "state_hash"} if name == "v3-sphere" else set()
+        for key in before.attrs.keys() - {"format_version", "settings", "derived"} - changed:
+            assert before.attrs[key] == after.attrs[key], key
         for group in ("state", "history"):
-            for name in before[group]:
-                np.testing.assert_array_equal(before[group][name], after[group][name])
+            for key in before[group].keys() - (changed if group == "state" else set()):
+                np.testing.assert_array_equal(before[group][key], after[group][key])
+        np.testing.assert_allclose(before["cells/pressure"], after["cells/pressure"], rtol=2e-7)
+    end = uct.figures(f"--restart {old} --steps 8")
+    again = uct.figures(f"--restart {uct.snapshots('again')[-1]} --steps 8")
+    assert (end["steps"], end["state_hash"]) == (8, again["state_hash"])
+
+
+def test_an_inflow_of_version_3_goes_on_with_the_bits_that_it_had(uct):
+    end = uct.figures(f"--restart {uct.data / 'snapshot-v3-box.h5'} --steps 8")
+    assert end["state_hash"] == "369b8a60cb7357d5"  # data/README.md gives its source
+
+
+def test_a_sphere_of_version_3_keeps_its_inflow_and_counts_the_energy_at_its_centre(uct):
+    old = uct.data / "snapshot-v3-sphere.h5"
+    summary = uct.run(f"--restart {old} --steps 0 --output again")
+    with h5py.File(old) as before, h5py.File(uct.snapshots("again")[-1]) as after:
+        added = (after["state/energy"][...] - before["state/energy"][...])[0]
+        r, theta = before["faces/x"][...], before["faces/y"][...]
+        volume = 2 * np.pi / 3 * np.outer(-np.diff(np.cos(theta)), np.diff(r**3))
+        assert not added[:, 1:].any()
+        assert summary["energy_added"] == pytest.approx((added * volume).sum(), abs=1e-15)
+        for side in ("inflow/x_high", "inflow/y_high"):
+            np.testing.assert_array_equal(after[side]["density"], before[side]["density"])
+        # The file that began this run had these numbers in its last row.
+        first = 1 + np.random.default_rng(3).random((2, 4, 5))[1, -1] / 4
+        np.testing.assert_allclose(after["inflow/y_high/pressure"][0, 0], first, rtol=1e-13)
 
 
 def test_unusable_snapshots_are_refused(uct):
@@ -110,7 +139,7 @@ def test_unusable_snapshots_are_refused(uct):
     assert "truncated" in refusal(good[:len(good) // 2])
     assert "not an HDF5 file" in refusal(b"time,mass\n")
     assert "not a snapshot" in refusal(good, lambda file: file.attrs.pop("format"))
-    assert "format version 4" in refusal(good, lambda file: file.attrs.modify("format_version", 4))
+    assert "format version 5" in refusal(good, lambda file: file.attrs.modify("format_version", 5))
     assert "damaged" in refusal(good, lambda file: file.attrs.modify("settings", "{"))
     assert "damaged" in refusal(good, lambda file: file["state"].__delitem__("energy"))
     assert "state_hash" in refusal(good, lambda file: file["state/density"].__setitem__(0, 1.0))

@@ -36,12 +36,27 @@ Handle space_of(const Shape& shape) {
   return Handle(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
 }
 
-Handle part_of(Handle space, const uct::Box& box) {
-  const int skipped = 3 - checked(H5Sget_simple_extent_ndims(space));
-  if (skipped < 0 || skipped > 2) throw Error("an array must have one to three axes");
-  checked(H5Sselect_hyperslab(space, H5S_SELECT_SET, zyx(box.lower).data() + skipped, nullptr,
-                              zyx(box.extents()).data() + skipped, nullptr));
+Handle part_of(hid_t dataset, const uct::Box& box) {
+  Shape first = zyx(box.lower);
+  Shape count = zyx(box.extents());
+  const Shape shape = shape_of(dataset);
+  if (shape.empty() || shape.size() > 4) throw Error("an array must have one to four axes");
+  if (shape.size() == 4) {
+    first = {first[0], first[1], first[2] / shape[3], 0};
+    count = {count[0], count[1], count[2] / shape[3], shape[3]};
+  }
+  const std::size_t skipped = first.size() - shape.size();
+  Handle space(H5Dget_space(dataset));
+  checked(H5Sselect_hyperslab(space, H5S_SELECT_SET, first.data() + skipped, nullptr,
+                              count.data() + skipped, nullptr));
   return space;
+}
+
+/// With its sieve buffer, HDF5 reads and writes back the 64 KiB round each piece of a row.
+Handle direct_access() {
+  Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  checked(H5Pset_sieve_buf_size(access, 0));
+  return access;
 }
 
 void put_value(hid_t object, const char* name, hid_t type, const void* value) {
@@ -77,12 +92,12 @@ bool is_hdf5(const Path& path) {
 
 Handle open_file(const Path& path) {
   start();
-  return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+  return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, direct_access()));
 }
 
 Handle create_file(const Path& path) {
   start();
-  return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT));
+  return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, direct_access()));
 }
 
 Handle open(hid_t parent, const std::string& name) {
@@ -177,6 +192,14 @@ Shape shape_of(hid_t dataset) {
   return shape;
 }
 
+uct::Index3 extents_of(hid_t dataset) {
+  const Shape shape = shape_of(dataset);
+  uct::Index3 extents{1, 1, 1};
+  for (int axis = 0; axis < std::min<int>(3, static_cast<int>(shape.size())); ++axis)
+    extents[axis] = static_cast<uct::Index>(shape.rbegin()[axis]);
+  return extents;
+}
+
 Handle create_dataset(hid_t parent, const std::string& name, hid_t type, const Shape& shape) {
   return Handle(H5Dcreate2(parent, name.c_str(), type, space_of(shape), H5P_DEFAULT, H5P_DEFAULT,
                            H5P_DEFAULT));
@@ -196,15 +219,12 @@ std::vector<double> read_numbers(hid_t dataset) {
 
 void write_part(hid_t dataset, const uct::View<double>& values) {
   checked(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, space_of(zyx(values.box().extents())),
-                   part_of(Handle(H5Dget_space(dataset)), values.box()), H5P_DEFAULT,
-                   values.first()));
+                   part_of(dataset, values.box()), H5P_DEFAULT, values.first()));
 }
 
-void read_part(hid_t dataset, const uct::View<double>& values, const uct::Box& box) {
-  const Handle memory =
-      part_of(space_of(zyx(values.box().extents())), box.shifted(-1 * values.box().lower));
-  checked(H5Dread(dataset, H5T_NATIVE_DOUBLE, memory, part_of(Handle(H5Dget_space(dataset)), box),
-                  H5P_DEFAULT, values.first()));
+void read_part(hid_t dataset, const uct::View<double>& values) {
+  checked(H5Dread(dataset, H5T_NATIVE_DOUBLE, space_of(zyx(values.box().extents())),
+                  part_of(dataset, values.box()), H5P_DEFAULT, values.first()));
 }
 
 }  // namespace run::hdf5

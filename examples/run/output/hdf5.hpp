@@ -62,13 +62,15 @@ std::string get_text(hid_t object, const char* name);
 using Shape = std::vector<hsize_t>;
 Shape zyx(uct::Index3 extents);
 Shape shape_of(hid_t dataset);
+/// Of its last three axes. One that it lacks has length 1.
+uct::Index3 extents_of(hid_t dataset);
 
 Handle create_dataset(hid_t parent, const std::string& name, hid_t type, const Shape& shape);
 void write_numbers(hid_t parent, const std::string& name, const std::vector<double>& values);
 std::vector<double> read_numbers(hid_t dataset);
-/// `values` is dense, and indexed as the dataset is.
+/// `values` is dense, and indexed as the dataset is. A fourth axis of the dataset lies along x.
 void write_part(hid_t dataset, const uct::View<double>& values);
-/// Fills `box` of such a view. A dataset of fewer than three axes lacks the slowest.
-void read_part(hid_t dataset, const uct::View<double>& values, const uct::Box& box);
+/// Fills such a view. A dataset of fewer than three axes lacks the slowest.
+void read_part(hid_t dataset, const uct::View<double>& values);
 
 }  // namespace run::hdf5

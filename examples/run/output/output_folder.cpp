@@ -97,7 +97,9 @@ void OutputFolder::clear_if_asked() {
   for (const Path& file : results_in(path_)) {
     const bool numbered = file.extension() == ".h5" || file.extension() == ".png";
     if (inside && numbered && step_of(file) <= step_of(restart_)) {
-      if (is_snapshot(file)) snapshots_[read_snapshot_time(file)] = file.filename().string();
+      if (!is_snapshot(file)) continue;
+      const SeriesEntry entry = read_series_entry(file);
+      snapshots_[entry.time] = entry;
     } else if (overwrite_) {
       fs::remove(file);
     }
@@ -125,7 +127,8 @@ OutputFolder::Saved OutputFolder::save(const Simulation& simulation) {
   write_snapshot(saved.snapshot, simulation);
   saved.colour_range = write_picture(saved.picture, simulation);
   if (ranks::leads()) {
-    snapshots_[simulation.record().time] = saved.snapshot.filename().string();
+    const double time = simulation.record().time;
+    snapshots_[time] = {saved.snapshot.filename().string(), time};
     write_text(path_ / "series.xdmf", xdmf_index(simulation.request().domain, snapshots_));
   }
   return saved;

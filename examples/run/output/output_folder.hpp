@@ -2,8 +2,7 @@
 
 #include <map>
 
-#include "run/simulation/simulation.hpp"
-#include "run/system/files.hpp"
+#include "run/output/snapshot.hpp"
 
 namespace run {
 
@@ -34,7 +33,7 @@ class OutputFolder {
   Path restart_;
   bool overwrite_ = false;
   std::size_t history_rows_ = 0;
-  std::map<double, std::string> snapshots_;
+  std::map<double, SeriesEntry> snapshots_;
 };
 
 }  // namespace run

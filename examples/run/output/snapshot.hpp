@@ -8,10 +8,9 @@
 
 namespace run {
 
-inline constexpr int snapshot_format_version = 3;
-/// The datasets of the group /cells.
-inline constexpr std::array viewed_quantities{"density",    "pressure", "velocity_x", "velocity_y",
-                                              "velocity_z", "field_x",  "field_y",    "field_z"};
+inline constexpr int snapshot_format_version = 4;
+/// The datasets of the group /vectors. Those of /cells are `primitive_names`.
+inline constexpr std::array vector_names{"velocity", "field"};
 
 /// Whether a snapshot has /points, since its faces alone would not give its shape.
 inline bool has_points(const uct::Grid& domain) {
@@ -32,8 +31,17 @@ struct StoredSettings {
 };
 
 StoredSettings read_snapshot_settings(const Path& path);
-double read_snapshot_time(const Path& path);
-void read_snapshot_inflow(const Path& path, const std::string& side, const State& layer);
+
+/// What the index of a series says of one snapshot.
+struct SeriesEntry {
+  std::string file;
+  double time = 0;
+  bool has_vectors = true;
+};
+
+SeriesEntry read_series_entry(const Path& path);
+/// From the request's `restart`.
+void read_snapshot_inflows(const Request& request, Inflows& inflows);
 /// Each rank reads its own block.
 Record read_snapshot(const Path& path, const State& state);
 

@@ -2,6 +2,7 @@
 #include "run/output/snapshot.hpp"
 #include "run/settings/settings_json.hpp"
 #include "run/simulation/measure.hpp"
+#include "run/system/ranks.hpp"
 
 namespace run {
 namespace {
@@ -45,13 +46,56 @@ History read_history(hid_t group, const Path& path) {
   return history;
 }
 
-void read_component(hid_t file, const State& state, int n, const Path& path) {
-  const std::string name = uct::component::name(n);
-  const hdf5::Handle dataset = hdf5::open(file, "state/" + name);
-  require(hdf5::shape_of(dataset) == hdf5::zyx(state.grid.domain_cells() + state.stagger(n)),
-          path.string(), " is damaged: ", name, " has the wrong shape");
-  const Index3 offset = state.grid.offset();
-  hdf5::read_part(dataset, state[n].shifted(offset), state.box(n).shifted(offset));
+/// Fills a block from the arrays in `group`, which hold the cells `whole` of the domain.
+void read_block(hid_t group, const uct::Box& whole, const State& state, const Path& path) {
+  state.for_each_component([&](int n) {
+    const std::string name = uct::component::name(n);
+    const hdf5::Handle dataset = hdf5::open(group, name);
+    require(hdf5::shape_of(dataset) == hdf5::zyx(whole.extents() + state.stagger(n)), path.string(),
+            " is damaged: ", name, " has the wrong shape");
+    // Without ghosts between them, rows that follow each other in the file are read as one.
+    Patch patch(state.box(n));
+    hdf5::read_part(dataset, patch.view().shifted(state.grid.offset() - whole.lower));
+    uct::copy(patch.view(), state[n], patch.box);
+  });
+}
+
+/// In version 3, the radial field of a cell at the centre of a sphere gave a quarter of its weight
+/// to the inner face. This keeps the pressure that such a cell had, and returns the energy added.
+double keep_pressure_at_centre(hid_t file, const State& state) {
+  const uct::Grid& grid = state.grid;
+  if (version_of(file) != 3 || grid.geometry() != Geometry::spherical || grid.dimensions() == 1 ||
+      grid.face_position(0, 0) != 0 || state.energy.empty())
+    return 0;
+  double added = 0;
+  uct::for_each_index(grid.cell_box().slab(0, 0, 1), [&](Index3 cell) {
+    const double inner = state.field[0](cell);
+    const double outer = state.field[0](cell + uct::unit(0));
+    const double before = (inner + outer) / 2 + (outer - inner) / 4;
+    const double now = state.centred_field(0, cell);
+    const double change = (now - before) * (now + before) / 2;
+    state.energy(cell) += change;
+    added += change * grid.cell_volume(cell);
+  });
+  return added;
+}
+
+/// The shape of an array tells how many layers it has, and how far it reaches into the corners.
+void read_inflow(hid_t group, const Request& request, InflowSide& inflow) {
+  for (InflowArray& array : inflow.arrays) {
+    const hdf5::Handle dataset = hdf5::open(group, array.name());
+    const Index3 extents = hdf5::extents_of(dataset);
+    uct::Box box =
+        inflow.ghosts(request.domain, std::clamp<uct::Index>(extents[inflow.axis], 1, inflow_depth))
+            .extended(array.stagger);
+    for (int axis = 0; axis < inflow.axis; ++axis) {
+      if (extents[axis] > box.extents()[axis]) box = box.grown(inflow_depth * uct::unit(axis));
+    }
+    require(hdf5::shape_of(dataset) == hdf5::zyx(box.extents()), request.restart,
+            " is damaged: inflow/", inflow.name(), "/", array.name(), " has the wrong shape");
+    array.patch = Patch(box);
+    hdf5::read_part(dataset, array.patch.view().shifted(-1 * box.lower));
+  }
 }
 
 }  // namespace
@@ -71,33 +115,52 @@ StoredSettings read_snapshot_settings(const Path& path) {
   });
 }
 
-double read_snapshot_time(const Path& path) {
-  return with_snapshot(path, [](hid_t file) { return hdf5::get_number(file, "time"); });
+SeriesEntry read_series_entry(const Path& path) {
+  return with_snapshot(path, [&](hid_t file) {
+    return SeriesEntry{path.filename().string(), hdf5::get_number(file, "time"),
+                       version_of(file) > 3};
+  });
 }
 
-void read_snapshot_inflow(const Path& path, const std::string& side, const State& layer) {
-  with_snapshot(path, [&](hid_t file) {
-    layer.for_each_component([&](int n) {
-      hdf5::read_part(hdf5::open(file, "inflow/" + side + "/" + uct::component::name(n)), layer[n],
-                      layer.box(n));
-    });
+void read_snapshot_inflows(const Request& request, Inflows& inflows) {
+  if (inflows.empty()) return;
+  with_snapshot(request.restart, [&](hid_t file) {
+    for (InflowSide& inflow : inflows) {
+      const hdf5::Handle group = hdf5::open(file, "inflow/" + inflow.name());
+      if (version_of(file) > 3) {
+        read_inflow(group, request, inflow);
+        continue;
+      }
+      const uct::Box cells = inflow.cells(request.domain, 1);
+      const uct::Fields<double> layer(request.domain.block(cells),
+                                      {0, has_energy(request.setup.gas)});
+      read_block(group, cells, layer, request.restart);
+      keep_pressure_at_centre(file, layer);
+      inflow.repeat(layer, request);
+    }
   });
 }
 
 Record read_snapshot(const Path& path, const State& state) {
   return with_snapshot(path, [&](hid_t file) {
-    state.for_each_component([&](int n) { read_component(file, state, n, path); });
+    read_block(hdf5::open(file, "state"), {{}, state.grid.domain_cells()}, state, path);
     require(state_hash(state) == hdf5::get_text(file, "state_hash"), path.string(),
             " is damaged: its arrays do not match its state_hash");
     const auto count = [&](const char* name) { return hdf5::get_count(file, name); };
     uct::Repairs repairs{.retries = count("retries")};
+    // The limits, with their counts and `mass_added`, came in during version 2.
+    const auto has = [&](const char* name, int since_version) {
+      return version_of(file) >= since_version &&
+             (version_of(file) != 2 || hdf5::has_attribute(file, name));
+    };
     for (const RepairCount& each : repair_counts) {
-      if (version_of(file) >= each.since_version) repairs.*each.member = count(each.attribute);
+      if (has(each.attribute, each.since_version)) repairs.*each.member = count(each.attribute);
     }
-    if (version_of(file) > 1) {
-      repairs.energy_added = hdf5::get_number(file, "energy_added");
-      repairs.mass_added = hdf5::get_number(file, "mass_added");
-    }
+    if (has("energy_added", 2)) repairs.energy_added = hdf5::get_number(file, "energy_added");
+    if (has("mass_added", 2)) repairs.mass_added = hdf5::get_number(file, "mass_added");
+    double added = keep_pressure_at_centre(file, state);
+    ranks::sum({&added, 1});
+    repairs.energy_added += added;
     return Record{hdf5::get_number(file, "time"), count("steps"), repairs,
                   read_history(hdf5::open(file, "history"), path)};
   });

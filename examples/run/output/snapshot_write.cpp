@@ -15,38 +15,92 @@ namespace {
 /// Null on the ranks that only send.
 using Target = const hdf5::Handle*;
 
-/// Writes one array in pieces of whole rows, so that no rank holds more than a piece of another's.
-/// Each place has `width` numbers, side by side along x.
+/// How an array lies on the grid.
+struct Form {
+  Index3 stagger{};
+  /// The numbers at each place. They lie side by side along x, or along a fourth axis.
+  uct::Index width = 1;
+  bool has_fourth_axis = false;
+
+  [[nodiscard]] Index3 widened(Index3 n) const { return {width * n.i, n.j, n.k}; }
+  /// The numbers that a block writes, with the indices of the array.
+  [[nodiscard]] uct::Box part_of(const uct::Grid& block) const {
+    return uct::Box{{}, widened(owned_box(block, stagger).upper)}.shifted(widened(block.offset()));
+  }
+  [[nodiscard]] hdf5::Shape shape(const uct::Grid& domain) const {
+    if (!has_fourth_axis) return hdf5::zyx(widened(domain.cells() + stagger));
+    hdf5::Shape all = hdf5::zyx(domain.cells() + stagger);
+    all.push_back(static_cast<hsize_t>(width));
+    return all;
+  }
+};
+
+/// Writes one array in pieces of the domain's whole rows, each of which is one run of the file. The
+/// leader joins a piece from the blocks that lie along x, and no rank holds more than a piece.
 void write_array(Target file, const std::string& name, hid_t type, const Simulation& simulation,
-                 Index3 stagger, const std::function<double(Index3)>& value, uct::Index width = 1) {
+                 const Form& form, const std::function<double(Index3)>& value) {
   constexpr uct::Index piece_size = 1 << 16;
-  const auto widened = [&](Index3 n) { return Index3{width * n.i, n.j, n.k}; };
+  const uct::Decomposition& blocks = simulation.decomposition();
+  const uct::Grid& domain = simulation.request().domain;
   std::optional<hdf5::Handle> dataset;
-  if (file != nullptr)
-    dataset.emplace(hdf5::create_dataset(
-        *file, name, type, hdf5::zyx(widened(simulation.request().domain.cells() + stagger))));
-  Numbers values;
-  for (int rank = 0; rank < ranks::count(); ++rank) {
-    if (!dataset && rank != ranks::mine()) continue;
-    const uct::Grid block = simulation.decomposition().block(rank);
-    const uct::Box own{{}, widened(owned_box(block, stagger).upper)};
-    const uct::Index rows = std::max<uct::Index>(1, piece_size / own.upper.i);
-    uct::for_each_index({{}, {1, (own.upper.j + rows - 1) / rows, own.upper.k}}, [&](Index3 n) {
-      const uct::Box piece =
-          own.slab(1, n.j * rows, std::min((n.j + 1) * rows, own.upper.j)).slab(2, n.k, n.k + 1);
-      values.resize(static_cast<std::size_t>(piece.size()));
-      const uct::View<double> view = uct::dense_view(values.data(), piece);
-      if (rank == ranks::mine()) {
-        uct::parallel_for_each_index(piece, [&](Index3 at) { view(at) = value(at); });
-      } else {
-        ranks::receive(rank, values);
+  if (file != nullptr) dataset.emplace(hdf5::create_dataset(*file, name, type, form.shape(domain)));
+
+  const auto fetch = [&](int rank, const uct::Box& piece) {
+    const uct::Box own = form.part_of(blocks.block(rank));
+    Patch part(piece.within(own));
+    const uct::View<double> view = part.view().shifted(-1 * own.lower);
+    if (rank == ranks::mine()) {
+      uct::parallel_for_each_index(view.box(), [&](Index3 at) { view(at) = value(at); });
+    } else {
+      ranks::receive(rank, part.values);
+    }
+    return part;
+  };
+  const auto along_x = static_cast<int>(blocks.blocks().i);
+  const uct::Index length = form.part_of(domain).upper.i;
+  const uct::Index rows = std::max<uct::Index>(1, piece_size / length);
+  for (int first = 0; first < ranks::count(); first += along_x) {
+    if (!dataset && first / along_x != ranks::mine() / along_x) continue;
+    const uct::Box line = form.part_of(blocks.block(first)).slab(0, 0, length);
+    const uct::Index count = (line.extents().j + rows - 1) / rows;
+    uct::for_each_index(line.slab(0, 0, 1).slab(1, 0, count), [&](Index3 n) {
+      const uct::Index j = line.lower.j + n.j * rows;
+      const uct::Box piece = line.slab(1, j, j + rows).slab(2, n.k, n.k + 1).within(line);
+      if (!dataset) {
+        ranks::send_to_leader(fetch(ranks::mine(), piece).values);
+        return;
       }
-      if (dataset) {
-        hdf5::write_part(*dataset, view.shifted(widened(block.offset())));
-      } else {
-        ranks::send_to_leader(values);
+      Patch joined(piece);
+      for (int rank = first; rank < first + along_x; ++rank) {
+        Patch part = fetch(rank, piece);
+        uct::copy(part.view(), joined.view(), part.box);
       }
+      hdf5::write_part(*dataset, joined.view());
     });
+  }
+}
+
+/// With Cartesian components, since the mesh that viewers get is Cartesian.
+void write_vectors(Target file, const Simulation& simulation) {
+  const State& state = simulation.state();
+  const Geometry geometry = state.grid.geometry();
+  for (const std::string name : vector_names) {
+    const bool is_field = name == "field";
+    const auto component = [&](Index3 at) {
+      const Index3 cell{at.i / 3, at.j, at.k};
+      const auto own = [&](int axis) {
+        return is_field ? state.centred_field(axis, cell)
+                        : state.momentum[axis](cell) / state.density(cell);
+      };
+      const auto wanted = static_cast<int>(at.i % 3);
+      if (geometry == Geometry::cartesian) return own(wanted);
+      double sum = 0;
+      for (int axis = 0; axis < 3; ++axis)
+        sum += own(axis) * unit_vector(geometry, axis, state.grid.cell_centre(cell))[wanted];
+      return sum;
+    };
+    write_array(file, "vectors/" + name, H5T_IEEE_F32LE, simulation,
+                {.width = 3, .has_fourth_axis = true}, component);
   }
 }
 
@@ -54,18 +108,20 @@ void write_arrays(Target file, const Simulation& simulation) {
   const State& state = simulation.state();
   state.for_each_component([&](int n) {
     write_array(file, "state/" + uct::component::name(n), H5T_IEEE_F64LE, simulation,
-                state.stagger(n), state[n]);
+                {state.stagger(n)}, state[n]);
   });
-  for (const std::string name : viewed_quantities) {
+  for (const std::string name : primitive_names) {
     const Quantity quantity = named_quantity(normalised(name));
     write_array(file, "cells/" + name, H5T_IEEE_F32LE, simulation, {}, [&](Index3 at) {
       return quantity(cell_of(state, simulation.request().setup.gas, at));
     });
   }
+  write_vectors(file, simulation);
   const uct::Grid& grid = state.grid;
-  // ParaView cannot read a mesh with no thickness, so a plane is a thin slab or wedge.
-  const double thickness =
-      1e-3 * (grid.geometry() == Geometry::cylindrical ? grid.domain_length(0) : 1);
+  // ParaView cannot read a mesh with no thickness, so a plane is a thin slab or wedge. R, z and φ
+  // are left-handed, so there φ must fall for the cells to have positive volumes.
+  const double thickness = (grid.geometry() == Geometry::cylindrical_rz ? -1e-3 : 1e-3) *
+                           (grid.geometry() == Geometry::cylindrical ? grid.domain_length(0) : 1);
   const auto corner = [&](Index3 at) {
     const double third = grid.dimensions() == 3 ? grid.face_position(2, at.k)
                                                 : (static_cast<double>(at.k) - 0.5) * thickness;
@@ -77,7 +133,17 @@ void write_arrays(Target file, const Simulation& simulation) {
     return corner({at.i / 3, at.j, at.k})[static_cast<int>(at.i % 3)];
   };
   if (has_points(grid))
-    write_array(file, "points", H5T_IEEE_F32LE, simulation, {1, 1, 1}, interleaved, 3);
+    write_array(file, "points", H5T_IEEE_F32LE, simulation, {{1, 1, 1}, 3}, interleaved);
+}
+
+/// An axis that the grid lacks counts as periodic, and one whose ends slide does not.
+std::array<bool, 3> periodic_axes(const Request& request) {
+  std::array<bool, 3> periodic{};
+  for (int axis = 0; axis < 3; ++axis)
+    periodic[axis] = axis >= request.domain.dimensions() ||
+                     request.setup.boundaries[axis].low == Boundary::periodic;
+  if (slides(request)) periodic[0] = false;
+  return periodic;
 }
 
 void write_description(hid_t file, const Simulation& simulation, const std::string& hash) {
@@ -109,21 +175,23 @@ void write_description(hid_t file, const Simulation& simulation, const std::stri
     hdf5::write_numbers(faces, std::string(1, "xyz"[axis]), positions);
   }
   hdf5::put(file, "geometry", geometry_names[static_cast<std::size_t>(domain.geometry())]);
-  hdf5::create_group(file, "state");
-  hdf5::create_group(file, "cells");
+  hdf5::put(file, "periodic", Json(periodic_axes(simulation.request())).dump());
+  const auto* ideal = std::get_if<uct::IdealGas>(&simulation.request().setup.gas);
+  hdf5::put(file, "gamma", ideal != nullptr ? ideal->gamma() : 1.0);
+  for (const char* group : {"state", "cells", "vectors"}) hdf5::create_group(file, group);
 }
 
 void write_inflows(hid_t file, const Inflows& inflows) {
   if (inflows.empty()) return;
   const hdf5::Handle all = hdf5::create_group(file, "inflow");
-  for (const auto& inflow : inflows) {
-    const hdf5::Handle group = hdf5::create_group(all, inflow.first);
-    const State& layer = *inflow.second;
-    layer.for_each_component([&](int n) {
-      hdf5::write_part(hdf5::create_dataset(group, uct::component::name(n), H5T_IEEE_F64LE,
-                                            hdf5::zyx(layer.box(n).extents())),
-                       layer[n]);
-    });
+  for (const InflowSide& inflow : inflows) {
+    const hdf5::Handle group = hdf5::create_group(all, inflow.name());
+    for (const InflowArray& array : inflow.arrays) {
+      Patch patch = array.patch;
+      hdf5::write_part(
+          hdf5::create_dataset(group, array.name(), H5T_IEEE_F64LE, hdf5::zyx(patch.box.extents())),
+          patch.view().shifted(-1 * patch.box.lower));
+    }
   }
 }
 
@@ -160,7 +228,7 @@ void require_room_for_snapshot(const Path& folder, const Request& request,
   write_file(trial, [](const hdf5::Handle& /*file*/) {});
   const std::size_t cell =
       (has_energy(request.setup.gas) ? 8 : 7) * sizeof(double) +
-      (viewed_quantities.size() +
+      (primitive_names.size() + 3 * vector_names.size() +
        (has_points(request.domain) ? 3 * (4 - request.domain.dimensions()) : 0)) *
           sizeof(float);
   const std::uintmax_t bytes = cell * static_cast<std::uintmax_t>(request.domain.cell_box().size());

@@ -2,12 +2,13 @@
 
 #include <map>
 #include <string>
-#include <uct/grid/grid.hpp>
+
+#include "run/output/snapshot.hpp"
 
 namespace run {
 
-/// The index by which ParaView and VisIt open snapshots, given as file names by time, as one
+/// The index by which ParaView and VisIt open snapshots, given by time, as one
 /// series.
-std::string xdmf_index(const uct::Grid& domain, const std::map<double, std::string>& snapshots);
+std::string xdmf_index(const uct::Grid& domain, const std::map<double, SeriesEntry>& snapshots);
 
 }  // namespace run

@@ -91,6 +91,14 @@ Setup set_up_from_file(const Settings& s) {
 
 }  // namespace
 
+void read_given_ghosts(const Request& request, Inflows& inflows) {
+  if (!request.settings.has("initial")) return;
+  with_file(request.settings, [&](const InitialFile& file) {
+    if (ranks::leads()) file.warn_of_unused(inflows);
+    file.read_ghosts(request.domain, inflows);
+  });
+}
+
 Problem from_file() {
   using Kind = Option::Kind;
   return {

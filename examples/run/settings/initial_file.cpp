@@ -11,11 +11,25 @@ namespace {
 
 std::string along(const char* name, int axis) { return name + std::string(1, "xyz"[axis]); }
 
+std::string group_of(const Side& side) { return "inflow/" + side.name(); }
+
+std::vector<std::string> inflow_groups() {
+  std::vector<std::string> groups;
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const bool high : {false, true}) groups.push_back(group_of({axis, high}));
+  }
+  return groups;
+}
+
 const std::vector<std::string>& known_names() {
   static const std::vector<std::string> names = [] {
     std::vector<std::string> all{"density", "pressure", "faces"};
     for (const char* vector : {"velocity_", "field_", "potential_", "faces/"}) {
       for (int axis = 0; axis < 3; ++axis) all.push_back(along(vector, axis));
+    }
+    for (const std::string& group : inflow_groups()) {
+      all.push_back(group);
+      for (const char* name : primitive_names) all.push_back(group + "/" + name);
     }
     return all;
   }();
@@ -76,10 +90,11 @@ InitialFile::InitialFile(const Path& path)
     : path_(path), file_(open_checked(path)), names_(hdf5::names_in(file_)) {
   expect(!hdf5::has_attribute(file_, "state_hash"),
          "this is a snapshot; go on from it with --restart");
-  if (has("faces") && !hdf5::is_dataset(hdf5::open(file_, "faces"))) {
-    for (const std::string& name : hdf5::names_in(hdf5::open(file_, "faces")))
-      names_.push_back("faces/" + name);
-  }
+  list_group("faces");
+  if (list_group("inflow")) std::erase(names_, "inflow");
+  for (const std::string& group : inflow_groups())
+    expect(list_group(group) || !has(group), "'", group,
+           "' must be a group, with arrays such as 'density'");
   require_no_near_misses();
   const int dimensions = has("faces/z") ? 3 : has("faces/y") ? 2 : 1;
   for (int axis = 0; axis < dimensions; ++axis) read_faces(axis);
@@ -87,6 +102,17 @@ InitialFile::InitialFile(const Path& path)
 
 bool InitialFile::has(const std::string& name) const {
   return std::ranges::count(names_, name) > 0;
+}
+
+bool InitialFile::list_group(const std::string& group) {
+  if (!has(group) || hdf5::is_dataset(hdf5::open(file_, group))) return false;
+  for (const std::string& name : hdf5::names_in(hdf5::open(file_, group)))
+    names_.push_back(message(group, '/', name));
+  return true;
+}
+
+void InitialFile::warn_of(const std::string& unused) const {
+  std::cerr << "warning: " << path_.string() << ": '" << unused << "' is not used\n";
 }
 
 void InitialFile::require_no_near_misses() const {
@@ -100,7 +126,19 @@ void InitialFile::require_no_near_misses() const {
 void InitialFile::warn_of_unused(const Gas& gas) const {
   for (const std::string& name : names_) {
     if (!is_known(name) || (name == "pressure" && std::holds_alternative<uct::IsothermalGas>(gas)))
-      std::cerr << "warning: " << path_.string() << ": '" << name << "' is not used\n";
+      warn_of(name);
+  }
+}
+
+void InitialFile::warn_of_unused(const Inflows& inflows) const {
+  std::vector<std::string> used = inflow_groups();
+  for (const InflowSide& inflow : inflows) {
+    for (const InflowArray& array : inflow.arrays)
+      used.push_back(group_of(inflow) + "/" + array.name());
+  }
+  for (const std::string& name : names_) {
+    if (name.starts_with("inflow/") && is_known(name) && std::ranges::count(used, name) == 0)
+      warn_of(name);
   }
 }
 
@@ -144,39 +182,60 @@ void InitialFile::read_faces(int axis) {
   upper_.push_back(faces.back());
 }
 
-uct::View<double> InitialFile::read_array(const std::string& name, const uct::Grid& block,
-                                          Index3 stagger, bool needed, Numbers& storage) const {
-  const uct::Box box = block.cell_box().extended(stagger);
-  storage.assign(static_cast<std::size_t>(box.size()), 0);
-  const uct::View<double> view = uct::dense_view(storage.data(), box);
-  if (!needed && !has(name)) return view;
-
+void InitialFile::read_checked(const std::string& name, const uct::Box& whole, Index3 stagger,
+                               bool is_positive, const uct::View<double>& view) const {
   const hdf5::Handle dataset = numbers_named(name);
   const hdf5::Shape found = hdf5::shape_of(dataset);
-  const hdf5::Shape whole = hdf5::zyx(block.domain_cells() + stagger);
+  const hdf5::Shape full = hdf5::zyx(whole.extents());
   const auto last = [&](std::size_t axes) {
     return hdf5::Shape(
-        whole.end() - static_cast<std::ptrdiff_t>(std::clamp(axes, cells_.size(), whole.size())),
-        whole.end());
+        full.end() - static_cast<std::ptrdiff_t>(std::clamp(axes, cells_.size(), full.size())),
+        full.end());
   };
   const hdf5::Shape expected = last(found.size());
   const bool transposed =
       std::ranges::equal(found.rbegin(), found.rend(), expected.begin(), expected.end());
   expect(found == expected, "'", name, "' has the shape ", text_of(found), ", but ",
          text_of(last(0)), " is expected, indexed [z, y, x]",
-         transposed                  ? ": it seems to be transposed"
-         : stagger == Index3{}       ? ""
-         : name.starts_with("field") ? ", on faces"
-                                     : ", on edges");
-  hdf5::read_part(dataset, view.shifted(block.offset()), box.shifted(block.offset()));
+         transposed                                ? ": it seems to be transposed"
+         : stagger == Index3{}                     ? ""
+         : name.find("field") != std::string::npos ? ", on faces"
+                                                   : ", on edges");
+  const uct::View<double> part = view.shifted(-1 * whole.lower);
+  hdf5::read_part(dataset, part);
 
-  uct::for_each_index(box, [&](Index3 at) {
-    if (std::isfinite(view(at)) && (!needed || view(at) > 0)) return;
-    const hdf5::Shape index = hdf5::zyx(at + block.offset());
-    expect(false, "'", name, "' must be finite", needed ? " and positive" : "", ", but is ",
-           view(at), " at ", text_of({index.end() - std::ssize(found), index.end()}));
+  uct::for_each_index(part.box(), [&](Index3 at) {
+    if (std::isfinite(part(at)) && (!is_positive || part(at) > 0)) return;
+    const hdf5::Shape index = hdf5::zyx(at);
+    expect(false, "'", name, "' must be finite", is_positive ? " and positive" : "", ", but is ",
+           part(at), " at ", text_of({index.end() - std::ssize(found), index.end()}));
   });
+}
+
+uct::View<double> InitialFile::read_array(const std::string& name, const uct::Grid& block,
+                                          Index3 stagger, bool needed, Numbers& storage) const {
+  const uct::Box box = block.cell_box().extended(stagger);
+  storage.assign(static_cast<std::size_t>(box.size()), 0);
+  const uct::View<double> view = uct::dense_view(storage.data(), box);
+  if (needed || has(name))
+    read_checked(name, {{}, block.domain_cells() + stagger}, stagger, needed,
+                 view.shifted(block.offset()));
   return view;
+}
+
+void InitialFile::read_ghosts(const uct::Grid& domain, Inflows& inflows) const {
+  for (InflowSide& inflow : inflows) {
+    for (InflowArray& array : inflow.arrays) {
+      const std::string name = group_of(inflow) + "/" + array.name();
+      if (!has(name)) continue;
+      const uct::Index layers =
+          std::max<uct::Index>(1, hdf5::extents_of(numbers_named(name))[inflow.axis]);
+      array.patch =
+          Patch(inflow.ghosts(domain, std::min(layers, inflow_depth)).extended(array.stagger));
+      read_checked(name, inflow.ghosts(domain, layers).extended(array.stagger), array.stagger,
+                   array.is_positive(), array.patch.view());
+    }
+  }
 }
 
 void InitialFile::read_field(const State& state) const {

@@ -1,8 +1,8 @@
 // A user's own initial data. docs/own-problem.md gives the format.
 #pragma once
 
-#include "problems/problem.hpp"
 #include "run/output/hdf5.hpp"
+#include "run/simulation/inflows.hpp"
 
 namespace run {
 
@@ -22,12 +22,21 @@ class InitialFile {
 
   /// Reads any block of the domain.
   void read(const State& state, const Gas& gas) const;
+  /// Reads the ghosts that the file gives for these inflows, and leaves their other arrays empty.
+  void read_ghosts(const uct::Grid& domain, Inflows& inflows) const;
+  void warn_of_unused(const Inflows& inflows) const;
 
  private:
   [[nodiscard]] bool has(const std::string& name) const;
+  /// Adds the names within a group to those of the file. Returns whether there is such a group.
+  bool list_group(const std::string& group);
+  void warn_of(const std::string& unused) const;
   void require_no_near_misses() const;
   void read_faces(int axis);
   [[nodiscard]] hdf5::Handle numbers_named(const std::string& name) const;
+  /// Fills `view` from a dataset whose indices are `whole`, and checks its shape and its values.
+  void read_checked(const std::string& name, const uct::Box& whole, Index3 stagger,
+                    bool is_positive, const uct::View<double>& view) const;
   /// The part of a dataset that a block holds, or zeros if it is not `needed` and not there.
   [[nodiscard]] uct::View<double> read_array(const std::string& name, const uct::Grid& block,
                                              Index3 stagger, bool needed, Numbers& storage) const;
@@ -44,5 +53,8 @@ class InitialFile {
   Numbers cells_, lower_, upper_;
   std::array<Numbers, 3> uneven_faces_;
 };
+
+/// Calls `read_ghosts` on the request's initial file, if it has one.
+void read_given_ghosts(const Request& request, Inflows& inflows);
 
 }  // namespace run

@@ -12,10 +12,6 @@
 namespace run {
 namespace {
 
-bool slides(const Request& request) {
-  return request.setup.shear && request.setup.shear->plane == uct::ShearPlane::xy;
-}
-
 Index3 wanted_blocks(const Request& request) {
   return slides(request) ? Index3{0, 1, 0} : Index3{};
 }
@@ -106,12 +102,18 @@ uct::Options<Real> options_for(const Request& request, const uct::Grid& block) {
 
 Simulation::Simulation(const Request& request)
     : request_(request),
-      blocks_(request.domain, ranks::count(), ghosts_of(request.scheme), wanted_blocks(request)) {
+      blocks_(request.domain, ranks::count(), ghosts_of(request.scheme), wanted_blocks(request)),
+      inflows_(inflows_of(request)) {
   const Setup& setup = request.setup;
   const int ghosts = ghosts_of(request.scheme);
   const uct::Grid block = blocks_.block(ranks::mine());
   require_memory(bytes_needed(request, block, ghosts));
 
+  if (request.restart.empty()) {
+    start_inflows(inflows_, request);
+  } else {
+    read_snapshot_inflows(request, inflows_);
+  }
   if (request.settings.text("precision") == "double") {
     build_solver<double>(block, ghosts);
   } else {
@@ -134,11 +136,7 @@ void Simulation::build_solver(const uct::Grid& block, int ghosts) {
   const Setup& setup = request_.setup;
   uct::Options<Real> options = options_for<Real>(request_, block);
   uct::Boundaries boundaries = setup.boundaries;
-  inflows_ =
-      connect_inflows(request_, boundaries, [&](const std::string& side, const State& layer) {
-        request_.restart.empty() ? setup.fill(layer)
-                                 : read_snapshot_inflow(request_.restart, side, layer);
-      });
+  connect_inflows(inflows_, request_, boundaries);
   uct::BlockLinks<Real> links;
   connection_ =
       ranks::connect(request_.domain, boundaries, ghosts, wanted_blocks(request_), options, links);

@@ -8,6 +8,11 @@
 
 namespace run {
 
+/// Whether the two ends of x slide past each other.
+inline bool slides(const Request& request) {
+  return request.setup.shear && request.setup.shear->plane == uct::ShearPlane::xy;
+}
+
 /// All that a run has accumulated besides its state.
 struct Record {
   double time = 0;
@@ -46,8 +51,8 @@ class Simulation {
 
   Request request_;
   uct::Decomposition blocks_;
-  std::shared_ptr<void> connection_;
   Inflows inflows_;
+  std::shared_ptr<void> connection_;
   uct::Fields<double> state_;
   std::unique_ptr<Solver> solver_;
   Record record_;
