@@ -16,11 +16,27 @@ std::string part_path(const std::string& path, int level, std::size_t part) {
   return amrex::MultiFabFileFullPrefix(level, path, "Level_", "part" + std::to_string(part));
 }
 
+/// A plotfile's header does not say which axes are periodic, so yt looks for that in job_info. Some
+/// of its readers take the one key, and some the other.
+void write_job_info(const std::string& path, const amrex::Geometry& domain) {
+  std::ofstream file(path + "/job_info");
+  file << "# uct-amrex\n";
+  for (const char* key : {"geometry.is_periodic", "Prob.lo_bc"}) {
+    file << key << " =";
+    for (int axis = 0; axis < AMREX_SPACEDIM; ++axis)
+      file << (domain.isPeriodic(axis) ? " 1" : " 0");
+    file << '\n';
+  }
+  if (!file.flush()) throw std::runtime_error("cannot write " + path + "/job_info");
+}
+
 }  // namespace
 
 void Hierarchy::write_plotfile(const std::string& path) const {
-  const amrex::Vector<std::string> names{"density",  "velocity_x", "velocity_y", "velocity_z",
-                                         "pressure", "field_x",    "field_y",    "field_z"};
+  // yt knows the velocity only by the last three names.
+  const amrex::Vector<std::string> names{"density",    "velocity_x", "velocity_y", "velocity_z",
+                                         "pressure",   "field_x",    "field_y",    "field_z",
+                                         "x_velocity", "y_velocity", "z_velocity"};
   amrex::Vector<amrex::MultiFab> primitives;
   for (int level = 0; level <= finest_level; ++level) {
     amrex::MultiFab& cells =
@@ -31,7 +47,8 @@ void Hierarchy::write_plotfile(const std::string& path) const {
         const uct::View<double> view =
             uct::array4_view(cells.atLocalIdx(block).array(), n, state.grid);
         uct::for_each_index(state.grid.cell_box(), [&](Index3 cell) {
-          view(cell) = std::bit_cast<std::array<double, 8>>(state.primitive(problem_.gas, cell))[n];
+          const auto [rho, vx, vy, vz, p, bx, by, bz] = state.primitive(problem_.gas, cell);
+          view(cell) = std::array{rho, vx, vy, vz, p, bx, by, bz, vx, vy, vz}[n];
         });
       }
     }
@@ -39,6 +56,7 @@ void Hierarchy::write_plotfile(const std::string& path) const {
   amrex::WriteMultiLevelPlotfile(
       path, finest_level + 1, amrex::GetVecOfConstPtrs(primitives), names, Geom(), record_.time,
       amrex::Vector<int>(finest_level + 1, static_cast<int>(record_.steps)), refRatio());
+  if (amrex::ParallelDescriptor::IOProcessor()) write_job_info(path, Geom(0));
 }
 
 /// The header comes last, so a checkpoint that has one is whole.
