@@ -18,11 +18,16 @@ Site site_in(Geometry geometry) {
   return {{-0.5, -0.5, -0.5}, {0.5, 0.5, 0.5}, {}, 0.01};
 }
 
-Setup set_up_blast(const Settings& s) {
+double theta_in_degrees(const Settings& s) {
   const Geometry geometry = geometry_of(s);
   const bool is_axisymmetric =
       geometry != Geometry::cartesian && uct::azimuth_of(geometry) >= s.dimensions();
-  const double theta = s.value_or("theta", is_axisymmetric ? 0 : 90) * pi / 180;
+  return s.value_or("theta", is_axisymmetric ? 0 : 90);
+}
+
+Setup set_up_blast(const Settings& s) {
+  const Geometry geometry = geometry_of(s);
+  const double theta = theta_in_degrees(s) * pi / 180;
   const double phi = s["phi"] * pi / 180;
   const Vector3 field = s["field"] * Vector3{std::sin(theta) * std::cos(phi),
                                              std::sin(theta) * std::sin(phi), std::cos(theta)};
@@ -60,6 +65,12 @@ std::map<std::string, Value> milder(const Numbers& cells, double radius, double 
 }  // namespace
 
 Problem blast() {
+  const IdleCase along_z{"the field lies along z", [](const Context& c) {
+                           return std::remainder(theta_in_degrees(c.settings), 180) == 0;
+                         }};
+  const IdleCase no_blast{"the two pressures are equal", [](const Context& c) {
+                            return c.settings["inner-pressure"] == c.settings["outer-pressure"];
+                          }};
   return {
       .name = "blast",
       .description = "An explosion in a strongly magnetised gas (2D: --cells 200,200)",
@@ -70,9 +81,12 @@ Problem blast() {
                      number("field", 100 / std::sqrt(4 * pi), {}, "Strength of the uniform field"),
                      number(
                          "theta", {}, {},
-                         "Angle of the field from z, in degrees [90; 0 on a grid that lacks phi]"),
-                     number("phi", 45, {}, "Angle of the field from x about z, in degrees"),
-                     number("radius", 0.1, positive, "Radius of the hot sphere"),
+                         "Angle of the field from z, in degrees [90; 0 on a grid that lacks phi]")
+                         .idle_if(zero("field")),
+                     number("phi", 45, {}, "Angle of the field from x about z, in degrees")
+                         .idle_if(zero("field"))
+                         .idle_if(along_z),
+                     number("radius", 0.1, positive, "Radius of the hot sphere").idle_if(no_blast),
                      number("inner-pressure", 1000, positive, "Pressure in the sphere"),
                      number("outer-pressure", 0.1, positive, "Pressure around it")},
       .setup = set_up_blast,

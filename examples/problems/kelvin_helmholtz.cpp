@@ -39,20 +39,27 @@ Setup set_up_kelvin_helmholtz(const Settings& s) {
 }  // namespace
 
 Problem kelvin_helmholtz() {
-  return {.name = "kelvin-helmholtz",
-          .description = "A weakly unstable magnetised shear layer",
-          .defaults = {{"cells", Numbers{128, 256}},
-                       {"picture", "magnetic-energy"},
-                       {"history-every", 0.25}},
-          .parameters = {gamma_option(5.0 / 3),
-                         number("mach", 1, {}, "Jump in velocity over the sound speed"),
-                         number("alfven-speed", 0.5, {}, "Alfven speed over the sound speed"),
-                         number("width", 0.01, positive, "Width of the layer"),
-                         number("perturbation", 1e-5, not_negative, "Amplitude of the noise in vy"),
-                         seed_option(),
-                         number("fit-start", 15, not_negative, "Start of the fit for growth_rate"),
-                         number("fit-end", 30, positive, "End of that fit")},
-          .setup = set_up_kelvin_helmholtz};
+  const IdleCase no_fit{"fit-start is not before both fit-end and t-end", [](const Context& c) {
+                          return c.settings["fit-start"] >=
+                                 std::min(c.settings["fit-end"], c.settings["t-end"]);
+                        }};
+  return {
+      .name = "kelvin-helmholtz",
+      .description = "A weakly unstable magnetised shear layer",
+      .defaults = {{"cells", Numbers{128, 256}},
+                   {"picture", "magnetic-energy"},
+                   {"history-every", 0.25}},
+      .parameters = {gamma_option(5.0 / 3),
+                     number("mach", 1, {}, "Jump in velocity over the sound speed"),
+                     number("alfven-speed", 0.5, {}, "Alfven speed over the sound speed"),
+                     number("width", 0.01, positive, "Width of the layer").idle_if(zero("mach")),
+                     number("perturbation", 1e-5, not_negative, "Amplitude of the noise in vy")
+                         .idle_if(zero("mach")),
+                     seed_option().idle_if(zero("mach")),
+                     number("fit-start", 15, not_negative, "Start of the fit for growth_rate")
+                         .idle_if(no_fit),
+                     number("fit-end", 30, positive, "End of that fit").idle_if(no_fit)},
+      .setup = set_up_kelvin_helmholtz};
 }
 
 }  // namespace run

@@ -33,13 +33,13 @@ Setup set_up_orszag_tang(const Settings& s) {
 }  // namespace
 
 Problem orszag_tang() {
-  return {
-      .name = "orszag-tang",
-      .description = "A vortex that steepens into shocks and a tearing current sheet",
-      .defaults = {{"cells", Numbers{128, 128}}, {"picture", "pressure"}},
-      .parameters = {gamma_option(5.0 / 3),
-                     number("modulation", 0.2, {}, "Amplitude of the variation along z, in 3D")},
-      .setup = set_up_orszag_tang};
+  return {.name = "orszag-tang",
+          .description = "A vortex that steepens into shocks and a tearing current sheet",
+          .defaults = {{"cells", Numbers{128, 128}}, {"picture", "pressure"}},
+          .parameters = {gamma_option(5.0 / 3),
+                         number("modulation", 0.2, {}, "Amplitude of the variation along z, in 3D")
+                             .idle_if(grid_of(2))},
+          .setup = set_up_orszag_tang};
 }
 
 }  // namespace run

@@ -118,7 +118,9 @@ inline double noise(double seed, Index3 cell) {
   return static_cast<double>(scramble(static_cast<std::uint64_t>(seed), cell) >> 11) * 0x1p-52 - 1;
 }
 
-inline Option seed_option() { return integer("seed", 1, {0, 1e9}, "Seed of the noise"); }
+inline Option seed_option() {
+  return integer("seed", 1, {0, 1e9}, "Seed of the noise").idle_if(zero("perturbation"));
+}
 /// In the order of `Geometry`.
 inline const std::vector<std::string> geometry_names{"cartesian", "cylindrical", "spherical",
                                                      "cylindrical-rz"};
@@ -139,7 +141,7 @@ inline double log_cosh(double x) {
 }
 
 inline Option gamma_option(double preset) {
-  return number("gamma", preset, above_one, "Ratio of specific heats");
+  return number("gamma", preset, above_one, "Ratio of specific heats").idle_if(isothermal_gas());
 }
 
 inline std::function<void(const State&)> uniform_field(Vector3 field) {

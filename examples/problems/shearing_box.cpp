@@ -24,6 +24,14 @@ double mean_after(const History& history, const std::string& name, double start)
   return sum / count;
 }
 
+double end_of_transient(const Settings& s) { return 2 * pi / s["omega"] * s["transient-orbits"]; }
+
+IdleCase plane_of(const std::string& axes) {
+  return {"the box is 2D, in the plane " + axes, [=](const Context& c) {
+            return c.settings.dimensions() == 2 && c.settings.text("plane") == axes;
+          }};
+}
+
 Setup set_up_shearing_box(const Settings& s) {
   const double cs = s["sound-speed"];
   const double gamma = s["gamma"];
@@ -31,7 +39,7 @@ Setup set_up_shearing_box(const Settings& s) {
   const double pressure = ideal ? cs * cs / gamma : cs * cs;
   const double kick = s["perturbation"] * cs;
   const double seed = 3 * s["seed"];
-  const double start = 2 * pi / s["omega"] * s["transient-orbits"];
+  const double start = end_of_transient(s);
   const bool upright = s.text("plane") == "xz";
   const uct::Shear shear{s["omega"], s["shear"], s.flag("stratified"),
                          upright ? uct::ShearPlane::xz : uct::ShearPlane::xy};
@@ -72,31 +80,31 @@ Setup set_up_shearing_box(const Settings& s) {
 }  // namespace
 
 Problem shearing_box() {
-  return {
-      .name = "shearing-box",
-      .description = "Magnetorotational turbulence in a patch of a disc",
-      .defaults = {{"cells", Numbers{144, 144, 36}},
-                   {"riemann", "roe"},
-                   {"picture", "field-z"},
-                   {"history-every", 0.5}},
-      .parameters = {choice("eos", {"isothermal", "ideal"}, "Equation of state"),
-                     gamma_option(5.0 / 3),
-                     number("sound-speed", 4.88, positive, "Sound speed"),
-                     number("beta", 8000, positive, "Gas pressure over that of the vertical field"),
-                     number("omega", 1, positive, "Orbital frequency"),
-                     number("shear", 1.5, {}, "q = -dln(omega)/dln(r)"),
-                     number("length-x", 4, positive, "Radial size"),
-                     number("length-y", 4, positive, "Size along the orbit"),
-                     number("length-z", 1, positive, "Height"),
-                     choice("plane", {"xy", "xz"}, "The axes of a 2D box"),
-                     {"stratified", "Add vertical gravity, with diodes above and below",
-                      Option::Kind::flag, false},
-                     number("perturbation", 0.01, not_negative,
-                            "Noise in velocity over the sound speed"),
-                     seed_option(),
-                     number("transient-orbits", 10, not_negative,
-                            "Orbits left out of the mean stresses")},
-      .setup = set_up_shearing_box};
+  const IdleCase too_short{
+      "the run ends sooner, so the means are over all of it",
+      [](const Context& c) { return c.settings["t-end"] < end_of_transient(c.settings); }};
+  return {.name = "shearing-box",
+          .description = "Magnetorotational turbulence in a patch of a disc",
+          .defaults = {{"cells", Numbers{144, 144, 36}},
+                       {"riemann", "roe"},
+                       {"picture", "field-z"},
+                       {"history-every", 0.5}},
+          .parameters =
+              {choice("eos", {"isothermal", "ideal"}, "Equation of state"), gamma_option(5.0 / 3),
+               number("sound-speed", 4.88, positive, "Sound speed"),
+               number("beta", 8000, positive, "Gas pressure over that of the vertical field"),
+               number("omega", 1, positive, "Orbital frequency"),
+               number("shear", 1.5, {}, "q = -dln(omega)/dln(r)"),
+               number("length-x", 4, positive, "Radial size"),
+               number("length-y", 4, positive, "Size along the orbit").idle_if(plane_of("xz")),
+               number("length-z", 1, positive, "Height").idle_if(plane_of("xy")),
+               choice("plane", {"xy", "xz"}, "The axes of a 2D box").idle_if(grid_of(3)),
+               flag("stratified", false, "Add vertical gravity, with diodes above and below"),
+               number("perturbation", 0.01, not_negative, "Noise in velocity over the sound speed"),
+               seed_option(),
+               number("transient-orbits", 10, not_negative, "Orbits left out of the mean stresses")
+                   .idle_if(too_short)},
+          .setup = set_up_shearing_box};
 }
 
 }  // namespace run

@@ -70,12 +70,19 @@ Setup set_up_shock_tube(const Settings& s) {
 }  // namespace
 
 Problem shock_tube() {
+  const IdleCase all_replaced{
+      "left, right, normal-field, gamma and t-end replace all that it sets", [](const Context& c) {
+        const Settings& s = c.settings;
+        return s.has("left") && s.has("right") && s.has("normal-field") && s.has("gamma") &&
+               s["t-end"] != preset(s.text("states")).t_end;
+      }};
   return {.name = "shock-tube",
           .description = "A Riemann problem, along an axis or oblique to the grid",
           .min_dimensions = 1,
           .defaults = {{"cells", Numbers{512}}},
           .parameters = {choice("states", {"brio-wu", "ryu-jones-2a", "double-rarefaction"},
-                                "The two states, gamma and end time"),
+                                "The two states, gamma and end time")
+                             .idle_if(all_replaced),
                          {"left", "Your own left state: rho,vn,vt1,vt2,p,bt1,bt2",
                           Option::Kind::numbers},
                          {"right", "Your own right state, likewise", Option::Kind::numbers},

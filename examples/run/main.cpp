@@ -2,6 +2,7 @@
 #include <iostream>
 
 #include "run/run_problem.hpp"
+#include "run/settings/idle_options.hpp"
 #include "run/settings/options.hpp"
 #include "run/settings/replay_case.hpp"
 #include "run/system/files.hpp"
@@ -24,6 +25,7 @@ auto parse_file(const Path& path, const Parse& parse) {
 
 void replay(const CommandLine& line) {
   require(!line.file.empty() && line.options.empty(), "replay takes one .case file and no options");
+  warn_of_all_options(line, "replay takes its settings from the case");
   const ReplayCase given = parse_file(line.file, parse_case);
   const int ghosts = ghosts_of(given.scheme);
   require_memory(static_cast<double>(given.grid.cell_box(ghosts).size()) * 3 *
@@ -53,6 +55,7 @@ int dispatch(int argc, char** argv) {
     return argc == 1 ? 2 : 0;
   }
   if (command == "list") {
+    warn_of_all_options(line, "list takes no options");
     if (ranks::leads()) std::cout << list_text();
   } else if (command == "replay") {
     replay(line);

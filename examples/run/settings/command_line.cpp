@@ -5,6 +5,7 @@
 #include <set>
 #include <sstream>
 
+#include "run/settings/idle_options.hpp"
 #include "run/settings/options.hpp"
 
 namespace run {
@@ -63,7 +64,8 @@ void write_problems(std::ostream& out) {
   for (const Problem& problem : problems()) write_wrapped(out, problem.name, problem.description);
 }
 
-void add_option(CLI::App& app, const Option& option, Texts& given) {
+void add_option(CLI::App& app, const Option& option, Texts& given,
+                std::map<std::string, bool>& flags) {
   const std::string name = option.name;
   if (option.kind != Option::Kind::flag) {
     app.add_option_function<std::string>(
@@ -71,9 +73,8 @@ void add_option(CLI::App& app, const Option& option, Texts& given) {
         ->take_last();
     return;
   }
-  app.add_flag_callback("--" + name, [&given, name] { given[name] = "true"; });
-  if (option.preset)
-    app.add_flag_callback("--no-" + name, [&given, name] { given[name] = "false"; });
+  // Both forms are one option, so that the last one wins, and either takes =true or =false.
+  app.add_flag("--" + name + (option.preset ? ",!--no-" + name : ""), flags[name])->take_last();
 }
 
 }  // namespace
@@ -90,9 +91,10 @@ CommandLine parse_command_line(int argc, const char* const* argv) {
   app.add_option("case", line.file);
   // Which problem these belong to is checked later, since a file may be what names the problem.
   std::set<std::string> known;
+  std::map<std::string, bool> flags;
   for (const Problem& problem : problems()) {
     for (const Option& option : options_of(problem)) {
-      if (known.insert(option.name).second) add_option(app, option, line.options);
+      if (known.insert(option.name).second) add_option(app, option, line.options, flags);
     }
   }
 
@@ -107,6 +109,13 @@ CommandLine parse_command_line(int argc, const char* const* argv) {
     app.parse(reversed);
   } catch (const CLI::ParseError& error) {
     throw std::invalid_argument(std::string(error.what()) + "; see uct-run --help");
+  }
+  for (const auto& [name, value] : flags) {
+    if (app.count("--" + name) > 0) line.options[name] = to_text(value);
+  }
+  for (const char* name : {"--config", "--restart"}) {
+    if (app.count(name) > 0 && app[name]->as<std::string>().empty())
+      warn_of_no_effect(name, "its path is empty");
   }
   for (const std::string& extra : app.remaining()) {
     if (extra.starts_with("--")) line.options[extra.substr(2, extra.find('=') - 2)] = "";

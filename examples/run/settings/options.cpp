@@ -60,6 +60,26 @@ Option with_default(Option option, const Value& preset) {
   return option;
 }
 
+/// The emfs of a family have its name after "uct-". A 1D grid has no edges, and so no emf.
+IdleCase unless_scheme_is(const std::string& family) {
+  return {"the run uses neither the solver " + family + " nor, in 2D or 3D, the emf uct-" + family,
+          [=](const Context& c) {
+            const Settings& s = c.settings;
+            return s.text("riemann") != family &&
+                   (s.dimensions() == 1 || !s.text("emf").starts_with("uct-" + family));
+          }};
+}
+
+bool lacks_flux_correction(const Context& c) { return !c.settings.flag("flux-correction"); }
+/// For an isothermal gas the library has a warning of its own.
+bool is_ideal_in_1d(const Context& c) { return !c.is_isothermal && c.settings.dimensions() == 1; }
+bool lacks_diffusion(const Context& c) {
+  return std::ranges::all_of(std::array{"resistivity", "ambipolar", "viscosity"},
+                             [&](const char* name) { return c.settings.value_or(name, 0) == 0; });
+}
+bool lacks_folder(const Context& c) { return c.settings.flag("no-output"); }
+bool drops_history(const Context& c) { return lacks_folder(c) && !c.uses_history; }
+
 }  // namespace
 
 const std::vector<Option>& scheme_options() {
@@ -73,23 +93,30 @@ const std::vector<Option>& scheme_options() {
                    "plm-mc"),
       choice("stepper", {"rk2", "rk3"}, "Runge-Kutta method"),
       with_default(choice("riemann", names_of(Part::riemann), "Riemann solver"), "hlld"),
-      with_default(choice("emf", names_of(Part::emf), "Emf scheme"), "uct-hlld"),
+      with_default(choice("emf", names_of(Part::emf), "Emf scheme"), "uct-hlld")
+          .idle_if(grid_of(1)),
       choice("precision", {"double", "single"},
              "Precision of the arithmetic; snapshots hold doubles"),
       number("cfl", {}, {0, 1, true}, "Courant number [0.8 in 1D, 0.4 in 2D, 0.3 in 3D]"),
-      number("gforce-omega", {}, {0, 1}, "Weight of Lax-Wendroff in GFORCE [1/(1 + cfl)]"),
-      {"entropy-fix", "Spread sonic rarefactions in Roe's solver and in UCT-Roe", Kind::flag, true},
+      number("gforce-omega", {}, {0, 1}, "Weight of Lax-Wendroff in GFORCE [1/(1 + cfl)]")
+          .idle_if(unless_scheme_is("gforce")),
+      flag("entropy-fix", true, "Spread sonic rarefactions in Roe's solver and in UCT-Roe")
+          .idle_if(unless_scheme_is("roe")),
       number("t-end", {}, not_negative, "Stop at this time [the problem's own]"),
       integer("steps", {}, {0, 1e15}, "Stop when the step count reaches this"),
-      {"flux-correction", "Redo at first order the cells that a stage would leave unphysical",
-       Kind::flag, true},
-      {"pressure-repair",
-       "Where that is not enough, add the least energy that keeps the pressure physical",
-       Kind::flag, true},
-      {"energy-correction", "The paper's correction for low beta; breaks energy conservation",
-       Kind::flag, false},
+      flag("flux-correction", true,
+           "Redo at first order the cells that a stage would leave unphysical"),
+      flag("pressure-repair", true,
+           "Where that is not enough, add the least energy that keeps the pressure physical")
+          .idle_if(isothermal_gas())
+          .idle_if({"flux-correction is off", lacks_flux_correction}),
+      flag("energy-correction", false,
+           "The paper's correction for low beta; breaks energy conservation")
+          .idle_if({"the grid is 1D", is_ideal_in_1d}),
       number("density-floor", {}, positive, "Last resort for a density at or below zero [none]"),
-      number("pressure-floor", {}, positive, "Likewise for pressure; give both or neither"),
+      number("pressure-floor", {}, positive,
+             "Likewise for pressure; an ideal gas takes both or neither")
+          .idle_if(isothermal_gas()),
       number("min-density", {}, positive, "Least density of any cell [none]"),
       number("min-pressure", {}, positive, "Least pressure [none]"),
       number("max-speed", {}, positive, "Greatest speed [none]"),
@@ -99,7 +126,8 @@ const std::vector<Option>& scheme_options() {
              "Ambipolar coefficient; times B^2 it is a diffusivity [none]"),
       number("viscosity", {}, not_negative, "Kinematic viscosity nu [none]"),
       choice("diffusion-stepping", {"automatic", "explicit", "rkl2"},
-             "How those three are advanced"),
+             "How those three are advanced")
+          .idle_if({"there is no resistivity, ambipolar diffusion or viscosity", lacks_diffusion}),
       {"boundaries",
        "For each axis a kind, or LOW:HIGH, of: periodic, outflow, reflecting, inflow (holds the "
        "initial values), diode, equatorial, no-slip, axis [the problem's own]",
@@ -108,18 +136,22 @@ const std::vector<Option>& scheme_options() {
 }
 
 const std::vector<Option>& output_options() {
+  static const IdleCase no_folder{"no-output is set", lacks_folder};
   static const std::vector<Option> options{
       {"output", "Folder for results [out/PROBLEM, numbered if that is taken]", Kind::path},
-      {"no-output", "Write no folder", Kind::flag},
-      {"overwrite", "Replace earlier results in the folder", Kind::flag},
+      flag("no-output", {}, "Write no folder"),
+      flag("overwrite", {}, "Replace earlier results in the folder").idle_if(no_folder),
       {"summary", "Write the final figures to this JSON file too", Kind::path},
       number("snapshot-every", {}, positive,
-             "Time between snapshots and pictures [only at the end]"),
-      number("history-every", {}, positive, "Time between rows of history.csv [t-end/100]"),
+             "Time between snapshots and pictures [only at the end]")
+          .idle_if(no_folder),
+      number("history-every", {}, positive, "Time between rows of history.csv [t-end/100]")
+          .idle_if({no_folder.reason, drops_history}),
       choice("picture", {"density", "pressure", "magnetic-energy", "kinetic-energy", "field-z"},
-             "What the pictures show"),
-      choice("picture-scale", {"linear", "log"}, "Scale of their colours"),
-      {"quiet", "Print no progress and no figures", Kind::flag},
+             "What the pictures show")
+          .idle_if(no_folder),
+      choice("picture-scale", {"linear", "log"}, "Scale of their colours").idle_if(no_folder),
+      flag("quiet", {}, "Print no progress and no figures"),
       integer("threads", {}, {1, 1024}, "Threads on each rank [all cores]")};
   return options;
 }
@@ -168,6 +200,7 @@ Value parse_value(const Option& option, const std::string& text) {
     case Kind::choice:
       return choose(option.name, text, option.choices);
     case Kind::text:
+      require(!trimmed(text).empty(), option.name, " needs a value");
       return normalised(text);
     case Kind::path:
       break;

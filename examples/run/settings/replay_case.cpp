@@ -3,6 +3,7 @@
 #include <sstream>
 #include <uct/riemann/gforce.hpp>
 
+#include "run/settings/idle_options.hpp"
 #include "run/settings/options.hpp"
 
 namespace run {
@@ -69,6 +70,10 @@ ReplayCase parse_case(const std::string& text) {
   for (int axis = 0; axis < s.dimensions(); ++axis) {
     cells.push_back(static_cast<uct::Index>(s.numbers("cells")[axis]));
     upper[axis] = length[axis];
+  }
+  if (s.has("gforce-omega")) {
+    warn_if_idle(*std::ranges::find(scheme_options(), "gforce-omega", &Option::name), {s},
+                 "gforce_omega");
   }
   const auto weight = uct::GforceWeight::for_courant_number(uct::default_cfl(s.dimensions()));
   return {parse_gas(s.text("eos")),

@@ -5,6 +5,7 @@
 
 #include "run/output/snapshot.hpp"
 #include "run/settings/config.hpp"
+#include "run/settings/idle_options.hpp"
 #include "run/settings/options.hpp"
 
 namespace run {
@@ -101,6 +102,8 @@ std::vector<std::string> derive(Settings& s, const Setup& setup) {
   unless_given("t-end", setup.t_end);
   unless_given("cfl", uct::default_cfl(s.dimensions()));
   unless_given("gforce-omega", uct::GforceWeight::for_courant_number(s["cfl"]).omega());
+  // The library wants both floors, though an isothermal gas uses only one.
+  if (s.has("density-floor")) unless_given("pressure-floor", s["density-floor"]);
   const double own_length = setup.t_end > 0 ? setup.t_end : 1;
   unless_given("history-every", (s["t-end"] > 0 ? s["t-end"] : own_length) / 100);
   return names;
@@ -146,7 +149,7 @@ Request make_request(const CommandLine& line) {
       s.values.erase(name);
   }
   apply(s, problem, config, line.config);
-  if (line.options.contains("no-output")) s.values.erase("output");
+  if (line.options.contains("no-output") && given.flag("no-output")) s.values.erase("output");
   if (line.options.contains("output")) s.values.erase("no-output");
   apply(s, problem, line.options, "");
   if (!line.restart.empty()) require_same_physics(problem, before, s);
@@ -155,10 +158,13 @@ Request make_request(const CommandLine& line) {
   require(s.dimensions() >= problem.min_dimensions && s.dimensions() <= 3, problem.name, " needs ",
           problem.min_dimensions, " to 3 numbers in cells, not ", s.dimensions());
 
-  require(s.has("density-floor") == s.has("pressure-floor"),
-          "give both density-floor and pressure-floor, or neither");
-
   Setup setup = problem.setup(s);
+  const bool isothermal = !has_energy(setup.gas);
+  require(
+      s.has("density-floor") == s.has("pressure-floor") || (isothermal && s.has("density-floor")),
+      "give both density-floor and pressure-floor, or neither");
+  require(setup.geometry != Geometry::cylindrical_rz || s.dimensions() < 3,
+          "the geometry cylindrical-rz is a plane, so cells cannot have 3 numbers");
   if (s.has("boundaries"))
     setup.boundaries = parse_boundaries(s.text("boundaries"), s.dimensions());
   for (int axis = 0; setup.shear && axis < setup.shear->vertical_axis(); ++axis)
@@ -166,6 +172,7 @@ Request make_request(const CommandLine& line) {
             "a shearing box must be periodic along ", "xyz"[axis]);
   if (has_open_side(setup.boundaries, s.dimensions())) setup.equilibrium = {};
   const std::vector<std::string> derived = derive(s, setup);
+  warn_of_idle_options(problem, line, config, {s, isothermal, bool(setup.conclude)});
 
   return {&problem,
           s,
