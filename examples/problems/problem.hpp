@@ -144,9 +144,17 @@ inline Option gamma_option(double preset) {
   return number("gamma", preset, above_one, "Ratio of specific heats").idle_if(isothermal_gas());
 }
 
+/// A type of its own, so that the driver can tell which components a problem lacks.
+struct UniformField {
+  Vector3 value;
+
+  void operator()(const State& state) const {
+    uct::set_field(state, [&](Vector3 /*r*/) { return value; });
+  }
+};
+
 inline std::function<void(const State&)> uniform_field(Vector3 field) {
-  return
-      [field](const State& state) { uct::set_field(state, [&](Vector3 /*r*/) { return field; }); };
+  return UniformField{field};
 }
 
 template <uct::VectorField Potential>

@@ -98,6 +98,8 @@ struct Context {
   bool is_isothermal = false;
   /// Whether figures of the summary come from the whole history.
   bool uses_history = false;
+  /// How many components of the field, counted from x, are known to be zero everywhere.
+  int absent_components = 0;
 };
 
 inline IdleCase isothermal_gas() {

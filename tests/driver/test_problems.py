@@ -10,7 +10,8 @@ import pytest
 ])
 def test_orszag_tang_gives_the_table_of_the_paper(uct, emf, published):
     end = uct.figures(f"orszag-tang --emf {emf}")
-    assert end["mu_p"] == pytest.approx(published, abs=0.05)
+    # One unit of the last printed digit. The closest two entries are four apart.
+    assert end["mu_p"] == pytest.approx(published, abs=0.01)
     assert end["repairs"] == 0 and end["retries"] == 0
     assert end["max_div_b"] < 1e-12
     assert max(abs(end[f"{total}_change"]) for total in ("mass", "momentum", "energy")) < 1e-14
@@ -25,7 +26,8 @@ def test_orszag_tang_finishes_where_the_paper_reports_failures(uct, emf):
 @pytest.mark.parametrize("emf, pluto", [("ct-contact", 0.8335), ("uct-hlld", 0.8201)])
 def test_the_field_loop_decays_as_in_pluto(uct, emf, pluto):
     end = uct.figures(f"field-loop --emf {emf}")
-    assert end["magnetic_energy_ratio"] == pytest.approx(pluto, abs=0.005)
+    # A third of the gap between PLUTO's closest two emfs: CT-Flux leaves 0.8344.
+    assert end["magnetic_energy_ratio"] == pytest.approx(pluto, abs=0.0003)
 
 
 def test_the_tilted_loop_has_little_field_along_its_axis(uct):

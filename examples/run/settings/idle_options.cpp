@@ -3,9 +3,20 @@
 #include <iostream>
 
 #include "run/settings/options.hpp"
+#include "run/simulation/schemes.hpp"
 #include "run/system/ranks.hpp"
 
 namespace run {
+namespace {
+
+Context context_of(const Settings& settings, const Setup& setup) {
+  const auto* uniform = setup.field.target<UniformField>();
+  int absent = 0;
+  while (uniform != nullptr && absent < 3 && uniform->value[absent] == 0) ++absent;
+  return {settings, !has_energy(setup.gas), bool(setup.conclude), absent};
+}
+
+}  // namespace
 
 void warn_of_no_effect(const std::string& spelling, const std::string& reason) {
   if (ranks::leads()) std::cerr << message("warning: ", spelling, " has no effect: ", reason, '\n');
@@ -20,13 +31,14 @@ void warn_if_idle(const Option& option, const Context& context, const std::strin
 }
 
 void warn_of_idle_options(const Problem& problem, const CommandLine& line, const Texts& config,
-                          const Context& context) {
+                          const Settings& settings, const Setup& setup) {
+  const Context context = context_of(settings, setup);
   if (line.options.contains("problem"))
     warn_of_no_effect("--problem", "the problem is named without it, and is " + problem.name);
   for (const Option& option : options_of(problem)) {
     if (line.options.contains(option.name)) {
       const bool negated =
-          option.kind == Option::Kind::flag && option.preset && !context.settings.flag(option.name);
+          option.kind == Option::Kind::flag && option.preset && !settings.flag(option.name);
       warn_if_idle(option, context, (negated ? "--no-" : "--") + option.name);
     } else if (config.contains(option.name)) {
       warn_if_idle(option, context, line.config + ": " + option.name);

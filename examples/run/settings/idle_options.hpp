@@ -13,7 +13,7 @@ void warn_if_idle(const Option& option, const Context& context, const std::strin
 
 /// For what the command line and its config file give, but not for defaults or a snapshot.
 void warn_of_idle_options(const Problem& problem, const CommandLine& line, const Texts& config,
-                          const Context& context);
+                          const Settings& settings, const Setup& setup);
 /// For a command that reads none.
 void warn_of_all_options(const CommandLine& line, const std::string& reason);
 

@@ -70,15 +70,37 @@ IdleCase unless_scheme_is(const std::string& family) {
           }};
 }
 
+IdleCase no_field() {
+  return {"there is no field", [](const Context& c) { return c.absent_components == 3; }};
+}
+
 bool lacks_flux_correction(const Context& c) { return !c.settings.flag("flux-correction"); }
-/// For an isothermal gas the library has a warning of its own.
-bool is_ideal_in_1d(const Context& c) { return !c.is_isothermal && c.settings.dimensions() == 1; }
+bool lacks_field_in_plane(const Context& c) {
+  return c.settings.dimensions() == 2 && c.absent_components == 2;
+}
 bool lacks_diffusion(const Context& c) {
   return std::ranges::all_of(std::array{"resistivity", "ambipolar", "viscosity"},
                              [&](const char* name) { return c.settings.value_or(name, 0) == 0; });
 }
 bool lacks_folder(const Context& c) { return c.settings.flag("no-output"); }
 bool drops_history(const Context& c) { return lacks_folder(c) && !c.uses_history; }
+
+/// For an option that acts only through the field on faces.
+Option with_face_cases(const Option& option) {
+  return option.idle_if(grid_of(1))
+      .idle_if(no_field())
+      .idle_if({"there is no field in the plane of the grid", lacks_field_in_plane});
+}
+
+/// For an isothermal gas the library has a warning of its own, and one is enough.
+Option energy_correction_option() {
+  Option option =
+      with_face_cases(flag("energy-correction", false,
+                           "The paper's correction for low beta; breaks energy conservation"));
+  for (IdleCase& idle : option.idle_cases)
+    idle.holds = [holds = idle.holds](const Context& c) { return !c.is_isothermal && holds(c); };
+  return option;
+}
 
 }  // namespace
 
@@ -93,8 +115,7 @@ const std::vector<Option>& scheme_options() {
                    "plm-mc"),
       choice("stepper", {"rk2", "rk3"}, "Runge-Kutta method"),
       with_default(choice("riemann", names_of(Part::riemann), "Riemann solver"), "hlld"),
-      with_default(choice("emf", names_of(Part::emf), "Emf scheme"), "uct-hlld")
-          .idle_if(grid_of(1)),
+      with_face_cases(with_default(choice("emf", names_of(Part::emf), "Emf scheme"), "uct-hlld")),
       choice("precision", {"double", "single"},
              "Precision of the arithmetic; snapshots hold doubles"),
       number("cfl", {}, {0, 1, true}, "Courant number [0.8 in 1D, 0.4 in 2D, 0.3 in 3D]"),
@@ -110,9 +131,7 @@ const std::vector<Option>& scheme_options() {
            "Where that is not enough, add the least energy that keeps the pressure physical")
           .idle_if(isothermal_gas())
           .idle_if({"flux-correction is off", lacks_flux_correction}),
-      flag("energy-correction", false,
-           "The paper's correction for low beta; breaks energy conservation")
-          .idle_if({"the grid is 1D", is_ideal_in_1d}),
+      energy_correction_option(),
       number("density-floor", {}, positive, "Last resort for a density at or below zero [none]"),
       number("pressure-floor", {}, positive,
              "Likewise for pressure; an ideal gas takes both or neither")
@@ -120,10 +139,12 @@ const std::vector<Option>& scheme_options() {
       number("min-density", {}, positive, "Least density of any cell [none]"),
       number("min-pressure", {}, positive, "Least pressure [none]"),
       number("max-speed", {}, positive, "Greatest speed [none]"),
-      number("max-alfven-speed", {}, positive, "Greatest Alfven speed, kept by adding mass [none]"),
+      number("max-alfven-speed", {}, positive, "Greatest Alfven speed, kept by adding mass [none]")
+          .idle_if(no_field()),
       number("resistivity", {}, not_negative, "Ohmic diffusivity eta [none]"),
       number("ambipolar", {}, not_negative,
-             "Ambipolar coefficient; times B^2 it is a diffusivity [none]"),
+             "Ambipolar coefficient; times B^2 it is a diffusivity [none]")
+          .idle_if(no_field()),
       number("viscosity", {}, not_negative, "Kinematic viscosity nu [none]"),
       choice("diffusion-stepping", {"automatic", "explicit", "rkl2"},
              "How those three are advanced")

@@ -172,7 +172,7 @@ Request make_request(const CommandLine& line) {
             "a shearing box must be periodic along ", "xyz"[axis]);
   if (has_open_side(setup.boundaries, s.dimensions())) setup.equilibrium = {};
   const std::vector<std::string> derived = derive(s, setup);
-  warn_of_idle_options(problem, line, config, {s, isothermal, bool(setup.conclude)});
+  warn_of_idle_options(problem, line, config, s, setup);
 
   return {&problem,
           s,
