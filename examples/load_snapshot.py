@@ -144,7 +144,8 @@ def _draw_any_azimuth(dataset: Any, first: float, last: float) -> None:
     coordinates.pixelize = turned
     quarters = np.arange(np.ceil(4 * first / TURN), 4 * last / TURN) * TURN / 4
     radii = dataset.arr([dataset.domain_left_edge[0], dataset.domain_right_edge[0]])
-    x, y = (radii[:, None] * along([first, *quarters, last]) for along in (np.cos, np.sin))
+    angles = [first, *quarters, last]
+    x, y = radii[:, None] * np.cos(angles), radii[:, None] * np.sin(angles)
     coordinates._polar_bounds = coordinates._conic_bounds = (x.min(), x.max(), y.min(), y.max())
     coordinates._aitoff_bounds = tuple(dataset.arr([-2.0, 2.0, -1.0, 1.0], "code_length"))
 

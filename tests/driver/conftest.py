@@ -41,6 +41,16 @@ class Driver:
         assert done.returncode == 1, done.stderr
         return done.stderr
 
+    def write_initial(self, faces, arrays):
+        with h5py.File(self.folder / "in.h5", "w") as file:
+            for name, values in (*zip(("faces/x", "faces/y", "faces/z"), faces), *arrays.items()):
+                file[name] = values
+
+    def last(self, folder, group):
+        """The arrays of one group of the last snapshot."""
+        with h5py.File(self.snapshots(folder)[-1]) as file:
+            return {name: data[...] for name, data in file[group].items()}
+
     def loader(self):
         path = self.data.parents[2] / "examples/load_snapshot.py"
         spec = importlib.util.spec_from_file_location("load_snapshot", path)

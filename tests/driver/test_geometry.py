@@ -18,9 +18,7 @@ def write(uct, faces, **arrays):
     middles = np.meshgrid(*((f[1:] + f[:-1]) / 2 for f in faces), indexing="ij")
     arrays = {"density": (1 + middles[0] + middles[1] / 10).T,
               "pressure": np.ones_like(middles[0]).T} | arrays
-    with h5py.File(uct.folder / "in.h5", "w") as file:
-        for name, values in (*zip(("faces/x", "faces/y", "faces/z"), faces), *arrays.items()):
-            file[name] = values
+    uct.write_initial(faces, arrays)
 
 
 def from_file(geometry, dimensions):

@@ -3,21 +3,11 @@ import os
 import h5py
 import numpy as np
 import pytest
+from profiles import middles, parker_wind
 
 RANKS = 4 if "UCT_MPIEXEC" in os.environ else None
 FROM_FILE = "from-file --initial in.h5"
 GAS = ("density", "pressure", "velocity_x", "velocity_y", "velocity_z")
-
-
-def write(uct, faces, arrays):
-    with h5py.File(uct.folder / "in.h5", "w") as file:
-        for name, values in (*zip(("faces/x", "faces/y", "faces/z"), faces), *arrays.items()):
-            file[name] = values
-
-
-def last(uct, group):
-    with h5py.File(uct.snapshots("run")[-1]) as file:
-        return {name: data[...] for name, data in file[group].items()}
 
 
 def with_ghosts(faces, layers=3):
@@ -25,35 +15,22 @@ def with_ghosts(faces, layers=3):
     return np.pad(faces, layers, "reflect", reflect_type="odd")
 
 
-def middles(faces):
-    return (faces[1:] + faces[:-1]) / 2
-
-
-def parker_wind(r):
-    """Parker (1958), with the sound speed, the sonic radius and the mass flux all 1."""
-    low, high = np.where(r < 1, 1e-9, 1.0), np.where(r < 1, 1.0, 9.0)
-    for _ in range(60):
-        v = (low + high) / 2
-        is_fast = (v**2 - 2 * np.log(v) > 4 * np.log(r) + 4 / r - 3) == (r > 1)
-        low, high = np.where(is_fast, low, v), np.where(is_fast, v, high)
-    return {"density": 1 / (v * r**2), "velocity_x": v}
-
-
-@pytest.mark.parametrize("scheme, given, coarse_error", [
-    ("plm-mc", False, 0.28), ("plm-mc", True, 0.28), ("mp5 --stepper rk3", False, 0.04)])
-def test_parkers_wind_has_its_mass_flux_at_second_order(uct, scheme, given, coarse_error):
-    """With three layers of exact ghosts, plm-mc is off by 0.28, 0.047 and 0.010."""
-    for cells in (64, 128, 256):
+@pytest.mark.parametrize("scheme, given", [("plm-mc", False), ("plm-mc", True),
+                                           ("mp5 --stepper rk3", False)])
+def test_parkers_wind_has_its_mass_flux_at_second_order(uct, scheme, given):
+    errors = []
+    for cells in (128, 256, 512):
         faces = np.geomspace(0.2, 10, cells + 1)
         every = with_ghosts(faces, 1)
         r = 3 / 4 * np.diff(every**4) / np.diff(every**3)
         wind = parker_wind(r)
-        write(uct, [faces], {name: values[1:-1] for name, values in wind.items()}
-              | {f"inflow/x_low/{name}": values[:1] for name, values in wind.items() if given})
+        ghosts = {f"inflow/x_low/{name}": values[:1] for name, values in wind.items() if given}
+        uct.write_initial([faces], {name: values[1:-1] for name, values in wind.items()} | ghosts)
         uct.run(f"{FROM_FILE} --geometry spherical --sound-speed 1 --point-mass 2 --t-end 8 "
                 f"--boundaries inflow:outflow --reconstruction {scheme} --output run --overwrite")
-        flux = last(uct, "state")["momentum_x"].ravel() * r[1:-1]**2
-        assert np.abs(flux - 1)[cells // 2:-4].max() < coarse_error * (64 / cells)**2
+        flux = uct.last("run", "state")["momentum_x"].ravel() * r[1:-1]**2
+        errors.append(np.abs(flux - 1)[cells // 2:-4].mean())
+    assert (-np.diff(np.log2(errors)) > 1.9).all()
 
 
 @pytest.mark.parametrize("axis", range(3))
@@ -72,11 +49,11 @@ def test_a_rising_magnetised_stream_stays_steady_at_second_order(uct, axis, high
         v = np.interp(np.abs(middles(faces)), depth, speed).reshape(-1, *[1] * axis)
         sign = -1 if high else 1
         field = (2 / v).repeat(2, axis=-1) if axis == 2 else 2 / v
-        write(uct, [[0, 1]] * axis + [faces],
-              {"density": 1 / v, f"velocity_{'xyz'[axis]}": sign * v, f"field_{across}": field})
+        uct.write_initial([[0, 1]] * axis + [faces], {
+            "density": 1 / v, f"velocity_{'xyz'[axis]}": sign * v, f"field_{across}": field})
         uct.run(f"{FROM_FILE} --sound-speed 1 --t-end 0.6 --gravity={'0,' * axis}{-10 * sign} "
                 f"--boundaries {'periodic,' * axis}inflow --output run --overwrite")
-        state = last(uct, "state")
+        state = uct.last("run", "state")
         errors.append([np.abs(state[name].ravel() / exact.ravel() - 1).mean()
                        for name, exact in (("density", 1 / v), (f"field_{across}", field))])
     assert (np.array(errors[1]) < np.array(errors[0]) / 3.3).all()
@@ -93,13 +70,13 @@ def test_ghosts_continue_smooth_data_on_every_side_and_into_the_corners(uct):
                 "field_x": x + y**2, "field_y": y + z**2, "field_z": x**2 - 2 * z}[name]
 
     names = (*GAS, "field_x", "field_y", "field_z")
-    write(uct, faces, {name: exact(name, faces) for name in names})
+    uct.write_initial(faces, {name: exact(name, faces) for name in names})
     uct.run(f"{FROM_FILE} --gamma 1.4 --t-end 0 --boundaries inflow,inflow,inflow --output run")
     for axis, letter in enumerate("xyz"):
         for end, part in (("low", slice(4)), ("high", slice(-4, None))):
             beyond = [*map(with_ghosts, faces[:axis]), with_ghosts(faces[axis])[part],
                       *faces[axis + 1:]]
-            ghosts = last(uct, f"inflow/{letter}_{end}")
+            ghosts = uct.last("run", f"inflow/{letter}_{end}")
             assert set(ghosts) == set(names) - {"field_" + letter}
             for name, values in ghosts.items():
                 np.testing.assert_allclose(values, exact(name, beyond), 1e-10, 1e-10, err_msg=name)
@@ -112,19 +89,19 @@ def test_ghosts_continue_smooth_data_on_every_side_and_into_the_corners(uct):
 def test_ghosts_continue_no_jump(uct, profile):
     profile = np.array(profile, float)
     names = ("density", "velocity_x", "field_y")
-    write(uct, [np.geomspace(1, 2, len(profile) + 1)], dict.fromkeys(names, profile))
+    uct.write_initial([np.geomspace(1, 2, len(profile) + 1)], dict.fromkeys(names, profile))
     uct.run(f"{FROM_FILE} --sound-speed 1 --t-end 0 --boundaries inflow --output run")
     for name in names:
-        assert last(uct, "inflow/x_low")[name].ravel().tolist() == [profile[0]] * 3
+        assert uct.last("run", "inflow/x_low")[name].ravel().tolist() == [profile[0]] * 3
 
 
 def test_ghosts_stay_positive_where_the_data_fall_steeply(uct):
     steep = 10.0**np.arange(-9, 1, 3)
-    write(uct, [np.arange(5)], {"density": np.arange(4) + 0.01, "pressure": steep,
-                                "field_y": np.ones(4)})
+    uct.write_initial([np.arange(5)], {"density": np.arange(4) + 0.01, "pressure": steep,
+                                       "field_y": np.ones(4)})
     uct.run(f"{FROM_FILE} --gamma 1.4 --t-end 9 --steps 2 --boundaries inflow --output run")
     for name, first in (("density", 0.01), ("pressure", 1e-9)):
-        ghosts = last(uct, "inflow/x_low")[name]
+        ghosts = uct.last("run", "inflow/x_low")[name]
         assert (0 < ghosts).all() and (ghosts < first).all()
 
 
@@ -135,8 +112,8 @@ def test_a_jet_that_only_the_ghosts_have_fills_the_box(uct, layers):
               for name, value in jet.items()}
     for values in ghosts.values():
         values[3:] = 99  # deeper than any scheme looks
-    write(uct, [np.arange(3), np.arange(9) / 8], {"density": np.ones((8, 2))}
-          | {f"inflow/y_high/{name}": values for name, values in ghosts.items()})
+    uct.write_initial([np.arange(3), np.arange(9) / 8], {"density": np.ones((8, 2))}
+                      | {f"inflow/y_high/{name}": values for name, values in ghosts.items()})
     uct.run(f"{FROM_FILE} --sound-speed 1 --t-end 2 --boundaries periodic,outflow:inflow "
             "--reconstruction wenoz --stepper rk3 --output run")
     for name, value in jet.items():
@@ -144,7 +121,8 @@ def test_a_jet_that_only_the_ghosts_have_fills_the_box(uct, layers):
 
 
 @pytest.mark.parametrize("name, values, status, text", [
-    ("x_low/density", np.ones((2, 4)), 1, "'inflow/x_low/density' has the shape (2, 4), but (3, 4)"),
+    ("x_low/density", np.ones((2, 4)), 1,
+     "'inflow/x_low/density' has the shape (2, 4), but (3, 4)"),
     ("x_low/field_y", np.ones((3, 2)), 1, "(4, 2) is expected, indexed [z, y, x], on faces"),
     ("x_low/density", np.ones((3, 0)), 1, "has the shape (3, 0)"),
     ("x_low/density", 1.0, 1, "has the shape ()"),
@@ -156,7 +134,8 @@ def test_a_jet_that_only_the_ghosts_have_fills_the_box(uct, layers):
     ("x_high/density", np.ones((3, 2)), 0, "'inflow/x_high/density' is not used"),
 ])
 def test_faulty_ghosts_are_named(uct, name, values, status, text):
-    write(uct, [np.arange(6), np.arange(4)], {"density": np.ones((3, 5)), f"inflow/{name}": values})
+    uct.write_initial([np.arange(6), np.arange(4)],
+                      {"density": np.ones((3, 5)), f"inflow/{name}": values})
     done = uct.call(f"{FROM_FILE} --sound-speed 1 --t-end 0 --boundaries inflow:diode,periodic")
     assert done.returncode == status and text in done.stderr
 
@@ -167,9 +146,10 @@ def test_a_restart_with_deeper_ghosts_on_other_ranks_has_the_same_bits(uct, geom
     faces = [np.geomspace(1, 2, 10), np.linspace(1, 2, 9), np.geomspace(1, 2, 9)]
     z, y, x = np.meshgrid(*map(middles, faces[::-1]), indexing="ij")
     random = np.random.default_rng(1)
-    write(uct, faces, {name: (x + y + z) / 4 + random.random(x.shape) / 99 for name in GAS}
-          | {"potential_z": random.random((8, 8, 10))[:, np.arange(9) % 8] / 99,
-             "inflow/x_low/density": 1 + random.random((8, 8, 2))})
+    gas = {name: (x + y + z) / 4 + random.random(x.shape) / 99 for name in GAS}
+    uct.write_initial(faces, gas | {
+        "potential_z": random.random((8, 8, 10))[:, np.arange(9) % 8] / 99,
+        "inflow/x_low/density": 1 + random.random((8, 8, 2))})
     start = f"{FROM_FILE} --gamma 1.4 --t-end 9 --geometry {geometry} --boundaries {sides}"
     whole = uct.figures(f"{start} --reconstruction mp5 --steps 4")
     uct.run(f"{start} --reconstruction constant --steps 0 --output run", RANKS)

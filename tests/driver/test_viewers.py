@@ -20,12 +20,10 @@ def snapshot(uct, geometry, faces):
     and the field is 4 along the third."""
     middles = np.meshgrid(*((f[1:] + f[:-1]) / 2 for f in faces[::-1]), indexing="ij")
     ones = np.ones_like(middles[0])
-    with h5py.File(uct.folder / "in.h5", "w") as file:
-        for name, values in zip("xyz", faces):
-            file["faces/" + name] = values
-        file["density"], file["pressure"] = 9 + middles[0], 2 * ones
-        file["velocity_x"], file["velocity_y"], file["velocity_z"] = ones, 2 * ones, 3 * ones
-        file["field_z"] = 4 * (np.concatenate([ones, ones[:1]]) if len(faces) == 3 else ones)
+    uct.write_initial(faces, {
+        "density": 9 + middles[0], "pressure": 2 * ones,
+        "velocity_x": ones, "velocity_y": 2 * ones, "velocity_z": 3 * ones,
+        "field_z": 4 * (np.concatenate([ones, ones[:1]]) if len(faces) == 3 else ones)})
     sides = "--boundaries " + ",".join(["outflow"] * len(faces)) if geometry == "cartesian" else ""
     uct.run(f"from-file --initial in.h5 --gamma 1.4 --t-end 0 --geometry {geometry} {sides} "
             "--output run --overwrite")
@@ -80,7 +78,8 @@ def test_yt_derives_its_fields_in_our_units(uct, with_yt, geometry, faces):
     dataset = with_yt(snapshot(uct, geometry, faces))
     assert_derived_fields(dataset, (1, 2, 3), (0, 0, 4), 2)
     data = dataset.all_data()
-    np.testing.assert_allclose(data["gas", "sound_speed"].d**2, 2.8 / data["gas", "density"].d, 1e-6)
+    np.testing.assert_allclose(data["gas", "sound_speed"].d**2 * data["gas", "density"].d,
+                               1.4 * 2, 1e-6)
 
 
 @pytest.mark.parametrize("is_old", [False, True])
