@@ -43,6 +43,11 @@ class Run {
       give_up(message(error.what(),
                       ", even with a much smaller time step. Try --flux-correction with "
                       "--pressure-repair, a lower --cfl, or floors"));
+    } catch (const uct::StalledRun& error) {
+      give_up(
+          message(error.what(), settings_.has("steps")
+                                    ? ""
+                                    : ". If the run is not meant to reach --t-end, give --steps"));
     } catch (const std::range_error& error) {
       give_up(error.what());
     }

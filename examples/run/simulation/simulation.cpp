@@ -164,9 +164,17 @@ bool Simulation::finished() const {
 }
 
 void Simulation::step() {
+  if (stall_) std::rethrow_exception(stall_);
   const auto start = std::chrono::steady_clock::now();
   uct::Clock clock{.time = record_.time, .stable_dt = dt_};
-  solver_->step_towards(state_, clock, request_.settings["t-end"]);
+  if (!request_.settings.has("steps")) clock.most_steps_left = uct::hopeless_step_count;
+  try {
+    solver_->step_towards(state_, clock, request_.settings["t-end"]);
+  } catch (const uct::StalledRun&) {
+    if (clock.steps == 0) throw;
+    // This step was taken, so it gets its record and its output before the next call throws.
+    stall_ = std::current_exception();
+  }
   record_.time = clock.time;
   record_.steps += 1;
   record_.repairs += of_all_ranks(clock.repairs);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <exception>
 #include <uct/grid/decomposition.hpp>
 
 #include "run/settings/request.hpp"
@@ -34,8 +35,8 @@ class Simulation {
   [[nodiscard]] const Inflows& inflows() const { return inflows_; }
 
   [[nodiscard]] bool finished() const;
-  /// Takes one step, with a smaller Δt if it must. If even that fails, it throws and changes
-  /// nothing.
+  /// Takes one step, with a smaller Δt if it must. If even that fails, or the run has stalled, it
+  /// throws and changes nothing.
   void step();
   /// Of this process's own steps, or zero if it took none.
   [[nodiscard]] double zone_cycles_per_second() const;
@@ -57,6 +58,7 @@ class Simulation {
   std::unique_ptr<Solver> solver_;
   Record record_;
   double dt_ = 0;
+  std::exception_ptr stall_;
   double stepping_seconds_ = 0;
   std::int64_t timed_steps_ = 0;
 };

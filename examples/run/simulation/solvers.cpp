@@ -38,7 +38,12 @@ class SolverOf final : public Solver {
   }
 
   void step_towards(const State& state, uct::Clock& clock, double end) override {
-    engine_.step_towards(working(state), clock, end);
+    try {
+      engine_.step_towards(working(state), clock, end);
+    } catch (const uct::StalledRun&) {
+      publish(state);  // it may have taken its step
+      throw;
+    }
     publish(state);
   }
 
