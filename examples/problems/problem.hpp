@@ -74,6 +74,8 @@ struct Setup {
   std::array<Numbers, 3> faces{};
   /// Sets the faces of a block to a steady ∂B/∂t that is added to an isothermal gas.
   std::function<void(const State&)> field_source{};
+  /// Gas falls out through its own diodes by design, so that gets no warning.
+  bool is_meant_to_drain = false;
 
   /// The initial data of any block.
   void fill(const State& state) const;

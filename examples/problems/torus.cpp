@@ -71,7 +71,8 @@ Setup set_up_torus(const Settings& s) {
                         cells[0],
                         [](double u) { return inner_rim * std::pow(outer_rim / inner_rim, u); }),
                     mapped_faces(cells[1],
-                                 [](double u) { return pi * u + 0.3 * std::sin(2 * pi * u); })}};
+                                 [](double u) { return pi * u + 0.3 * std::sin(2 * pi * u); })},
+          .is_meant_to_drain = true};
 }
 
 }  // namespace

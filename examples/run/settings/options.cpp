@@ -151,7 +151,7 @@ const std::vector<Option>& scheme_options() {
           .idle_if({"there is no resistivity, ambipolar diffusion or viscosity", lacks_diffusion}),
       {"boundaries",
        "For each axis a kind, or LOW:HIGH, of: periodic, outflow, reflecting, inflow (holds the "
-       "initial values), diode, equatorial, no-slip, axis [the problem's own]",
+       "initial data, continued), diode, equatorial, no-slip, axis [the problem's own]",
        Kind::text}};
   return options;
 }

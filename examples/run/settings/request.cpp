@@ -7,6 +7,7 @@
 #include "run/settings/config.hpp"
 #include "run/settings/idle_options.hpp"
 #include "run/settings/options.hpp"
+#include "run/settings/steady_sides.hpp"
 
 namespace run {
 namespace {
@@ -56,12 +57,32 @@ void require_same_physics(const Problem& problem, const Settings& before, const 
   }
 }
 
-uct::Boundaries parse_boundaries(const std::string& text, int dimensions) {
+const std::map<std::string, Boundary>& boundary_kinds() {
   static const std::map<std::string, Boundary> kinds{
       {"periodic", Boundary::periodic},     {"outflow", Boundary::outflow},
       {"reflecting", Boundary::reflecting}, {"inflow", Boundary::inflow},
       {"diode", Boundary::diode},           {"equatorial", Boundary::equatorial},
       {"no-slip", Boundary::no_slip},       {"axis", Boundary::axis}};
+  return kinds;
+}
+
+std::string boundaries_text(const uct::Boundaries& boundaries, int dimensions) {
+  const auto name_of = [](Boundary kind) {
+    return std::ranges::find_if(boundary_kinds(),
+                                [&](const auto& each) { return each.second == kind; })
+        ->first;
+  };
+  std::string text;
+  for (int axis = 0; axis < dimensions; ++axis) {
+    const uct::AxisBoundaries& ends = boundaries[axis];
+    text += message(axis == 0 ? "" : ",", name_of(ends.low));
+    if (ends.high != ends.low) text += ":" + name_of(ends.high);
+  }
+  return text;
+}
+
+uct::Boundaries parse_boundaries(const std::string& text, int dimensions) {
+  const std::map<std::string, Boundary>& kinds = boundary_kinds();
   std::vector<std::string> names;
   for (const auto& kind : kinds) names.push_back(kind.first);
   const auto kind_of = [&](const std::string& name) {
@@ -83,12 +104,11 @@ uct::Boundaries parse_boundaries(const std::string& text, int dimensions) {
   return {axes[0], axes[1], axes[2]};
 }
 
-/// There, what holds an equilibrium up can drive a wind.
-bool has_open_side(const uct::Boundaries& boundaries, int dimensions) {
+/// A diode bears no weight, so there what holds an equilibrium up can drive a wind.
+bool has_diode(const uct::Boundaries& boundaries, int dimensions) {
   for (int axis = 0; axis < dimensions; ++axis) {
-    for (const Boundary kind : {boundaries[axis].low, boundaries[axis].high}) {
-      if (kind == Boundary::outflow || kind == Boundary::diode) return true;
-    }
+    if (boundaries[axis].low == Boundary::diode || boundaries[axis].high == Boundary::diode)
+      return true;
   }
   return false;
 }
@@ -165,12 +185,16 @@ Request make_request(const CommandLine& line) {
       "give both density-floor and pressure-floor, or neither");
   require(setup.geometry != Geometry::cylindrical_rz || s.dimensions() < 3,
           "the geometry cylindrical-rz is a plane, so cells cannot have 3 numbers");
-  if (s.has("boundaries"))
+  if (s.has("boundaries")) {
     setup.boundaries = parse_boundaries(s.text("boundaries"), s.dimensions());
+  } else if (setup.load && line.restart.empty() && hold_steady_sides(setup, s.numbers("cells"))) {
+    // They join the settings, since a restart has no file to find them from.
+    s.values["boundaries"] = boundaries_text(setup.boundaries, s.dimensions());
+  }
   for (int axis = 0; setup.shear && axis < setup.shear->vertical_axis(); ++axis)
     require(setup.boundaries[axis].low == Boundary::periodic,
             "a shearing box must be periodic along ", "xyz"[axis]);
-  if (has_open_side(setup.boundaries, s.dimensions())) setup.equilibrium = {};
+  if (has_diode(setup.boundaries, s.dimensions())) setup.equilibrium = {};
   const std::vector<std::string> derived = derive(s, setup);
   warn_of_idle_options(problem, line, config, s, setup);
 

@@ -105,6 +105,13 @@ uct::Box Side::ghosts(const uct::Grid& domain, uct::Index layers) const {
   return domain.cell_box().slab(axis, first, first + layers);
 }
 
+uct::Fields<double> Side::initial_cells(const Setup& setup, const uct::Grid& domain) const {
+  const uct::Index layers = std::min<uct::Index>(EndSamples::count, domain.cells()[axis]);
+  uct::Fields<double> block(domain.block(cells(domain, layers)), {0, has_energy(setup.gas)});
+  setup.fill(block);
+  return block;
+}
+
 void InflowSide::continue_from(const State& within, const Request& request) {
   const uct::Grid& domain = request.domain;
   for (InflowArray& array : arrays) {
@@ -150,15 +157,9 @@ Inflows inflows_of(const Request& request) {
 }
 
 void start_inflows(Inflows& inflows, const Request& request) {
-  const uct::Grid& domain = request.domain;
   read_given_ghosts(request, inflows);
-  for (InflowSide& inflow : inflows) {
-    const uct::Index layers = std::min<uct::Index>(EndSamples::count, domain.cells()[inflow.axis]);
-    const uct::Fields<double> cells(domain.block(inflow.cells(domain, layers)),
-                                    {0, has_energy(request.setup.gas)});
-    request.setup.fill(cells);
-    inflow.continue_from(cells, request);
-  }
+  for (InflowSide& inflow : inflows)
+    inflow.continue_from(inflow.initial_cells(request.setup, request.domain), request);
 }
 
 void connect_inflows(Inflows& inflows, const Request& request, uct::Boundaries& boundaries) {

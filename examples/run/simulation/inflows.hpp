@@ -34,6 +34,9 @@ struct Side {
   /// That many layers of the domain's cells along the side, and of ghosts behind it.
   [[nodiscard]] uct::Box cells(const uct::Grid& domain, uct::Index layers) const;
   [[nodiscard]] uct::Box ghosts(const uct::Grid& domain, uct::Index layers) const;
+  /// The initial data of the layers from which ghosts are extrapolated.
+  [[nodiscard]] uct::Fields<double> initial_cells(const Setup& setup,
+                                                  const uct::Grid& domain) const;
 };
 
 inline constexpr std::array primitive_names{"density",    "pressure", "velocity_x", "velocity_y",

@@ -83,6 +83,11 @@ uct::Options<Real> options_for(const Request& request, const uct::Grid& block) {
       request.restart.empty() ? s.value_or("divergence-tolerance", options.divergence_tolerance)
                               : none;
   if (s.has("density-floor")) options.floors = {s["density-floor"], s["pressure-floor"]};
+  if (setup.is_meant_to_drain && !s.has("boundaries")) {
+    options.warn = [warn = options.warn](const std::string& text) {
+      if (!text.starts_with("stratified gas rests on a diode")) warn(text);
+    };
+  }
   set_diffusion(options, diffusion_of(s));
   if (setup.field_source) options.source = field_source<Real>(setup, block);
   if (!setup.equilibrium) return options;
