@@ -65,7 +65,7 @@ Numbers mapped_faces(double cells, const std::function<double(double)>& position
 
 uct::Grid Setup::grid(const Numbers& cells) const {
   const std::vector<uct::Index> counts(cells.begin(), cells.end());
-  const uct::Grid even(counts, lower, upper);
+  uct::Grid even(counts, lower, upper);
   if (geometry == Geometry::cartesian && std::ranges::all_of(faces, &Numbers::empty)) return even;
   std::vector<uct::Axis> axes;
   for (int axis = 0; axis < even.dimensions(); ++axis) {
