@@ -125,6 +125,18 @@ def test_a_sphere_of_version_3_keeps_its_inflow_and_counts_the_energy_at_its_cen
         np.testing.assert_allclose(after["inflow/y_high/pressure"][0, 0], first, rtol=1e-13)
 
 
+def test_a_sphere_of_version_3_keeps_its_central_pressure_in_1d_too(uct):
+    """Only the face of no area can have a radial field there."""
+    uct.write_initial([np.arange(5)], {"density": np.ones(4), "pressure": np.ones(4),
+                                       "field_x": [4, 0, 0, 0, 0]})
+    uct.run("from-file --initial in.h5 --geometry spherical --gamma 2 --t-end 0 --output run")
+    [path] = uct.snapshots("run")
+    with h5py.File(path, "r+") as file:
+        file.attrs.modify("format_version", 3)
+        pressure = file["state/energy"][0, 0, 0] - (4 / 4)**2 / 2
+    assert uct.figures(f"--restart {path}")["min_pressure"] == pytest.approx(pressure)
+
+
 def test_unusable_snapshots_are_refused(uct):
     good = (uct.data / "snapshot-v1.h5").read_bytes()
     path = uct.folder / "bad.h5"

@@ -64,7 +64,7 @@ void read_block(hid_t group, const uct::Box& whole, const State& state, const Pa
 /// to the inner face. This keeps the pressure that such a cell had, and returns the energy added.
 double keep_pressure_at_centre(hid_t file, const State& state) {
   const uct::Grid& grid = state.grid;
-  if (version_of(file) != 3 || grid.geometry() != Geometry::spherical || grid.dimensions() == 1 ||
+  if (version_of(file) != 3 || grid.geometry() != Geometry::spherical ||
       grid.face_position(0, 0) != 0 || state.energy.empty())
     return 0;
   double added = 0;
