@@ -10,7 +10,8 @@
 #include <array>
 #include <uct/grid/fields.hpp>
 #include <uct/integrator/flux_integrals.hpp>
-#include <uct/integrator/hydrostatic_ghosts.hpp>
+#include <uct/integrator/open_side_warnings.hpp>
+#include <uct/integrator/rotating_frame.hpp>
 #include <uct/integrator/scheme.hpp>
 #include <uct/integrator/time_step_limits.hpp>
 #include <uct/integrator/warnings.hpp>
@@ -18,17 +19,6 @@
 #include <uct/sweep/equilibrium.hpp>
 
 namespace uct::detail {
-
-/// What a shearing box adds to the steps of its integrator.
-template <Precision Real>
-struct RotatingFrame {
-  BackgroundShear shear{};
-  /// The Coriolis and tidal forces, which an equilibrium must balance too.
-  std::function<void(const Stage<Real>&)> add_forces{};
-  /// The fluxes through its sliding sides are recorded, and then matched.
-  std::span<const FluxView<Real>> recorded{};
-  std::function<void(const Stage<Real>&)> match{};
-};
 
 template <Number T>
 class TimeStepper {
@@ -90,12 +80,8 @@ class TimeStepper {
 
   /// For stages, whose caller has filled the ghosts of `state`.
   void review_ghosts(const State& state) {
-    if (!gravity_ || std::exchange(has_reviewed_ghosts_, true)) return;
-    const auto load = hydrostatic_.load_on(state, Walls::outflow);
-    if (load.inwards || load.outwards)
-      warnings_.tell(state.grid,
-                     "stratified gas runs away through outflow ghosts that bear no weight: fill "
-                     "them with the integrator's fill_ghosts");
+    if (gravity_ && !std::exchange(has_reviewed_ghosts_, true))
+      review_weightless_ghosts(hydrostatic_, state, warnings_);
   }
 
   /// Room for a state like this one, which is free between steps.
@@ -123,7 +109,8 @@ class TimeStepper {
     checks.require_solenoidal(copy, "the initial field does not fit the boundaries");
     warnings_.review_whole_steps(options_, state.grid, kernels().gas.has_energy);
     warnings_.review_ends(state.grid);
-    if (gravity_) review_open_sides(copy);
+    if (gravity_)
+      review_open_sides(hydrostatic_, copy, bool(options_.equilibrium), blocks_, warnings_);
   }
 
   /// The Δt that the gas beyond the boundaries allows, if that is below `dt`. It fills the ghosts.
@@ -221,25 +208,6 @@ class TimeStepper {
                            if (gravity_) gravity_.add(team_, steady.density, fluxes, drift, over);
                            if (frame_.add_forces) frame_.add_forces({steady, drift, time, over});
                          });
-  }
-
-  [[gnu::cold]] void review_open_sides(const State& state) {
-    const auto outflow = hydrostatic_.load_on(state, Walls::outflow);
-    const auto diode = hydrostatic_.load_on(state, Walls::diode);
-    const auto [on_outflow, on_diode, under_diode] = blocks_.max(std::array<double, 3>{
-        outflow.outwards ? 1.0 : 0.0, diode.outwards ? 1.0 : 0.0, diode.inwards ? 1.0 : 0.0});
-    if (on_outflow > 0)
-      warnings_.tell(state.grid,
-                     "stratified gas rests on an outflow boundary, which bears its weight but does "
-                     "not hold it in place: for a floor, use a reflecting or an inflow boundary");
-    if (on_diode > 0)
-      warnings_.tell(state.grid,
-                     "stratified gas rests on a diode boundary, which bears no weight, so the gas "
-                     "will drain: for a floor, use a reflecting or an inflow boundary");
-    if (under_diode > 0 && options_.equilibrium)
-      warnings_.tell(state.grid,
-                     "an equilibrium is unstable beside a diode boundary, which bears no weight: "
-                     "use an outflow or a reflecting boundary");
   }
 
   Verdict run_stage(Step& step, std::size_t n, Update<Real> update) {
