@@ -68,6 +68,7 @@ class DiffusionTerms final : public AddedTerms<Real> {
     // The caller's state may have no ghosts.
     const State& copy = other_result(step.from);
     copy_interior(step.from, copy);
+    clear(first_change_.momentum[0]);  // which the last call used as scratch
     find_first_change(step, copy, 0);
     const AccurateSpan<Real> span(copy, first_change_, step.dt, arrays_.blocks());
     const double signal_speed = copy.grid.spacing().x / step.dt;

@@ -32,7 +32,7 @@ void find_emfs(const InLanes& in_lanes, const ByIndex& by_index,
     for (int side = 0; side < 4; ++side) {
       const int normal = next_axis(axis, 1 + side / 2);
       const Index at = side % 2 * grid.cells()[normal];
-      if (state.walls.at(normal, side % 2 == 1))
+      if (state.walls.at(normal, side % 2 == 1) || state.walls.is_grounded(normal, side % 2 == 1))
         by_index(edges.slab(normal, at, at + 1),
                  GroundWalls<Real>{PlainState(state), axis, PlainView(emfs[axis])});
     }

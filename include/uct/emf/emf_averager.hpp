@@ -53,7 +53,8 @@ using EdgeContextOf =
 
 template <class Emf, class Eos>
 concept EmfAverager =
-    Policy<Emf> && EquationOfState<Eos> && WaveFan<typename Emf::template Fan<double>, Eos> &&
+    Policy<Emf> && EquationOfState<Eos> && TakesGas<Emf, Eos> &&
+    WaveFan<typename Emf::template Fan<double>, Eos> &&
     RecordOf<typename Emf::template Kept<double>, double> &&
     RecordOf<typename Emf::template Carried<double>, double> &&
     requires(const Emf emf, const Eos eos, FaceContext<double> face,

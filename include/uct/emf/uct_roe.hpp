@@ -33,6 +33,8 @@ struct UctRoe {
 
   EntropyFix entropy_fix = EntropyFix::on;
 
+  static constexpr bool needs_ideal_or_isothermal_gas = true;
+
   template <RoeGas Eos>
   static void check_gas(const Eos& eos) {
     RoeFan<double>::check_gas(eos);

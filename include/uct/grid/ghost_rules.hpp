@@ -241,21 +241,6 @@ class GhostLayer {
     });
   }
 
- private:
-  /// The indices of component `n` that this pass fills.
-  [[nodiscard]] Box part_of(int n) const {
-    const bool is_transverse =
-        n != component::field(axis_) && n >= component::field(0) && n < component::scalar(0);
-    if (is_transverse != (pass_ == GhostPass::transverse_field)) return {};
-    const Index at = outward_[axis_] < 0 ? -layer_ : side_ + layer_ - 1 + state_.stagger(n)[axis_];
-    return cells_.extended(state_.stagger(n)).within(strip_).slab(axis_, at, at + 1);
-  }
-
-  template <std::invocable<Index3> Visit>
-  [[gnu::flatten]] void visit(int n, const Visit each) const {
-    for_each_index(part_of(n), each);
-  }
-
   /// Sets the outer face of each ghost so that div B = 0 in it. Where ghosts close in on the axis
   /// that would focus the field without bound, so there it is copied.
   void close_cells() const {
@@ -292,6 +277,21 @@ class GhostLayer {
                           ? static_cast<Real>((inner * inner_area - sign * spread) / area)
                           : inner;
     });
+  }
+
+ private:
+  /// The indices of component `n` that this pass fills.
+  [[nodiscard]] Box part_of(int n) const {
+    const bool is_transverse =
+        n != component::field(axis_) && n >= component::field(0) && n < component::scalar(0);
+    if (is_transverse != (pass_ == GhostPass::transverse_field)) return {};
+    const Index at = outward_[axis_] < 0 ? -layer_ : side_ + layer_ - 1 + state_.stagger(n)[axis_];
+    return cells_.extended(state_.stagger(n)).within(strip_).slab(axis_, at, at + 1);
+  }
+
+  template <std::invocable<Index3> Visit>
+  [[gnu::flatten]] void visit(int n, const Visit each) const {
+    for_each_index(part_of(n), each);
   }
 
   [[nodiscard]] bool is_odd(Boundary kind, int n) const {

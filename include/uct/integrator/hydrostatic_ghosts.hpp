@@ -4,6 +4,7 @@
 #pragma once
 
 #include <uct/grid/fields.hpp>
+#include <uct/grid/tapered_field.hpp>
 #include <uct/reconstruction/linear.hpp>
 #include <uct/repair/faults.hpp>
 
@@ -22,6 +23,11 @@ class HydrostaticGhosts {
   void apply(const State& state) {
     for_each_side(state, Walls::outflow, [&](const Side& side) {
       const View<double> rises = rises_on(state, side);
+      // Along θ it is rotation that stratifies a disc.
+      taper_field<Real>(state, side.axis, side.high, [&](Index3 face, int k) {
+        return is_angle(state.grid.geometry(), side.axis) ||
+               rises(face) + rises(face - state.grid.stagger(k)) > 0;
+      });
       parallel_for_each_index(side.cells, [&](Index3 cell) { weigh(state, side, cell, rises); });
       state.walls.set(side.axis, side.high, Walls::other);
     });
@@ -32,15 +38,23 @@ class HydrostaticGhosts {
     bool inwards = false;
     /// The gas rests on the side, and not mostly on its own rotation or on the gas around it.
     bool outwards = false;
+    /// For each side, the greatest outward and inward Mach numbers. Gas that does not hang below
+    /// the side counts as being at rest.
+    std::array<double, 12> machs{};
   };
 
   [[gnu::cold]] Load load_on(const State& state, Walls::Kind kind) {
     Load load;
+    load.machs.fill(-huge<double>);
     for_each_side(state, kind, [&](const Side& side) {
       const View<double> rises = rises_on(state, side);
       for_each_index(side.cells.within(state.grid.cell_box()), [&](Index3 cell) {
         const double fall = fall_of_density(state, side, cell, rises).slope;
         const Primitive<Real> w = gas_.primitive(state, cell);
+        const double mach = fall > 0 ? outward_mach(w, side) : 0;
+        double* const extremes = &load.machs[4 * side.axis + (side.high ? 2 : 0)];
+        extremes[0] = std::max(extremes[0], mach);
+        extremes[1] = std::max(extremes[1], -mach);
         load.inwards |= fall > 0;
         load.outwards |=
             fall < 0 && fall * stiffness(w) < w.rho * rises(cell) / 2 && rises(cell) < 0;
@@ -90,7 +104,7 @@ class HydrostaticGhosts {
     if (state.grid != grid_) rises_ = {};
     grid_ = state.grid;
     const Index first = side.cells.lower[side.axis] - (side.high ? 1 : 0);
-    const Box layers = side.cells.slab(side.axis, first, first + 2);
+    const Box layers = side.cells.grown(grid_.active()).slab(side.axis, first, first + 2);
     std::vector<double>& values = rises_[2 * side.axis + (side.high ? 1 : 0)];
     const bool is_known = std::ssize(values) == layers.size();
     values.resize(static_cast<std::size_t>(layers.size()));
@@ -105,7 +119,8 @@ class HydrostaticGhosts {
     return rises;
   }
 
-  /// dp/d(ln ρ) along the ghosts. An ideal gas keeps its temperature, and any other its entropy.
+  /// dp/d(ln ρ) along the ghosts. It is at a fixed temperature for an ideal gas, and at a fixed
+  /// entropy for any other.
   [[nodiscard]] double stiffness(const Primitive<Real>& w) const {
     return gas_.is_ideal_or_isothermal ? w.p : gas_.bulk_modulus(w.rho, w.p);
   }
@@ -121,10 +136,16 @@ class HydrostaticGhosts {
     return rise;
   }
 
-  /// At a distance of w widths from the last cell, ln ρ is lower by slope w (1 + bend w).
+  /// At a distance of w widths from the last cell, ln ρ is lower by slope w (1 + bend w), and
+  /// likewise the temperature of an ideal gas by `cooling`.
   struct Fall {
-    double slope = 0, bend = 0;
+    double slope = 0, bend = 0, cooling = 0;
   };
+
+  [[nodiscard]] double outward_mach(const Primitive<Real>& w, const Side& side) const {
+    return static_cast<double>(side.outward[side.axis]) * Vector3{w.vx, w.vy, w.vz}[side.axis] *
+           std::sqrt(w.rho / gas_.bulk_modulus(w.rho, w.p));
+  }
 
   [[nodiscard]] Fall fall_of_density(const State& state, const Side& side, Index3 cell,
                                      const View<double>& rises) const {
@@ -136,27 +157,39 @@ class HydrostaticGhosts {
 
     // Gas that leaves at the speed of sound feels no boundary. Above the gas, the factor 1 − M
     // also damps a slow drift through the side, which nothing else would stop.
-    const double mach = std::clamp(static_cast<double>(side.outward[side.axis]) *
-                                       Vector3{w->vx, w->vy, w->vz}[side.axis] *
-                                       std::sqrt(w->rho / gas_.bulk_modulus(w->rho, w->p)),
-                                   -1.0, 1.0);
+    const double mach = std::clamp(outward_mach(*w, side), -1.0, 1.0);
     const double weight = w->rho * rise * (rise > 0 ? 1 - mach : 1 - square(std::max(mach, 0.0)));
 
-    // Gas with no such gradient of its own is falling freely, and needs no support.
-    const auto total_pressure = [&](const Primitive<Real>& of) {
-      const FaceState<Real> along = face_state(of, side.axis);
-      return static_cast<double>(of.p) + dot(along.bt, along.bt) / 2;
+    // The field along the side bears what its ghosts show.
+    const auto magnetic = [&](Index3 at) {
+      const auto along = [&](int turn) {
+        return state.centred_field(next_axis(side.axis, turn), at);
+      };
+      return square<double>(along(1)) + square<double>(along(2));
     };
-    const double borne = minmod(weight, 2 * (total_pressure(*inner) - total_pressure(*w)));
+    const double beyond = magnetic(cell + side.outward);
+    const double by_field =
+        beyond > 0 && beyond < magnetic(cell) && magnetic(cell) < magnetic(within)
+            ? magnetic(cell) * std::log(magnetic(within) / beyond) / 4
+            : 0;
+
+    // Gas with no such gradient of its own is falling freely, and needs no support.
+    const double own = inner->p - w->p + (magnetic(within) - magnetic(cell)) / 2;
+    const double supported = minmod(weight, 2 * own);
+    const double borne = supported - minmod(supported, by_field);
     if (borne == 0) return {};
-    // Along an isentrope the scale height changes with the density too.
-    const double softer =
-        gas_.is_ideal_or_isothermal ? 1 : inner->rho / stiffness(*inner) * (stiffness(*w) / w->rho);
-    const double before = softer * net_rise(state, side, within, rises(within)) *
+    const double fall = std::clamp(borne / stiffness(*w), -2.0, 2.0);
+
+    // An ideal gas goes on cooling as it does within, but no faster than along an isentrope.
+    const double hotter = std::log(stiffness(*inner) / inner->rho * (w->rho / stiffness(*w)));
+    const double cooling = gas_.is_ideal_or_isothermal
+                               ? minmod(hotter, fall * (1 - w->p / gas_.bulk_modulus(w->rho, w->p)))
+                               : 0;
+    const double before = std::exp(gas_.is_ideal_or_isothermal ? -cooling : -hotter) *
+                          net_rise(state, side, within, rises(within)) *
                           width_of(state.grid, side.axis, cell) /
                           width_of(state.grid, side.axis, within);
-    return {std::clamp(borne / stiffness(*w), -2.0, 2.0),
-            std::clamp((1 - before / rise) / 2, -0.1, 0.1)};
+    return {fall - cooling, std::clamp((1 - before / rise) / 2, -0.1, 0.1), cooling};
   }
 
   static double width_of(const Grid& grid, int axis, Index3 cell) {
@@ -180,16 +213,16 @@ class HydrostaticGhosts {
       const double widths = grid.is_even(axis)
                                 ? static_cast<double>(std::abs(ghost[axis] - cell[axis]))
                                 : std::abs(centre(ghost) - centre(cell)) / width;
-      const auto factor =
-          static_cast<Real>(std::exp(-fall.slope * widths * (1 + fall.bend * widths)));
+      const double reach = widths * (1 + fall.bend * widths);
+      const auto factor = static_cast<Real>(std::exp(-fall.slope * reach));
       state.density(ghost) *= factor;
       for (const View<Real>& momentum : state.momentum) momentum(ghost) *= factor;
       for (const View<Real>& scalar : state.scalars) scalar(ghost) *= factor;
       if (state.energy.empty()) continue;
       Primitive<Real> beyond = gas_.primitive(state, ghost);
-      beyond.p = gas_.is_ideal_or_isothermal
-                     ? factor * w.p
-                     : static_cast<Real>(gas_.isentropic_pressure(w, beyond.rho));
+      beyond.p = static_cast<Real>(gas_.is_ideal_or_isothermal
+                                       ? factor * w.p * std::exp(-fall.cooling * reach)
+                                       : gas_.isentropic_pressure(w, beyond.rho));
       state.energy(ghost) = with_margin(gas_.to_conserved(beyond).energy);
     }
   }

@@ -31,6 +31,8 @@ class InitialChecks {
       for (const double size : {static_cast<double>(w.rho), pressure}) {
         if (size > limit || size < 1 / limit) found[0] = 1;
       }
+      const double modulus = gas.bulk_modulus(w.rho, w.p);
+      if (!soft_cell_ && !is_positive(modulus)) soft_cell_ = {cell, Fault::modulus, modulus};
       found[1] = std::max(found[1], pressure + w.rho * dot(v, v));
       for (const View<Real>& field : state.field) {
         if (!is_single(field(cell))) found[2] = 1;
@@ -65,6 +67,12 @@ class InitialChecks {
     throw_first_fault(blocks_, state.grid, fault, context);
   }
 
+  /// A user's gas may have states with a positive pressure, but no real sound speed.
+  [[gnu::cold]] void require_sound_speed(const Grid& grid) const {
+    if (blocks_.max(std::array{soft_cell_ ? 1.0 : 0.0})[0] > 0)
+      throw_first_fault(blocks_, grid, soft_cell_, "invalid initial data");
+  }
+
   /// The first `fractions` scalars must sum to the density.
   [[gnu::cold]] void require_whole(const StateView<Real>& state, int fractions) const {
     if (fractions == 0) return;
@@ -87,6 +95,7 @@ class InitialChecks {
   const AllBlocks& blocks_;
   double tolerance_;
   double residue_ = 0;
+  std::optional<Fault> soft_cell_;
   bool representable_ = true;
 };
 

@@ -12,7 +12,7 @@ struct RotatingFrame {
   std::function<void(const Stage<Real>&)> add_forces{};
   /// The fluxes through its sliding sides are recorded, and then matched.
   std::span<const FluxView<Real>> recorded{};
-  std::function<void(const Stage<Real>&)> match{};
+  std::function<void(const Stage<Real>&, std::span<const FluxView<Real>> listeners)> match{};
 };
 
 }  // namespace uct::detail

@@ -14,9 +14,16 @@ Attempt attempt_with_diffusion(TimeStepper<T>& stepper, const StateView<Real>& s
   const auto explicit_steps = [&](const State& from) {
     return dt * terms.rate(from) / stepper.safety(state.grid);
   };
-  // An automatic Δt that includes diffusion gives it at most 2/3 of the limit.
+  // An automatic Δt that includes diffusion gives it at most 2/3 of the limit, unless the accuracy
+  // of RKL2 has set it.
+  const auto suits_explicit = [&] {
+    const double share = explicit_steps(state);
+    if (share < 0.7 || share > 1) return share < 0.7;
+    const double rate = stepper.ladder().signal_rate(state, "cannot start from this state");
+    return share + dt * rate / stepper.safety(state.grid) < 1.001;
+  };
   if (terms.stepping() == DiffusionStepping::explicit_stages ||
-      (terms.stepping() == DiffusionStepping::automatic && explicit_steps(state) < 0.7))
+      (terms.stepping() == DiffusionStepping::automatic && suits_explicit()))
     return stepper.attempt(state, time, dt, caution, &terms);
   if (!stepper.options().recorded_fluxes.empty())
     stepper.warnings().tell(state.grid,

@@ -43,7 +43,12 @@ class TimeStepLimits {
       const DiffusionStepping stepping = diffusion_->stepping();
       const double explicit_dt = cfl_dt(signal_rate + rate, grid);
       if (rate > 2 * signal_rate && stepping != DiffusionStepping::explicit_stages) {
-        dt = std::clamp(split_dt(), explicit_dt, dt);
+        // Round-off grows with the span of RKL2, and over a short one explicit steps cost less.
+        constexpr double longest_span = std::same_as<Real, float> ? 1e4 : 1e6;
+        const double split = std::clamp(split_dt(), explicit_dt, dt);
+        const bool pays =
+            stepping == DiffusionStepping::rkl2 || split == dt || split > 3 * explicit_dt;
+        dt = pays ? std::min(split, longest_span * explicit_dt) : explicit_dt;
       } else if (stepping != DiffusionStepping::rkl2) {
         dt = explicit_dt;
       }
@@ -83,17 +88,19 @@ class TimeStepLimits {
     });
     if (gravity_ && gravity_.fall_rate() > worst.value)
       worst = {gravity_.steepest_cell(), gravity, gravity_.fall_rate()};
-    // RKL2 may leave Δt far above the explicit limit, and is then not to blame.
-    if (diffusion_ != nullptr && diffusion_->rate(state) * dt < 1e3) {
+    // Under RKL2 the rate of diffusion may be far higher than the others, and yet not be to blame.
+    const double ideal_dt = cfl_dt(blocks_.max(std::array{worst.value})[0], grid);
+    if (diffusion_ != nullptr && diffusion_->rate(state) > 0 && dt < ideal_dt / 2) {
       for (int n = 0; n < 3; ++n)
         consider(first_diffusion + n, grid.cell_box(),
                  [&](const Box& cells) { return diffusion_->rate_of_term(n, state, cells); });
     }
 
     const double rate = blocks_.max(std::array{worst.value})[0];
-    const std::string stalled = message("the time step has shrunk to ", dt, " at time ", time,
-                                        " and cannot reach ", end, ": it is set by ");
-    if (options_.max_dt && own_dt(state, time) < cfl_dt(rate, grid))
+    const std::string stalled =
+        message("the time step ", time + dt == time ? "has shrunk to " : "is ", dt, " at time ",
+                time, " and cannot reach ", end, ": it is set by ");
+    if (options_.max_dt && own_dt(state, time) < std::min(ideal_dt, 2 * dt))
       throw StalledRun(stalled + "max_dt", "max_dt", {});
     const Fault first =
         first_fault(blocks_, grid, worst.value == rate ? std::optional(worst) : std::nullopt);

@@ -48,7 +48,7 @@ class TimeStepper {
         integrals_(options_.integrated_fluxes),
         warnings_(options_) {
     recorded_ = options_.recorded_fluxes;
-    for (const auto& more : {frame_.recorded, integrals_.latest()})
+    for (const auto& more : {integrals_.latest(), frame_.recorded})
       recorded_.insert(recorded_.end(), more.begin(), more.end());
     if (gravity_) recorded_.emplace_back();
   }
@@ -99,6 +99,7 @@ class TimeStepper {
     const InitialChecks<Real> checks(gas_, blocks_, state, options_.divergence_tolerance);
     checks.require_solenoidal(state, "invalid initial data");
     checks.require_representable();
+    checks.require_sound_speed(state.grid);
     checks.require_whole(state, options_.mass_fractions);
     stable_dt(state, time, "invalid initial data");
     // A boundary may reset the outermost faces, which shows a field that is not periodic.
@@ -109,8 +110,9 @@ class TimeStepper {
     checks.require_solenoidal(copy, "the initial field does not fit the boundaries");
     warnings_.review_whole_steps(options_, state.grid, kernels().gas.has_energy);
     warnings_.review_ends(state.grid);
-    if (gravity_)
-      review_open_sides(hydrostatic_, copy, bool(options_.equilibrium), blocks_, warnings_);
+    if (!gravity_) return;
+    review_open_sides(hydrostatic_, copy, bool(options_.equilibrium), blocks_, warnings_);
+    review_orbits(gas_, state, blocks_, warnings_);
   }
 
   /// The Δt that the gas beyond the boundaries allows, if that is below `dt`. It fills the ghosts.
@@ -134,11 +136,11 @@ class TimeStepper {
       team_.apply({&output, &output, &output, nullptr, update.dt, 1}, fluxes, update.first,
                   update.end);
       for (const FluxView<Real>& side : frame_.recorded) record_fluxes(from.grid, fluxes, side);
-      if (frame_.match) frame_.match({input, output, time, update.dt});
-      if (update.share == 0) return;
-      for (const FluxView<Real>& latest : integrals_.latest())
-        record_fluxes(from.grid, fluxes, latest);
-      integrals_.add(update.share);
+      const std::span latest =
+          integrals_.latest().first(update.share == 0 ? 0 : integrals_.latest().size());
+      for (const FluxView<Real>& each : latest) record_fluxes(from.grid, fluxes, each);
+      if (frame_.match) frame_.match({input, output, time, update.dt}, latest);
+      if (update.share != 0) integrals_.add(update.share);
     };
     return work({from, spare_register(from), time, dt, explicit_steps, fill, apply});
   }
@@ -224,6 +226,10 @@ class TimeStepper {
       if (gravity_) gravity_.add(team_, update.input->density, recorded_.back(), output, dt);
       if (options_.equilibrium) equilibrium_.cancel_drift(team_, output, dt);
       if (step.terms != nullptr) step.terms->add_source(output, dt);
+      if (frame_.match)
+        frame_.match({*update.input, output, time, dt},
+                     std::span(recorded_).first(options_.recorded_fluxes.size() +
+                                                integrals_.latest().size()));
       if (options_.source) options_.source({*update.input, output, time, dt});
     };
     const auto ghosts = [&] { fill_ghosts(output, next_time); };

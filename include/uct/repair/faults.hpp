@@ -27,7 +27,8 @@ class UnphysicalState : public std::runtime_error {
 
   /// The global index of the first cell at fault.
   [[nodiscard]] Index3 cell() const { return cell_; }
-  /// A `component::name`, "pressure", "div B" or "the sum of the mass fractions".
+  /// A `component::name`, "pressure", "the bulk modulus", "div B" or "the sum of the mass
+  /// fractions".
   [[nodiscard]] const std::string& variable() const { return variable_; }
   [[nodiscard]] double value() const { return value_; }
 
@@ -54,6 +55,7 @@ struct Fault {
   static constexpr int pressure = -1;
   static constexpr int divergence = -2;
   static constexpr int fractions = -3;
+  static constexpr int modulus = -4;
 
   Index3 cell;
   int variable = pressure;  // or a component
@@ -121,6 +123,7 @@ class FirstCell {
   const auto [cell, variable, value] = first_fault(blocks, grid, fault);
   const std::string name = variable == Fault::pressure     ? "pressure"
                            : variable == Fault::divergence ? "div B"
+                           : variable == Fault::modulus    ? "the bulk modulus"
                            : variable == Fault::fractions  ? "the sum of the mass fractions"
                                                            : name_of(variable, variables);
   throw UnphysicalState(context, cell, name, value);

@@ -5,12 +5,25 @@
 
 namespace uct {
 
+/// An ideal gas has a `gamma()`, and an isothermal one has no energy. Other gases can look the
+/// same, so `RoeFan::check_gas` also tries their pressure law.
+template <class Eos>
+concept IdealOrIsothermalGas = !Eos::has_energy || requires(const Eos eos) { eos.gamma(); };
+
+template <class Scheme>
+concept TakesAnyGas = !requires { requires Scheme::needs_ideal_or_isothermal_gas; };
+
+/// It puts the reason for a refusal in the compiler's message.
+template <class Scheme, class Eos>
+concept TakesGas = TakesAnyGas<Scheme> || IdealOrIsothermalGas<Eos>;
+
 /// The waves that leave a face, as a record of numbers built by `Fan::of(eos, problem)`. A solver
 /// and an emf that name the same fan share one evaluation of it.
 template <class Fan, class Eos, class T = double>
-concept WaveFan = RecordOf<Fan, T> && requires(const Eos eos, RiemannProblem<T> problem) {
-  { Fan::of(eos, problem) } -> std::same_as<Fan>;
-};
+concept WaveFan =
+    RecordOf<Fan, T> && TakesGas<Fan, Eos> && requires(const Eos eos, RiemannProblem<T> problem) {
+      { Fan::of(eos, problem) } -> std::same_as<Fan>;
+    };
 
 /// The fan of a policy that needs no wave speeds.
 template <Number T>

@@ -9,11 +9,6 @@
 
 namespace uct {
 
-/// An ideal gas has a `gamma()`, and an isothermal one has no energy. Other gases can look the
-/// same, so `RoeFan::check_gas` also tries their pressure law.
-template <class Eos>
-concept IdealOrIsothermalGas = !Eos::has_energy || requires(const Eos eos) { eos.gamma(); };
-
 /// The gases that have a Roe matrix.
 template <class Eos>
 concept RoeGas = EquationOfState<Eos> && IdealOrIsothermalGas<Eos>;
@@ -41,6 +36,8 @@ struct RoeFan {
   T sound, fast, alfven, slow;
   T alpha_fast, alpha_slow;
   Tangent<T> beta;  // the direction of bt
+
+  static constexpr bool needs_ideal_or_isothermal_gas = true;
 
   template <RoeGas Eos>
   static void check_gas([[maybe_unused]] const Eos& eos) {

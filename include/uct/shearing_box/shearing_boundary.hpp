@@ -61,8 +61,9 @@ class ShearingBoundary {
   }
 
   /// Gives each side the mean of its own fluxes and emfs and the shifted ones of the other. What
-  /// leaves on one side then enters on the other, which conserves mass and the net field.
-  void match_fluxes(const Stage<Real>& stage) {
+  /// leaves on one side then enters on the other, which conserves mass and the net field. The
+  /// means replace what `listeners` have recorded on the sides.
+  void match_fluxes(const Stage<Real>& stage, std::span<const FluxView<Real>> listeners) {
     for (int side = 0; side < 2; ++side) {
       if (!holds_[side]) continue;
       std::ranges::copy(own_[holds_[1 - side] ? 1 - side : side], other_[side].begin());
@@ -71,7 +72,7 @@ class ShearingBoundary {
     for (int side = 0; side < 2; ++side) {
       if (!holds_[side]) continue;
       note_bounds(stage, side);
-      correct(stage, side);
+      correct(stage, side, listeners);
       for_each_column(stage.output, side,
                       [&](std::size_t scalar, Index3 first, const Extremes& bounds) {
                         ScalarColumn(stage.output, scalar, first).spill(bounds);
@@ -135,17 +136,25 @@ class ShearingBoundary {
     });
   }
 
-  /// The matched values less the recorded ones.
-  View<Real> mismatch(const View<Real>& own, int side) {
+  /// The matched values less the recorded ones, of the flux or emf that `pick` selects.
+  template <std::invocable<const FluxView<Real>&> Pick>
+  View<Real> mismatch(int side, std::span<const FluxView<Real>> listeners, const Pick& pick) {
+    const View<Real> own = pick(recorded_[side]);
     const View<Real> other =
         dense_view(other_[side].data() + (own.first() - own_[side].data()), own.box());
     shift_columns(other, other.box(), side);
     for (Index n = 0; n < own.box().size(); ++n)
       other.first()[n] = (other.first()[n] - own.first()[n]) / 2;
+    for (const FluxView<Real>& listener : listeners) {
+      const View<Real> heard = pick(listener);
+      if (heard.empty()) continue;
+      for_each_index(own.box().within(heard.box()),
+                     [&](Index3 at) { heard(at) = own(at) + other(at); });
+    }
     return other;
   }
 
-  void correct(const Stage<Real>& stage, int side) {
+  void correct(const Stage<Real>& stage, int side, std::span<const FluxView<Real>> listeners) {
     const StateView<Real>& state = stage.output;
     const Index3 to_cell = side == 0 ? Index3{} : Index3{-1};
     const auto add_inflow = [&](int n, const View<Real>& flux, double sign) {
@@ -154,15 +163,18 @@ class ShearingBoundary {
       for_each_index(flux.box(), [&](Index3 at) { state[n](at + to_cell) += scale * flux(at); });
     };
     state.for_each_component([&](int n) {
-      if (state.stagger(n) == Index3{})
-        add_inflow(n, mismatch(recorded_[side].face[0][n], side), 1);
+      const auto flux = [n](const FluxView<Real>& of) {
+        return n < of.face[0].component_count() ? of.face[0][n] : View<Real>{};
+      };
+      if (state.stagger(n) == Index3{}) add_inflow(n, mismatch(side, listeners, flux), 1);
     });
     // Ey is the x-flux of Bz, and Ez that of −By. Both also turn the Bx of the boundary itself.
     for (const int axis : {1, 2}) {
       if (!grid_.has_edges(axis)) continue;
       const int across = 3 - axis;
       const double sign = axis == 1 ? 1 : -1;
-      const View<Real> emf = mismatch(recorded_[side].edge[axis], side);
+      const View<Real> emf =
+          mismatch(side, listeners, [axis](const FluxView<Real>& of) { return of.edge[axis]; });
       add_inflow(component::field(across), emf, sign);
       const auto scale = static_cast<Real>(sign * stage.dt / grid_.spacing()[across]);
       for_each_index(end_of(grid_.face_box(0), side), [&](Index3 at) {

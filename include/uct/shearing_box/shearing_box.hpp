@@ -137,9 +137,7 @@ class ShearingBox {
         [shear = shear_](const Stage<Real>& stage) { add_rotation(shear, stage); }};
     if (!slides()) return frame;
     frame.recorded = boundary_->recorded();
-    frame.match = [sides = boundary_.get()](const Stage<Real>& stage) {
-      sides->match_fluxes(stage);
-    };
+    frame.match = std::bind_front(&detail::ShearingBoundary<Lanes>::match_fluxes, boundary_.get());
     return frame;
   }
 
@@ -152,8 +150,8 @@ class ShearingBox {
     auto* sides = boundary_.get();
     const Shear shear = shear_;
     options.boundary = detail::BoxGhosts<Lanes>(sides, shear.vertical_axis(), links, options);
-    options.source = [sides, shear, others = std::move(options.source)](const Stage<Real>& stage) {
-      sides != nullptr ? sides->match_fluxes(stage) : detail::add_winding(shear, stage);
+    options.source = [shear, others = std::move(options.source)](const Stage<Real>& stage) {
+      if (shear.plane == ShearPlane::xz) detail::add_winding(shear, stage);
       add_rotation(shear, stage);
       if (others) others(stage);
     };
