@@ -47,6 +47,21 @@ TEST_CASE("RKL2 follows explicit steps through the heating of cold gas, in far f
   CHECK(clocks[1].steps < clocks[0].steps / 10);
 }
 
+TEST_CASE("The steps that RKL2 takes do not depend on the units") {
+  const auto steps_with = [](double speed) {
+    auto integrator = integrator_for(standard(), with({.resistivity = speed / 2}));
+    const Fields<double> state = integrator.make_fields(unit_box({64}));
+    const auto wave = [&](Vector3 r) { return speed / 2 * Vector3{1, std::sin(2 * pi * r.x), 0}; };
+    set_field(state, wave);
+    set_fluid(state, ideal(), [&](Vector3 r) { return Fluid{1, wave(r), square(speed)}; });
+    Clock clock;
+    while (clock.time < 0.1 / speed) integrator.step_towards(state, clock, 0.1 / speed);
+    return clock.steps;
+  };
+  CHECK(steps_with(0x1p-20) == steps_with(1));
+  CHECK(steps_with(0x1p20) == steps_with(1));
+}
+
 TEST_CASE("In single precision a field decays at the same rate in a box of any length") {
   const double length = GENERATE(1e-20, 1.0, 3e24);
   const auto stepping = GENERATE(DiffusionStepping::explicit_stages, DiffusionStepping::rkl2);

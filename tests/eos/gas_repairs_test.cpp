@@ -72,6 +72,14 @@ TEST_CASE("Tension is refused unless the gas says that it can bear it") {
   CHECK(integrator_of(Liquid{}).advance(state, 0, 0.1).total() == 0);
 }
 
+TEST_CASE("Initial data with no real sound speed are refused") {
+  const StiffenedGas gas{4.4, -2};
+  const Fields<double> state(unit_box({4}), {2});
+  set_fluid(state, gas, [](Vector3 r) { return Fluid{1, {}, r.x < 0.5 ? 3.0 : 1.0}; });
+  CHECK_THROWS_WITH(integrator_of(gas).check(state),
+                    says("bulk modulus is -4.4 in cell (2, 0, 0)"));
+}
+
 TEST_CASE("An isentropic atmosphere of a user's gas stays under an outflow boundary") {
   // For index 2, the density falls linearly with height.
   for (const AnyGas& gas : std::vector<AnyGas>{Polytrope{1, 2}, StiffenedGas{2, 0.2}}) {

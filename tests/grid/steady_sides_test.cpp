@@ -78,6 +78,71 @@ TEST_CASE("A stratified disc keeps its mass for ten orbits between outflow bound
   CHECK(std::abs(gain_of_mass(integrator, state, 20 * pi)) < 0.05);
 }
 
+TEST_CASE("A magnetised column keeps its mass and its field between outflow boundaries") {
+  const auto [beta, height] = GENERATE(std::pair{1.0, 2.0}, std::pair{100.0, 4.0});
+  const IsothermalGas gas(1);
+  auto integrator = integrator_for(standard(),
+                                   {.boundary = Boundaries(Boundary::outflow),
+                                    .potential = [](Vector3 r) { return square(r.x) / 2; }},
+                                   gas);
+  const Fields<double> state = integrator.make_fields(Grid({64}, {-height}, {height}));
+  const auto density = [b = beta](Vector3 r) { return std::exp(-square(r.x) / (2 + 2 / b)); };
+  set_field(state,
+            [&, b = beta](Vector3 r) { return Vector3{0, std::sqrt(2 / b * density(r)), 0}; });
+  set_fluid(state, gas, [&](Vector3 r) { return Fluid{density(r)}; });
+  const double energy = totals(state).magnetic_energy;
+  const double top = state.field[1](63);
+  CHECK(std::abs(gain_of_mass(integrator, state, 20 * pi)) < 0.02);
+  CHECK_THAT(totals(state).magnetic_energy / energy, near(1, 0.02));
+  CHECK(state.field[1](63) < 1.1 * top);
+}
+
+TEST_CASE("An isentropic ideal gas keeps its temperature under an outflow boundary") {
+  auto integrator = integrator_for(
+      standard(), {.boundary = Boundaries({Boundary::reflecting, Boundary::outflow}, {}),
+                   .potential = [](Vector3 r) { return r.x; }});
+  const Fields<double> state = integrator.make_fields(Grid({64}, {0}, {4}));
+  const auto temperature = [](Vector3 r) { return (5 - r.x) / 2.5; };
+  set_fluid(state, ideal(), [&](Vector3 r) {
+    return Fluid{std::pow(temperature(r), 1.5), {}, std::pow(temperature(r), 2.5)};
+  });
+  integrator.advance(state, 0, 100);
+  const Primitive<double> top = state.primitive(ideal(), {63});
+  CHECK_THAT(top.p / top.rho / temperature(state.grid.cell_centre({63})), near(1, 0.01));
+}
+
+TEST_CASE("A subsonic stream through outflow, and a disc with long cells in phi, are warned of") {
+  const auto warnings_of = [](Index around, Vector3 velocity) {
+    const Listener listener;
+    const Fields<double> state({Geometry::cylindrical, {8, around}, {1, 0}, {2, 2 * pi}}, {2});
+    set_fluid(state, ideal(), [&](Vector3 r) { return Fluid{1 / r.x, velocity, 0.6 / r.x}; });
+    integrator_for(
+        standard(),
+        {.boundary = Boundaries({Boundary::reflecting, Boundary::outflow}, {}),
+         .warn = listener,
+         .potential = [&](Vector3 r) { return (0.6 + square(velocity.y)) * std::log(r.x); }})
+        .check(state);
+    return *listener.heard;
+  };
+  CHECK(warnings_of(32, {0, 10, 0}).empty());
+  CHECK_THAT(warnings_of(8, {0, 10, 0}), says("use more cells in phi"));
+  for (const double speed : {-0.1, 0.1})
+    CHECK_THAT(warnings_of(8, {speed, 0, 0}), says("a subsonic stream"));
+}
+
+TEST_CASE("Resistivity leaves a uniform field alone beside an open side near the centre") {
+  auto integrator = integrator_for(
+      standard(),
+      with({.resistivity = 0.01},
+           {.boundary = Boundaries({Boundary::outflow, Boundary::reflecting}, {Boundary::axis})}));
+  const Fields<double> state = integrator.make_fields(
+      {Geometry::spherical, {16, 12}, {GENERATE(1e-8, 1e-3, 0.02, 0.1), 0}, {1, pi}});
+  set_field_from_potential(state, [](Vector3 /*r*/) { return Vector3{}; }, {0, 0, 0.5});
+  set_fluid(state, ideal(), [](Vector3 /*r*/) { return Fluid{}; });
+  CHECK(integrator.advance(state, 0, 0.5).total() == 0);
+  CHECK(top_speed(state) < 0.05);
+}
+
 TEST_CASE("Uniform gas still falls freely through outflow boundaries") {
   auto integrator = integrator_for(standard(), {.boundary = Boundaries(Boundary::outflow),
                                                 .potential = [](Vector3 r) { return 3 * r.x; }});

@@ -136,6 +136,14 @@ void check_budgets(const Experiment& experiment) {
                              arm * flux.momentum[phi](face)};
     });
   }
+  // What leaves through one sliding side enters through the other.
+  double through_x = 0;
+  for_each_index(grid.face_box(0).slab(0, 0, 1), [&](Index3 face) {
+    through_x +=
+        fluxes.face[0].density(face) - fluxes.face[0].density(face + Index3{grid.cells().i});
+  });
+  if (axis != 0) CHECK(std::abs(through_x) < 1e-13 * size);
+
   const Vector3 found = content() - Vector3{clock.repairs.mass_added, clock.repairs.energy_added};
   CHECK_THAT(found.x, near(expected.x, 1e-13 * size));
   // The shear and the correction do work, and so does gravity on the mass that limits add. An

@@ -91,6 +91,7 @@ TEST_CASE("A time step that cannot reach the end is an error that names the term
   };
   CHECK(stall(with({.viscosity = spike, .stepping = DiffusionStepping::explicit_stages}), 1) ==
         Cause{"viscosity", 2});
+  CHECK(stall(with({.resistivity = 1e24}), 1).first == "resistivity");
 }
 
 TEST_CASE(

@@ -23,7 +23,7 @@ std::vector<Pair> pairs_of_features() {
       {"walls", "no slip", "outflow", "diode", "inflow"},
       {"stretched", "cylinder", "sphere"},
       {"isothermal", "polytrope", "stiffened"},
-      {"resistivity", "ambipolar", "viscosity", "stiff diffusion"},
+      {"resistivity", "ambipolar", "viscosity", "stiff resistivity", "stiff diffusion"},
       {"mp5", "rk3"},
       {"gravity"},
       {"equilibrium"},
@@ -125,6 +125,7 @@ Diffusion Experiment::diffusion() const {
   const double per_pressure = 1 / (frame_.density * square(frame_.speed));
   if (has("resistivity")) return {.resistivity = 0.01 * unit};
   if (has("ambipolar")) return {.ambipolar = 0.1 * unit * per_pressure};
+  if (has("stiff resistivity")) return {.resistivity = unit};
   if (has("stiff diffusion")) return {unit / 2, unit * per_pressure, unit / 4};
   if (!has("viscosity")) return {};
   return {.viscosity =

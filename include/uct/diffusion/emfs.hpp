@@ -27,7 +27,9 @@ class FindEmf {
         const Weight others = Weight()
                                   .with(edge, of(metric_row::per_line_scale, along))
                                   .with(k, of(metric_row::per_edge_scale, along));
-        slopes_[turn][side] = {state.grid, metric_row::current, k, along, others};
+        const auto kind =
+            k < state.grid.dimensions() ? metric_row::edge_current : metric_row::current;
+        slopes_[turn][side] = {state.grid, kind, k, along, others};
       }
     }
   }

@@ -57,10 +57,12 @@ enum Family : int {
 
 /// Rows with two members for each k: the weights of the low and the high value in a derivative.
 enum Difference : int {
-  divergence = families_end,    // (J h_k q)′/(J h_k), of values on faces
-  curl = divergence + 6,        // (h_k q)′/h_k, likewise
-  current = curl + 6,           // the same on faces, of values in cells
-  strain = current + 6,         // h_k (q/h_k)′, likewise
+  divergence = families_end,  // (J h_k q)′/(J h_k), of values on faces
+  curl = divergence + 6,      // (h_k q)′/h_k, likewise
+  current = curl + 6,         // the same on faces, of values in cells
+  /// The same, lessened as `per_edge_scale` is, so that a field without a current gets none.
+  edge_current = current + 6,
+  strain = edge_current + 6,    // h_k (q/h_k)′, likewise
   centred_strain = strain + 6,  // the same in cells, of the two cells beside
   count = centred_strain + 6
 };

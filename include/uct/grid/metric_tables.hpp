@@ -147,6 +147,12 @@ class AxisTable {
     at(row::mean_bend, i) = over(high_area - low_area, volume);
   }
 
+  double share_of_current(Scale h, Index i) {
+    if ((i > 0 && i < cells_) || h(face(i)) == 0) return 1;
+    const double inside = h(centroid(jacobian_, std::clamp<Index>(i, 0, cells_ - 1)));
+    return std::min(1.25 * square(h(face(i)) / inside), 1.0);
+  }
+
   void fill_families(Index i, int k, bool is_own) {
     namespace row = metric_row;
     const Scale h = scales_[k];
@@ -161,9 +167,7 @@ class AxisTable {
                                         : mean;
     at(of(row::per_scale, k), i) = over(1, h(centre));
     at(of(row::per_face_scale, k), i) = over(1, h(face(i)));
-    const double inside = h(centroid(jacobian_, std::clamp<Index>(i, 0, cells_ - 1)));
-    const double share = i > 0 && i < cells_ ? 1 : 1.25 * square(h(face(i)) / inside);
-    at(of(row::per_edge_scale, k), i) = over(std::min(share, 1.0), h(face(i)));
+    at(of(row::per_edge_scale, k), i) = over(share_of_current(h, i), h(face(i)));
     at(of(row::per_volume_scale, k), i) = over(area, integral(jacobian_, i));
     at(of(row::per_line_scale, k), i) = std::copysign(over(width(i), integral(h, i)), h(centre));
     at(of(row::bend, k), i) = over(h.slope(centre), h(centre));
@@ -186,6 +190,8 @@ class AxisTable {
     const double girth = std::max(std::abs(behind + ahead), std::abs(ahead - behind));
     at(of(row::current, k, high), i) =
         (h(face(i)) == 0 ? 2 : over(2 * (high ? ahead : behind), girth)) / gap(on_face, i);
+    at(of(row::edge_current, k, high), i) =
+        share_of_current(h, i) * at(of(row::current, k, high), i);
 
     // Each value is weighted by the other's h: exact for rigid rotation, and for uniform flow.
     const auto scale = [&](Index cell) { return h(centroid(jacobian_, cell)); };

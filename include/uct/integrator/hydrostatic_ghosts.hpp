@@ -178,7 +178,11 @@ class HydrostaticGhosts {
     const double supported = minmod(weight, 2 * own);
     const double borne = supported - minmod(supported, by_field);
     if (borne == 0) return {};
-    const double fall = std::clamp(borne / stiffness(*w), -2.0, 2.0);
+    // On a profile that falls by s in each cell, the face states differ by about s³/4, which draws
+    // gas in. That gas would bring its field and compress it without end, so twice that is added.
+    const double even = std::clamp(borne / stiffness(*w), -2.0, 2.0);
+    const double steep = std::clamp(even, 0.0, 1.0);
+    const double fall = even * (1 + steep * steep * steep / 2);
 
     // An ideal gas goes on cooling as it does within, but no faster than along an isentrope.
     const double hotter = std::log(stiffness(*inner) / inner->rho * (w->rho / stiffness(*w)));
