@@ -104,8 +104,10 @@ class Run {
 
   [[noreturn]] void give_up(const std::string& cause) {
     finish("failed");
+    const bool has_time = cause.find("at time") != std::string::npos;
     throw std::runtime_error(message(
-        "at time ", simulation_.record().time, ", ", cause, ". The last good state ",
+        has_time ? "" : message("at time ", simulation_.record().time, ", "), cause,
+        ". The last good state ",
         saved_ ? "is in " + saved_->snapshot.string() : "was not saved, because of --no-output"));
   }
 

@@ -15,7 +15,8 @@ def test_a_stalled_run_names_the_cell_and_the_term(uct, ranks):
     faces = np.insert(np.arange(16.0), 12, 11 + 1e-14) - 11
     uct.write_initial([faces], dict.fromkeys(("density", "pressure"), np.ones(16)))
     text = uct.refusal(f"{FROM_FILE} --output run", ranks)
-    assert text.count("cannot reach 1: it is set by waves in cell (11, 0, 0)") == 1
+    for part in ("at time", "cannot reach", "it is set by waves in cell (11, 0, 0)"):
+        assert text.count(part) == 1
     assert uct.snapshots("run")[-1].name in text
 
 
