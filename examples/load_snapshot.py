@@ -79,7 +79,8 @@ def _plotfile_with_yt(path: Path) -> Any:
 
 def _teach_fields(dataset: Any, known: list[Any]) -> None:
     """Adds to the names that yt knows in a file. It also replaces yt's magnitudes, which in 1D and
-    2D leave out the components along the axes that the grid lacks."""
+    2D leave out the components along the axes that the grid lacks, and its kinetic energy, which
+    it has only on Cartesian grids."""
     theirs = dataset._field_info_class
 
     def magnitude(field: Any, data: Any) -> Any:
@@ -87,10 +88,15 @@ def _teach_fields(dataset: Any, known: list[Any]) -> None:
         return np.sqrt(sum(data["gas", f"relative_{vector}_{axis}"] ** 2
                            for axis in data.ds.coordinates.axis_order))
 
+    def kinetic_energy(field: Any, data: Any) -> Any:
+        return data["gas", "density"] * data["gas", "velocity_magnitude"] ** 2 / 2
+
     def setup_fluid_fields(fields: Any) -> None:
         theirs.setup_fluid_fields(fields)
         for vector, units in (("velocity", "cm/s"), ("magnetic_field", "gauss")):
             fields.add_field(("gas", f"{vector}_magnitude"), magnitude, "local", units=units)
+        fields.add_field(("gas", "kinetic_energy_density"), kinetic_energy, "local",
+                         units="dyn/cm**2")
 
     dataset._field_info_class = type("UctFieldInfo", (theirs,), {
         "known_other_fields": (*theirs.known_other_fields, *known),

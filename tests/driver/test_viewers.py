@@ -65,11 +65,12 @@ def assert_derived_fields(dataset, velocity, field, pressure):
         np.testing.assert_allclose(data["gas", f"velocity_{axis}"].d, v, 1e-6)
         np.testing.assert_allclose(data["gas", f"magnetic_field_{axis}"].to("code_magnetic").d, b,
                                    1e-6)
-    squared = sum(b**2 for b in field)
+    squared, speed_squared = sum(b**2 for b in field), sum(v**2 for v in velocity)
     for name, exact in (("plasma_beta", 2 * pressure / squared), ("magnetic_pressure", squared / 2),
                         ("alfven_speed", np.sqrt(squared / data["gas", "density"].d)),
                         ("magnetic_field_magnitude", np.sqrt(4 * np.pi * squared)),
-                        ("velocity_magnitude", np.sqrt(sum(v**2 for v in velocity)))):
+                        ("velocity_magnitude", np.sqrt(speed_squared)),
+                        ("kinetic_energy_density", data["gas", "density"].d * speed_squared / 2)):
         np.testing.assert_allclose(data["gas", name].d, exact, 1e-6, err_msg=name)
 
 
