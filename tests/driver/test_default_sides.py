@@ -27,6 +27,26 @@ def spinning(radius):
             "velocity_y": radius}
 
 
+def force_free_disc(radius):
+    return {"density": 1 / radius, "pressure": 0.1**2 / radius, "field_y": 0.8 / radius,
+            "velocity_y": np.sqrt(1 / radius - 0.1**2)}
+
+
+def gold_hoyle_tube(radius):
+    return {"density": 1 + 0 * radius, "pressure": 0.5**2 + 0 * radius,
+            "field_y": radius / (1 + radius**2), "field_z": 1 / (1 + radius**2)}
+
+
+def bennett_pinch(radius):
+    pressure = 0.05 + 0.5 / (1 + radius**2)**2
+    return {"density": pressure, "pressure": pressure, "field_y": radius / (1 + radius**2)}
+
+
+def monopole(radius):
+    faces = np.linspace(1, 4, len(radius) + 1)
+    return atmosphere(3 - 3 / radius) | {"field_x": 5 / faces**2}
+
+
 def write(uct, ranges, cells, gas):
     faces = [np.linspace(*ends, cells + 1) for ends in ranges]
     arrays = gas(*np.meshgrid(*map(middles, faces)))
@@ -44,6 +64,11 @@ STEADY = {
     "sphere": ([(1, 4)], lambda r: atmosphere(4 - 4 / r), f"{SPHERE} 4", 1, 64, "inflow"),
     "star": ([(0, 4)], atmosphere, "--geometry spherical --gravity=-1", 1, 32, "reflecting:inflow"),
     "column": ([(0, 1)], spinning, "--geometry cylindrical", 1, 16, "axis:inflow"),
+    "force-free": ([(1, 4)], force_free_disc, "--geometry cylindrical --point-mass 1", 0.1, 32,
+                   "inflow"),
+    "tube": ([(0, 2)], gold_hoyle_tube, "--geometry cylindrical", 0.5, 32, "axis:inflow"),
+    "pinch": ([(0, 2)], bennett_pinch, "--geometry cylindrical", 1, 32, "axis:inflow"),
+    "monopole": ([(1, 4)], monopole, f"{SPHERE} 3", 1, 64, "inflow"),
     "r-theta": ([(1, 2), ACROSS_DISC], lambda r, theta: disc(r * np.sin(theta), r * np.cos(theta)),
                 f"{SPHERE} 1", 0.1, 16, "inflow,inflow"),
     "R-z": ([(1, 2), (-0.1, 0.3)], disc, "--geometry cylindrical-rz --point-mass 1", 0.1, 16,
@@ -74,16 +99,40 @@ def test_a_wind_is_fed_from_below_and_leaves_freely(uct):
     np.testing.assert_allclose(flux[128:], 1, rtol=0.03)
 
 
+def test_gas_at_rest_settles_to_bondis_accretion(uct):
+    """The sonic radius is 1. With a density of 1 at r = 10, Bernoulli's sum gives a mass flux of
+    exp(3/2 − GM/10). The ghosts are at rest, so the Riemann invariant that enters lowers that
+    density by exp(−Mach)."""
+    faces = np.geomspace(0.2, 10, 129)
+    uct.write_initial([faces], {"density": np.ones(128)})
+    uct.run(f"{FROM_FILE} {SPHERE} 2 --sound-speed 1 --t-end 60 --output run")
+    flux = uct.last("run", "state")["momentum_x"].ravel() * middles(faces)**2
+    mach = np.exp(1.3) / 10**2
+    np.testing.assert_allclose(-flux[4:-4], np.exp(1.3 - mach), rtol=0.01)
+
+
+def printed_sides(uct, options):
+    done = uct.call(f"from-file --initial in.h5 {options} --gamma 1.4 --t-end 0 --no-output")
+    assert done.returncode == 0, done.stderr
+    return done.stdout.split("Boundaries: ")[1].split()[0]
+
+
 def uniform(x, speed=0.0):
     return {"density": 1 + 0 * x, "pressure": 1 + 0 * x, "velocity_x": speed + 0 * x}
 
 
 @pytest.mark.parametrize("gas, options, sides", [
-    (uniform, "--gravity=-1", None),  # It falls freely.
-    (uniform, f"{SPHERE} 1", None),
-    (atmosphere, "", None),
-    (atmosphere, "--gravity 1", None),  # It is upside down.
-    (lambda x: uniform(x, 0.5), "", None),
+    (uniform, "--gravity=-1", "periodic"),  # It falls freely.
+    (uniform, f"{SPHERE} 1", "outflow:inflow"),
+    (uniform, "--point-mass 1", "outflow:inflow"),
+    (uniform, "--geometry cylindrical --gravity 1", "inflow:outflow"),
+    (lambda x: uniform(x, 2), f"{SPHERE} 1", "inflow:outflow"),
+    (lambda x: uniform(x) | {"velocity_y": 0.3 * x}, "--geometry cylindrical --point-mass 1",
+     "outflow:inflow"),  # Only the outer end is near balance.
+    (lambda x: uniform(x) | {"field_y": 1 + 0 * x}, "--geometry cylindrical", "outflow"),
+    (atmosphere, "", "periodic"),
+    (atmosphere, "--gravity 1", "periodic"),  # It is upside down.
+    (lambda x: uniform(x, 0.5), "", "periodic"),
     (lambda x: uniform(x, 0.5), "--geometry spherical", "inflow"),
     (lambda x: uniform(x, 2), "--geometry spherical", "inflow:outflow"),
     (lambda x: uniform(x, -2), "--geometry cylindrical", "outflow:inflow"),
@@ -91,17 +140,49 @@ def uniform(x, speed=0.0):
 ])
 def test_only_gas_that_rests_or_enters_changes_the_default(uct, gas, options, sides):
     write(uct, [(1, 2)], 8, gas)
-    end = uct.figures(f"{FROM_FILE} {options} --gamma 1.4 --t-end 0")
-    assert end["settings"].get("boundaries") == sides
+    assert printed_sides(uct, options) == sides
+
+
+@pytest.mark.parametrize("geometry, ranges, sides", [
+    ("cylindrical-rz", [(0, 1), (1, 3)], "axis:inflow,outflow:inflow"),
+    ("cylindrical", [(1, 2), (0, 1), (-1, 1)], "outflow:inflow,periodic,inflow"),
+    ("cartesian", [(-1, 1), (-3, -1)], "inflow,inflow:outflow"),
+])
+def test_only_an_azimuth_is_periodic_around_a_point_mass(uct, geometry, ranges, sides):
+    write(uct, ranges, 8, lambda x, *others: uniform(x))
+    assert printed_sides(uct, f"--geometry {geometry} --point-mass 1") == sides
+
+
+@pytest.mark.parametrize("power, options, sides", [
+    (1, "", "outflow,outflow"), (-2, "", "inflow,outflow"),
+    (-2, "--point-mass 10", "outflow:inflow,outflow")])
+def test_a_dipole_is_held_but_not_a_blast_in_a_uniform_field(uct, power, options, sides):
+    faces = np.linspace(1, 2, 17), np.linspace(0.5, 2, 17)
+    r, theta = np.meshgrid(*faces)
+    pressure = np.ones((16, 16))
+    pressure[7:9, 7:9] = 100
+    uct.write_initial(faces, {"density": np.ones((16, 16)), "pressure": pressure,
+                              "potential_z": r**power * np.sin(theta)})
+    assert printed_sides(uct, f"--geometry spherical {options}") == sides
+
+
+@pytest.mark.parametrize("gas, options, given, sides", [
+    (uniform, "", ["x_low/velocity_x"], "inflow:outflow"),
+    (uniform, "", ["x_low/density", "x_high/density"], "inflow"),
+    (uniform, "", ["x_low/field_x"], "periodic"),
+    (uniform, "--geometry spherical", ["x_high/density"], "outflow:inflow"),
+    (atmosphere, "--gravity=-1", ["x_low/velocity_x"], "inflow"),
+])
+def test_a_side_with_given_ghosts_is_an_inflow(uct, gas, options, given, sides):
+    write(uct, [(1, 2)], 8, lambda x: gas(x) | {f"inflow/{name}": [1.0] for name in given})
+    assert printed_sides(uct, options) == sides
 
 
 def test_noise_does_not_change_the_choice(uct):
     noise = np.random.default_rng(1).normal(0, 0.01, (2, 32, 32))
     write(uct, [(1, 4), (1, 2)], 32, lambda r, theta: {
         "density": np.exp(-r), "pressure": np.exp(-r + noise[0]), "velocity_y": noise[1]})
-    done = uct.call("from-file --initial in.h5 --geometry spherical --gravity=-1,0 --gamma 1.4 "
-                    "--t-end 0 --no-output")
-    assert "Boundaries: inflow,outflow\n" in done.stdout
+    assert printed_sides(uct, "--geometry spherical --gravity=-1,0") == "inflow,outflow"
 
 
 def test_a_restart_keeps_the_sides_without_the_file(uct):

@@ -104,3 +104,10 @@ def test_a_restart_needs_no_file_and_has_the_same_bits_on_any_ranks(uct, sides):
     assert resumed["state_hash"] == whole["state_hash"] and whole["max_div_b"] < 1e-13
     assert resumed["repairs_by_kind"] == whole["repairs_by_kind"]
     assert whole["repairs_by_kind"]["speed_limit"] > 0
+
+
+@pytest.mark.parametrize("axis", "xy")
+def test_faces_that_the_file_lacks_are_refused_with_a_reason(uct, axis):
+    uct.write_initial([np.arange(3)], {"density": np.ones(2)})
+    assert f"faces-{axis} must be left out, since the file has no unevenly" in uct.refusal(
+        f"from-file --initial in.h5 --sound-speed 1 --t-end 0 --faces-{axis} 0,1,2")

@@ -130,8 +130,11 @@ def test_a_jet_that_only_the_ghosts_have_fills_the_box(uct, layers):
     ("x_low/densty", np.ones((3, 2)), 1, "did you mean 'inflow/x_low/density'"),
     ("xlow/density", np.ones((3, 2)), 1, "did you mean 'inflow/x_low'"),
     ("x_low", np.ones((3, 2)), 1, "must be a group"),
-    ("x_low/field_x", np.ones((3, 2)), 0, "'inflow/x_low/field_x' is not used"),
-    ("x_high/density", np.ones((3, 2)), 0, "'inflow/x_high/density' is not used"),
+    ("x_low/field_x", np.ones((3, 2)), 0, "x_low/field_x' is not used: the field across a side"),
+    ("x_high/density", np.ones((3, 2)), 0,
+     "'inflow/x_high/density' is not used: that side is not an inflow; make it one with --bound"),
+    ("z_low/density", np.ones((3, 2)), 0, "z_low/density' is not used: the grid has no faces/z"),
+    ("x_low/pressure", np.ones((3, 2)), 0, "x_low/pressure' is not used: the gas is isothermal"),
 ])
 def test_faulty_ghosts_are_named(uct, name, values, status, text):
     uct.write_initial([np.arange(6), np.arange(4)],

@@ -37,8 +37,9 @@ void take_grid_from_file(Settings& s) {
   require(s.has("t-end"), "from-file needs --t-end");
   with_file(s, [&](const InitialFile& file) {
     const auto take = [&](const char* name, const Numbers& values) {
-      require(!s.has(name) || s.numbers(name) == values, name,
-              " must be left out, or be the file's own: ", to_text(values));
+      require(!s.has(name) || s.numbers(name) == values, name, " must be left out, ",
+              values.empty() ? "since the file has no unevenly spaced faces along that axis"
+                             : "or be the file's own: " + to_text(values));
       s.values[name] = values;
     };
     take("cells", file.cells());
@@ -90,6 +91,12 @@ Setup set_up_from_file(const Settings& s) {
 }
 
 }  // namespace
+
+bool gives_ghosts(const Settings& s, const Side& side) {
+  bool has_any = false;
+  with_file(s, [&](const InitialFile& file) { has_any = file.has_ghosts(side); });
+  return has_any;
+}
 
 void read_given_ghosts(const Request& request, Inflows& inflows) {
   if (!request.settings.has("initial")) return;

@@ -111,8 +111,8 @@ bool InitialFile::list_group(const std::string& group) {
   return true;
 }
 
-void InitialFile::warn_of(const std::string& unused) const {
-  std::cerr << "warning: " << path_.string() << ": '" << unused << "' is not used\n";
+void InitialFile::warn_of(const std::string& unused, const std::string& reason) const {
+  std::cerr << message("warning: ", path_.string(), ": '", unused, "' is not used: ", reason, '\n');
 }
 
 void InitialFile::require_no_near_misses() const {
@@ -125,21 +125,35 @@ void InitialFile::require_no_near_misses() const {
 
 void InitialFile::warn_of_unused(const Gas& gas) const {
   for (const std::string& name : names_) {
-    if (!is_known(name) || (name == "pressure" && std::holds_alternative<uct::IsothermalGas>(gas)))
-      warn_of(name);
+    if (!is_known(name)) {
+      warn_of(name, "it is not a name that is read; docs/own-problem.md lists those");
+    } else if (name.ends_with("pressure") && std::holds_alternative<uct::IsothermalGas>(gas)) {
+      warn_of(name, "the gas is isothermal; for an ideal one, give --gamma and no --sound-speed");
+    }
   }
 }
 
 void InitialFile::warn_of_unused(const Inflows& inflows) const {
-  std::vector<std::string> used = inflow_groups();
-  for (const InflowSide& inflow : inflows) {
-    for (const InflowArray& array : inflow.arrays)
-      used.push_back(group_of(inflow) + "/" + array.name());
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const Side side : {Side{axis, false}, Side{axis, true}}) {
+      const bool is_inflow = std::ranges::any_of(
+          inflows, [&](const Side& each) { return each.name() == side.name(); });
+      const std::string reason =
+          axis >= std::ssize(cells_) ? message("the grid has no ", along("faces/", axis))
+          : is_inflow ? "the field across a side follows from div B = 0; leave it out"
+                      : "that side is not an inflow; make it one with --boundaries";
+      for (const char* array : primitive_names) {
+        const std::string name = group_of(side) + "/" + array;
+        if (has(name) && (!is_inflow || array == along("field_", axis))) warn_of(name, reason);
+      }
+    }
   }
-  for (const std::string& name : names_) {
-    if (name.starts_with("inflow/") && is_known(name) && std::ranges::count(used, name) == 0)
-      warn_of(name);
-  }
+}
+
+bool InitialFile::has_ghosts(const Side& side) const {
+  return std::ranges::any_of(primitive_names, [&](const char* array) {
+    return array != along("field_", side.axis) && has(group_of(side) + "/" + array);
+  });
 }
 
 bool InitialFile::has_rough_field() const {

@@ -22,6 +22,7 @@ class InitialFile {
 
   /// Reads any block of the domain.
   void read(const State& state, const Gas& gas) const;
+  [[nodiscard]] bool has_ghosts(const Side& side) const;
   /// Reads the ghosts that the file gives for these inflows, and leaves their other arrays empty.
   void read_ghosts(const uct::Grid& domain, Inflows& inflows) const;
   void warn_of_unused(const Inflows& inflows) const;
@@ -30,7 +31,7 @@ class InitialFile {
   [[nodiscard]] bool has(const std::string& name) const;
   /// Adds the names within a group to those of the file. Returns whether there is such a group.
   bool list_group(const std::string& group);
-  void warn_of(const std::string& unused) const;
+  void warn_of(const std::string& unused, const std::string& reason) const;
   void require_no_near_misses() const;
   void read_faces(int axis);
   [[nodiscard]] hdf5::Handle numbers_named(const std::string& name) const;
@@ -54,6 +55,8 @@ class InitialFile {
   std::array<Numbers, 3> uneven_faces_;
 };
 
+/// Calls `has_ghosts` on the initial file of these settings.
+bool gives_ghosts(const Settings& s, const Side& side);
 /// Calls `read_ghosts` on the request's initial file, if it has one.
 void read_given_ghosts(const Request& request, Inflows& inflows);
 

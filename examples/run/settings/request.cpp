@@ -187,7 +187,8 @@ Request make_request(const CommandLine& line) {
           "the geometry cylindrical-rz is a plane, so cells cannot have 3 numbers");
   if (s.has("boundaries")) {
     setup.boundaries = parse_boundaries(s.text("boundaries"), s.dimensions());
-  } else if (setup.load && line.restart.empty() && hold_steady_sides(setup, s.numbers("cells"))) {
+  } else if (setup.load && line.restart.empty()) {
+    setup.boundaries = default_sides(setup, s);
     // They join the settings, since a restart has no file to find them from.
     s.values["boundaries"] = boundaries_text(setup.boundaries, s.dimensions());
   }

@@ -1,6 +1,6 @@
 #include "run/settings/steady_sides.hpp"
 
-#include "run/simulation/inflows.hpp"
+#include "run/settings/initial_file.hpp"
 #include "run/simulation/measure.hpp"
 
 namespace run {
@@ -8,88 +8,122 @@ namespace {
 
 /// Sums over the initial gas beside one side.
 struct Survey {
-  /// The terms of the steady equation of momentum across the side, in which `stress` + `gravity` −
-  /// `rotation` is zero. Magnetic tension is left out.
-  double stress = 0, gravity = 0, rotation = 0;
+  /// Forces towards the side. `gas` is that of its pressure and its inertia, and `field` is that of
+  /// the pressure of the field along the side. The normal field's is cancelled by its tension.
+  double gravity = 0, centrifugal = 0, gas = 0, field = 0, hoop = 0;
+  /// Along a radius: the change in B², and the change that B² ∝ r would have.
+  double field_change = 0, slow_field_change = 0;
   double mass_in = 0, mass_out = 0;
   bool leaves_faster_than_waves = true;
 
-  /// At least half of the greater force is borne, so the gas is not falling freely.
+  [[nodiscard]] double without_field() const { return gravity + centrifugal + gas; }
+  /// At least half of the greatest force is borne. The first way allows any force-free field.
   [[nodiscard]] bool is_balanced() const {
-    return std::abs(stress + gravity - rotation) <
-           std::max(std::abs(gravity), std::abs(rotation)) / 2;
+    const double load = std::max(std::abs(gravity), std::abs(centrifugal));
+    return std::abs(without_field()) < load / 2 ||
+           std::abs(without_field() + field + hoop) < std::max(load, std::abs(hoop)) / 2;
   }
   /// A stream enters, and not just noise.
   [[nodiscard]] bool is_fed() const { return mass_in > 10 * mass_out; }
+  [[nodiscard]] bool needs_holding() const {
+    return is_balanced() || is_fed() || gravity < 0 ||
+           std::abs(field_change) > std::abs(slow_field_change);
+  }
+  [[nodiscard]] bool falls_out() const {
+    return gravity > 0 && without_field() > 0 && !is_balanced() && !is_fed();
+  }
 };
 
 double speed_along(const Cell& c, int axis) { return Vector3{c.vx, c.vy, c.vz}[axis]; }
+double field_along(const Cell& c, int axis) { return Vector3{c.bx, c.by, c.bz}[axis]; }
 double field_squared(const Cell& c) { return c.bx * c.bx + c.by * c.by + c.bz * c.bz; }
 
-void add_forces(Survey& sums, const Setup& setup, int axis, const Cell& low, const Cell& high) {
-  const auto mean = [&](const auto& of) { return (of(low) + of(high)) / 2; };
-  const auto change = [&](const auto& of) { return of(high) - of(low); };
+/// The radius of the circle that an angle runs along.
+double arm_of(Geometry geometry, int angle, Vector3 at) {
+  return at.x * (geometry == Geometry::spherical && angle == 2 ? std::sin(at.y) : 1);
+}
+
+/// Adds the work of each force on the way from a cell to its neighbour nearer the side.
+void add_forces(Survey& sums, const Setup& setup, int axis, const Cell& from, const Cell& to) {
+  const auto mean = [&](const auto& of) { return (of(from) + of(to)) / 2; };
+  const auto change = [&](const auto& of) { return of(to) - of(from); };
   const auto speed = [&](const Cell& c) { return speed_along(c, axis); };
-  sums.stress += change([](const Cell& c) { return c.p + field_squared(c) / 2; }) +
-                 mean([&](const Cell& c) { return c.rho * speed(c); }) * change(speed);
+  sums.gas -= to.p - from.p + mean([&](const Cell& c) { return c.rho * speed(c); }) * change(speed);
   if (setup.potential)
-    sums.gravity += mean([](const Cell& c) { return c.rho; }) *
+    sums.gravity -= mean([](const Cell& c) { return c.rho; }) *
                     change([&](const Cell& c) { return setup.potential(c.position); });
-  if (setup.geometry == Geometry::cartesian) return;
-  const bool is_sphere = setup.geometry == Geometry::spherical;
-  const int azimuth = uct::azimuth_of(setup.geometry);
-  sums.rotation +=
-      mean([&](const Cell& c) { return c.rho * uct::square(speed_along(c, azimuth)); }) *
-      change([&](const Cell& c) {
-        return std::log(c.position.x * (is_sphere ? std::sin(c.position.y) : 1));
-      });
+  if (axis == 0 && setup.geometry != Geometry::cartesian) {
+    sums.field_change += change(field_squared);
+    sums.slow_field_change += mean(field_squared) * std::log(to.position.x / from.position.x);
+  }
+  for (const int along : {uct::next_axis(axis), uct::next_axis(axis, 2)}) {
+    const auto tension = [&](const Cell& c) { return uct::square(field_along(c, along)); };
+    sums.field -= change(tension) / 2;
+    if (!is_angle(setup.geometry, along)) continue;
+    const double widening =
+        change([&](const Cell& c) { return std::log(arm_of(setup.geometry, along, c.position)); });
+    sums.hoop -= mean(tension) * widening;
+    sums.centrifugal +=
+        mean([&](const Cell& c) { return c.rho * uct::square(speed_along(c, along)); }) * widening;
+  }
 }
 
 Survey survey(const Setup& setup, const uct::Grid& domain, Side side) {
   const int axis = side.axis;
   const uct::Fields<double> gas = side.initial_cells(setup, domain);
-  const uct::Index layers = gas.grid.cells()[axis];
+  const uct::Index last = side.high ? gas.grid.cells()[axis] - 1 : 0;
+  const uct::Index outward = side.high ? 1 : -1;
   const auto* ideal = std::get_if<uct::IdealGas>(&setup.gas);
   const double gamma = ideal != nullptr ? ideal->gamma() : 1;
   Survey sums;
   uct::for_each_index(gas.grid.cell_box(), [&](Index3 at) {
     const Cell c = cell_of(gas, setup.gas, at);
-    if (at[axis] > 0)
-      add_forces(sums, setup, axis, cell_of(gas, setup.gas, at - uct::unit(axis)), c);
-    if (at[axis] != (side.high ? layers - 1 : 0)) return;
-    const double outward = (side.high ? 1 : -1) * speed_along(c, axis);
-    (outward > 0 ? sums.mass_out : sums.mass_in) += c.rho * std::abs(outward);
-    sums.leaves_faster_than_waves &= outward > std::sqrt((gamma * c.p + field_squared(c)) / c.rho);
+    if (at[axis] != last) {
+      add_forces(sums, setup, axis, c, cell_of(gas, setup.gas, at + outward * uct::unit(axis)));
+      return;
+    }
+    const double speed = static_cast<double>(outward) * speed_along(c, axis);
+    (speed > 0 ? sums.mass_out : sums.mass_in) += c.rho * std::abs(speed);
+    sums.leaves_faster_than_waves &= speed > std::sqrt((gamma * c.p + field_squared(c)) / c.rho);
   });
   return sums;
 }
 
+/// Whether gravity or given ghosts keep an axis from being periodic.
+bool must_open(const Setup& setup, const Settings& s, const uct::Grid& domain, int axis) {
+  if (gives_ghosts(s, {axis, false}) || gives_ghosts(s, {axis, true})) return true;
+  if (!setup.potential || is_angle(setup.geometry, axis)) return false;
+  // A uniform gravity is periodic, so gas may fall freely in it.
+  return s.has("point-mass") || survey(setup, domain, {axis, false}).is_balanced() ||
+         survey(setup, domain, {axis, true}).is_balanced();
+}
+
 }  // namespace
 
-bool hold_steady_sides(Setup& setup, const Numbers& cells) {
-  const uct::Grid domain = setup.grid(cells);
-  std::array<uct::AxisBoundaries, 3> axes{};
-  bool has_changed = false;
+uct::Boundaries default_sides(const Setup& setup, const Settings& s) {
+  const uct::Grid domain = setup.grid(s.numbers("cells"));
+  std::array axes{setup.boundaries[0], setup.boundaries[1], setup.boundaries[2]};
   for (int axis = 0; axis < domain.dimensions(); ++axis) {
-    uct::AxisBoundaries& ends = axes[axis] = setup.boundaries[axis];
-    const bool wraps = ends.low == Boundary::periodic;
-    if (wraps && (!setup.potential || is_angle(setup.geometry, axis))) continue;
+    uct::AxisBoundaries& ends = axes[axis];
+    if (ends.low == Boundary::periodic && must_open(setup, s, domain, axis))
+      ends = {Boundary::outflow, Boundary::outflow};
     std::vector<std::pair<Boundary*, Survey>> open;
     for (const bool high : {false, true}) {
       Boundary& kind = high ? ends.high : ends.low;
-      if (wraps || kind == Boundary::outflow)
+      if (kind != Boundary::outflow) continue;
+      if (gives_ghosts(s, {axis, high})) {
+        kind = Boundary::inflow;
+      } else {
         open.emplace_back(&kind, survey(setup, domain, {axis, high}));
+      }
     }
-    const auto is_steady = [&](const auto& end) {
-      return end.second.is_balanced() || (!wraps && end.second.is_fed());
-    };
-    if (std::ranges::none_of(open, is_steady)) continue;
-    has_changed = true;
-    for (const auto& [kind, sums] : open)
-      *kind = sums.leaves_faster_than_waves ? Boundary::outflow : Boundary::inflow;
+    if (std::ranges::none_of(open, [](const auto& end) { return end.second.needs_holding(); }))
+      continue;
+    for (const auto& [kind, sums] : open) {
+      if (!sums.leaves_faster_than_waves && !sums.falls_out()) *kind = Boundary::inflow;
+    }
   }
-  if (has_changed) setup.boundaries = {axes[0], axes[1], axes[2]};
-  return has_changed;
+  return {axes[0], axes[1], axes[2]};
 }
 
 }  // namespace run

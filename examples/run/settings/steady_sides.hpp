@@ -5,8 +5,8 @@
 
 namespace run {
 
-/// Makes inflows of the default sides that an atmosphere, a disc or a wind needs to stay steady.
-/// Returns whether it changed any. Every rank finds the same.
-bool hold_steady_sides(Setup& setup, const Numbers& cells);
+/// The sides of `setup`, changed as its gravity, its gas and its file's ghosts need. Every rank
+/// finds the same.
+uct::Boundaries default_sides(const Setup& setup, const Settings& s);
 
 }  // namespace run
