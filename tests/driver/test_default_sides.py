@@ -145,10 +145,10 @@ def test_only_gas_that_rests_or_enters_changes_the_default(uct, gas, options, si
 
 @pytest.mark.parametrize("geometry, ranges, sides", [
     ("cylindrical-rz", [(0, 1), (1, 3)], "axis:inflow,outflow:inflow"),
-    ("cylindrical", [(1, 2), (0, 1), (-1, 1)], "outflow:inflow,periodic,inflow"),
-    ("cartesian", [(-1, 1), (-3, -1)], "inflow,inflow:outflow"),
+    ("cylindrical", [(1, 2), (0, 1), (-1, 1)], "outflow:inflow,periodic,periodic"),
+    ("cartesian", [(-1, 2), (-3, -1)], "inflow,inflow:outflow"),
 ])
-def test_only_an_azimuth_is_periodic_around_a_point_mass(uct, geometry, ranges, sides):
+def test_no_axis_is_periodic_across_a_jump_in_the_potential(uct, geometry, ranges, sides):
     write(uct, ranges, 8, lambda x, *others: uniform(x))
     assert printed_sides(uct, f"--geometry {geometry} --point-mass 1") == sides
 

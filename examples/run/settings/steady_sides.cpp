@@ -93,8 +93,13 @@ Survey survey(const Setup& setup, const uct::Grid& domain, Side side) {
 bool must_open(const Setup& setup, const Settings& s, const uct::Grid& domain, int axis) {
   if (gives_ghosts(s, {axis, false}) || gives_ghosts(s, {axis, true})) return true;
   if (!setup.potential || is_angle(setup.geometry, axis)) return false;
-  // A uniform gravity is periodic, so gas may fall freely in it.
-  return s.has("point-mass") || survey(setup, domain, {axis, false}).is_balanced() ||
+  // Gas may fall freely in a uniform gravity, and the potential of a mass midway has no jump.
+  const auto on_side = [&](uct::Index face) {
+    return setup.potential(domain.face_centre(axis, face * uct::unit(axis)));
+  };
+  const bool jumps =
+      s.has("point-mass") && std::abs(on_side(domain.cells()[axis]) / on_side(0) - 1) > 1e-6;
+  return jumps || survey(setup, domain, {axis, false}).is_balanced() ||
          survey(setup, domain, {axis, true}).is_balanced();
 }
 
