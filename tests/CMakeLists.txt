@@ -28,7 +28,7 @@ add_executable(uct-tests $<TARGET_OBJECTS:test_support> $<TARGET_OBJECTS:uct_sch
 target_link_libraries(uct-tests PRIVATE test_support catch_main Eigen3::Eigen)
 target_compile_options(uct-tests PRIVATE -O0)
 set_target_properties(test_support uct-tests PROPERTIES UNITY_BUILD ON)
-add_test(NAME library COMMAND uct-tests ~[slow])
+add_test(NAME library COMMAND uct-tests ~[slow]~[all-pairs])
 
 # Waiting threads sleep, since tests use more of them than there may be cores.
 set(environment OMP_WAIT_POLICY=passive)
@@ -39,6 +39,8 @@ endif()
 
 add_test(NAME library-slow COMMAND uct-tests [slow])
 set_tests_properties(library-slow PROPERTIES COST 100)  # the longest start first
+add_test(NAME all-pairs COMMAND uct-tests [all-pairs])
+set_tests_properties(all-pairs PROPERTIES LABELS ci-only)
 
 add_executable(uct-release-tests integrator/release_test.cpp support/grids.cpp)
 target_link_libraries(uct-release-tests PRIVATE uct_schemes_double catch_main)

@@ -108,7 +108,7 @@ void check_budgets(const Experiment& experiment) {
   const Fields<double> state = experiment.start();
   const Grid& grid = state.grid;
   const Fluxes<double> fluxes(state);
-  run.options.integrated_fluxes = {fluxes};
+  run.options.integrated_fluxes = only(fluxes);
   const auto potential =
       experiment.has("gravity") ? run.options.potential : [](Vector3 /*r*/) { return 0.0; };
   const auto content = [&] {
@@ -181,7 +181,7 @@ TEST_CASE("Random pairs of features act, close their budgets, and do not depend 
   check_pair(pairs_of_features()[GENERATE(range(std::size_t{0}, quick_pairs))]);
 }
 
-TEST_CASE("So do all other pairs", "[slow]") {
+TEST_CASE("So do all other pairs", "[all-pairs]") {
   static const std::vector<Pair> pairs = pairs_of_features();
   check_pair(pairs[GENERATE(range(quick_pairs, pairs.size()))]);
 }

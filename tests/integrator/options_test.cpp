@@ -7,8 +7,8 @@
 namespace test {
 namespace {
 
-Trial tried(const OptionRow& row, Way way, bool is_set) {
-  Trial trial(way);
+OptionTrial tried(const OptionRow& row, Way way, bool is_set) {
+  OptionTrial trial(way);
   row.prepare(trial);
   if (is_set) row.set(trial);
   trial.take_step();
@@ -21,7 +21,7 @@ std::string spaced(std::string name) {
 }
 
 /// A device stage takes no `Options`, but some of them as arguments.
-void step_on_device(Trial& trial, const CellDiffusivities<double>& diffusivities) {
+void step_on_device(OptionTrial& trial, const CellDiffusivities<double>& diffusivities) {
   const Options<double>& options = trial.run.options;
   const device::Stage<IdealGas, Linear<>, Hlld, UctHlld> stage(ideal(), options.stepper);
   const State& state = trial.state;
@@ -67,8 +67,8 @@ TEST_CASE("Every option acts in whole steps, in a shearing box and in stages, or
                                       std::pair{Way::shearing_box, row.in_shearing_box},
                                       std::pair{Way::stages, row.in_stages}}) {
       CAPTURE(row.name, way);
-      const Trial with = tried(row, way, true);
-      const Trial without = tried(row, way, false);
+      const OptionTrial with = tried(row, way, true);
+      const OptionTrial without = tried(row, way, false);
       if (answer == Answer::refuses) {
         CHECK_THAT(with.error, says(spaced(row.name)));
         CHECK(difference(with.state, with.start) == 0);
@@ -96,7 +96,7 @@ TEST_CASE("The options that a device stage takes give it the bits of whole steps
   for (const OptionRow& row : option_rows()) {
     if (!taken.contains(row.name)) continue;
     CAPTURE(row.name);
-    Trial on_device(Way::stages);
+    OptionTrial on_device(Way::stages);
     row.prepare(on_device);
     row.set(on_device);
     step_on_device(on_device, {row.name == "diffusion" ? 0.02 : 0});

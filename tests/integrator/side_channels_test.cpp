@@ -50,7 +50,7 @@ TEST_CASE("Recorded fluxes warn that they lack what RKL2 moves") {
   const Fluxes<double> fluxes(state);
   const Listener listener;
   integrator_for(standard(), with({.viscosity = 1, .stepping = DiffusionStepping::rkl2},
-                                  {.recorded_fluxes = {fluxes}, .warn = listener}))
+                                  {.recorded_fluxes = only(fluxes), .warn = listener}))
       .advance(state, 0, 0.01);
   CHECK_THAT(*listener.heard, says("use options.integrated_fluxes"));
 }

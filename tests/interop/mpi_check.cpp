@@ -138,10 +138,10 @@ void check_zero_net_flux(Index3 ranks, const Diffusion& diffusion = {}) {
 void check_options(Way way) {
   for (const OptionRow& row : option_rows()) {
     const Boundaries sides({}, {}, {row.name == "boundary" ? Boundary::user : Boundary::periodic});
-    MpiDomain mpi(MPI_COMM_WORLD, Trial::domain(), sides, 2, {2, 1, 2});
-    Trial alone(way);
-    Trial together(way, mpi.grid());
-    for (Trial* trial : {&alone, &together}) {
+    MpiDomain mpi(MPI_COMM_WORLD, OptionTrial::domain(), sides, 2, {2, 1, 2});
+    OptionTrial alone(way);
+    OptionTrial together(way, mpi.grid());
+    for (OptionTrial* trial : {&alone, &together}) {
       row.prepare(*trial);
       row.set(*trial);
     }

@@ -13,21 +13,21 @@ double content_of(const State& state, int n, Index first = 0, Index end = 8) {
   return sum * state.grid.cell_volume();
 }
 
-double mass_flux_through(const Trial& trial, Index layer) {
+double mass_flux_through(const OptionTrial& trial, Index layer) {
   double sum = 0;
   for_each_index(trial.state.grid.face_box(2).slab(2, layer, layer + 1),
                  [&](Index3 face) { sum += trial.fluxes.face[2].density(face); });
   return sum * trial.state.grid.face_area(2, {});
 }
 
-double largest_in_cells(const Trial& trial, const std::function<double(Index3)>& value) {
+double largest_in_cells(const OptionTrial& trial, const std::function<double(Index3)>& value) {
   double largest = 0;
   for_each_index(trial.state.grid.cell_box(),
                  [&](Index3 cell) { largest = std::max(largest, value(cell)); });
   return largest;
 }
 
-double error_of_fractions(const Trial& trial) {
+double error_of_fractions(const OptionTrial& trial) {
   const State& state = trial.state;
   return largest_in_cells(trial, [&](Index3 at) {
     return gap(state.scalars[0](at) + state.scalars[1](at) + state.scalars[2](at),
@@ -49,21 +49,21 @@ void set_pressure_bump(const State& state) {
 }
 
 /// Gas that is torn apart so fast that only first-order fluxes keep its pressure positive.
-void tear_apart(Trial& trial) {
+void tear_apart(OptionTrial& trial) {
   set_layered(
       trial.state, [](Vector3 r) { return 100 * std::sin(2 * pi * r.z); },
       [](Vector3 /*r*/) { return 0.01; });
 }
 
 /// No flux and no shorter step can save this cell.
-void drain_one_cell(Trial& trial) {
+void drain_one_cell(OptionTrial& trial) {
   trial.run.options.source = [](const Stage<double>& stage) {
     const Index3 cell = Index3{3, 3, 3} - stage.output.grid.offset();
     if (stage.output.grid.cell_box().contains(cell)) stage.output.energy(cell) = 1e-3;
   };
 }
 
-void take_a_short_step(Trial& trial) {
+void take_a_short_step(OptionTrial& trial) {
   trial.run.options.max_dt = [](const State& /*state*/, double /*time*/) { return 5e-3; };
 }
 
@@ -81,68 +81,72 @@ const void* address_of(const Options<double>& options) {
 }
 
 using All = Options<double>;
-constexpr int dye = component::scalar(Trial::dye);
+constexpr int dye = component::scalar(OptionTrial::dye);
 
 std::vector<OptionRow> rows_of_stepping() {
   return {
-      {"stepper", address_of<&All::stepper>, [](Trial& t) { t.run.options.stepper = Stepper::rk3; },
-       [](const Trial& with, const Trial& without) {
+      {"stepper", address_of<&All::stepper>,
+       [](OptionTrial& t) { t.run.options.stepper = Stepper::rk3; },
+       [](const OptionTrial& with, const OptionTrial& without) {
          const double change = difference(without.state, without.start);
          const double gain = difference(with.state, without.state);
          return gain > 1e-3 * change && gain < 0.3 * change;
        }},
-      {"cfl", address_of<&All::cfl>, [](Trial& t) { t.run.options.cfl = default_cfl(3) / 2; },
-       [](const Trial& with, const Trial& without) {
+      {"cfl", address_of<&All::cfl>, [](OptionTrial& t) { t.run.options.cfl = default_cfl(3) / 2; },
+       [](const OptionTrial& with, const OptionTrial& without) {
          return is_near(with.clock.time, without.clock.time / 2);
        }},
       {"max_dt", address_of<&All::max_dt>,
-       [](Trial& t) { t.run.options.max_dt = [](const State&, double) { return 1e-3; }; },
-       [](const Trial& with, const Trial& /*without*/) { return with.clock.time == 1e-3; }},
+       [](OptionTrial& t) { t.run.options.max_dt = [](const State&, double) { return 1e-3; }; },
+       [](const OptionTrial& with, const OptionTrial& /*without*/) {
+         return with.clock.time == 1e-3;
+       }},
       {"max_over_blocks", address_of<&All::max_over_blocks>,
-       [](Trial& t) {
+       [](OptionTrial& t) {
          // As if another block had a signal rate of 500. The other maxima are far below 20.
          t.run.options.max_over_blocks = [](std::span<double> values) {
            for (double& value : values) value = value > 20 && value < 500 ? 500 : value;
          };
        },
-       [](const Trial& with, const Trial& /*without*/) {
+       [](const OptionTrial& with, const OptionTrial& /*without*/) {
          return is_near(with.clock.time, 3 * default_cfl(3) / 500);
        }},
       {"boundary", address_of<&All::boundary>,
-       [](Trial& t) {
+       [](OptionTrial& t) {
          // A hook that lets in undyed gas from below.
          t.run.options.boundary = [](const State& state, double /*time*/) {
            Boundaries({}, {}, {Boundary::outflow})(state);
          };
        },
-       [](const Trial& with, const Trial& without) {
+       [](const OptionTrial& with, const OptionTrial& without) {
          return content_of(with.state, dye, 0, 1) == 0 &&
                 content_of(without.state, dye, 0, 1) > 1e-3;
        },
        Answer::acts, Answer::acts, take_a_short_step},
-      {"warn", address_of<&All::warn>, [](Trial& t) { t.run.options.warn = t.other_listener; },
-       [](const Trial& with, const Trial& /*without*/) {
+      {"warn", address_of<&All::warn>,
+       [](OptionTrial& t) { t.run.options.warn = t.other_listener; },
+       [](const OptionTrial& with, const OptionTrial& /*without*/) {
          return has_words(*with.other_listener.heard, "Courant") && with.listener.heard->empty();
        },
-       Answer::acts, Answer::acts, [](Trial& t) { t.run.options.cfl = 0.34; }},
+       Answer::acts, Answer::acts, [](OptionTrial& t) { t.run.options.cfl = 0.34; }},
       {"divergence_tolerance", address_of<&All::divergence_tolerance>,
-       [](Trial& t) { t.run.options.divergence_tolerance = 1e-3; },
-       [](const Trial& /*with*/, const Trial& without) {
+       [](OptionTrial& t) { t.run.options.divergence_tolerance = 1e-3; },
+       [](const OptionTrial& /*with*/, const OptionTrial& without) {
          return has_words(without.error, "div B");
        },
        Answer::acts, Answer::acts,
-       [](Trial& t) {
+       [](OptionTrial& t) {
          if (t.state.grid.offset() == Index3{}) t.state.field[2](1, 1, 1) += 1e-6;
        }},
       {"recorded_fluxes", address_of<&All::recorded_fluxes>,
-       [](Trial& t) { t.run.options.recorded_fluxes = {t.fluxes}; },
-       [](const Trial& with, const Trial& /*without*/) {
+       [](OptionTrial& t) { t.run.options.recorded_fluxes = only(t.fluxes); },
+       [](const OptionTrial& with, const OptionTrial& /*without*/) {
          return is_near(mass_flux_through(with, 4), totals(with.state).momentum.z, 0.1);
        },
        Answer::warns},
       {"integrated_fluxes", address_of<&All::integrated_fluxes>,
-       [](Trial& t) { t.run.options.integrated_fluxes = {t.fluxes}; },
-       [](const Trial& with, const Trial& /*without*/) {
+       [](OptionTrial& t) { t.run.options.integrated_fluxes = only(t.fluxes); },
+       [](const OptionTrial& with, const OptionTrial& /*without*/) {
          return is_near(mass_flux_through(with, 0) - mass_flux_through(with, 4),
                         content_of(with.state, 0, 0, 4) - content_of(with.start, 0, 0, 4), 1e-9);
        },
@@ -152,96 +156,97 @@ std::vector<OptionRow> rows_of_stepping() {
 std::vector<OptionRow> rows_of_physics() {
   return {
       {"source", address_of<&All::source>,
-       [](Trial& t) {
+       [](OptionTrial& t) {
          t.run.options.source = [](const Stage<double>& stage) {
            for_each_index(stage.output.grid.cell_box(),
                           [&](Index3 cell) { stage.output[dye](cell) += stage.dt; });
          };
        },
-       [](const Trial& with, const Trial& /*without*/) {
+       [](const OptionTrial& with, const OptionTrial& /*without*/) {
          return is_near(content_of(with.state, dye), content_of(with.start, dye) + with.clock.time);
        },
        Answer::warns},
       {"potential", address_of<&All::potential>,
-       [](Trial& t) { t.run.options.potential = [](Vector3 r) { return 2 * r.z; }; },
-       [](const Trial& with, const Trial& /*without*/) {
+       [](OptionTrial& t) { t.run.options.potential = [](Vector3 r) { return 2 * r.z; }; },
+       [](const OptionTrial& with, const OptionTrial& /*without*/) {
          return is_near(totals(with.start).momentum.z - totals(with.state).momentum.z,
                         2 * totals(with.start).mass * with.clock.time);
        }},
       {"equilibrium", address_of<&All::equilibrium>,
-       [](Trial& t) { t.run.options.equilibrium = set_pressure_bump; },
-       [](const Trial& with, const Trial& without) {
+       [](OptionTrial& t) { t.run.options.equilibrium = set_pressure_bump; },
+       [](const OptionTrial& with, const OptionTrial& without) {
          return difference(with.state, with.start) < 1e-14 &&
                 difference(without.state, without.start) > 1e-3;
        },
-       Answer::warns, Answer::acts, [](Trial& t) { set_pressure_bump(t.state); }},
+       Answer::warns, Answer::acts, [](OptionTrial& t) { set_pressure_bump(t.state); }},
       {"diffusion", address_of<&All::diffusion>,
-       [](Trial& t) { run::set_diffusion(t.run.options, {.resistivity = 0.02}); },
-       [](const Trial& with, const Trial& without) {
+       [](OptionTrial& t) { run::set_diffusion(t.run.options, {.resistivity = 0.02}); },
+       [](const OptionTrial& with, const OptionTrial& without) {
          return totals(with.state).magnetic_energy < totals(without.state).magnetic_energy - 1e-4;
        },
        Answer::refuses, Answer::acts, take_a_short_step},
       {"mass_fractions", address_of<&All::mass_fractions>,
-       [](Trial& t) { t.run.options.mass_fractions = 3; },
-       [](const Trial& with, const Trial& without) {
+       [](OptionTrial& t) { t.run.options.mass_fractions = 3; },
+       [](const OptionTrial& with, const OptionTrial& without) {
          return error_of_fractions(with) < 1e-14 && error_of_fractions(without) > 1e-4;
        },
        Answer::acts, Answer::refuses}};
 }
 
 std::vector<OptionRow> rows_of_repairs() {
-  return {
-      {"flux_correction", address_of<&All::flux_correction>,
-       [](Trial& t) { t.run.options.flux_correction = false; },
-       [](const Trial& with, const Trial& without) {
-         return with.clock.repairs.first_order == 0 && without.clock.repairs.first_order > 0;
-       },
-       Answer::needless, Answer::acts,
-       [](Trial& t) {
-         if (t.run.way != Way::stages) tear_apart(t);
-         t.run.options.floors = Floors{1e-6, 1e-6};
-       }},
-      {"pressure_repair", address_of<&All::pressure_repair>,
-       [](Trial& t) { t.run.options.pressure_repair = false; },
-       [](const Trial& with, const Trial& without) {
-         return with.clock.repairs.pressure_repair == 0 &&
-                without.clock.repairs.pressure_repair > 0;
-       },
-       Answer::needless, Answer::acts,
-       [](Trial& t) {
-         drain_one_cell(t);
-         t.run.options.floors = Floors{0.5, 0.5};
-       }},
-      {"floors", address_of<&All::floors>,
-       [](Trial& t) { t.run.options.floors = Floors{0.5, 0.5}; },
-       [](const Trial& with, const Trial& without) {
-         return with.clock.repairs.pressure_floor > 0 && has_words(without.error, "pressure is");
-       },
-       Answer::warns, Answer::acts,
-       [](Trial& t) {
-         drain_one_cell(t);
-         t.run.options.pressure_repair = false;
-       }},
-      {"limits", address_of<&All::limits>, [](Trial& t) { t.run.options.limits.max_speed = 0.4; },
-       [](const Trial& with, const Trial& /*without*/) {
-         const double fastest = largest_in_cells(with, [&](Index3 cell) {
-           const Primitive<double> w = with.state.primitive(ideal(), cell);
-           return std::hypot(w.vx, w.vy, w.vz);
-         });
-         return is_near(fastest, 0.4, 1e-9) && with.clock.repairs.speed_limit > 0;
-       }},
-      {"energy_correction", address_of<&All::energy_correction>,
-       [](Trial& t) { t.run.options.energy_correction = true; },
-       [](const Trial& with, const Trial& without) {
-         return std::abs(totals(with.state).energy - totals(without.state).energy) > 1e-6;
-       },
-       Answer::warns}};
+  return {{"flux_correction", address_of<&All::flux_correction>,
+           [](OptionTrial& t) { t.run.options.flux_correction = false; },
+           [](const OptionTrial& with, const OptionTrial& without) {
+             return with.clock.repairs.first_order == 0 && without.clock.repairs.first_order > 0;
+           },
+           Answer::needless, Answer::acts,
+           [](OptionTrial& t) {
+             if (t.run.way != Way::stages) tear_apart(t);
+             t.run.options.floors = Floors{1e-6, 1e-6};
+           }},
+          {"pressure_repair", address_of<&All::pressure_repair>,
+           [](OptionTrial& t) { t.run.options.pressure_repair = false; },
+           [](const OptionTrial& with, const OptionTrial& without) {
+             return with.clock.repairs.pressure_repair == 0 &&
+                    without.clock.repairs.pressure_repair > 0;
+           },
+           Answer::needless, Answer::acts,
+           [](OptionTrial& t) {
+             drain_one_cell(t);
+             t.run.options.floors = Floors{0.5, 0.5};
+           }},
+          {"floors", address_of<&All::floors>,
+           [](OptionTrial& t) { t.run.options.floors = Floors{0.5, 0.5}; },
+           [](const OptionTrial& with, const OptionTrial& without) {
+             return with.clock.repairs.pressure_floor > 0 &&
+                    has_words(without.error, "pressure is");
+           },
+           Answer::warns, Answer::acts,
+           [](OptionTrial& t) {
+             drain_one_cell(t);
+             t.run.options.pressure_repair = false;
+           }},
+          {"limits", address_of<&All::limits>,
+           [](OptionTrial& t) { t.run.options.limits.max_speed = 0.4; },
+           [](const OptionTrial& with, const OptionTrial& /*without*/) {
+             const double fastest = largest_in_cells(with, [&](Index3 cell) {
+               const Primitive<double> w = with.state.primitive(ideal(), cell);
+               return std::hypot(w.vx, w.vy, w.vz);
+             });
+             return is_near(fastest, 0.4, 1e-9) && with.clock.repairs.speed_limit > 0;
+           }},
+          {"energy_correction", address_of<&All::energy_correction>,
+           [](OptionTrial& t) { t.run.options.energy_correction = true; },
+           [](const OptionTrial& with, const OptionTrial& without) {
+             return std::abs(totals(with.state).energy - totals(without.state).energy) > 1e-6;
+           },
+           Answer::warns}};
 }
 
 }  // namespace
 
-Trial::Trial(Way way, const Grid& block)
-    : run{way}, state(block, {2, true, Trial::dye + 1}), fluxes(state) {
+OptionTrial::OptionTrial(Way way, const Grid& block)
+    : run{way}, state(block, {2, true, OptionTrial::dye + 1}), fluxes(state) {
   run.options.warn = listener;
   set_noise(state, ideal());
   for_each_index(block.cell_box(), [&](Index3 cell) {
@@ -254,7 +259,7 @@ Trial::Trial(Way way, const Grid& block)
   });
 }
 
-void Trial::take_step() {
+void OptionTrial::take_step() {
   start = copy_of(state);
   try {
     run.take_steps(state, clock, 1);

@@ -6,12 +6,12 @@
 namespace test {
 
 /// One step of a small 3D flow, which is periodic unless the options say otherwise.
-struct Trial {
+struct OptionTrial {
   /// Three scalars sum to the density. The fourth is a dye that fills the top layer in z.
   static constexpr int dye = 3;
   static Grid domain() { return {{8, 6, 8}, {-0.5, 0, 0}, {0.5, 1, 1}}; }
 
-  explicit Trial(Way way, const Grid& block = domain());
+  explicit OptionTrial(Way way, const Grid& block = domain());
   /// Keeps any error in `error`.
   void take_step();
 
@@ -34,12 +34,12 @@ enum class Answer {
 struct OptionRow {
   std::string name;
   std::function<const void*(const Options<double>&)> member;
-  std::function<void(Trial&)> set;
-  std::function<bool(const Trial& with, const Trial& without)> has_acted;
+  std::function<void(OptionTrial&)> set;
+  std::function<bool(const OptionTrial& with, const OptionTrial& without)> has_acted;
   Answer in_stages = Answer::acts;
   Answer in_shearing_box = Answer::acts;
   /// For both trials, if the option needs a special flow.
-  std::function<void(Trial&)> prepare = [](Trial& /*trial*/) {};
+  std::function<void(OptionTrial&)> prepare = [](OptionTrial& /*trial*/) {};
 };
 
 std::vector<OptionRow> option_rows();

@@ -28,6 +28,8 @@ void set_fluid_of(const AnyGas& gas, const State& state,
                   const std::function<Fluid(Vector3)>& profile);
 Primitive<double> primitive_of(const AnyGas& gas, const State& state, Index3 cell);
 
+inline std::vector<FluxView<double>> only(const FluxView<double>& fluxes) { return {fluxes}; }
+
 /// Keeps the warnings of the options that it is given to.
 struct Listener {
   std::shared_ptr<std::string> heard = std::make_shared<std::string>();
