@@ -181,6 +181,10 @@ TEST_CASE("Random pairs of features act, close their budgets, and do not depend 
   check_pair(pairs_of_features()[GENERATE(range(std::size_t{0}, quick_pairs))]);
 }
 
+TEST_CASE("So do open boundaries with RKL2, and with shear") {
+  check_pair({"outflow", GENERATE("stiff diffusion", "shear")});
+}
+
 TEST_CASE("So do all other pairs", "[all-pairs]") {
   static const std::vector<Pair> pairs = pairs_of_features();
   check_pair(pairs[GENERATE(range(quick_pairs, pairs.size()))]);

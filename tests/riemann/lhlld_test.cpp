@@ -150,7 +150,7 @@ TEST_CASE("LHLLD keeps a vortex as well at Mach 0.01 as at 0.1", "[slow]") {
 }
 
 // At first order, a jump in the normal velocity adds −φρc Δv/2 to the pressure on a face, where
-// φ is 1 for HLLD and below 2M for LHLLD. So a Taylor-Green vortex loses energy at the rate φcΔk².
+// φ is 1 for HLLD and near 2M for LHLLD. So a Taylor-Green vortex loses energy at the rate φcΔk².
 TEST_CASE(
     "A slow vortex loses energy at the rate of sound under HLLD, and of the flow under LHLLD") {
   constexpr double mach = 0.01;
@@ -167,9 +167,18 @@ TEST_CASE(
     return (1 - totals(state).kinetic_energy / before) / (1e-6 * square(2 * pi) / 32);
   };
   CHECK_THAT(phi_of("hlld"), near(1, 2 * mach));
-  // Upwinding adds less than M.
-  CHECK(phi_of("lhlld") < 3 * mach);
-  CHECK(phi_of("lhlld") > mach);
+  // For LHLLD φ is twice the local Mach number, and upwinding adds a share of the same order.
+  double expected = 0;
+  for_each_index({{}, {100, 100, 1}}, [&](Index3 at) {
+    const double x = pi * (static_cast<double>(at.i) + 0.5) / 200;
+    const double y = pi * (static_cast<double>(at.j) + 0.5) / 200;
+    const double u = mach * std::sin(x) * std::cos(y);
+    const double v = mach * std::cos(x) * std::sin(y);
+    expected += 8 * std::hypot(u, v) * square(std::cos(x) * std::cos(y)) +
+                2 * (u + v) * square(std::sin(x) * std::sin(y));
+  });
+  // The solver takes the faster of two cells, which is an error of the order of kΔ = 0.2.
+  CHECK_THAT(phi_of("lhlld") / (expected / 1e4), near(1, 0.2));
 }
 
 TEST_CASE("A user's solver is shown the neighbours that it asks for") {

@@ -199,23 +199,39 @@ UCT_KERNEL bool is_nan(T x) {
 }  // namespace detail
 
 /// For plain numbers and for `Batch`, it holds under -ffast-math too.
-template <Number T>
-UCT_PORTABLE inline MaskOf<T> is_finite(T x) {
-  if constexpr (Precision<T>) {
-    return detail::shifted_magnitude(x) < T(detail::shifted_infinity);
-  } else {
-    return abs(x) <= T(huge<T>);
-  }
+template <Precision T>
+UCT_PORTABLE inline bool is_finite(T x) {
+  return detail::shifted_magnitude(x) < T(detail::shifted_infinity);
 }
 
-template <Number T>
+template <Precision T>
 UCT_PORTABLE inline T square(T x) {
   return x * x;
 }
 
 /// `x`, moved into [low, high].
-template <Number T>
+template <Precision T>
 UCT_PORTABLE inline T clamp(T x, T low, T high) {
+  return min(max(x, low), high);
+}
+
+// For batches these are forced inline, or g++ copies whole records through memory.
+
+template <Number T>
+  requires(!Precision<T>)
+UCT_KERNEL MaskOf<T> is_finite(T x) {
+  return abs(x) <= T(huge<T>);
+}
+
+template <Number T>
+  requires(!Precision<T>)
+UCT_KERNEL T square(T x) {
+  return x * x;
+}
+
+template <Number T>
+  requires(!Precision<T>)
+UCT_KERNEL T clamp(T x, T low, T high) {
   return min(max(x, low), high);
 }
 

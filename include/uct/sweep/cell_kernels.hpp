@@ -21,12 +21,17 @@ struct ConservedRows {
   Index3 measured;
 };
 
+template <Number T>
+inline constexpr auto ones_then_zeros = [] {
+  std::array<RealOf<T>, 2 * width<T>> values{};
+  std::fill_n(values.begin(), width<T>, 1);
+  return values;
+}();
+
 /// 1 in the lanes that hold a cell, and 0 in the padding of a short row.
 template <Number T>
 UCT_KERNEL T lanes_in_use(Index count) {
-  std::array<RealOf<T>, width<T>> lanes{};
-  std::fill_n(lanes.begin(), std::min<Index>(count, width<T>), 1);
-  return load<T>(lanes.data());
+  return load<T>(ones_then_zeros<T>.data() + width<T> - std::min<Index>(count, width<T>));
 }
 
 /// What a look at some cells finds.
