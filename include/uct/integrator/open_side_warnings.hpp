@@ -35,8 +35,7 @@ template <Precision Real>
                   "use an outflow or a reflecting boundary");
 }
 
-/// Upwinding along φ shifts the density that the centrifugal force acts on, but not the one that
-/// gravity does. That is unstable where a cell is several scale heights long.
+/// A steady disc is numerically unstable where a cell is several scale heights long in φ.
 template <Precision Real>
 [[gnu::cold]] void review_orbits(const PointGas<Real>& gas, const StateView<Real>& state,
                                  const AllBlocks& blocks, Warnings<Real>& warnings) {
