@@ -11,8 +11,8 @@
 #include <uct/device/report.hpp>
 #include <uct/emf/emf_averager.hpp>
 #include <uct/reconstruction/positive.hpp>
-#include <uct/sweep/point_formulas.hpp>
-#include <uct/sweep/walls.hpp>
+#include <uct/stencil/point_formulas.hpp>
+#include <uct/stencil/walls.hpp>
 
 namespace uct::detail {
 

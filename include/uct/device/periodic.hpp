@@ -3,7 +3,7 @@
 
 #include <uct/device/launcher.hpp>
 #include <uct/grid/boundaries.hpp>
-#include <uct/sweep/plain_views.hpp>
+#include <uct/stencil/plain_views.hpp>
 
 namespace uct::detail {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 #include <stdexcept>
-#include <uct/sweep/plain_views.hpp>
+#include <uct/stencil/plain_views.hpp>
 
 namespace uct::device {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <uct/device/report.hpp>
-#include <uct/sweep/point_formulas.hpp>
+#include <uct/stencil/point_formulas.hpp>
 
 namespace uct::device {
 

@@ -4,8 +4,8 @@
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 
 #include <uct/eos/limits.hpp>
-#include <uct/sweep/gravity_formulas.hpp>
-#include <uct/sweep/plain_views.hpp>
+#include <uct/physics/gravity/force.hpp>
+#include <uct/stencil/plain_views.hpp>
 
 namespace uct::detail {
 

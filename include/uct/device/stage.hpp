@@ -12,10 +12,10 @@
 #include <uct/grid/fields.hpp>
 #include <uct/grid/initial_data.hpp>
 #include <uct/grid/primitive_view.hpp>
-#include <uct/integrator/steppers.hpp>
 #include <uct/interop/host_arrays.hpp>
 #include <uct/policies.hpp>
 #include <uct/repair/first_order.hpp>
+#include <uct/step/steppers.hpp>
 
 namespace uct::detail {
 

@@ -5,7 +5,7 @@
 
 #include <uct/diffusion/emfs.hpp>
 #include <uct/diffusion/viscous_stress.hpp>
-#include <uct/sweep/walls.hpp>
+#include <uct/stencil/walls.hpp>
 
 namespace uct::detail {
 

@@ -5,7 +5,7 @@
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 
 #include <uct/grid/poles.hpp>
-#include <uct/sweep/plain_views.hpp>
+#include <uct/stencil/plain_views.hpp>
 
 namespace uct {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <uct/integrator/options.hpp>
+#include <uct/step/options.hpp>
 
 namespace uct::detail {
 

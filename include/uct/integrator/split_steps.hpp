@@ -1,7 +1,7 @@
 // Strang's splitting: diffusion alone for half a step, an ideal step, and the other half.
 #pragma once
 
-#include <uct/integrator/time_stepper.hpp>
+#include <uct/step/step_loop.hpp>
 
 namespace uct::detail {
 

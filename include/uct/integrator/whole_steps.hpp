@@ -2,7 +2,7 @@
 #pragma once
 
 #include <uct/integrator/checked_states.hpp>
-#include <uct/integrator/time_stepper.hpp>
+#include <uct/step/step_loop.hpp>
 
 namespace uct::detail {
 

@@ -16,7 +16,7 @@
 #include <uct/grid/boundary_hooks.hpp>
 #include <uct/grid/decomposition.hpp>
 #include <uct/grid/diagnostics.hpp>
-#include <uct/integrator/warnings.hpp>
+#include <uct/step/warnings.hpp>
 #include <vector>
 
 namespace uct {

@@ -105,7 +105,7 @@ void match_fluxes(const InLanes& in_lanes, const Grid& fine_grid, const FluxView
   }
 }
 
-/// Mass crosses each face at the Φ of its centre: see sweep/gravity_formulas.hpp. What it has in
+/// Mass crosses each face at the Φ of its centre: see physics/gravity/force.hpp. What it has in
 /// the fine faces beyond that of the coarse one is added to the coarse flux of energy.
 template <Precision Real, class Potential>
 struct MatchPotentialEnergy {

@@ -7,7 +7,7 @@
 #include <uct/eos/ideal_gas.hpp>
 #include <uct/eos/mhd.hpp>
 #include <uct/reconstruction/linear.hpp>
-#include <uct/sweep/plain_views.hpp>
+#include <uct/stencil/plain_views.hpp>
 
 namespace uct::detail {
 

@@ -4,7 +4,7 @@
 #include <uct/emf/uct_rusanov.hpp>
 #include <uct/grid/state_view.hpp>
 #include <uct/riemann/rusanov.hpp>
-#include <uct/sweep/walls.hpp>
+#include <uct/stencil/walls.hpp>
 
 namespace uct::detail {
 

@@ -3,8 +3,8 @@
 #pragma once
 
 #include <uct/grid/poles.hpp>
-#include <uct/sweep/plain_views.hpp>
-#include <uct/sweep/point_formulas.hpp>
+#include <uct/stencil/plain_views.hpp>
+#include <uct/stencil/point_formulas.hpp>
 
 namespace uct::detail {
 

@@ -1,8 +1,8 @@
 // The ghosts of a shearing box: its own along x and y, and the user's along the vertical.
 #pragma once
 
-#include <uct/integrator/warnings.hpp>
 #include <uct/shearing_box/shearing_boundary.hpp>
+#include <uct/step/warnings.hpp>
 
 namespace uct::detail {
 

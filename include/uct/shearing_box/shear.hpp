@@ -3,7 +3,7 @@
 #pragma once
 
 #include <numbers>
-#include <uct/integrator/options.hpp>
+#include <uct/step/options.hpp>
 
 namespace uct {
 

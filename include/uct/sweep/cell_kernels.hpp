@@ -3,8 +3,8 @@
 
 #include <array>
 #include <uct/eos/limits.hpp>
+#include <uct/stencil/point_formulas.hpp>
 #include <uct/sweep/host_rows.hpp>
-#include <uct/sweep/point_formulas.hpp>
 
 namespace uct::detail {
 

@@ -6,9 +6,9 @@
 #include <span>
 #include <uct/emf/emf_averager.hpp>
 #include <uct/reconstruction/positive.hpp>
+#include <uct/stencil/point_formulas.hpp>
 #include <uct/sweep/host_rows.hpp>
 #include <uct/sweep/lookahead.hpp>
-#include <uct/sweep/point_formulas.hpp>
 
 namespace uct::detail {
 

@@ -3,10 +3,10 @@
 
 #include <span>
 #include <uct/grid/poles.hpp>
+#include <uct/stencil/divergence.hpp>
 #include <uct/sweep/added_terms.hpp>
 #include <uct/sweep/cell_kernels.hpp>
 #include <uct/sweep/flux_errors.hpp>
-#include <uct/sweep/terms.hpp>
 
 namespace uct::detail {
 

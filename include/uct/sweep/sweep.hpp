@@ -3,11 +3,11 @@
 #pragma once
 
 #include <span>
+#include <uct/stencil/walls.hpp>
 #include <uct/sweep/cell_reader.hpp>
 #include <uct/sweep/energy_correction.hpp>
 #include <uct/sweep/job.hpp>
 #include <uct/sweep/sweep_plan.hpp>
-#include <uct/sweep/walls.hpp>
 
 namespace uct::detail {
 

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <array>
+#include <uct/stencil/divergence.hpp>
+#include <uct/stencil/point_formulas.hpp>
 #include <uct/sweep/host_rows.hpp>
 #include <uct/sweep/lookahead.hpp>
-#include <uct/sweep/point_formulas.hpp>
-#include <uct/sweep/terms.hpp>
 
 namespace uct::detail {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <uct/grid/diagnostics.hpp>
-#include <uct/integrator/options.hpp>
 #include <uct/repair/faults.hpp>
+#include <uct/step/options.hpp>
 
 namespace uct::detail {
 

@@ -2,9 +2,9 @@
 // limit.
 #pragma once
 
-#include <uct/integrator/clock.hpp>
-#include <uct/integrator/initial_checks.hpp>
-#include <uct/sweep/gravity.hpp>
+#include <uct/physics/gravity/gravity.hpp>
+#include <uct/step/clock.hpp>
+#include <uct/step/initial_checks.hpp>
 
 namespace uct::detail {
 

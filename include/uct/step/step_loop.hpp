@@ -9,14 +9,14 @@
 
 #include <array>
 #include <uct/grid/fields.hpp>
-#include <uct/integrator/flux_integrals.hpp>
-#include <uct/integrator/open_side_warnings.hpp>
 #include <uct/integrator/rotating_frame.hpp>
 #include <uct/integrator/scheme.hpp>
-#include <uct/integrator/time_step_limits.hpp>
-#include <uct/integrator/warnings.hpp>
-#include <uct/repair/ladder.hpp>
-#include <uct/sweep/equilibrium.hpp>
+#include <uct/physics/gravity/warnings.hpp>
+#include <uct/physics/well_balanced.hpp>
+#include <uct/step/flux_integrals.hpp>
+#include <uct/step/stage.hpp>
+#include <uct/step/step_limit.hpp>
+#include <uct/step/warnings.hpp>
 
 namespace uct::detail {
 

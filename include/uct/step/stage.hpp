@@ -12,9 +12,9 @@
 #pragma once
 
 #include <optional>
-#include <uct/repair/marks.hpp>
-#include <uct/repair/remedies.hpp>
-#include <uct/repair/scalar_bounds.hpp>
+#include <uct/repair/floors.hpp>
+#include <uct/step/scalar_bounds.hpp>
+#include <uct/sweep/marks.hpp>
 
 namespace uct::detail {
 

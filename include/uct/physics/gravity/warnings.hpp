@@ -1,8 +1,8 @@
 // Warnings of boundaries and grids that cannot keep gas steady under gravity.
 #pragma once
 
-#include <uct/integrator/hydrostatic_ghosts.hpp>
-#include <uct/integrator/warnings.hpp>
+#include <uct/physics/gravity/hydrostatic_ghosts.hpp>
+#include <uct/step/warnings.hpp>
 
 namespace uct::detail {
 

@@ -2,7 +2,7 @@
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
-#include <uct/sweep/terms.hpp>
+#include <uct/stencil/divergence.hpp>
 #include <utility>
 
 namespace uct::detail {

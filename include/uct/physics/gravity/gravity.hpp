@@ -3,7 +3,7 @@
 
 #include <functional>
 #include <uct/grid/fields.hpp>
-#include <uct/sweep/gravity_formulas.hpp>
+#include <uct/physics/gravity/force.hpp>
 #include <uct/sweep/team.hpp>
 
 namespace uct::detail {

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 #include <string_view>
-#include <uct/integrator/options.hpp>
+#include <uct/step/options.hpp>
 #include <vector>
 
 namespace uct::detail {

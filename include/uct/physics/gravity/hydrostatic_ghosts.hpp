@@ -4,7 +4,7 @@
 #pragma once
 
 #include <uct/grid/fields.hpp>
-#include <uct/grid/tapered_field.hpp>
+#include <uct/physics/gravity/tapered_field.hpp>
 #include <uct/reconstruction/linear.hpp>
 #include <uct/repair/faults.hpp>
 

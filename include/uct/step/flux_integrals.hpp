@@ -5,7 +5,7 @@
 #include <functional>
 #include <span>
 #include <uct/grid/fields.hpp>
-#include <uct/sweep/terms.hpp>
+#include <uct/stencil/divergence.hpp>
 #include <vector>
 
 namespace uct::detail {

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <cmath>
+#include <cstdio>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <uct/eos/limits.hpp>
+#include <uct/grid/boundaries.hpp>
+#include <uct/repair/repairs.hpp>
+#include <uct/step/steppers.hpp>
+#include <uct/sweep/added_terms.hpp>
+#include <vector>
+
+namespace uct {
+
+/// A Runge-Kutta stage, as a source term sees it: add `dt` × S(`input`, `time`) to the interior of
+/// `output`. `dt` includes the weight of the stage, and the ghosts of `input` are filled.
+template <Precision Real = double>
+struct Stage {
+  const StateView<Real>& input;
+  const StateView<Real>& output;
+  double time, dt;
+};
+
+template <Precision Real>
+inline constexpr double default_divergence_tolerance = std::same_as<Real, float> ? 1e-3 : 1e-9;
+
+template <Precision Real = double>
+struct Options {
+  Stepper stepper = Stepper::rk2;
+  /// C in Δt = C D / max Σ (abs(v) + cf)/Δ, in D dimensions. Unset, it is `default_cfl`.
+  std::optional<double> cfl{};
+
+  /// Fills every ghost of the state that it is given, which is not always the caller's own.
+  std::function<void(const StateView<Real>&, double time)> boundary = Boundaries{};
+  std::function<void(const Stage<Real>&)> source{};
+  /// Filled with the fluxes and emfs of each stage, before `source` is called. Diffusion that RKL2
+  /// advances lies outside the stages, so for a budget use `integrated_fluxes`.
+  std::vector<FluxView<Real>> recorded_fluxes{};
+  /// For blocks that step together: replaces each value by its maximum over all of them.
+  std::function<void(std::span<double>)> max_over_blocks{};
+
+  /// Redoes the faces and edges of a cell at first order if a stage would leave it unphysical,
+  /// and likewise keeps scalars in bounds. Without it, only `floors` change a cell.
+  bool flux_correction = true;
+  /// The paper's E ← E − (Bc² − B̄f²)/2 after each stage. Total energy is then not conserved.
+  bool energy_correction = false;
+  std::optional<Floors> floors{};
+  /// The largest `max_div_b` that initial data may have.
+  double divergence_tolerance = default_divergence_tolerance<Real>;
+
+  /// Where flux correction is not enough, adds the least energy that makes the pressure physical.
+  /// Turn it off to conserve energy strictly, or fail.
+  bool pressure_repair = true;
+  /// A further limit on the Δt that starts from a state, such as the time scale of `source`.
+  std::function<double(const StateView<Real>&, double time)> max_dt{};
+  /// Told once of each option that is unsafe or cannot act. Of blocks that step together, the one
+  /// that holds the first cell is told.
+  std::function<void(const std::string&)> warn = [](const std::string& text) {
+    std::fprintf(stderr, "warning: %s\n", text.c_str());
+  };
+
+  Limits limits{};
+  /// Gravity is −∇ of this. It is sampled once, and again whenever the block changes.
+  std::function<double(Vector3)> potential{};
+  /// Sets the interior of the state that it is given to one that whole steps then keep to
+  /// round-off. It should be steady under the potential and the boundaries; `source` is left out.
+  std::function<void(const StateView<Real>&)> equilibrium{};
+  /// The first so many scalars sum to the density.
+  int mass_fractions = 0;
+  /// Give it a `uct::Diffusion`. It is for whole steps; stages have `DiffusiveFluxes`.
+  detail::AddedTermsMaker<Real> diffusion{};
+  /// Each step that succeeds adds to these the time integral of its fluxes and emfs. Like
+  /// `recorded_fluxes`, they may cover any part of any flux.
+  std::vector<FluxView<Real>> integrated_fluxes{};
+};
+
+struct StepReport {
+  /// What `stable_dt` would return for the new state.
+  double stable_dt = 0;
+  Repairs repairs{};
+};
+
+namespace detail {
+
+template <Precision Real>
+Options<Real> checked(Options<Real> options) {
+  require_cfl(options.cfl.value_or(1));
+  require(bool(options.boundary), "the options have no boundary callable");
+  const Floors floors = options.floors.value_or(Floors{1, 1});
+  require(is_positive(static_cast<Real>(floors.density)) &&
+              is_positive(static_cast<Real>(floors.pressure)),
+          "floors must be finite and positive, not ", floors.density, " and ", floors.pressure);
+  require(!is_nan(options.divergence_tolerance) && options.divergence_tolerance >= 0,
+          "the tolerance on div B cannot be ", options.divergence_tolerance);
+  require_sound(options.limits);
+  require(options.mass_fractions >= 0, "there cannot be ", options.mass_fractions,
+          " mass fractions");
+  require(!options.equilibrium || !options.energy_correction,
+          "an equilibrium cannot be kept under the energy correction");
+  return options;
+}
+
+}  // namespace detail
+
+}  // namespace uct
