@@ -6,7 +6,7 @@ namespace bench {
 namespace {
 
 template <uct::Number Lanes>
-uct::detail::SchemeKernels<Lanes> kernels_of(const run::SchemeNames& names) {
+uct::detail::RowKernels<Lanes> kernels_of(const run::SchemeNames& names) {
   if constexpr (uct::Precision<Lanes>) {
     return run::assemble_scheme<Lanes, Lanes>(gas(), names).kernels();
   } else {

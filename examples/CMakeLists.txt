@@ -1,9 +1,9 @@
-foreach(example orszag_tang first_stage custom_policies point_kernels ohmic_blocks refined_blocks)
+foreach(example orszag_tang first_stage custom_policies point_kernels ohmic_blocks refined_blocks own_physics)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE uct_program)
 endforeach()
 # Each of these builds alone too, but sharing the integrator halves its compile time.
-foreach(example first_stage custom_policies ohmic_blocks refined_blocks)
+foreach(example first_stage custom_policies ohmic_blocks refined_blocks own_physics)
   target_compile_options(${example} PRIVATE -include run/simulation/compiled_once.hpp)
   target_link_libraries(${example} PRIVATE uct_schemes_double)
 endforeach()

@@ -26,10 +26,6 @@ void set_wave(const State& state, const uct::IdealGas& gas) {
   });
 }
 
-struct Levels {
-  uct::Fields<double> coarse, fine;
-};
-
 /// Returns the mean error in the density after one period.
 double run(uct::Index cells) {
   const uct::IdealGas gas(5.0 / 3);
@@ -38,19 +34,15 @@ double run(uct::Index cells) {
   const uct::Grid patch =
       domain.refined().block({{cells / 2, cells / 2, 0}, {3 * cells / 2, cells, 1}});
   const uct::Box covered = uct::cells_under(patch, domain);
-  const auto make_levels = [&] {
-    return Levels{integrator.make_fields(domain), integrator.make_fields(patch)};
-  };
-  const Levels start = make_levels();
-  const Levels now = make_levels();
-  const Levels half = make_levels();
-  for (const Levels* levels : {&start, &now}) {
-    set_wave(levels->coarse, gas);
-    set_wave(levels->fine, gas);
-    uct::restrict_state<double>(levels->fine, levels->coarse, gas, covered);
-  }
-  const uct::Fluxes<double> coarse_fluxes(now.coarse);
-  const uct::Fluxes<double> fine_fluxes(now.fine);
+  const uct::Fields<double> coarse = integrator.make_fields(domain);
+  const uct::Fields<double> fine = integrator.make_fields(patch);
+  const uct::Fields<double> start = integrator.make_fields(domain);
+  set_wave(coarse, gas);
+  set_wave(fine, gas);
+  uct::restrict_state<double>(fine, coarse, gas, covered);
+  uct::copy_interior<double>(coarse, start);
+  const uct::Fluxes<double> coarse_fluxes(coarse);
+  const uct::Fluxes<double> fine_fluxes(fine);
 
   // Each layer of coarse cells round the patch fills two layers of its ghosts.
   const uct::Box with_ghosts = covered.grown((integrator.ghosts() + 1) / 2 * domain.active());
@@ -59,32 +51,32 @@ double run(uct::Index cells) {
   uct::for_each_index(covered, [&](uct::Index3 cell) { refined(cell) = 1; });
 
   const uct::Boundaries sides;
-  const auto stage = [&](const Levels& input, const Levels& output, double dt, double weight) {
-    sides(input.coarse);
-    uct::prolong_state<double>(input.coarse, input.fine, gas, with_ghosts, refined);
-    sides.for_block(patch)(input.fine);  // for a patch that lies on a side of the domain
-    integrator.compute_fluxes(input.coarse, coarse_fluxes);
-    integrator.compute_fluxes(input.fine, fine_fluxes);
-    uct::match_fluxes<double>(patch, fine_fluxes, domain, coarse_fluxes);
-    integrator.apply_fluxes(coarse_fluxes, input.coarse, now.coarse, output.coarse, dt, weight);
-    integrator.apply_fluxes(fine_fluxes, input.fine, now.fine, output.fine, dt, weight);
-    uct::restrict_state<double>(output.fine, output.coarse, gas, covered);
+  uct::Mesh<double> mesh;
+  mesh.add(coarse, coarse_fluxes);
+  mesh.add(fine, fine_fluxes);
+  mesh.fill_ghosts = [&](const uct::Blocks<double>& levels, double /*time*/) {
+    sides(levels[0]);
+    uct::prolong_state(levels[0], levels[1], gas, with_ghosts, refined);
+    sides.for_block(patch)(levels[1]);  // for a patch that touches a boundary of the domain
   };
-  const double steps = std::ceil(0.5 / integrator.stable_dt(now.fine));
-  for (int step = 0; step < steps; ++step) {
-    stage(now, half, 0.5 / steps, 1);
-    stage(half, now, 0.5 / steps, 0.5);
-  }
+  mesh.match_fluxes = [&] { uct::match_fluxes<double>(patch, fine_fluxes, domain, coarse_fluxes); };
+  mesh.restrict_states = [&](const uct::Blocks<double>& levels) {
+    return uct::restrict_state(levels[1], levels[0], gas, covered);
+  };
+  mesh.is_covered = [&](std::size_t block, uct::Index3 cell) {
+    return block == 0 && covered.contains(cell);
+  };
+  integrator.advance(mesh, 0, 0.5);
 
-  const uct::Totals before = uct::totals(start.coarse);
-  const uct::Totals after = uct::totals(now.coarse);
+  const uct::Totals before = uct::totals(start);
+  const uct::Totals after = uct::totals(coarse);
   const double drift =
       std::max({std::abs(after.mass - before.mass), std::abs(after.energy - before.energy),
                 std::abs(after.momentum.x - before.momentum.x)});
-  const double div_b = std::max(uct::max_div_b(now.coarse), uct::max_div_b(now.fine));
+  const double div_b = std::max(uct::max_div_b(coarse), uct::max_div_b(fine));
   double error = 0;
   uct::for_each_index(domain.cell_box(), [&](uct::Index3 cell) {
-    error += std::abs(now.coarse.density(cell) - start.coarse.density(cell)) * domain.cell_volume();
+    error += std::abs(coarse.density(cell) - start.density(cell)) * domain.cell_volume();
   });
   std::cout << cells << " cells: error " << error << ", drift of the totals " << drift << ", div B "
             << div_b << '\n';

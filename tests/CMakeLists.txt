@@ -67,7 +67,7 @@ endif()
 
 add_subdirectory(packaging)
 if(UCT_BUILD_EXAMPLES)
-  foreach(example custom_policies point_kernels ohmic_blocks refined_blocks)
+  foreach(example custom_policies point_kernels ohmic_blocks refined_blocks own_physics)
     add_test(NAME example-${example} COMMAND ${example})
   endforeach()
   add_test(NAME example-first_stage COMMAND first_stage)

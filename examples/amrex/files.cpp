@@ -42,7 +42,7 @@ void Hierarchy::write_plotfile(const std::string& path) const {
     amrex::MultiFab& cells =
         primitives.emplace_back(boxArray(level), DistributionMap(level), names.size(), 0);
     for (int block = 0; block < cells.local_size(); ++block) {
-      const State& state = levels_[level]->states[now].blocks[block];
+      const State& state = levels_[level]->states(now).blocks[block];
       for (int n = 0; n < names.size(); ++n) {
         const uct::View<double> view =
             uct::array4_view(cells.atLocalIdx(block).array(), n, state.grid);
@@ -63,7 +63,7 @@ void Hierarchy::write_plotfile(const std::string& path) const {
 void Hierarchy::write_checkpoint(const std::string& path) const {
   amrex::PreBuildDirectorHierarchy(path, "Level_", finest_level + 1, true);
   for (int level = 0; level <= finest_level; ++level) {
-    const std::vector<amrex::MultiFab>& parts = levels_[level]->states[now].parts;
+    const std::vector<amrex::MultiFab>& parts = levels_[level]->states(now).parts;
     for (std::size_t n = 0; n < parts.size(); ++n)
       amrex::VisMF::Write(parts[n], part_path(path, level, n));
   }
@@ -103,11 +103,11 @@ void Hierarchy::read_checkpoint(const std::string& path) {
     SetBoxArray(level, boxes);
     SetDistributionMap(level, amrex::DistributionMapping(boxes));
     levels_[level] = make_level(level, boxes, DistributionMap(level));
-    std::vector<amrex::MultiFab>& parts = levels_[level]->states[now].parts;
+    std::vector<amrex::MultiFab>& parts = levels_[level]->states(now).parts;
     for (std::size_t n = 0; n < parts.size(); ++n)
       amrex::VisMF::Read(parts[n], part_path(path, level, n));
   }
-  find_visible();
+  connect_mesh();
 }
 
 }  // namespace app

@@ -10,7 +10,11 @@ using amrex::ParallelDescriptor::ReduceRealSum;
 Hierarchy::Hierarchy(Problem problem, double cfl)
     : problem_(std::move(problem)),
       integrator_(uct::Scheme(problem_.gas, uct::Linear<>{}, uct::Hlld{}, uct::UctHlld{}),
-                  {.cfl = cfl}),
+                  {.cfl = cfl,
+                   .max_over_blocks =
+                       [](std::span<double> values) {
+                         ReduceRealMax(values.data(), static_cast<int>(values.size()));
+                       }}),
       levels_(max_level + 1) {
   if (!Geom(0).isAllPeriodic()) throw std::invalid_argument("these problems are periodic");
   for (int level = 0; level < max_level; ++level) {
@@ -23,20 +27,15 @@ Hierarchy::Hierarchy(Problem problem, double cfl)
 
 void Hierarchy::start() {
   InitFromScratch(0);
-  find_visible();
-  restrict_all(now);
+  connect_mesh();
+  count(restrict_all(now));
   record_.start = totals();
 }
 
 void Hierarchy::adapt() {
   AmrCore::regrid(0, record_.time);
-  find_visible();
+  connect_mesh();
   ++record_.regrids;
-}
-
-void Hierarchy::find_visible() {
-  for (int level = 0; level <= finest_level; ++level)
-    levels_[level]->find_visible(level_at(level + 1));
 }
 
 Level* Hierarchy::level_at(int level) const {
@@ -54,13 +53,13 @@ void Hierarchy::MakeNewLevelFromScratch(int level, amrex::Real /*time*/,
                                         const amrex::BoxArray& boxes,
                                         const amrex::DistributionMapping& owners) {
   levels_[level] = make_level(level, boxes, owners);
-  for (const State& state : levels_[level]->states[now].blocks) {
+  for (const State& state : levels_[level]->states(now).blocks) {
     uct::set_field_from_potential(state, problem_.potential, problem_.uniform_field,
                                   1 << (max_level - level));
     uct::set_fluid(state, problem_.gas, problem_.fluid);
   }
   // The two ends of a periodic axis sample the potential apart.
-  for (amrex::MultiFab& part : levels_[level]->states[now].parts)
+  for (amrex::MultiFab& part : levels_[level]->states(now).parts)
     part.OverrideSync(Geom(level).periodicity());
 }
 
@@ -80,7 +79,7 @@ void Hierarchy::ErrorEst(int level, amrex::TagBoxArray& tags, amrex::Real /*time
   levels_[level]->fill_ghosts(now, level_at(level - 1));
   std::vector<double> values;
   for (int n = 0; n < tags.local_size(); ++n) {
-    const State& state = levels_[level]->states[now].blocks[n];
+    const State& state = levels_[level]->states(now).blocks[n];
     const uct::Box read = state.grid.cell_box(1);
     values.resize(read.size());
     const uct::View<double> q = uct::dense_view(values.data(), read);
@@ -102,7 +101,7 @@ void Hierarchy::ErrorEst(int level, amrex::TagBoxArray& tags, amrex::Real /*time
 
 uct::Totals Hierarchy::totals() const {
   auto sums = uct::Totals{}.as_array();
-  for (const State& state : levels_[0]->states[now].blocks)
+  for (const State& state : levels_[0]->states(now).blocks)
     std::ranges::transform(sums, uct::totals(state).as_array(), sums.begin(), std::plus<>());
   ReduceRealSum(sums.data(), sums.size());
   return uct::Totals::from_array(sums);
@@ -111,7 +110,7 @@ uct::Totals Hierarchy::totals() const {
 double Hierarchy::max_div_b() const {
   std::array<double, 2> most{};
   for (int level = 0; level <= finest_level; ++level) {
-    for (const State& state : levels_[level]->states[now].blocks) {
+    for (const State& state : levels_[level]->states(now).blocks) {
       const uct::DivergenceError error = uct::divergence_error(state);
       most = {std::max(most[0], error.divergence), std::max(most[1], error.field)};
     }
@@ -131,7 +130,7 @@ double Hierarchy::error() const {
         own.period);
     const double share = 1 / static_cast<double>(own.layout.domain.cell_box().size());
     for (std::size_t block = 0; block < covered.blocks.size(); ++block) {
-      const State& state = own.states[now].blocks[block];
+      const State& state = own.states(now).blocks[block];
       uct::for_each_index(state.grid.cell_box(), [&](Index3 cell) {
         if (covered.blocks[block](cell) != 0) return;
         const auto found = std::bit_cast<Values>(state.conserved(cell));

@@ -57,22 +57,17 @@ class Hierarchy final : public amrex::AmrCore {
   [[nodiscard]] Level* level_at(int level) const;
   [[nodiscard]] std::unique_ptr<Level> make_level(int level, const amrex::BoxArray& boxes,
                                                   const amrex::DistributionMapping& owners) const;
-  void find_visible();
-  void restrict_all(Register which);
+  /// After each change of the boxes.
+  void connect_mesh();
+  uct::Repairs restrict_all(int copy);
   void count(const uct::Repairs& repairs);
-  struct Stage {
-    Register input, output;
-    double dt, weight;
-  };
-  void advance(int level, const Stage& stage);
-  /// Returns whether every cell of the level is physical, on every rank.
-  bool apply_fluxes(const Level& own, const Stage& stage);
-  /// Makes first order the fluxes of the cells that are not, but for those of a finer level.
-  void correct_fluxes(int level, const Stage& stage);
 
   Problem problem_;
   uct::Integrator<double> integrator_;
   std::vector<std::unique_ptr<Level>> levels_;
+  uct::Mesh<double> mesh_;
+  std::map<int, std::vector<State>> copies_;  // of its blocks
+  double stable_dt_ = 0;
   Record record_;
 };
 

@@ -19,10 +19,8 @@ bool is_covered(const amrex::Box& box, const amrex::BoxArray& by,
 }  // namespace
 
 Level::Level(const Layout& own, const amrex::Geometry& geometry, const Level* coarser)
-    : layout(own),
-      period(geometry.periodicity()),
-      states{{{own, ghosts}, {own, ghosts}, {own, ghosts}}},
-      fluxes(own) {
+    : layout(own), period(geometry.periodicity()), fluxes(own) {
+  states(now);
   if (coarser == nullptr) return;
   under_ = {amrex::coarsen(own.boxes, 2), own.owners, coarser->layout.domain};
   parents_ = {under_, 0};
@@ -43,51 +41,55 @@ Level::Level(const Layout& own, const amrex::Geometry& geometry, const Level* co
   refined_ = {border, 2, under_.boxes, coarser->period};
 }
 
+StateArrays& Level::states(int copy) const {
+  return states_.try_emplace(copy, layout, ghosts).first->second;
+}
+
 uct::Repairs Level::fill(const Level* old, const Level& coarser) {
-  if (old != nullptr) states[now].copy_from(old->states[now], period);
+  if (old != nullptr) states(now).copy_from(old->states(now), period);
   const Marks existing(under_, 1, old != nullptr ? old->under_.boxes : amrex::BoxArray(),
                        coarser.period);
   StateArrays parents(under_, 1);
-  parents.copy_from(coarser.states[now], coarser.period, 1);
+  parents.copy_from(coarser.states(now), coarser.period, 1);
   uct::Repairs repairs;
   for (std::size_t n = 0; n < parents.blocks.size(); ++n)
-    repairs += uct::prolong_state(parents.blocks[n], states[now].blocks[n],
+    repairs += uct::prolong_state(parents.blocks[n], states(now).blocks[n],
                                   parents.blocks[n].grid.cell_box(), existing.blocks[n]);
   return repairs;
 }
 
-void Level::fill_ghosts(Register which, const Level* coarser) {
-  for (amrex::MultiFab& part : states[which].parts) part.FillBoundary(period);
+void Level::fill_ghosts(int copy, const Level* coarser) {
+  for (amrex::MultiFab& part : states(copy).parts) part.FillBoundary(period);
   if (coarser == nullptr) return;
-  border_parents_.copy_from(coarser->states[which], coarser->period, 2);
+  border_parents_.copy_from(coarser->states(copy), coarser->period, 2);
   for (std::size_t n = 0; n < border_.size(); ++n) {
     const uct::StateView<double>& parents = border_parents_.blocks[n];
     // A repair in a ghost adds nothing to the totals.
-    uct::prolong_state(parents, states[which].blocks[border_[n]], parents.grid.cell_box(1),
+    uct::prolong_state(parents, states(copy).blocks[border_[n]], parents.grid.cell_box(1),
                        refined_.blocks[n]);
   }
 }
 
 void Level::match_fluxes(Level& coarser) {
   for (std::size_t n = 0; n < border_.size(); ++n)
-    uct::match_fluxes(states[now].blocks[border_[n]].grid, fluxes.blocks[border_[n]],
+    uct::match_fluxes(states(now).blocks[border_[n]].grid, fluxes.blocks[border_[n]],
                       border_parents_.blocks[n].grid, border_fluxes_.blocks[n]);
   // Edges are nodal, so this reaches the coarse boxes that touch only diagonally too.
   if (!border_fluxes_.parts.empty()) coarser.fluxes.copy_from(border_fluxes_, coarser.period);
 }
 
-uct::Repairs Level::restrict_to(Register which, Level& coarser) {
+uct::Repairs Level::restrict_to(int copy, Level& coarser) {
   uct::Repairs repairs;
   for (std::size_t n = 0; n < parents_.blocks.size(); ++n)
-    repairs += uct::restrict_state(states[which].blocks[n], parents_.blocks[n],
+    repairs += uct::restrict_state(states(copy).blocks[n], parents_.blocks[n],
                                    parents_.blocks[n].grid.cell_box());
-  coarser.states[which].copy_from(parents_, coarser.period);
+  coarser.states(copy).copy_from(parents_, coarser.period);
   return repairs;
 }
 
 void Level::find_visible(const Level* finer) {
   visible.clear();
-  const amrex::Vector<int>& numbers = states[now].parts[0].IndexArray();
+  const amrex::Vector<int>& numbers = states(now).parts[0].IndexArray();
   for (int n = 0; n < numbers.size(); ++n) {
     if (finer == nullptr || !is_covered(layout.boxes[numbers[n]], finer->under_.boxes, period))
       visible.push_back(n);

@@ -3,6 +3,7 @@
 
 #include <AMReX_Geometry.H>
 
+#include <map>
 #include <uct/repair/repairs.hpp>
 
 #include "arrays.hpp"
@@ -11,29 +12,32 @@ namespace app {
 
 inline constexpr int ghosts = 2;
 
-/// The state at the start of a step, and after each of its stages.
-enum Register { now, half, next };
+/// The copy of the state that is the solution.
+inline constexpr int now = 0;
 
 class Level {
  public:
   /// `coarser` is null on level 0.
   Level(const Layout& own, const amrex::Geometry& geometry, const Level* coarser);
 
+  /// A copy is allocated when it is first asked for, which all ranks must do together.
+  StateArrays& states(int copy) const;
+
   /// A new level keeps what the `old` one had, if any, and gets the rest from the coarser.
   uct::Repairs fill(const Level* old, const Level& coarser);
-  void fill_ghosts(Register which, const Level* coarser);
+  void fill_ghosts(int copy, const Level* coarser);
   void match_fluxes(Level& coarser);
-  uct::Repairs restrict_to(Register which, Level& coarser);
+  uct::Repairs restrict_to(int copy, Level& coarser);
   void find_visible(const Level* finer);
 
   Layout layout;
   amrex::Periodicity period;
-  std::array<StateArrays, 3> states;
   FluxArrays fluxes;
   /// The local blocks that do not lie wholly under the finer level. A stage skips the others.
   std::vector<int> visible;
 
  private:
+  mutable std::map<int, StateArrays> states_;
   /// The coarse cells under each box.
   Layout under_;
   StateArrays parents_;

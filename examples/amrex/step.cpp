@@ -1,95 +1,69 @@
-// One RK2 step of all the levels.
+// The levels as a `uct::Mesh`, which the library's step loop advances.
 #include "hierarchy.hpp"
 
 namespace app {
 
 using amrex::ParallelDescriptor::ReduceLongSum;
 
-double Hierarchy::stable_dt() {
-  double dt = uct::huge<double>;
-  for (int level = 0; level <= finest_level; ++level) {
-    const Level& own = *levels_[level];
-    for (const int n : own.visible)
-      dt = std::min(dt, integrator_.stable_dt(own.states[now].blocks[n]));
-  }
-  amrex::ParallelDescriptor::ReduceRealMin(dt);
-  return dt;
-}
-
-void Hierarchy::step(double end) {
-  const double dt = std::min(stable_dt(), end - record_.time);
-  for (const Stage& stage : {Stage{now, half, dt, 1}, Stage{half, next, dt, 0.5}}) {
-    for (int level = 0; level <= finest_level; ++level)
-      levels_[level]->fill_ghosts(stage.input, level_at(level - 1));
-    // Finest first, so that each level has its matched fluxes before it applies them.
-    for (int level = finest_level; level >= 0; --level) advance(level, stage);
-    restrict_all(stage.output);
-  }
-  amrex::Long cells = 0;
+void Hierarchy::connect_mesh() {
+  mesh_ = {};
   for (int level = 0; level <= finest_level; ++level) {
     Level& own = *levels_[level];
-    std::swap(own.states[now], own.states[next]);
-    for (const int n : own.visible) cells += own.states[now].blocks[n].grid.cell_box().size();
+    own.find_visible(level_at(level + 1));
+    for (const int n : own.visible) mesh_.add(own.states(now).blocks[n], own.fluxes.blocks[n]);
   }
+  mesh_.copies = [this](int copy) {
+    std::vector<State>& blocks = copies_[copy];
+    blocks.clear();
+    for (int level = 0; level <= finest_level; ++level) {
+      const StateArrays& states = levels_[level]->states(copy);
+      for (const int n : levels_[level]->visible) blocks.push_back(states.blocks[n]);
+    }
+    return std::span<const State>(blocks);
+  };
+  mesh_.fill_ghosts = [this](const uct::Blocks<double>& states, double /*time*/) {
+    for (int level = 0; level <= finest_level; ++level)
+      levels_[level]->fill_ghosts(states.copy, level_at(level - 1));
+  };
+  // Finest first, so that each level passes on the fluxes that it has been given.
+  mesh_.match_fluxes = [this] {
+    for (int level = finest_level; level > 0; --level)
+      levels_[level]->match_fluxes(*levels_[level - 1]);
+  };
+  mesh_.restrict_states = [this](const uct::Blocks<double>& states) {
+    return restrict_all(states.copy);
+  };
+  mesh_.is_covered = [this](std::size_t block, Index3 cell) {
+    int level = 0;
+    for (std::size_t n = block; n >= levels_[level]->visible.size(); ++level)
+      n -= levels_[level]->visible.size();
+    const Index3 child = 2 * (cell + mesh_.blocks[block].grid.offset());
+    return level < finest_level &&
+           boxArray(level + 1).contains(amrex::IntVect(AMREX_D_DECL(child.i, child.j, child.k)));
+  };
+  stable_dt_ = 0;
+}
+
+double Hierarchy::stable_dt() { return integrator_.stable_dt(mesh_, record_.time); }
+
+void Hierarchy::step(double end) {
+  uct::Clock clock{.time = record_.time, .steps = record_.steps, .stable_dt = stable_dt_};
+  integrator_.step_towards(mesh_, clock, end);
+  count(clock.repairs);
+  amrex::Long cells = 0;
+  for (const State& block : mesh_.blocks) cells += block.grid.cell_box().size();
   ReduceLongSum(cells);
-  record_.time = dt == end - record_.time ? end : record_.time + dt;
-  record_.steps += 1;
+  stable_dt_ = clock.stable_dt;
+  record_.time = clock.time;
+  record_.steps = clock.steps;
   record_.cell_steps += cells;
 }
 
-void Hierarchy::advance(int level, const Stage& stage) {
-  Level& own = *levels_[level];
-  for (const int n : own.visible)
-    integrator_.compute_fluxes(own.states[stage.input].blocks[n], own.fluxes.blocks[n]);
-  if (level < finest_level) levels_[level + 1]->match_fluxes(own);
-  if (apply_fluxes(own, stage)) return;
-  correct_fluxes(level, stage);
-  // A cell that is still unphysical is named by the next stage, or by `stable_dt`.
-  apply_fluxes(own, stage);
-}
-
-bool Hierarchy::apply_fluxes(const Level& own, const Stage& stage) {
-  bool is_healthy = true;
-  for (const int n : own.visible) {
-    const State& output = own.states[stage.output].blocks[n];
-    integrator_.apply_fluxes(own.fluxes.blocks[n], own.states[stage.input].blocks[n],
-                             own.states[now].blocks[n], output, stage.dt, stage.weight);
-    try {
-      std::ignore = integrator_.stable_dt(output);
-    } catch (const uct::UnphysicalState&) {
-      is_healthy = false;
-    }
-  }
-  amrex::ParallelDescriptor::ReduceBoolAnd(is_healthy);
-  return is_healthy;
-}
-
-void Hierarchy::correct_fluxes(int level, const Stage& stage) {
-  Level& own = *levels_[level];
-  const std::vector<State>& input = own.states[stage.input].blocks;
-  Marks marks(own.layout, 1, {}, own.period);
-  while (true) {
-    amrex::Long fresh = 0;
-    for (const int n : own.visible)
-      fresh += integrator_
-                   .mark_failing_cells(own.fluxes.blocks[n], input[n], own.states[now].blocks[n],
-                                       stage.dt, stage.weight, marks.blocks[n])
-                   .fresh;
-    ReduceLongSum(fresh);
-    if (fresh == 0) return;
-    record_.repairs += fresh;
-    marks.parts[0].FillBoundary(own.period);
-    for (const int n : own.visible)
-      integrator_.correct_fluxes(input[n], marks.blocks[n], own.fluxes.blocks[n]);
-    if (level < finest_level) levels_[level + 1]->match_fluxes(own);
-  }
-}
-
-void Hierarchy::restrict_all(Register which) {
+uct::Repairs Hierarchy::restrict_all(int copy) {
   uct::Repairs repairs;
   for (int level = finest_level; level > 0; --level)
-    repairs += levels_[level]->restrict_to(which, *levels_[level - 1]);
-  count(repairs);
+    repairs += levels_[level]->restrict_to(copy, *levels_[level - 1]);
+  return repairs;
 }
 
 void Hierarchy::count(const uct::Repairs& repairs) {

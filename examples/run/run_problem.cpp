@@ -42,7 +42,7 @@ class Run {
     try {
       signal = advance();
     } catch (const uct::UnphysicalState& error) {
-      give_up(message(error.what(),
+      give_up(message(now(), error.what(),
                       ", even with a much smaller time step. Try --flux-correction with "
                       "--pressure-repair, a lower --cfl, or floors"));
     } catch (const uct::StalledRun& error) {
@@ -51,7 +51,7 @@ class Run {
                                     ? ""
                                     : ". If the run is not meant to reach --t-end, give --steps"));
     } catch (const std::range_error& error) {
-      give_up(error.what());
+      give_up(now() + error.what());
     }
     finish(signal == 0 ? "finished" : "interrupted");
     if (signal != 0 && saved_ && ranks::leads())
@@ -102,12 +102,14 @@ class Run {
     }
   }
 
+  [[nodiscard]] std::string now() const {
+    return message("at time ", simulation_.record().time, ", ");
+  }
+
   [[noreturn]] void give_up(const std::string& cause) {
     finish("failed");
-    const bool has_time = cause.find("at time") != std::string::npos;
     throw std::runtime_error(message(
-        has_time ? "" : message("at time ", simulation_.record().time, ", "), cause,
-        ". The last good state ",
+        cause, ". The last good state ",
         saved_ ? "is in " + saved_->snapshot.string() : "was not saved, because of --no-output"));
   }
 

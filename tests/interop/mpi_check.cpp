@@ -3,6 +3,7 @@
 
 #include "support/domains.hpp"
 #include "support/experiment.hpp"
+#include "support/meshes.hpp"
 #include "support/option_rows.hpp"
 
 namespace test {
@@ -163,6 +164,33 @@ void check_options(Way way) {
   }
 }
 
+/// Rank 0 holds two blocks, and the last rank none.
+void check_uneven_mesh() {
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  const IdealGas gas(1.4);
+  const Fields<double> whole(unit_box({20, 18}), {2, true, 1});
+  set_blast(whole, gas, {20, 20, 0});
+  set_dye(whole, [](Vector3 r) { return r.x < 0.45 ? 1 : 0; });
+  const MpiDomain mpi(MPI_COMM_WORLD, whole.grid, {}, 2);
+  const auto maximum = [&](std::span<double> values) { mpi.maximum(values); };
+  std::vector<Box> parts;
+  for (int n = 0; n < 4; ++n) {
+    if (std::max(n - 1, 0) == rank) parts.push_back(quarters_of(whole.grid, {9, 11})[n]);
+  }
+  const CutDomain cut(whole, {}, parts, maximum);
+  Options<double> options = with({0.5, 0, 0.1, DiffusionStepping::rkl2},
+                                 {.potential = [](Vector3 r) { return std::sin(2 * pi * r.y); }});
+  const Repairs expected = integrator_for(standard(), options, gas).advance(whole, 0, 0.004);
+  options.max_over_blocks = maximum;
+  std::array count{static_cast<double>(
+      integrator_for(standard(), options, gas).advance(cut.mesh, 0, 0.004).total())};
+  mpi.sum(count);
+  expect(cut.difference_from(whole) == 0, "a mesh is bitwise identical to one block");
+  expect(count[0] > 0 && count[0] == static_cast<double>(expected.total()),
+         "a mesh has the repairs of one block");
+}
+
 void check_pairs_of_features() {
   for (const Pair& pair : pairs_of_features()) {
     if (refusal_of(pair)) continue;
@@ -207,6 +235,7 @@ int main(int argc, char** argv) {
     }
     test::check_options(test::Way::whole_steps);
     test::check_options(test::Way::shearing_box);
+    test::check_uneven_mesh();
     test::check_pairs_of_features();
     return 0;
   });

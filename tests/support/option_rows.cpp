@@ -1,6 +1,7 @@
 #include "support/option_rows.hpp"
 
 #include "support/domains.hpp"
+#include "support/stage_rules.hpp"
 
 namespace test {
 namespace {
@@ -83,15 +84,32 @@ const void* address_of(const Options<double>& options) {
 using All = Options<double>;
 constexpr int dye = component::scalar(OptionTrial::dye);
 
+void add_dye(const Stage<double>& stage) {
+  for_each_index(stage.output.grid.cell_box(),
+                 [&](Index3 cell) { stage.output[dye](cell) += stage.dt; });
+}
+
+struct DyeSource final : Physics<double> {
+  void add_source(const Stage<double>& stage) override { add_dye(stage); }
+};
+
+bool has_gained_dye(const OptionTrial& with, const OptionTrial& /*without*/) {
+  return is_near(content_of(with.state, dye), content_of(with.start, dye) + with.clock.time);
+}
+
+bool has_higher_order(const OptionTrial& with, const OptionTrial& without) {
+  const double change = difference(without.state, without.start);
+  const double gain = difference(with.state, without.state);
+  return gain > 1e-3 * change && gain < 0.3 * change;
+}
+
 std::vector<OptionRow> rows_of_stepping() {
   return {
       {"stepper", address_of<&All::stepper>,
-       [](OptionTrial& t) { t.run.options.stepper = Stepper::rk3; },
-       [](const OptionTrial& with, const OptionTrial& without) {
-         const double change = difference(without.state, without.start);
-         const double gain = difference(with.state, without.state);
-         return gain > 1e-3 * change && gain < 0.3 * change;
-       }},
+       [](OptionTrial& t) { t.run.options.stepper = Stepper::rk3; }, has_higher_order},
+      {"stage_rules", address_of<&All::stage_rules>,
+       [](OptionTrial& t) { t.run.options.stage_rules = ssprk54(); }, has_higher_order,
+       Answer::warns},
       {"cfl", address_of<&All::cfl>, [](OptionTrial& t) { t.run.options.cfl = default_cfl(3) / 2; },
        [](const OptionTrial& with, const OptionTrial& without) {
          return is_near(with.clock.time, without.clock.time / 2);
@@ -154,43 +172,37 @@ std::vector<OptionRow> rows_of_stepping() {
 }
 
 std::vector<OptionRow> rows_of_physics() {
-  return {
-      {"source", address_of<&All::source>,
-       [](OptionTrial& t) {
-         t.run.options.source = [](const Stage<double>& stage) {
-           for_each_index(stage.output.grid.cell_box(),
-                          [&](Index3 cell) { stage.output[dye](cell) += stage.dt; });
-         };
-       },
-       [](const OptionTrial& with, const OptionTrial& /*without*/) {
-         return is_near(content_of(with.state, dye), content_of(with.start, dye) + with.clock.time);
-       },
-       Answer::warns},
-      {"potential", address_of<&All::potential>,
-       [](OptionTrial& t) { t.run.options.potential = [](Vector3 r) { return 2 * r.z; }; },
-       [](const OptionTrial& with, const OptionTrial& /*without*/) {
-         return is_near(totals(with.start).momentum.z - totals(with.state).momentum.z,
-                        2 * totals(with.start).mass * with.clock.time);
-       }},
-      {"equilibrium", address_of<&All::equilibrium>,
-       [](OptionTrial& t) { t.run.options.equilibrium = set_pressure_bump; },
-       [](const OptionTrial& with, const OptionTrial& without) {
-         return difference(with.state, with.start) < 1e-14 &&
-                difference(without.state, without.start) > 1e-3;
-       },
-       Answer::warns, Answer::acts, [](OptionTrial& t) { set_pressure_bump(t.state); }},
-      {"diffusion", address_of<&All::diffusion>,
-       [](OptionTrial& t) { run::set_diffusion(t.run.options, {.resistivity = 0.02}); },
-       [](const OptionTrial& with, const OptionTrial& without) {
-         return totals(with.state).magnetic_energy < totals(without.state).magnetic_energy - 1e-4;
-       },
-       Answer::refuses, Answer::acts, take_a_short_step},
-      {"mass_fractions", address_of<&All::mass_fractions>,
-       [](OptionTrial& t) { t.run.options.mass_fractions = 3; },
-       [](const OptionTrial& with, const OptionTrial& without) {
-         return error_of_fractions(with) < 1e-14 && error_of_fractions(without) > 1e-4;
-       },
-       Answer::acts, Answer::refuses}};
+  return {{"source", address_of<&All::source>,
+           [](OptionTrial& t) { t.run.options.source = add_dye; }, has_gained_dye, Answer::warns},
+          {"physics", address_of<&All::physics>,
+           [](OptionTrial& t) { t.run.options.physics = {std::make_shared<DyeSource>()}; },
+           has_gained_dye, Answer::warns},
+          {"potential", address_of<&All::potential>,
+           [](OptionTrial& t) { t.run.options.potential = [](Vector3 r) { return 2 * r.z; }; },
+           [](const OptionTrial& with, const OptionTrial& /*without*/) {
+             return is_near(totals(with.start).momentum.z - totals(with.state).momentum.z,
+                            2 * totals(with.start).mass * with.clock.time);
+           }},
+          {"equilibrium", address_of<&All::equilibrium>,
+           [](OptionTrial& t) { t.run.options.equilibrium = set_pressure_bump; },
+           [](const OptionTrial& with, const OptionTrial& without) {
+             return difference(with.state, with.start) < 1e-14 &&
+                    difference(without.state, without.start) > 1e-3;
+           },
+           Answer::warns, Answer::acts, [](OptionTrial& t) { set_pressure_bump(t.state); }},
+          {"diffusion", address_of<&All::diffusion>,
+           [](OptionTrial& t) { run::set_diffusion(t.run.options, {.resistivity = 0.02}); },
+           [](const OptionTrial& with, const OptionTrial& without) {
+             return totals(with.state).magnetic_energy <
+                    totals(without.state).magnetic_energy - 1e-4;
+           },
+           Answer::refuses, Answer::acts, take_a_short_step},
+          {"mass_fractions", address_of<&All::mass_fractions>,
+           [](OptionTrial& t) { t.run.options.mass_fractions = 3; },
+           [](const OptionTrial& with, const OptionTrial& without) {
+             return error_of_fractions(with) < 1e-14 && error_of_fractions(without) > 1e-4;
+           },
+           Answer::acts, Answer::refuses}};
 }
 
 std::vector<OptionRow> rows_of_repairs() {

@@ -16,14 +16,13 @@ Index3 wanted_blocks(const Request& request) {
   return slides(request) ? Index3{0, 1, 0} : Index3{};
 }
 
-/// The state, two Runge-Kutta registers, the shearing box's shifted copies, and the arrays of
-/// gravity and RKL2.
+/// The state, two Runge-Kutta registers, a third for split terms, and the arrays of the terms.
 double bytes_needed(const Request& request, const uct::Grid& block, int ghosts) {
   const bool energy = has_energy(request.setup.gas);
   const Settings& s = request.settings;
   const bool diffuses = s.has("resistivity") || s.has("ambipolar") || s.has("viscosity");
-  const int states = 3 + (diffuses ? (s.text("diffusion-stepping") == "rkl2" ? 5 : 1) : 0) +
-                     (slides(request) ? (energy ? 2 : 1) : 0) + (request.setup.potential ? 1 : 0) +
+  const int states = 3 + (diffuses ? (s.text("diffusion-stepping") == "rkl2" ? 4 : 1) : 0) +
+                     (slides(request) ? 1 : 0) + (request.setup.potential ? 1 : 0) +
                      (request.setup.equilibrium ? 3 : 0);
   return static_cast<double>(block.cell_box(ghosts).size()) * (states * (energy ? 8 : 7) * 8 + 1);
 }

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <new>
+#include <uct/core/containers.hpp>
 
 namespace uct::detail {
 
@@ -16,19 +16,17 @@ class Buffer {
  public:
   Buffer() = default;
   explicit Buffer(std::int64_t count)
-      : values_(static_cast<Value*>(::operator new(static_cast<std::size_t>(count) * sizeof(Value),
-                                                   std::align_val_t{cache_line}))) {}
+      : memory_(
+            ::operator new(static_cast<std::size_t>(count) * sizeof(Value),
+                           std::align_val_t{cache_line}),
+            +[](void* values) { ::operator delete(values, std::align_val_t{cache_line}); }) {}
   Buffer(std::int64_t count, Value fill) : Buffer(count) { std::fill_n(data(), count, fill); }
 
-  [[nodiscard]] Value* data() const { return values_.get(); }
+  [[nodiscard]] Value* data() const { return static_cast<Value*>(memory_.get()); }
+  [[nodiscard]] const std::shared_ptr<void>& memory() const { return memory_; }
 
  private:
-  struct Release {
-    void operator()(Value* values) const {
-      ::operator delete(values, std::align_val_t{cache_line});
-    }
-  };
-  std::unique_ptr<Value, Release> values_;
+  std::shared_ptr<void> memory_;
 };
 
 }  // namespace uct::detail

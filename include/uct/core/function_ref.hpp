@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <type_traits>
+#include <uct/core/containers.hpp>
 
 namespace uct::detail {
 
@@ -27,6 +28,20 @@ class FunctionRef<Result(Arguments...)> {
  private:
   const void* callable_ = nullptr;
   Result (*call_)(const void*, Arguments...) = nullptr;
+};
+
+/// One that shares the ownership of a copy. It compiles faster than a std::function.
+template <class Signature>
+class SharedFunction : public FunctionRef<Signature> {
+ public:
+  SharedFunction() = default;
+  template <class Callable>
+  SharedFunction(const Callable& callable) : owner_(own(new Callable(callable))) {
+    FunctionRef<Signature>::operator=(*static_cast<const Callable*>(owner_.get()));
+  }
+
+ private:
+  std::shared_ptr<void> owner_;
 };
 
 }  // namespace uct::detail

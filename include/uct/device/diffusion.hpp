@@ -7,20 +7,12 @@
 
 namespace uct::detail {
 
-template <EquationOfState Eos, Precision Real, class Function>
-struct SampleDiffusivity {
-  Eos eos;
-  Function function;
-  PlainState<Real> state;
-  PlainView<Real> values;
+struct ReportDiffusivity {
+  FaultCode code;
   device::Report* report;
 
-  UCT_KERNEL void operator()(Index3 cell) const {
-    const auto value = static_cast<Real>(
-        function(state.primitive(eos, cell), centre_of_image(state.grid, state.walls, cell)));
-    values(cell) = value;
-    if (!is_finite(value) || value < 0)
-      raise_flag(report->fault, FaultCode(state.grid).of(cell, FaultCode::diffusivity));
+  UCT_KERNEL void operator()(Index3 cell, double /*value*/) const {
+    raise_flag(report->fault, code.of(cell, FaultCode::diffusivity));
   }
 };
 
@@ -44,7 +36,8 @@ inline std::size_t diffusion_scratch_size(const Grid& grid) {
                                   detail::few_maxima);
 }
 
-/// Sets `values` to `function(Primitive<Real>, Vector3)`, in each cell and one layer of ghosts.
+/// Sets `values` to `function(Primitive<Real>, Vector3)`, in each admissible cell and one layer of
+/// ghosts.
 template <Launcher Launch, EquationOfState Eos, Precision Real, std::copy_constructible Function>
 void sample_diffusivity(const Launch& launch, const Eos& eos, const StateView<Real>& state,
                         const Function& function, const View<Real>& values,
@@ -52,8 +45,8 @@ void sample_diffusivity(const Launch& launch, const Eos& eos, const StateView<Re
   detail::require(!values.empty(), "the view of a diffusivity is missing");
   detail::require_ready<Real>({values}, state, 1, work, 0);
   launch(state.grid.cell_box(1),
-         detail::SampleDiffusivity<Eos, Real, Function>{eos, function, detail::PlainState(state),
-                                                        detail::PlainView(values), work.report});
+         detail::SampleDiffusivity<Real, detail::JudgeBy<Eos>, Function, detail::ReportDiffusivity>{
+             {eos}, function, {detail::FaultCode(state.grid), work.report}, state, values});
 }
 
 /// Call it after `compute_fluxes` and any `correct_fluxes`.
@@ -75,8 +68,8 @@ template <Launcher Launch, Precision Real>
 void find_diffusion_rate(const Launch& launch, const CellDiffusivities<Real>& diffusivities,
                          const StateView<Real>& state, const Workspace<Real>& work) {
   detail::require_ready(diffusivities, state, 0, work, diffusion_scratch_size(state.grid));
-  detail::find_maximum(launch, detail::DiffusionRate<Real>(diffusivities, state),
-                       state.grid.cell_box(), work.scratch.data(), &work.report->diffusion_rate);
+  detail::reduce(launch, detail::DiffusionRate<Real>(diffusivities, state), state.grid.cell_box(),
+                 work.scratch.data(), &work.report->diffusion_rate);
 }
 
 }  // namespace uct::device

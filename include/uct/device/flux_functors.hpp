@@ -124,8 +124,8 @@ struct SolveFaces {
     inspect(eos, state, cell, report);
     unrolled<3>([&](int axis) {
       // Edges reach this far beside the block.
-      constexpr Index rim = Emf::reconstructs ? R::radius + 1 : 1;
-      const Box faces = grid.face_box(axis).grown(rim * (grid.active() - grid.stagger(axis)));
+      constexpr Index halo = stencils_of<R, Emf>().halo();
+      const Box faces = grid.face_box(axis).grown(halo * (grid.active() - grid.stagger(axis)));
       if (axis < grid.dimensions() && faces.contains(cell)) solve(axis, cell);
       if (grid.has_hoop_stress(axis) && grid.cell_box().contains(cell)) {
         const Primitive<Real> w = state.primitive(eos, cell);
@@ -146,7 +146,7 @@ struct SolveFaces {
     const bool inside = state.grid.face_box(axis).contains(face);
     Flux<Real> flux{};
     if constexpr (ReadsNeighbours<Solver, Eos>) {
-      constexpr bool serves_emf = rim_has_neighbours(Emf::reconstructs, R::radius);
+      constexpr bool serves_emf = stencils_of<R, Emf>().halo_has_neighbours();
       if (inside || serves_emf)
         flux = solver.flux(eos, problem, fan,
                            Neighbours<Real>{cross(axis, face - unit(axis)), cross(axis, face)});

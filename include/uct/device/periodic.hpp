@@ -18,10 +18,7 @@ struct CopyImages {
 
   UCT_KERNEL void operator()(Index3 at) const {
     if (Box{{}, cells}.contains(at)) return;
-    const auto wrapped = [&](int axis) {
-      return (at[axis] % cells[axis] + cells[axis]) % cells[axis];
-    };
-    const Index3 image{wrapped(0), wrapped(1), wrapped(2)};
+    const Index3 image{wrap(at.i, cells.i), wrap(at.j, cells.j), wrap(at.k, cells.k)};
     unrolled<count>([&](int n) {
       if (boxes[n].contains(at)) views[n](at) = views[n](image);
     });
@@ -46,7 +43,7 @@ void fill_periodic(const Launch& launch, const StateView<Real>& state) {
     Copy copy{state.grid.cells(), {}, {}};
     for (int n = first; n < std::min(first + Copy::count, state.component_count()); ++n) {
       if (state[n].empty()) continue;
-      copy.views[n - first] = detail::PlainView(state[n]);
+      copy.views[n - first] = state[n];
       copy.boxes[n - first] = state.box(n, ghosts);
     }
     launch(state.grid.cell_box(ghosts).extended(state.grid.active()), copy);

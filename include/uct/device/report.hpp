@@ -52,6 +52,11 @@ UCT_KERNEL void raise_flag(std::int64_t& flag, std::int64_t value) {
 #endif
 }
 
+template <class Launch>
+void clear_flag(const Launch& launch, std::int64_t& flag) {
+  launch(line_of(1), CopyValues<std::int64_t>{{}, dense_view(&flag, line_of(1))});
+}
+
 /// Packs a cell and what is wrong with it into the one word of `Report::fault`.
 class FaultCode {
  public:

@@ -22,7 +22,11 @@ class SignalRate {
   }
 
   UCT_KERNEL Real operator()(Index3 cell) const {
-    const auto judged = detail::inspect(eos_, state_, cell, report_);
+    return of(detail::inspect(eos_, state_, cell, report_), cell);
+  }
+
+  /// Of any gas, with the widths of `cell`.
+  [[nodiscard]] UCT_KERNEL Real of(const detail::JudgedCell<Real>& judged, Index3 cell) const {
     const auto& metric = state_.grid.template metric<Real>();
     Real per_length[3];
     detail::unrolled<3>([&](int axis) {
@@ -49,37 +53,44 @@ namespace uct::detail {
 inline constexpr Index many_maxima = 1 << 18;
 inline constexpr Index few_maxima = 1 << 9;
 
-/// Each of `count` indices takes the maximum over every `count`-th index of `box`.
-template <class Source, Precision Real>
+/// Each of `count` indices reduces every `count`-th index of `box`: numbers to their maximum, and
+/// anything else by its `+=`.
+template <class Source, class Result>
 struct Fold {
   Source source;
   Box box;
-  Real* maxima;
+  Result* results;
   Index count;
 
   UCT_KERNEL void operator()(Index3 at) const {
-    Real largest = 0;
-    for (Index n = at.i; n < box.size(); n += count)
-      largest = max<Real>(largest, source(FaultCode::index_in(box, n)));
-    maxima[at.i] = largest;
+    Result all{};
+    for (Index n = at.i; n < box.size(); n += count) {
+      if constexpr (Precision<Result>) {
+        all = max<Result>(all, source(FaultCode::index_in(box, n)));
+      } else {
+        all += source(FaultCode::index_in(box, n));
+      }
+    }
+    results[at.i] = all;
   }
 };
 
-/// Returns a view of the maxima.
-template <class Launch, class Source, Precision Real>
-View<Real> fold(const Launch& launch, const Source& source, const Box& box, Real* maxima,
-                Index most) {
-  const Box line{{}, {std::min(most, box.size()), 1, 1}};
-  launch(line, Fold<Source, Real>{source, box, maxima, line.size()});
-  return dense_view(maxima, line);
-}
+template <class Value>
+struct Partials {
+  const Value* values;
+  UCT_KERNEL Value operator()(Index3 at) const { return values[at.i]; }
+};
 
-template <class Launch, class Source, Precision Real>
-void find_maximum(const Launch& launch, const Source& source, const Box& box, Real* scratch,
-                  double* result) {
-  const View<Real> many = fold(launch, source, box, scratch + few_maxima, many_maxima);
-  const View<Real> few = fold(launch, many, many.box(), scratch, few_maxima);
-  fold(launch, few, few.box(), result, 1);
+/// `scratch` has room for `few_maxima` + `many` values.
+template <class Launch, class Source, class Value, class Result>
+void reduce(const Launch& launch, const Source& source, const Box& box, Value* scratch,
+            Result* result, Index many = many_maxima) {
+  many = std::min(many, box.size());
+  const Index few = std::min(few_maxima, many);
+  launch(line_of(many), Fold<Source, Value>{source, box, scratch + few_maxima, many});
+  launch(line_of(few),
+         Fold<Partials<Value>, Value>{{scratch + few_maxima}, line_of(many), scratch, few});
+  launch(line_of(1), Fold<Partials<Value>, Result>{{scratch}, line_of(few), result, 1});
 }
 
 }  // namespace uct::detail

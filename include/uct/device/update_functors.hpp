@@ -3,7 +3,6 @@
 #pragma once
 
 #include <uct/device/report.hpp>
-#include <uct/device/source_functors.hpp>
 #include <uct/repair/flux_correction.hpp>
 
 namespace uct::detail {
@@ -16,14 +15,14 @@ class NewValue {
   NewValue(const Update<Real>& update, const FluxView<Real>& fluxes, int n) {
     const StateView<Real>& input = *update.input;
     if (input[n].empty()) return;
-    input_ = PlainView(input[n]);
-    if (!is_euler(update.weight)) base_ = PlainView((*update.base)[n]);
+    input_ = (*update.start)[n];
+    if (!update.is_euler()) base_ = (*update.base)[n];
     weight_ = static_cast<Real>(update.weight);
     const Terms terms = Terms::of(n, input.grid);
     for (int t = 0; t < terms.count; ++t) {
       const Term term = terms.each[t];
       const auto [view, sign] = source_of(fluxes, input.grid, term);
-      terms_[t] = {PlainView(view),
+      terms_[t] = {view,
                    input.grid.active()[term.along] * view.strides()[term.along],
                    static_cast<Real>(sign * term.scale(input.grid, update.dt)),
                    term.weight(false),
@@ -75,8 +74,7 @@ class ApplyFluxes {
     for (int n = 0; n < Count; ++n) {
       const StateView<Real>& output = *update.output;
       if (output[first + n].empty()) continue;
-      parts_[n] = {
-          {update, fluxes, first + n}, PlainView(output[first + n]), output.box(first + n).upper};
+      parts_[n] = {{update, fluxes, first + n}, output[first + n], output.box(first + n).upper};
     }
   }
 
@@ -101,56 +99,33 @@ class ApplyFluxes {
   Part parts_[Count];
 };
 
-template <EquationOfState Eos, Precision Real, class Potential>
-class MarkFailingCells {
- public:
-  MarkFailingCells(const Eos& eos, const Update<Real>& update, const FluxView<Real>& fluxes,
-                   const Potential& potential, const View<Real>& marks, device::Report* report)
-      : eos_(eos),
-        gravity_(potential, update, fluxes),
-        active_(update.input->grid.active()),
-        metric_(update.input->grid.template metric<Real>()),
-        poles_(update.input->grid),
-        marks_(marks, update.input->grid),
-        report_(report) {
-    for (int n = 0; n < component::scalar(0); ++n) values_[n] = {update, fluxes, n};
-  }
+/// Updates every component from `First` on.
+template <int First, Precision Real, class Launch>
+void apply_fluxes(const Launch& launch, const Update<Real>& update, const FluxView<Real>& fluxes,
+                  bool has_energy) {
+  const Grid& grid = update.input->grid;
+  require_applicable(update, fluxes, has_energy);
+  require_on_device(grid);
+  launch(grid.cell_box().extended(grid.active()),
+         ApplyFluxes<Real, component::scalar(0) - First>(update, fluxes, First));
+  for (int n = component::scalar(0); n < update.input->component_count(); ++n)
+    launch(grid.cell_box(), ApplyFluxes<Real, 1>(update, fluxes, n));
+  set_field_on_axis(*update.output, launch);
+}
 
-  UCT_KERNEL void operator()(Index3 cell) const {
-    const auto centred = [&](int axis) {
-      const auto moved = [&](Index3 face) {
-        return values_[component::field(axis)](metric_, face);
-      };
-      const auto field = [&](Index3 face) {
-        const bool on_axis = poles_.are_whole() && axis == poles_.normal() && poles_.hold(face);
-        return on_axis ? poles_.field_across(moved, face) : moved(face);
-      };
-      return metric_.centred(axis, cell, field(cell), field(cell + active_[axis] * unit(axis)));
-    };
-    const auto value = [&](int n) { return values_[n](metric_, cell); };
-    Conserved<Real> u{value(0), value(1),   value(2),   value(3),
-                      value(4), centred(0), centred(1), centred(2)};
-    gravity_.apply(cell, u);
-    if (!judge_cell(eos_, u, Variables::conserved).faulty || marks_(cell) != 0) return;
-    marks_(cell) = 1;
-    raise_flag(report_->has_fresh_marks, 1);
-  }
-
- private:
-  Eos eos_;
-  CellGravity<Real, Potential> gravity_;
-  Index3 active_;
-  Metric<Real> metric_;
-  Poles poles_;
-  NewValue<Real> values_[component::scalar(0)];
-  HostMarks<Real> marks_;
-  device::Report* report_;
-};
-
-struct ClearFreshMarks {
+template <EquationOfState Eos, Precision Real>
+struct MarkFailingCells {
+  Eos eos;
+  PlainState<Real> trial;
+  MarkView<Real> marks;
   device::Report* report;
 
-  UCT_KERNEL void operator()(Index3 /*only*/) const { report->has_fresh_marks = 0; }
+  UCT_KERNEL void operator()(Index3 cell) const {
+    if (!judge_cell(eos, trial.conserved(cell), Variables::conserved).faulty || marks(cell) != 0)
+      return;
+    marks(cell) = 1;
+    raise_flag(report->has_fresh_marks, 1);
+  }
 };
 
 }  // namespace uct::detail

@@ -1,9 +1,18 @@
 #pragma once
 
 #include <functional>
-#include <uct/sweep/added_terms.hpp>
+#include <uct/step/options.hpp>
 
 namespace uct {
+
+enum class DiffusionStepping {
+  /// RKL2 in the steps where diffusion allows less than half of the Δt that the waves do.
+  automatic,
+  /// Inside the Runge-Kutta stages, with its limit on Δt.
+  explicit_stages,
+  /// Half a step of super-time-stepping before the ideal step, and half after.
+  rkl2,
+};
 
 /// A constant, or a function of a cell's state and position, which is called on any thread.
 class Diffusivity {
@@ -36,7 +45,7 @@ struct Diffusion {
   /// For `Options::diffusion`. Only a program that uses this compiles the kernels, which are in
   /// diffusion.hpp.
   template <Precision Real>
-  operator detail::AddedTermsMaker<Real>() const;
+  operator detail::DiffusionMaker<Real>() const;
 };
 
 }  // namespace uct

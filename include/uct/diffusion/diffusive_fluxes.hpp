@@ -4,8 +4,6 @@
 #include <uct/diffusion/passes.hpp>
 #include <uct/grid/fields.hpp>
 #include <uct/grid/primitive_view.hpp>
-#include <uct/repair/faults.hpp>
-#include <uct/sweep/cell_kernels.hpp>
 #include <uct/sweep/lanes.hpp>
 
 namespace uct {
@@ -15,30 +13,50 @@ namespace detail {
 template <Precision Real>
 class DiffusionArrays {
  public:
-  DiffusionArrays(const Diffusion& diffusion, const Surroundings<Real>& run)
+  using Judge = std::function<JudgedCell<Real>(const Conserved<Real>&, Variables)>;
+
+  DiffusionArrays(const Diffusion& diffusion, Judge judge)
       : given_{diffusion.resistivity, diffusion.ambipolar, diffusion.viscosity},
-        primitive_(run.primitive),
-        blocks_{run.max_over_blocks} {}
+        judge_(std::move(judge)) {}
 
   [[nodiscard]] const CellDiffusivities<Real>& diffusivities() const { return diffusivities_; }
   [[nodiscard]] const std::array<View<Real>, 3>& emfs() const { return emfs_; }
 
-  /// Works out those that are functions, in the interior and so many ghosts.
-  void sample(const StateView<Real>& state, Index ghosts) {
+  /// Works out those that are functions, in the interior and so many ghosts. Bad values go to
+  /// `faults`, for `require_valid`.
+  void sample(const StateView<Real>& state, Index ghosts, FirstFault& faults) {
     require_complete(state, !state.energy.empty(), ghosts);
     if (state.grid.cell_box(1) != cells_) resize(state.grid);
     for (int n = 0; n < 3; ++n) {
-      if (given_[n].function()) sample_function(n, state, ghosts);
+      if (!given_[n].function()) continue;
+      const auto function = [&](const Primitive<Real>& w, Vector3 centre) {
+        return given_[n].function()({w.rho, w.vx, w.vy, w.vz, w.p, w.bx, w.by, w.bz}, centre);
+      };
+      const auto refuse = [&](Index3 cell, double value) {
+        faults.offer({cell + state.grid.offset(), n, value});
+      };
+      parallel_for_each_index(
+          state.grid.cell_box(ghosts),
+          SampleDiffusivity<Real, const Judge&, decltype(function), decltype(refuse)>{
+              judge_, function, refuse, state, samples_[n]});
     }
   }
 
-  /// Of all blocks.
-  double rate(const StateView<Real>& state) {
-    sample(state, 0);
+  /// Every block calls this, and throws the same error.
+  static void require_valid(const FirstFault& faults, const AllBlocks& blocks) {
+    if (!blocks.any(faults.get().has_value())) return;
+    constexpr std::array names{"resistivity", "ambipolar coefficient", "viscosity"};
+    const auto [cell, n, value] = first_fault(blocks, faults.get());
+    refuse("the ", names.at(n), " must be finite and not negative, but is ", value, " in cell ",
+           cell);
+  }
+
+  /// After `sample`: 1 over the longest explicit step.
+  [[nodiscard]] double rate(const StateView<Real>& state) const {
     const bool is_constant =
         state.grid.is_uniform() && !given_[1] && !given_[0].function() && !given_[2].function();
-    const Box cells = is_constant ? Box{{}, {1, 1, 1}} : state.grid.cell_box();
-    return blocks_.max(std::array{largest_rate(diffusivities_, state, cells)})[0];
+    return largest_rate(diffusivities_, state,
+                        is_constant ? Box{{}, {1, 1, 1}} : state.grid.cell_box());
   }
 
   static double largest_rate(const CellDiffusivities<Real>& diffusivities,
@@ -49,11 +67,9 @@ class DiffusionArrays {
         [&]<Number T>(Index3 cell, T /*lanes*/) { return rate_in.template operator()<T>(cell); });
   }
 
-  [[nodiscard]] const AllBlocks& blocks() const { return blocks_; }
-
  private:
   [[gnu::cold]] void resize(const Grid& grid) {
-    storage_ = {};
+    storage_.clear();
     cells_ = {};
     const auto diffusivity = [&](int n) -> CellDiffusivity<Real> {
       if (!given_[n].function()) return given_[n].constant();
@@ -65,43 +81,10 @@ class DiffusionArrays {
     cells_ = grid.cell_box(1);
   }
 
-  /// A stage of RKL2 may overshoot, so an unphysical cell keeps the value that it had.
-  void sample_function(int n, const StateView<Real>& state, Index ghosts) {
-    const Grid& grid = state.grid;
-    const auto value_in = [&](Index3 cell, Vector3 centre) -> double {
-      const std::optional<Primitive<Real>> w = primitive_(state, cell);
-      if (!w) return samples_[n](cell);
-      return given_[n].function()({w->rho, w->vx, w->vy, w->vz, w->p, w->bx, w->by, w->bz}, centre);
-    };
-    const auto image = [&](Index3 cell) { return centre_of_image(grid, state.walls, cell); };
-    const Index count = grid.cells().i;
-    centres_.resize(static_cast<std::size_t>(count));
-    for (Index i = 0; i < count; ++i) centres_[i] = grid.cell_centre({i}).x;
-    FirstCell first;
-    parallel_for_each_row(grid.cell_box(ghosts), [&](Index3 row) {
-      const Vector3 inside = image({0, row.j, row.k});
-      for (Index i = -ghosts; i < count + ghosts; ++i) {
-        const Index3 cell{i, row.j, row.k};
-        const double value = value_in(
-            cell, i < 0 || i == count ? image(cell) : Vector3{centres_[i], inside.y, inside.z});
-        if (!is_finite(value) || value < 0 || value > huge<Real>) return first.offer(cell);
-        samples_[n](cell) = static_cast<Real>(value);
-      }
-    });
-    const std::optional<Index3> bad = first.get();
-    if (blocks_.max(std::array{bad ? 1.0 : 0.0})[0] == 0) return;
-    constexpr std::array names{"resistivity", "ambipolar coefficient", "viscosity"};
-    refuse("the ", names[n], " must be finite and not negative, but is ",
-           bad ? message(value_in(*bad, image(*bad)), " in cell ", *bad + state.grid.offset())
-               : "not so in another block");
-  }
-
   std::array<Diffusivity, 3> given_;
-  decltype(Surroundings<Real>::primitive) primitive_;
-  AllBlocks blocks_;
+  Judge judge_;
   Storage<Real> storage_;
   Box cells_;
-  std::vector<double> centres_;  // along x
   std::array<View<Real>, 3> samples_, emfs_;
   CellDiffusivities<Real> diffusivities_;
 };
@@ -115,11 +98,11 @@ class DiffusiveFluxes {
  public:
   template <EquationOfState Eos>
   DiffusiveFluxes(const Eos& eos, const Diffusion& diffusion)
-      : arrays_(diffusion, {detail::admissible_primitive<Real>(eos)}) {}
+      : arrays_(diffusion, detail::JudgeBy<Eos>{eos}) {}
 
   /// Call it after `compute_fluxes` and any `correct_fluxes`. It reads one layer of ghosts.
   void add(const StateView<Real>& state, const FluxView<Real>& fluxes) {
-    arrays_.sample(state, 1);
+    sample(state, 1);
     const detail::InLanes<Real> in_lanes{detail::is_contiguous<Real>(state) &&
                                          detail::is_contiguous(fluxes)};
     detail::add_diffusion(in_lanes, detail::OnAllThreads{}, arrays_.diffusivities(), state,
@@ -130,9 +113,18 @@ class DiffusiveFluxes {
   }
 
   /// 1 over the longest stable explicit step. Add it, with a margin, to 1 over the ideal Δt.
-  [[nodiscard]] double rate(const StateView<Real>& state) { return arrays_.rate(state); }
+  [[nodiscard]] double rate(const StateView<Real>& state) {
+    sample(state, 0);
+    return arrays_.rate(state);
+  }
 
  private:
+  void sample(const StateView<Real>& state, Index ghosts) {
+    detail::FirstFault faults;
+    arrays_.sample(state, ghosts, faults);
+    arrays_.require_valid(faults, {});
+  }
+
   detail::DiffusionArrays<Real> arrays_;
 };
 

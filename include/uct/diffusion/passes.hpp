@@ -9,14 +9,32 @@
 
 namespace uct::detail {
 
-template <Precision Real>
-struct GroundWalls {
+/// Sets a diffusivity that is a function of the state and the position. A stage of RKL2 may
+/// overshoot, so a cell that is not admissible keeps the value that it had.
+template <Precision Real, class Judge, class Function, class Refuse>
+struct SampleDiffusivity {
+  Judge judge;  // as `judge_cell`, without the gas
+  Function function;
+  Refuse refuse;  // is given a cell and its value, if that is negative or not finite
   PlainState<Real> state;
-  int axis;
-  PlainView<Real> emfs;
+  PlainView<Real> values;
 
-  UCT_KERNEL void operator()(Index3 edge) const {
-    if (lies_in_wall(state, axis, edge)) emfs(edge) = 0;
+  UCT_KERNEL void operator()(Index3 cell) const {
+    const JudgedCell<Real> judged = judge(state.conserved(cell), state.variables);
+    if (judged.faulty) return;
+    const double value = function(judged.w, centre_of_image(state.grid, state.walls, cell));
+    if (!is_finite(value) || value < 0 || value > huge<Real>) return refuse(cell, value);
+    values(cell) = static_cast<Real>(value);
+  }
+};
+
+template <EquationOfState Eos>
+struct JudgeBy {
+  Eos eos;
+
+  template <Precision Real>
+  UCT_KERNEL JudgedCell<Real> operator()(const Conserved<Real>& held, Variables variables) const {
+    return judge_cell(eos, held, variables);
   }
 };
 
@@ -29,13 +47,7 @@ void find_emfs(const InLanes& in_lanes, const ByIndex& by_index,
   for (int axis = 0; axis < 3; ++axis) {
     const Box edges = grid.edge_box(axis);
     in_lanes(edges, FindEmf<Real>(diffusivities, state, axis, emfs[axis]));
-    for (int side = 0; side < 4; ++side) {
-      const int normal = next_axis(axis, 1 + side / 2);
-      const Index at = side % 2 * grid.cells()[normal];
-      if (state.walls.at(normal, side % 2 == 1) || state.walls.is_grounded(normal, side % 2 == 1))
-        by_index(edges.slab(normal, at, at + 1),
-                 GroundWalls<Real>{PlainState(state), axis, PlainView(emfs[axis])});
-    }
+    ground_walls(by_index, state, axis, emfs[axis], edges);
   }
   average_on_axis(grid, emfs[Poles(grid).axial()], by_index);
 }
@@ -69,8 +81,7 @@ void add_diffusion(const InLanes& in_lanes, const ByIndex& by_index,
   for (int axis = 0; axis < 3; ++axis) {
     add_to_faces(in_lanes, diffusivities, state, emfs, {}, fluxes, axis);
     if (diffusivities.have_emf() && state.grid.has_edges(axis))
-      in_lanes(state.grid.edge_box(axis),
-               AddEmf<Real>{PlainView(emfs[axis]), PlainView(fluxes.edge[axis])});
+      in_lanes(state.grid.edge_box(axis), AddEmf<Real>{emfs[axis], fluxes.edge[axis]});
   }
 }
 

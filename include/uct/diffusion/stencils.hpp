@@ -89,7 +89,7 @@ struct CyclicVector {
   CyclicVector() = default;
   CyclicVector(const Grid& grid, const std::array<View<Real>, 3>& components, int first) {
     for (int turn = 0; turn < 3; ++turn) {
-      views[turn] = PlainView(components[next_axis(first, turn)]);
+      views[turn] = components[next_axis(first, turn)];
       steps[turn] = grid.stagger(next_axis(first, turn));
     }
   }
@@ -149,10 +149,9 @@ class DiffusionRate {
 /// The centre of a cell. For a ghost that copies a cell, it is that cell's: a diffusivity that
 /// differed there would give two emfs to one edge.
 UCT_PORTABLE inline Vector3 centre_of_image(const GridView& grid, const Walls& walls, Index3 cell) {
+  if (grid.cell_box().contains(cell)) return grid.cell_centre(cell);
   for (int axis = 0; axis < grid.dimensions(); ++axis) {
-    const Index period = grid.domain_cells()[axis];
-    if (walls.wraps(axis))
-      cell[axis] = (cell[axis] + grid.offset()[axis] + period) % period - grid.offset()[axis];
+    if (walls.wraps(axis)) cell = grid.periodic_image(cell, axis);
   }
   const Poles poles(grid);
   const Index along = cell[poles.normal()];

@@ -4,7 +4,6 @@
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 
 #include <uct/diffusion/stencils.hpp>
-#include <uct/sweep/added_terms.hpp>
 
 namespace uct::detail {
 

@@ -14,7 +14,7 @@ class IdealGas {
   explicit IdealGas(double gamma) : gamma_(gamma) {
     detail::require(is_finite(gamma) && gamma > 1,
                     "an ideal gas needs a finite gamma above 1, not ", gamma);
-    heat_per_pressure_ = 1 / (gamma - 1);
+    energy_per_pressure_ = 1 / (gamma - 1);
   }
 
   [[nodiscard]] UCT_KERNEL double gamma() const { return gamma_; }
@@ -29,7 +29,7 @@ class IdealGas {
   }
   template <Number T>
   UCT_KERNEL T internal_energy(T /*rho*/, T p) const {
-    return T(heat_per_pressure_) * p;
+    return T(energy_per_pressure_) * p;
   }
   template <Number T>
   UCT_KERNEL T pressure_of_internal_energy(T /*rho*/, T e) const {
@@ -38,7 +38,7 @@ class IdealGas {
 
  private:
   double gamma_;
-  double heat_per_pressure_ = 0;
+  double energy_per_pressure_ = 0;
 };
 
 }  // namespace uct

@@ -12,7 +12,7 @@ struct Limits {
   double max_speed = huge<double>;
   double max_alfven_speed = huge<double>;
 
-  [[nodiscard]] bool any() const {
+  [[nodiscard]] UCT_PORTABLE bool any() const {
     return min_density > 0 || min_pressure > 0 || max_speed < huge<double> ||
            max_alfven_speed < huge<double>;
   }
@@ -59,21 +59,11 @@ UCT_KERNEL bool all_finite(const Conserved<Real>& u) {
   return is_finite(u.rho + u.mx + u.my + u.mz + u.energy + u.bx + u.by + u.bz);
 }
 
-/// Keeps a pressure that is far below the kinetic or magnetic energy from rounding away.
-template <Precision Real>
-UCT_KERNEL Real with_margin(Real energy) {
-  return energy + abs(energy) * static_cast<Real>(16 * epsilon<Real>);
-}
-
 /// A cell within the limits, and which of them it had passed.
 template <Precision Real>
 struct LimitedGas {
   Primitive<Real> w;
   bool density, alfven, pressure, speed;
-
-  [[nodiscard]] UCT_KERNEL bool is_changed() const {
-    return density || alfven || pressure || speed;
-  }
 };
 
 /// Added mass is at rest, and leaves the pressure as it is. A barotropic gas reaches the least

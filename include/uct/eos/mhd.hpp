@@ -74,16 +74,43 @@ namespace detail {
 
 /// What is left of the total energy after its kinetic and magnetic parts.
 template <Number T>
-UCT_KERNEL T heat_of(const Conserved<T>& u) {
+UCT_KERNEL T internal_energy_of(const Conserved<T>& u) {
   const T m2 = square(u.mx) + square(u.my) + square(u.mz);
   return u.energy - (m2 / u.rho + (square(u.bx) + square(u.by) + square(u.bz))) / 2;
 }
 
-/// The internal energy beyond the least that the gas admits at this density.
-template <EquationOfState Eos, Number T>
-  requires HasEnergy<Eos>
+/// The least internal energy that the gas admits at this density.
+template <HasEnergy Eos, Number T>
+UCT_KERNEL T least_energy(const Eos& eos, T rho) {
+  return eos.internal_energy(rho, least_pressure(eos, rho));
+}
+
+/// The internal energy beyond that.
+template <HasEnergy Eos, Number T>
 UCT_KERNEL T spare_energy(const Eos& eos, const Conserved<T>& u) {
-  return heat_of(u) - eos.internal_energy(u.rho, least_pressure(eos, u.rho));
+  return internal_energy_of(u) - least_energy(eos, u.rho);
+}
+
+/// The internal energy that rounding can take from a cell with this total energy.
+template <Number T>
+UCT_KERNEL T energy_margin(T total) {
+  return abs(total) * T(16 * epsilon<T>);
+}
+
+/// Keeps a pressure that is far below the kinetic or magnetic energy from rounding away.
+template <Number T>
+UCT_KERNEL T with_margin(T total) {
+  return total + energy_margin(total);
+}
+
+/// The one cure for a lost pressure: the total energy with which `u` keeps its density, momentum
+/// and field, and has the given internal energy. That comes from the cells that `u` was made of.
+template <Number T>
+UCT_KERNEL T restored_energy(const Conserved<T>& u, T internal_energy) {
+  const T volume = 1 / u.rho;
+  const T v2 = square(u.mx * volume) + square(u.my * volume) + square(u.mz * volume);
+  const T b2 = square(u.bx) + square(u.by) + square(u.bz);
+  return with_margin(internal_energy + (u.rho * v2 + b2) / 2);
 }
 
 /// 2ρ cf², for the fast magnetosonic speed cf along the normal, where `gas` is ρ cs².

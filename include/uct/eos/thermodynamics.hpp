@@ -80,9 +80,15 @@ bool is_ideal_or_isothermal(const Eos& eos) {
   return fits(1, 1) && fits(1e-30, 1e-30) && fits(1e30, 1e-30) && fits(1e-30, 1e30);
 }
 
-/// The pressure that the gas (`rho`, `p`) has when it is brought to `new_rho` at the same entropy.
-template <EquationOfState Eos>
-double isentropic_pressure(const Eos& eos, double rho, double p, double new_rho) {
+/// The pressure that the gas (`rho`, `old_p`) has when it is brought to `new_rho` at the same
+/// entropy. `is_power_law` is what `is_ideal_or_isothermal` says.
+template <EquationOfState Eos, Precision Real>
+UCT_PORTABLE double isentropic_pressure(const Eos& eos, bool is_power_law, Real rho, Real old_p,
+                                        double new_rho) {
+  if (is_power_law) {
+    const double gamma = old_p > 0 ? eos.bulk_modulus(rho, old_p) / old_p : 1;
+    return max(old_p * std::pow(new_rho / rho, gamma), 0.0);
+  }
   // The midpoint rule for dp/d(ln ρ), which is the bulk modulus.
   constexpr double longest_step = 0.002;
   const double span = std::log(new_rho / rho);
@@ -91,6 +97,7 @@ double isentropic_pressure(const Eos& eos, double rho, double p, double new_rho)
   const auto slope = [&](double step, double pressure) {
     return span / steps * eos.bulk_modulus(rho * std::exp(span * step / steps), pressure);
   };
+  double p = old_p;
   for (int n = 0; n < steps && p > least; ++n) p += slope(n + 0.5, max(p + slope(n, p) / 2, least));
   return max(p, least_pressure(eos, new_rho));
 }

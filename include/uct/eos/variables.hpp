@@ -6,7 +6,7 @@
 namespace uct::detail {
 
 /// What stands in the places of the momentum and the total energy.
-enum class Variables { conserved, velocity_and_pressure, velocity_and_heat };
+enum class Variables { conserved, velocity_and_pressure, velocity_and_energy };
 
 template <EquationOfState Eos, Number T>
 UCT_KERNEL Primitive<T> primitive_of(const Eos& eos, const Conserved<T>& held,
@@ -15,7 +15,7 @@ UCT_KERNEL Primitive<T> primitive_of(const Eos& eos, const Conserved<T>& held,
     return to_primitive(eos, held);
   T p = eos.pressure(held.rho, held.energy);
   if constexpr (Eos::has_energy) {
-    if (variables == Variables::velocity_and_heat)
+    if (variables == Variables::velocity_and_energy)
       p = eos.pressure_of_internal_energy(held.rho, held.energy);
   }
   return {held.rho, held.mx, held.my, held.mz, p, held.bx, held.by, held.bz};

@@ -26,6 +26,11 @@ class Boundaries {
 
   const AxisBoundaries& operator[](int axis) const { return axes_[axis]; }
 
+  [[nodiscard]] bool are_periodic(int dimensions) const {
+    return std::all_of(axes_.begin(), axes_.begin() + dimensions,
+                       [](AxisBoundaries ends) { return ends.low == Boundary::periodic; });
+  }
+
   /// Gives its values to a side that is `Boundary::inflow`.
   Boundaries& set_inflow(int axis, End end, Inflow values) {
     detail::require(axis >= 0 && axis < 3 &&

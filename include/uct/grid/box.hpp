@@ -115,6 +115,9 @@ namespace detail {
 /// Piece `part` of `length` cut into `parts` nearly equal pieces starts here.
 constexpr Index split_point(Index length, Index parts, Index part) { return length * part / parts; }
 
+/// The periodic image of `n` in [0, period).
+UCT_PORTABLE constexpr Index wrap(Index n, Index period) { return (n % period + period) % period; }
+
 constexpr Index divide_up(Index n, Index divisor) { return (n + divisor - 1) / divisor; }
 constexpr Index round_up(Index n, Index multiple) { return divide_up(n, multiple) * multiple; }
 
@@ -145,7 +148,13 @@ void parallel_for_each_index(const Box& box, const Visit& visit) {
 
 namespace detail {
 
-/// That, as the launcher of per-index functors.
+/// Those two, as launchers of per-index functors.
+struct OnThisThread {
+  template <std::invocable<Index3> Visit>
+  void operator()(const Box& box, const Visit& visit) const {
+    for_each_index(box, visit);
+  }
+};
 struct OnAllThreads {
   template <std::invocable<Index3> Visit>
   void operator()(const Box& box, const Visit& visit) const {

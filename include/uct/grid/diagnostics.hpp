@@ -52,7 +52,7 @@ DivergenceError divergence_error(const StateView<Real>& state) {
   return error;
 }
 
-/// max abs(div B) Δx over max abs(B): a small multiple of the machine epsilon in a healthy run.
+/// max abs(div B) Δx over max abs(B): a small multiple of the machine epsilon in a admissible run.
 template <Precision Real>
 double max_div_b(const StateView<Real>& state) {
   return divergence_error(state).relative();

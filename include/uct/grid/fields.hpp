@@ -9,24 +9,40 @@ namespace uct {
 
 namespace detail {
 
+template <class Value>
+void set_to_zero(const View<Value>& view) {
+  const Index count = view.box().extents().i;
+  parallel_for_each_row(view.box(), [&](Index3 row) {
+    Value* first = view.row(row, count);
+    const Index stride = view.strides().i;
+    if (stride == 1) std::fill_n(first, count, Value(0));
+    for (Index i = 0; stride != 1 && i < count; ++i) first[i * stride] = 0;
+  });
+}
+
 /// Owns the memory behind any number of views.
 template <class Value>
 class Storage {
  public:
   /// A view of zeros, each first touched by the thread that is likely to use it.
-  View<Value> add(const Box& box) {
+  [[gnu::noinline]] View<Value> add(const Box& box) {
     // Each array starts at another place in its page, so that their rows share no cache set.
-    const auto skew = static_cast<Index>(buffers_.size() % 16 * 71 * cache_line / sizeof(Value));
-    buffers_.emplace_back(box.size() + skew);
-    const View<Value> view = dense_view(buffers_.back().data() + skew, box);
-    const Index count = box.extents().i;
-    parallel_for_each_row(box,
-                          [&](Index3 row) { std::fill_n(view.row(row, count), count, Value(0)); });
+    const auto skew = static_cast<Index>(arrays_.size() % 16 * 71 * cache_line / sizeof(Value));
+    const View<Value> view = adopt(Buffer<Value>(box.size() + skew).memory(), box, skew);
+    set_to_zero(view);
     return view;
   }
 
+  /// For memory that was allocated elsewhere, such as on a device.
+  View<Value> adopt(std::shared_ptr<void> memory, const Box& box, Index skew = 0) {
+    arrays_.objects.push_back(std::move(memory));
+    return dense_view(&arrays_[arrays_.size() - 1] + skew, box);
+  }
+
+  [[gnu::noinline]] void clear() { arrays_.objects.clear(); }
+
  private:
-  std::vector<Buffer<Value>> buffers_;
+  Pool<Value> arrays_;
 };
 
 }  // namespace detail
@@ -46,7 +62,8 @@ concept ViewMaker = std::is_invocable_r_v<View<Real>, Allocate&, const Box&>;
 
 /// A state in memory that the caller provides and owns, such as a GPU's.
 template <Precision Real = double, ViewMaker<Real> Allocate>
-StateView<Real> make_state(const Grid& block, const Layout& layout, Allocate&& allocate) {
+[[gnu::cold]] StateView<Real> make_state(const Grid& block, const Layout& layout,
+                                         Allocate&& allocate) {
   detail::require(layout.ghosts >= 0 && layout.scalars >= 0, "fields cannot have ", layout.ghosts,
                   " ghosts and ", layout.scalars, " scalars");
   StateView<Real> state(block);
@@ -81,9 +98,10 @@ template <Precision Real = double>
 class Fields : public StateView<Real> {
  public:
   Fields() = default;
-  Fields(const Grid& block, const Layout& layout) {
+  [[gnu::cold]] Fields(const Grid& block, const Layout& layout) {
+    const auto add = [&](const Box& box) { return storage_.add(box); };
     StateView<Real>::operator=(
-        make_state<Real>(block, layout, [&](const Box & box) { return storage_.add(box); }));
+        make_state<Real>(block, layout, detail::FunctionRef<View<Real>(const Box&)>(add)));
   }
 
  private:

@@ -99,4 +99,14 @@ UCT_PORTABLE inline Vector3 components_at(Geometry geometry, Vector3 point, Vect
           dot(unit_vector(geometry, 2, point), vector)};
 }
 
+namespace detail {
+
+/// The flow −rate · x along `axis`, which a shearing box leaves out of its state.
+struct BackgroundShear {
+  double rate = 0;
+  int axis = 1;
+};
+
+}  // namespace detail
+
 }  // namespace uct

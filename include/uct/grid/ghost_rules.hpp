@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <uct/eos/limits.hpp>
 #include <uct/grid/inflow.hpp>
 #include <uct/grid/poles.hpp>
 #include <utility>
@@ -211,10 +210,7 @@ class GhostLayer {
     const Grid& grid = state_.grid;
     const auto image = [&](Index3 at) {
       for (int axis = 0; axis < 3; ++axis) {
-        const Index period = grid.domain_cells()[axis];
-        if (wraps[axis] != 0)
-          at[axis] =
-              ((at[axis] + grid.offset()[axis]) % period + period) % period - grid.offset()[axis];
+        if (wraps[axis] != 0) at = grid.periodic_image(at, axis);
       }
       return at;
     };

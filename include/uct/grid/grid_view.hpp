@@ -67,6 +67,12 @@ class GridView {
     return first;
   }
 
+  /// The same place in the domain, if `axis` is periodic.
+  [[nodiscard]] UCT_PORTABLE Index3 periodic_image(Index3 at, int axis) const {
+    at[axis] = detail::wrap(at[axis] + offset_[axis], domain_cells_[axis]) - offset_[axis];
+    return at;
+  }
+
   /// 1 along each axis of the grid, 0 along the others.
   [[nodiscard]] UCT_PORTABLE Index3 active() const {
     return {1, dimensions_ > 1 ? 1 : 0, dimensions_ > 2 ? 1 : 0};

@@ -52,7 +52,7 @@ void set_faces(const StateView<Real>& state, FunctionRef<double(int, Index3)> va
 }
 
 /// Of a uniform field with the Cartesian components `b`. It does not depend on z.
-inline Vector3 uniform_potential(Geometry geometry, Vector3 point, Vector3 b) {
+[[gnu::cold]] inline Vector3 uniform_potential(Geometry geometry, Vector3 point, Vector3 b) {
   const Vector3 r = to_cartesian(geometry, point);
   return components_at(geometry, point, {-b.z * r.y / 2, b.z * r.x / 2, b.x * r.y - b.y * r.x});
 }

@@ -8,7 +8,7 @@ namespace uct::detail {
 
 /// How many times wider a cell is than its face on a side, along the angles that the grid resolves.
 /// It is 1 on the axis itself, and at the centre.
-inline double narrowness(const Grid& grid, int axis, bool high) {
+[[gnu::cold]] inline double narrowness(const Grid& grid, int axis, bool high) {
   const Index face = high ? grid.cells()[axis] : 0;
   double ratio = 1;
   for (int angle = axis + 1; angle < grid.dimensions(); ++angle) {

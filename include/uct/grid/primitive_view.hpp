@@ -26,14 +26,15 @@ namespace detail {
 
 template <Precision Real>
 StateView<Real> stand_in(const PrimitiveView<Real>& primitives) {
-  const bool holds_heat = !primitives.internal_energy.empty();
-  require(!holds_heat || primitives.pressure.empty(),
+  const bool holds_energy = !primitives.internal_energy.empty();
+  require(!holds_energy || primitives.pressure.empty(),
           "give a view of the pressure or of the internal energy, not both");
   StateView<Real> state(primitives.grid);
-  state.variables = holds_heat ? Variables::velocity_and_heat : Variables::velocity_and_pressure;
+  state.variables =
+      holds_energy ? Variables::velocity_and_energy : Variables::velocity_and_pressure;
   state.density = primitives.density;
   state.momentum = primitives.velocity;
-  state.energy = holds_heat ? primitives.internal_energy : primitives.pressure;
+  state.energy = holds_energy ? primitives.internal_energy : primitives.pressure;
   state.field = primitives.field;
   state.scalars = primitives.concentrations;
   state.walls = primitives.walls;

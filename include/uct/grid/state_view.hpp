@@ -19,7 +19,7 @@ UCT_PORTABLE constexpr int momentum(int axis) { return 1 + axis; }
 UCT_PORTABLE constexpr int field(int axis) { return 5 + axis; }
 UCT_PORTABLE constexpr int scalar(int n) { return 8 + n; }
 
-inline std::string name(int n) {
+[[gnu::cold]] inline std::string name(int n) {
   constexpr std::array fixed{"density", "momentum_x", "momentum_y", "momentum_z",
                              "energy",  "field_x",    "field_y",    "field_z"};
   return n < scalar(0) ? fixed[n] : "scalar_" + std::to_string(n - scalar(0));
@@ -91,6 +91,9 @@ class Walls {
   /// A grounded side has no emf along it, whatever its ghosts hold.
   [[nodiscard]] UCT_PORTABLE bool is_grounded(int axis, bool high) const {
     return (grounded_ & bit(axis, high)) != 0;
+  }
+  [[nodiscard]] bool has_no_emf(int axis, bool high) const {
+    return at(axis, high) || is_grounded(axis, high);
   }
   void ground(int axis, bool high) { grounded_ |= bit(axis, high); }
 
@@ -210,7 +213,7 @@ namespace detail {
   if (variables == Variables::conserved || n == component::density) return component::name(n);
   if (n < component::energy) return std::string("velocity_") + "xyz"[n - component::momentum(0)];
   if (n > component::energy) return component::name(n);
-  return variables == Variables::velocity_and_heat ? "internal_energy" : "pressure";
+  return variables == Variables::velocity_and_energy ? "internal_energy" : "pressure";
 }
 
 template <Precision Real>
@@ -230,7 +233,8 @@ void require_covers(const View<Real>& view, const Box& needed, const char* role,
 
 /// Refuses a state that lacks a component, or room for `ghosts` layers.
 template <Precision Real>
-void require_complete(const StateView<Real>& state, bool has_energy, Index ghosts) {
+[[gnu::noinline]] void require_complete(const StateView<Real>& state, bool has_energy,
+                                        Index ghosts) {
   if (!has_energy && !state.energy.empty())
     refuse("this gas has no energy equation, so the view of ",
            name_of(component::energy, state.variables), " must be left empty");

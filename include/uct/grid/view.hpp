@@ -94,6 +94,17 @@ void copy_slab(const View<Value>& from, const View<Value>& to, const Box& box) {
   });
 }
 
+/// The same as a functor for a device. With no `from`, it sets zeros.
+template <class Value>
+struct CopyValues {
+  View<Value> from, to;
+
+  UCT_KERNEL void operator()(Index3 at) const { to(at) = from.empty() ? Value(0) : from(at); }
+};
+
+/// The first `count` indices along x.
+constexpr Box line_of(Index count) { return {{}, {count, 1, 1}}; }
+
 }  // namespace detail
 
 /// Sets `to(at) = from(at)` over `box`. The two parts must not overlap.

@@ -1,4 +1,4 @@
 // The released path of uct::Clock.
 #pragma once
 
-#include <uct/step/clock.hpp>
+#include <uct/step/options.hpp>

@@ -19,7 +19,10 @@ class CTIntegrator : public Integrator<Real, Lanes> {
 
   static constexpr int required_ghosts = ghosts_for<Reconstruction>;
 
-  explicit CTIntegrator(const Eos& eos, Options<Real> options = {})
+  explicit CTIntegrator(const Eos& eos)
+      : Integrator<Real, Lanes>(Scheme<Eos, Real, Lanes>(eos, Reconstruction{}, Solver{}, Emf{})) {}
+
+  explicit CTIntegrator(const Eos& eos, Options<Real> options)
       : CTIntegrator(eos, std::move(options), Policies{}) {}
 
   CTIntegrator(const Eos& eos, Options<Real> options, const Policies& policies)

@@ -2,14 +2,15 @@
 
 #include <memory>
 #include <uct/grid/primitive_view.hpp>
-#include <uct/integrator/split_steps.hpp>
-#include <uct/integrator/whole_steps.hpp>
-#include <uct/repair/flux_correction.hpp>
+#include <uct/integrator/scheme.hpp>
+#include <uct/physics/gravity/gravity.hpp>
+#include <uct/physics/user_functions.hpp>
+#include <uct/physics/well_balanced.hpp>
+#include <uct/reconstruction/constant.hpp>
+#include <uct/step/step_loop.hpp>
+#include <uct/sweep/cpu_backend.hpp>
 
 namespace uct {
-
-template <Precision Real, Number Lanes>
-class ShearingBox;
 
 struct MarkCounts {
   std::int64_t failing = 0;  // cells that the update would leave unphysical
@@ -23,71 +24,96 @@ class Integrator {
  public:
   using State = StateView<Real>;
 
+  /// With the default options. A program that gives none compiles no gravity, well-balancing or
+  /// boundaries other than periodic ones.
   template <EquationOfState Eos>
-  explicit Integrator(const Scheme<Eos, Real, Lanes>& scheme, Options<Real> options = {})
-      : Integrator(scheme.kernels(), std::move(options), {}) {}
+  explicit Integrator(const Scheme<Eos, Real, Lanes>& scheme) {
+    assemble(scheme.kernels(), {.boundary = detail::PeriodicBoundaries{}});
+  }
+
+  template <EquationOfState Eos>
+  explicit Integrator(const Scheme<Eos, Real, Lanes>& scheme, Options<Real> options) {
+    detail::require_sound(options);
+    assemble(scheme.kernels(), std::move(options));
+    add_optional_parts();
+  }
 
   /// The layers of ghosts that a state needs.
-  [[nodiscard]] int ghosts() const { return stepper_->kernels().ghosts(); }
-  [[nodiscard]] const Options<Real>& options() const { return stepper_->options(); }
+  [[nodiscard]] int ghosts() const { return loop_->run.ghosts(); }
+  [[nodiscard]] const Options<Real>& options() const { return loop_->run.options; }
 
   [[nodiscard]] Fields<Real> make_fields(const Grid& grid, int scalars = 0) const {
-    return {grid, {ghosts(), has_energy(), scalars}};
+    return {grid, {ghosts(), backend_->has_energy, scalars}};
   }
 
   /// Throws UnphysicalState for NaN, density or pressure at or below zero, or div B ≠ 0. The first
   /// step of each state does this by itself, and so does a run that does not go on from the last.
   [[gnu::noinline]] void check(const State& state, double time = 0) {
-    require_usable(state, ghosts());
-    stepper_->check(state, time);
-    steps_.note_checked(state, time);
+    loop_->on(state).check(time);
   }
 
-  /// The Δt that the CFL condition, gravity, diffusion and `max_dt` allow. It reads none of the
-  /// state's ghosts, so it cannot know what a boundary is about to let in; `step_towards` does.
+  /// The Δt that the CFL condition and every term allow. It reads none of the state's ghosts, so it
+  /// cannot know what a boundary is about to let in; `step_towards` does.
   [[nodiscard, gnu::noinline]] double stable_dt(const State& state, double time = 0) {
-    require_usable(state, 0);
-    return stepper_->stable_dt(state, time, "cannot start from this state");
+    loop_->run.enter(state, 0);
+    return loop_->stable_dt(time);
   }
 
   /// Takes one step of exactly `dt`, or throws and leaves the interior of `state` as it was.
   [[gnu::noinline]] StepReport step(const State& state, double time, double dt) {
-    return steps_.step(*this, state, time, dt);
+    return loop_->on(state).step(time, dt);
   }
 
   /// Takes one step, as long as is safe but not beyond `end`, and halves it if it fails. If even
   /// that does not help, it throws and leaves `clock.time` and the interior of `state` as they
   /// were.
   [[gnu::noinline]] void step_towards(const State& state, Clock& clock, double end) {
-    steps_.step_towards(*this, state, clock, end);
+    loop_->on(state).step_towards(clock, end);
   }
 
   /// Takes such steps from `time` to exactly `end`, or throws a StalledRun.
   [[gnu::noinline]] Repairs advance(const State& state, double time, double end) {
-    return steps_.advance(*this, state, time, end);
+    return loop_->on(state).advance(time, end);
+  }
+
+  /// The same five for the blocks of a mesh.
+  [[gnu::noinline]] void check(const Mesh<Real>& mesh, double time = 0) {
+    loop_->on(mesh).check(time);
+  }
+  [[nodiscard, gnu::noinline]] double stable_dt(const Mesh<Real>& mesh, double time = 0) {
+    return loop_->on(mesh).stable_dt(time);
+  }
+  [[gnu::noinline]] StepReport step(const Mesh<Real>& mesh, double time, double dt) {
+    return loop_->on(mesh).step(time, dt);
+  }
+  [[gnu::noinline]] void step_towards(const Mesh<Real>& mesh, Clock& clock, double end) {
+    loop_->on(mesh).step_towards(clock, end);
+  }
+  [[gnu::noinline]] Repairs advance(const Mesh<Real>& mesh, double time, double end) {
+    return loop_->on(mesh).advance(time, end);
   }
 
   /// Fills the ghosts as whole steps do: by `options().boundary`, and under gravity with the
   /// pressure that bears the weight of the gas at an outflow boundary.
   [[gnu::noinline]] void fill_ghosts(const State& state, double time = 0) {
-    require_usable(state, 0);
-    stepper_->fill_ghosts(state, time);
+    loop_->run.enter(state, 0);
+    loop_->run.fill_ghosts(loop_->run.solution, time);
   }
 
   /// The first half of a stage: fills `fluxes` from a state whose ghosts the caller has filled.
   [[gnu::noinline]] void compute_fluxes(const State& state, const FluxView<Real>& fluxes) {
-    require_usable(state, ghosts());
+    detail::Run<Real>& run = loop_->run;
+    run.enter(state, backend_->ghosts);
     detail::require(
         !options().diffusion.make,
         "options.diffusion is for whole steps: between the halves of a stage, use DiffusiveFluxes");
     detail::require_recordable(state, fluxes);
     start_stage(state);
-    const bool healthy = stepper_->team().sweep({{&state}, {&fluxes, 1}}).input_is_healthy;
-    if (stepper_->blocks().max(std::array{healthy ? 0.0 : 1.0})[0] > 0)
-      stepper_->ladder().fail(state, state.grid.cell_box(ghosts()), "cannot compute fluxes");
+    if (run.blocks.any(!backend_->sweep({{&state}, &fluxes}).input_is_admissible))
+      run.fail(run.solution, backend_->ghosts, "cannot compute fluxes");
   }
 
-  /// The same, from the host's own primitives.
+  /// The same, from the caller's own primitives.
   void compute_fluxes(const PrimitiveView<Real>& primitives, const FluxView<Real>& fluxes) {
     compute_fluxes(detail::stand_in(primitives), fluxes);
   }
@@ -97,13 +123,13 @@ class Integrator {
   [[gnu::noinline]] MarkCounts mark_failing_cells(const FluxView<Real>& fluxes, const State& input,
                                                   const State& base, double dt, double weight,
                                                   const View<Real>& marks) {
-    require_usable(input, 0);
-    const detail::HostMarks<Real> marked(marks, input.grid);
-    const State& trial = stepper_->spare_register(input);
-    apply_fluxes(fluxes, input, base, trial, dt, weight);
+    loop_->run.enter(input, 0);
+    const detail::MarkView<Real> marked(marks, input.grid);
+    const detail::Register<Real> trial = loop_->run.borrow();
+    apply_fluxes(fluxes, input, base, trial->front(), dt, weight);
     MarkCounts counts;
     std::mutex mutex;
-    stepper_->team().survey(trial, trial.grid.cell_box(), [&](Index3 cell) {
+    backend_->team().survey(trial->front(), input.grid.cell_box(), [&](Index3 cell) {
       const std::scoped_lock lock(mutex);
       ++counts.failing;
       if (std::exchange(marked(cell), 1) == 0) ++counts.fresh;
@@ -115,10 +141,10 @@ class Integrator {
   /// alone, unless `marks` has a layer of ghosts there, filled with the next block's.
   [[gnu::noinline]] void correct_fluxes(const State& state, const View<Real>& marks,
                                         const FluxView<Real>& fluxes) {
-    require_usable(state, 1);
+    loop_->run.require_usable(state, 1);
     start_stage(state);
-    detail::correct_fluxes(detail::OnAllThreads{}, FirstOrder{stepper_->gas(), state}, state, marks,
-                           fluxes);
+    detail::correct_fluxes<const detail::PointGas<Real>&>(detail::OnAllThreads{}, *backend_->gas,
+                                                          state, marks, fluxes);
   }
 
   void correct_fluxes(const PrimitiveView<Real>& primitives, const View<Real>& marks,
@@ -132,17 +158,16 @@ class Integrator {
   [[gnu::noinline]] void apply_fluxes(const FluxView<Real>& fluxes, const State& input,
                                       const State& base, const State& output, double dt,
                                       double weight) {
-    const detail::Update<Real> update{&input, &base, &output, nullptr, dt, weight};
-    detail::require_applicable(update, fluxes, has_energy());
+    const detail::Update<Real> update{&input, &base, &output, dt, weight};
+    detail::require_applicable(update, fluxes, backend_->has_energy);
     review_stages(input.grid);
-    stepper_->apply(update, fluxes);
-  }
-
-  /// Brings a state within `options().limits`, as whole steps do after each stage. Cells with no
-  /// density, or that are not finite, are left alone.
-  [[gnu::noinline]] Repairs apply_limits(const State& state) {
-    require_usable(state, 0);
-    return stepper_->ladder().limit(state);
+    if (gravity_ == nullptr) return backend_->apply(update, fluxes, 0, INT_MAX);
+    // The density goes last: gravity pulls on the input's, which may be the output's too.
+    Physics<Real>& gravity = *gravity_;
+    gravity.prepare({{&input, 1}}, 0, dt);
+    backend_->apply(update, fluxes, 1, INT_MAX);
+    gravity.add_source({input, output, 0, weight * dt, 0, &fluxes});
+    backend_->apply(update, fluxes, 0, 1);
   }
 
   /// A forward Euler update in place.
@@ -150,74 +175,62 @@ class Integrator {
     apply_fluxes(fluxes, state, state, state, dt, 1);
   }
 
+  /// Brings a state within `options().limits`, as whole steps do after each stage. Cells with no
+  /// density, or that are not finite, are left alone.
+  [[gnu::noinline]] Repairs apply_limits(const State& state) {
+    loop_->run.enter(state, 0);
+    return loop_->run.apply_limits(loop_->run.solution);
+  }
+
  private:
-  friend class ShearingBox<Real, Lanes>;
-  friend class detail::WholeSteps<Real>;
+  [[gnu::noinline, gnu::cold]] void assemble(const detail::RowKernels<Lanes>& kernels,
+                                             Options<Real>&& options) {
+    const std::size_t count =
+        options.stage_rules.empty() ? stages(options.stepper).size() : options.stage_rules.size();
+    const detail::Treatment treatment{
+        options.energy_correction && kernels.gas.has_energy,
+        detail::has_linear_scalars(count, kernels.reconstructor.radius), options.mass_fractions};
+    backend_ = &parts_.template add<detail::CpuBackend<Lanes>>(kernels, treatment,
+                                                               options.flux_correction);
+    loop_ = &parts_.template add<detail::StepLoop<Real>>(std::move(options), *backend_);
+  }
 
-  [[gnu::noinline]] Integrator(const detail::SchemeKernels<Lanes>& kernels, Options<Real> options,
-                               detail::RotatingFrame<Real> frame)
-      : stepper_(std::make_unique<detail::TimeStepper<Lanes>>(kernels, std::move(options),
-                                                              std::move(frame))) {}
-
-  detail::TimeStepper<Lanes>& stepper() { return *stepper_; }
-
-  [[gnu::noinline]] detail::Attempt attempt(const State& state, double time, double dt,
-                                            detail::Caution caution) {
-    require_usable(state, ghosts());
-    for (const auto* views : {&options().recorded_fluxes, &options().integrated_fluxes}) {
-      for (const FluxView<Real>& fluxes : *views) detail::require_recordable(state, fluxes);
+  /// The order of the terms is that of their sources, which fixes the rounding.
+  [[gnu::noinline, gnu::cold]] void add_optional_parts() {
+    detail::Run<Real>& run = loop_->run;
+    if (options().potential) {
+      run.physics.push_back(std::make_shared<detail::Gravity<Real>>(run));
+      gravity_ = static_cast<detail::Gravity<Real>*>(run.physics.back().get());
     }
-    if (const auto shorter = stepper_->shorter_for_inflow(state, time, dt, caution))
-      return {detail::Attempt::inflow_is_faster, {*shorter}};
-    if (stepper_->diffusion() == nullptr) return stepper_->attempt(state, time, dt, caution);
-    return detail::attempt_with_diffusion(*stepper_, state, time, dt, caution);
+    if (options().equilibrium)
+      run.physics.push_back(std::make_shared<detail::WellBalanced<Real>>(run));
+    if (const auto& [make, shear] = options().diffusion; make)
+      run.physics.push_back(make(run, shear));
+    detail::add_user_terms(options(), run.physics);
+    if (std::ranges::any_of(options().stage_rules, &StageRule::first_order))
+      backend_->use_for_first_order(detail::kernels_of<Lanes>(Constant{}));
   }
 
-  [[noreturn, gnu::noinline]] void give_up(const State& state, double time, double dt, double end,
-                                           int first_open_axis = 0) {
-    stepper_->fill_ghosts(state, time);
-    stepper_->limits().give_up(state, first_open_axis, time, dt, end);
-  }
-
-  /// Where the caller has filled the ghosts itself, the options say which sides are walls.
+  /// Where the caller has filled the ghosts itself, the options say which boundaries are walls.
   void start_stage(const State& state) {
     review_stages(state.grid);
-    stepper_->review_ghosts(state);
-    const auto* sides = options().boundary.template target<Boundaries>();
-    if (sides != nullptr && state.walls.is_blank()) sides->mark_walls(state);
+    if (gravity_ != nullptr && !std::exchange(has_reviewed_ghosts_, true))
+      gravity_->review_ghosts(state);
+    if (!state.walls.is_blank()) return;
+    if (const Boundaries* sides = detail::built_in_boundaries(options()))
+      return sides->mark_walls(state);
+    if (detail::has_default_boundary(options())) detail::ground_narrow_sides(state);
   }
 
   void review_stages(const Grid& grid) {
-    if (!std::exchange(has_staged_, true)) stepper_->warnings().review_stages(options(), grid);
+    if (!std::exchange(has_staged_, true)) loop_->run.warnings.review_stages(options(), grid);
   }
 
-  [[nodiscard]] bool has_energy() const { return stepper_->kernels().gas.has_energy; }
-
-  void require_usable(const State& state, Index layers) const {
-    detail::require_complete(state, has_energy(), layers);
-    detail::require(state.grid.is_uniform() || !options().energy_correction,
-                    "the energy correction needs a uniform Cartesian grid");
-    detail::require(options().mass_fractions <= std::ssize(state.scalars), "there are ",
-                    options().mass_fractions, " mass fractions, but the state has ",
-                    state.scalars.size(), " scalars");
-  }
-
-  /// For `detail::correct_fluxes`.
-  struct FirstOrder {
-    const detail::PointGas<Real>& gas;
-    const State& state;
-
-    [[nodiscard]] Flux<Real> flux(int axis, Index3 face) const {
-      return gas.first_order_flux(state, axis, face);
-    }
-    [[nodiscard]] Real emf(int axis, Index3 edge) const {
-      return gas.first_order_emf(state, axis, edge);
-    }
-  };
-
-  std::unique_ptr<detail::TimeStepper<Lanes>> stepper_;
-  detail::WholeSteps<Real> steps_;
-  bool has_staged_ = false;
+  detail::Pool<void> parts_;
+  detail::StepLoop<Real>* loop_ = nullptr;
+  detail::CpuBackend<Lanes>* backend_ = nullptr;
+  detail::Gravity<Real>* gravity_ = nullptr;
+  bool has_staged_ = false, has_reviewed_ghosts_ = false;
 };
 
 }  // namespace uct

@@ -11,11 +11,6 @@ namespace detail {
 template <class>
 inline constexpr char type_tag = 0;
 
-template <Number T>
-struct SchemeKernels : RowKernels<T> {
-  PointGas<RealOf<T>> point_gas;
-};
-
 }  // namespace detail
 
 /// Policies chosen at run time, for an `Integrator`. It runs the same code as `CTIntegrator`.
@@ -23,13 +18,14 @@ template <EquationOfState Eos, Precision Real = double, Number Lanes = NativeLan
   requires std::same_as<RealOf<Lanes>, Real>
 class Scheme {
  public:
-  explicit Scheme(const Eos& eos) : eos_(eos) {
+  [[gnu::cold]] explicit Scheme(const Eos& eos) : eos_(eos) {
     kernels_.gas = {
         Eos::has_energy,
         [eos](const auto&... rows) { return detail::primitive_rows<Lanes>(eos, rows...); },
         [eos](const auto&... rows) { return detail::survey_rows<Lanes>(eos, rows...); },
         detail::reconstructs_pressure<Eos>, detail::least_face_pressure<Real>(eos)};
-    kernels_.point_gas = detail::point_gas<Real>(eos);
+    kernels_.point_gas = std::static_pointer_cast<const detail::PointGas<Real>>(
+        detail::own<detail::PointGas<Real>>(new detail::PointGasOf<Real, Eos>(eos)));
   }
 
   template <Reconstructor R, RiemannSolver<Eos> Solver, EmfAverager<Eos> Emf>
@@ -39,21 +35,15 @@ class Scheme {
   }
 
   template <Reconstructor R>
-  Scheme& use_reconstructor(const R& reconstructor) {
+  [[gnu::cold]] Scheme& use_reconstructor(const R& reconstructor) {
     static_assert(R::radius <= detail::max_radius,
                   "the integrator takes stencils of up to 9 cells");
-    kernels_.reconstructor = {R::radius,
-                              [reconstructor](const auto&... rows) {
-                                detail::reconstruct_row<Lanes>(reconstructor, rows...);
-                              },
-                              [reconstructor](const auto&... rows) {
-                                detail::reconstruct_uneven_row<Lanes>(reconstructor, rows...);
-                              }};
+    kernels_.reconstructor = detail::kernels_of<Lanes>(reconstructor);
     return *this;
   }
 
   template <RiemannSolver<Eos> Solver>
-  Scheme& use_solver(const Solver& solver) {
+  [[gnu::cold]] Scheme& use_solver(const Solver& solver) {
     detail::require_suited<Solver>(eos_);
     kernels_.solver = {fan_kernel<typename Solver::template Fan<Lanes>, false>(),
                        [eos = eos_, solver](const auto&... rows) {
@@ -69,7 +59,7 @@ class Scheme {
   }
 
   template <EmfAverager<Eos> Emf>
-  Scheme& use_emf(const Emf& emf) {
+  [[gnu::cold]] Scheme& use_emf(const Emf& emf) {
     using Fan = typename Emf::template Fan<Lanes>;
     detail::require_suited<Emf>(eos_);
     kernels_.emf = {
@@ -83,7 +73,7 @@ class Scheme {
     return *this;
   }
 
-  [[nodiscard]] detail::SchemeKernels<Lanes> kernels() const {
+  [[nodiscard]] const detail::RowKernels<Lanes>& kernels() const {
     detail::require(bool(kernels_.reconstructor.run), "the scheme has no reconstructor");
     detail::require(bool(kernels_.solver.flux), "the scheme has no Riemann solver");
     detail::require(bool(kernels_.emf.edge), "the scheme has no emf");
@@ -94,16 +84,19 @@ class Scheme {
   /// An emf runs its own only under a solver that has another kind of fan.
   template <class Fan, bool OfEmf>
   [[nodiscard]] detail::FanKernel<Real> fan_kernel() const {
-    constexpr bool unshared = OfEmf && detail::DiffersUnshared<Fan, Eos, RiemannProblem<Lanes>>;
     return {
         detail::numbers_in<Fan, Lanes>,
         &detail::type_tag<Fan>,
         {&detail::type_tag<detail::OuterFan<Fan, Lanes>>, &detail::type_tag<detail::PlainFan<Fan>>},
-        [eos = eos_](const auto&... rows) { detail::fan_row<Lanes, Fan, unshared>(eos, rows...); }};
+        [eos = eos_](const auto&... rows) {
+          constexpr bool unshared =
+              OfEmf && detail::DiffersUnshared<Fan, Eos, RiemannProblem<Lanes>>;
+          detail::fan_row<Lanes, Fan, unshared>(eos, rows...);
+        }};
   }
 
   Eos eos_;
-  detail::SchemeKernels<Lanes> kernels_;
+  detail::RowKernels<Lanes> kernels_;
 };
 
 }  // namespace uct

@@ -6,18 +6,6 @@
 
 namespace uct {
 
-namespace detail {
-
-template <Precision Real>
-struct CopyUpwards {
-  View<Real> view;
-  Index3 step;
-
-  UCT_KERNEL void operator()(Index3 at) const { view(at + step) = view(at); }
-};
-
-}  // namespace detail
-
 /// Variable `n` of an array that holds all of `box` for one variable after another: (n, k, j, i).
 template <Precision Real>
 View<Real> stacked_view(Real* array, const Box& box, Index n, Order order = Order::x_fastest) {
@@ -43,7 +31,7 @@ void copy_to_upper_faces(const Launch& launch, const StateView<Real>& state) {
     const Box cells = state.grid.cell_box(state.ghosts());
     detail::require_covers(field, cells.extended(unit(axis)), "for its upper faces, the view of ",
                            component::field(axis));
-    launch(cells, detail::CopyUpwards<Real>{field, unit(axis)});
+    launch(cells, detail::CopyValues<Real>{field, field.shifted(-1 * unit(axis))});
   }
 }
 

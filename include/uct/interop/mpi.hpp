@@ -51,23 +51,18 @@ class MpiDomain {
   /// a hook, fills only the sides of the domain, and must be periodic where the domain is.
   template <Precision Real = double>
   [[nodiscard]] Options<Real> connect(Options<Real> options = {}) {
-    auto given = std::move(options.boundary);
-    if (const auto* sides = given.template target<Boundaries>()) {
-      bool agrees = true;
-      bool is_default = true;
-      for (int axis = 0; axis < grid_.dimensions(); ++axis) {
-        is_default &= (*sides)[axis].low == Boundary::periodic;
-        agrees &= (*sides)[axis].low == boundaries_[axis].low &&
-                  (*sides)[axis].high == boundaries_[axis].high;
-      }
-      if (is_default || agrees) given = {};
-    }
+    const Boundaries* sides = detail::built_in_boundaries(options);
+    bool agrees = sides != nullptr;
+    for (int axis = 0; agrees && axis < grid_.dimensions(); ++axis)
+      agrees = (*sides)[axis].low == boundaries_[axis].low &&
+               (*sides)[axis].high == boundaries_[axis].high;
+    if (agrees || detail::has_default_boundary(options, grid_.dimensions())) options.boundary = {};
     options.max_over_blocks = [this,
                                own = std::move(options.max_over_blocks)](std::span<double> values) {
       if (own) own(values);
       maximum(values);
     };
-    options.boundary = [this, hook = detail::BoundaryHook<Real>(std::move(given)),
+    options.boundary = [this, hook = detail::BoundaryHook<Real>(std::move(options.boundary)),
                         warnings = detail::Warnings<Real>(options)](const StateView<Real>& state,
                                                                     double time) mutable {
       const detail::Walls outer = state.walls;  // of a shearing box that calls this

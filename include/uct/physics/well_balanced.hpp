@@ -1,124 +1,142 @@
-// Keeps a named state steady, by taking from every stage the truncation error that the scheme makes
-// on it. The errors in the fluxes of mass and energy are taken from those fluxes, so that scalars
-// and gravity follow them. What remains, the *drift*, is taken from the state: a force and a curl.
+// A well-balanced scheme: it keeps a given equilibrium steady, by taking from every stage the
+// truncation error that the scheme makes on it. The errors in the fluxes of mass and energy are
+// taken from those fluxes, so that scalars and gravity follow them. What remains, the *drift*, is
+// taken from the state: a force and a curl.
 //
 // A fixed correction would swamp a cell that has been emptied. So it fades, once the cell has less
 // than half of its steady density or energy.
 #pragma once
 
-#include <uct/grid/fields.hpp>
-#include <uct/sweep/team.hpp>
+#include <climits>
+#include <uct/step/initial_checks.hpp>
+#include <uct/sweep/lanes.hpp>
 
 namespace uct::detail {
 
-template <Number T>
-class Equilibrium {
+template <Precision Real>
+class WellBalanced final : public Physics<Real> {
  public:
-  using Real = RealOf<T>;
+  explicit WellBalanced(Run<Real>& run) : run_(run) { this->needs.joins_scheme = true; }
 
-  [[nodiscard]] bool is_for(const Grid& grid) const {
-    return !drift_.density.empty() && drift_.grid == grid;
-  }
-
-  /// The ghosts of `steady` are filled. `add_forces(fluxes, output, dt)` adds those that hold it
-  /// up. `time_scale` is any time over which the errors stay within the range of `Real`.
-  [[gnu::cold]] void measure(
-      Team<T>& team, const StateView<Real>& steady, double time_scale,
-      FunctionRef<void(const FluxView<Real>&, const StateView<Real>&, double)> add_forces) {
-    const Grid& grid = steady.grid;
-    drift_ = {};
-    storage_ = {};
-    errors_ = {.mass = {}, .energy = {}, .share = storage_.add(grid.cell_box(1))};
-    const Fluxes<Real> fluxes(steady);
-    team.sweep({{&steady}, {static_cast<const FluxView<Real>*>(&fluxes), 1}});
-    for (int axis = 0; axis < grid.dimensions(); ++axis)
-      split_errors(steady, axis, fluxes.face[axis]);
-
-    Fields<Real> drift(grid, {0, !steady.energy.empty()});
-    time_unit_ = std::ldexp(1.0, std::ilogb(time_scale));
-    team.apply({&drift, &drift, &drift, nullptr, time_unit_, 1}, fluxes);
-    add_forces(fluxes, drift, time_unit_);
-    for (const int n : {component::density, component::energy}) {
-      View<Real>& kept = n == component::density ? density_ : energy_;
-      kept = steady[n].empty() ? View<Real>{} : storage_.add(grid.cell_box(1));
-      if (!kept.empty()) copy(steady[n], kept, kept.box());
+  void prepare(const Blocks<Real>& inputs, double time, double dt) override {
+    const auto is_for = [](const Block& own, const StateView<Real>& input) {
+      return own.drift.grid == input.grid;
+    };
+    if (run_.blocks.any(!std::ranges::equal(blocks_, inputs, is_for))) measure(time, dt);
+    for (std::size_t n = 0; n < inputs.size(); ++n) {
+      const auto ratio = [&](int component) {
+        const int c = inputs[n][component].empty() ? component::density : component;
+        return [now = PlainView(inputs[n][c]), steady = PlainView(blocks_[n].steady[c])]<Number T>(
+                   Index3 cell, T) {
+          return now.template read<T>(cell) / steady.template read<T>(cell);
+        };
+      };
+      InLanes<Real>{is_contiguous<Real>(inputs[n])}(
+          blocks_[n].share.box(),
+          [density = ratio(component::density), energy = ratio(component::energy),
+           share = PlainView(blocks_[n].share)]<Number T>(Index3 cell, T lanes) {
+            share.write(cell, min(T(1), 2 * min(density(cell, lanes), energy(cell, lanes))));
+          });
     }
-    drift_ = std::move(drift);
   }
 
-  /// For the stage that starts from `input`, whose ghosts are filled.
-  const FluxErrors<Real>& start_stage(Team<T>& team, const StateView<Real>& input) {
-    const bool has_energy = !energy_.empty();
-    team.for_each_staged_patch(errors_.share.box(), [&](Stager<T>& stager, const Box& patch) {
-      const Patch<Real> share = stager.read(errors_.share, patch);
-      share_rows(
-          {stager.read(input.density, patch),
-           stager.read(has_energy ? input.energy : input.density, patch)},
-          {stager.read(density_, patch), stager.read(has_energy ? energy_ : density_, patch)},
-          share, shape_of<T>(patch));
-      stager.write_back(share, errors_.share, patch);
-    });
-    return errors_;
+  void add_fluxes(const FaceFluxes<Real>& fluxes) const noexcept override {
+    const Block& own = blocks_[fluxes.block];
+    for (const int n : {component::density, component::energy}) {
+      if (fluxes[n].empty()) continue;
+      InLanes<Real>{true}.on_this_thread(
+          fluxes.faces(),
+          Subtract{fluxes[n], own.errors[fluxes.axis][n], own.share, unit(fluxes.axis), 1});
+    }
   }
 
-  void cancel_drift(Team<T>& team, const StateView<Real>& output, double dt) const {
-    drift_.for_each_component([&](int n) {
+  void add_source(const Stage<Real>& stage) override {
+    const Block& own = blocks_[stage.block];
+    own.drift.for_each_component([&](int n) {
       const bool is_force = n > component::density && n < component::energy;
-      team.for_each_staged_patch(output.box(n), [&](Stager<T>& stager, const Box& patch) {
-        const Patch<Real> values = stager.read(output[n], patch);
-        subtract_rows(values, stager.read(drift_[n], patch),
-                      is_force ? stager.read(errors_.share, patch) : Patch<Real>{}, dt / time_unit_,
-                      shape_of<T>(patch));
-        stager.write_back(values, output[n], patch);
-      });
+      InLanes<Real>{is_contiguous(stage.output[n])}(
+          stage.output.box(n), Subtract{stage.output[n],
+                                        own.drift[n],
+                                        is_force ? own.share : View<Real>{},
+                                        {},
+                                        static_cast<Real>(stage.dt / time_unit_)});
     });
   }
 
  private:
-  /// Leaves in `fluxes` what they should be: no mass and no energy cross a face where gas is at
-  /// rest.
-  void split_errors(const StateView<Real>& steady, int axis, const Components<Real>& fluxes) {
-    const Box faces = steady.grid.face_box(axis);
-    errors_.mass[axis] = storage_.add(faces);
-    if (!steady.energy.empty()) errors_.energy[axis] = storage_.add(faces);
-    const View<Real>& momentum = steady.momentum[axis];
-    for_each_index(faces, [&](Index3 face) {
-      const Real flow = (momentum(face - unit(axis)) + momentum(face)) / 2;
-      errors_.mass[axis](face) = std::exchange(fluxes.density(face), flow) - flow;
-      if (flow == 0 && !steady.energy.empty())
-        errors_.energy[axis](face) = std::exchange(fluxes.energy(face), 0);
-    });
-  }
+  struct Block {
+    Storage<Real> storage;
+    std::array<Components<Real>, 3> errors;  // of the fluxes of mass and energy
+    Components<Real> steady;                 // its density and energy
+    View<Real> share;                        // of the correction that each cell can bear
+    Fields<Real> drift;                      // in `time_unit_`
+  };
 
-  using Pair = std::array<Patch<const Real>, 2>;
+  /// Subtracts `scale` times the errors, and times the lesser share of a cell and of the one that
+  /// lies a step `behind`. With no `share`, it subtracts all.
+  struct Subtract {
+    PlainView<Real> values, errors, share;
+    Index3 behind;
+    Real scale;
 
-  static UCT_ROW_KERNEL void share_rows(Pair now, Pair steady, Patch<Real> share,
-                                        PatchShape shape) {
-    for (Index j = 0; j < shape.rows; ++j) {
-      for_each_batch<T>(shape.length, [&](Index i) {
-        const auto ratio = [&](int n) {
-          return load<T>(now[n].row(j) + i) / load<T>(steady[n].row(j) + i);
-        };
-        store(share.row(j) + i, min(T(1), 2 * min(ratio(0), ratio(1))));
-      });
+    template <Number T>
+    UCT_KERNEL void operator()(Index3 at, T fresh) const {
+      const T part = share.empty() ? T(scale)
+                                   : T(scale) * min(share.template read<T>(at - behind),
+                                                    share.template read<T>(at));
+      values.subtract(at, part * errors.template read<T>(at), fresh);
     }
-  }
+  };
 
-  /// With no `share`, all of it.
-  static UCT_ROW_KERNEL void subtract_rows(Patch<Real> values, Patch<const Real> rates,
-                                           Patch<const Real> share, double dt, PatchShape shape) {
-    for (Index j = 0; j < shape.rows; ++j) {
-      replace_row<T>(values.row(j), shape.length, [&](Index i) {
-        const T time = share.first == nullptr ? T(dt) : T(dt) * load<T>(share.row(j) + i);
-        return load<T>(values.row(j) + i) - time * load<T>(rates.row(j) + i);
-      });
+  /// `dt` is any time over which the errors stay within the range of `Real`.
+  [[gnu::cold]] void measure(double time, double dt) {
+    blocks_.clear();
+    const Register<Real> steady = run_.borrow();
+    for (const StateView<Real>& state : *steady) {
+      state.for_each_component([&](int n) { set_to_zero(state[n]); });
+      run_.options.equilibrium(state);
     }
+    [[maybe_unused]] const InitialChecks<Real> checks(run_, *steady, "invalid equilibrium");
+    run_.fill_ghosts(*steady, time);
+    time_unit_ = std::ldexp(1.0, std::ilogb(dt));
+    std::vector<Block> blocks;
+    for (std::size_t n = 0; n < steady->size(); ++n)
+      blocks.push_back(measure((*steady)[n], n, time));
+    blocks_ = std::move(blocks);
   }
 
-  Storage<Real> storage_;
-  FluxErrors<Real> errors_;
-  View<Real> density_, energy_;  // the steady ones
-  Fields<Real> drift_;           // in `time_unit_`
+  [[gnu::cold]] Block measure(const StateView<Real>& steady, std::size_t block, double time) const {
+    const Grid& grid = steady.grid;
+    Block own;
+    own.share = own.storage.add(grid.cell_box(1));
+    const Fluxes<Real> fluxes(steady);
+    run_.backend->sweep({{&steady}, &fluxes});
+    for (const int n : {component::density, component::energy}) {
+      if (steady[n].empty()) continue;
+      own.steady[n] = own.storage.add(grid.cell_box(1));
+      copy(steady[n], own.steady[n], grid.cell_box(1));
+      for (int axis = 0; axis < grid.dimensions(); ++axis) {
+        own.errors[axis][n] = own.storage.add(grid.face_box(axis));
+        // No energy crosses a face where gas is at rest. Elsewhere its true flux is not known.
+        for_each_index(grid.face_box(axis), [&](Index3 face) {
+          const Real flow =
+              (steady.momentum[axis](face - unit(axis)) + steady.momentum[axis](face)) / 2;
+          if (n == component::density || flow == 0)
+            own.errors[axis][n](face) = std::exchange(fluxes.face[axis][n](face), flow) - flow;
+        });
+      }
+    }
+    own.drift = {grid, {0, !steady.energy.empty()}};
+    run_.backend->apply({&own.drift, &own.drift, &own.drift, time_unit_}, fluxes, 0, INT_MAX);
+    for (const auto& term : run_.physics) {
+      if (term->needs.is_force)
+        term->add_source({steady, own.drift, time, time_unit_, block, &fluxes});
+    }
+    return own;
+  }
+
+  Run<Real>& run_;
+  std::vector<Block> blocks_;
   double time_unit_ = 1;
 };
 

@@ -60,7 +60,7 @@ struct ProlongCells {
 };
 
 template <Precision Real, EquationOfState Eos>
-struct WarmChildren {
+struct RestoreChildPressures {
   Eos eos;
   Levels<Real> levels;
   Existing<Real> existing;
@@ -72,26 +72,30 @@ struct WarmChildren {
     if (!any(wanted > T(0))) return;
     const Nesting<Real>& nesting = levels.nesting;
     const Conserved<T> parent = levels.template parent<T>(cell);
-    const T heat = spare_energy(eos, parent);
-    const auto heat_in = [&](Index3 at) { return spare_energy(eos, levels.template child<T>(at)); };
-    T least = heat;
+    const T spare = spare_energy(eos, parent);
+    const auto spare_in = [&](Index3 at) {
+      return spare_energy(eos, levels.template child<T>(at));
+    };
+    T least = spare;
     for (int number = 0; number < nesting.children(); ++number)
-      least = min(least, heat_in(nesting.child(cell, number)));
-    const T margin = heat_margin(parent);
-    wanted = select(least < max(heat / 2, margin), wanted, T(0));
+      least = min(least, spare_in(nesting.child(cell, number)));
+    const T margin = energy_margin(parent.energy);
+    wanted = select(least < max(spare / 2, margin), wanted, T(0));
     if (!any(wanted > T(0))) return;
 
     share_velocity(cell, wanted);
-    // What the children's field holds beyond the parent's comes out of the heat. If there is not
-    // enough, energy cannot be conserved: they get the parent's heat, and that is reported.
-    const T left = levels.template mean<T>(cell, heat_in);
-    const T shared = select(left < max(heat / 64, margin), heat + margin, left);
-    const FineView<Real>& energy = levels.fine[component::energy];
-    for (int number = 0; number < nesting.children(); ++number) {
-      const Index3 at = nesting.child(cell, number);
-      energy.write(at, energy.template read<T>(at) + (shared - heat_in(at)), wanted);
-    }
-    added.add(cell, select(wanted > T(0), shared - left, T(0)));
+    // What the children's field holds beyond the parent's comes out of their internal energy. If
+    // there is not enough, energy cannot be conserved: they get the parent's, and that is reported.
+    const T left = levels.template mean<T>(cell, spare_in);
+    const MaskOf<T> is_lost = left < max(spare / 64, margin);
+    const T more = levels.template mean<T>(cell, [&](Index3 at) {
+      const Conserved<T> u = levels.template child<T>(at);
+      const T energy = select(is_lost, restored_energy(u, least_energy(eos, u.rho) + spare),
+                              u.energy + (left - spare_energy(eos, u)));
+      levels.fine[component::energy].write(at, energy, wanted);
+      return energy - u.energy;
+    });
+    added.add(cell, select(wanted > T(0) && is_lost, more, T(0)));
   }
 
  private:

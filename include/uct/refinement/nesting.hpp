@@ -5,7 +5,6 @@
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 
 #include <uct/eos/ideal_gas.hpp>
-#include <uct/eos/mhd.hpp>
 #include <uct/reconstruction/linear.hpp>
 #include <uct/stencil/plain_views.hpp>
 
@@ -214,13 +213,6 @@ UCT_KERNEL int measure_of(int n) {
   return axis >= 0 && axis < 3 ? of(metric_row::area, axis) : metric_row::volume;
 }
 
-/// The heat that rounding can take from a cell. Heat is the internal energy beyond the least that
-/// the gas admits.
-template <Number T>
-UCT_KERNEL T heat_margin(const Conserved<T>& u) {
-  return T(16 * epsilon<T>) * abs(u.energy);
-}
-
 /// The gas and the field of both levels.
 template <Precision Real>
 struct Levels {
@@ -231,7 +223,7 @@ struct Levels {
   Levels(const StateView<Real>& coarse_state, const StateView<Real>& fine_state)
       : nesting(coarse_state.grid, fine_state.grid) {
     for (int n = 0; n < component::scalar(0); ++n) {
-      coarse[n] = PlainView(coarse_state[n]);
+      coarse[n] = coarse_state[n];
       fine[n] = FineView(fine_state[n]);
     }
   }

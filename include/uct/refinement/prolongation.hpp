@@ -48,7 +48,7 @@ struct Prolongation {
             levels.coarse[component::density],
             levels.fine[component::density]};
   }
-  [[nodiscard]] UCT_KERNEL WarmChildren<Real, Eos> warm_children() const {
+  [[nodiscard]] UCT_KERNEL RestoreChildPressures<Real, Eos> restore_pressures() const {
     return {eos, levels, existing, added};
   }
 };
@@ -102,7 +102,7 @@ struct ProlongCutCells {
       if (local.is_in_cells(n)) local.cells(n)(cell, once);
     }
     if constexpr (Eos::has_energy) {
-      if (local.is_in_cells(component::energy)) local.warm_children()(cell, once);
+      if (local.is_in_cells(component::energy)) local.restore_pressures()(cell, once);
     }
     for (int n = 0; n < count; ++n) {
       if (steps.levels.fine[n].empty()) continue;
@@ -172,15 +172,14 @@ void prolong_state(const InLanes& in_lanes, const StateView<Real>& coarse,
   require_levels<Eos>(coarse, fine, cells, 1, held);
   if (cells.empty()) return;
   const Prolongation<Real, Eos> steps{
-      eos, levels, {marks, cells.grown(coarse.grid.active())}, PlainView(added)};
+      eos, levels, {marks, cells.grown(coarse.grid.active())}, added};
 
   const auto prolong_cut = [&](const Box& slab) {
     if (slab.empty()) return;
     using Cut = ProlongCutCells<Real, Eos>;
     in_lanes(slab, Cut{steps, cells, held, {}, {}});
     for (std::size_t n = 0; n < coarse.scalars.size(); ++n)
-      in_lanes(slab,
-               Cut{steps, cells, held, PlainView(coarse.scalars[n]), FineView(fine.scalars[n])});
+      in_lanes(slab, Cut{steps, cells, held, coarse.scalars[n], FineView(fine.scalars[n])});
   };
   Box whole = cells;
   for (int axis = 0; axis < 3; ++axis) {
@@ -199,9 +198,9 @@ void prolong_state(const InLanes& in_lanes, const StateView<Real>& coarse,
     if (steps.is_in_cells(n)) in_lanes(whole, steps.cells(n));
   }
   for (std::size_t n = 0; n < coarse.scalars.size(); ++n)
-    in_lanes(whole, steps.scalar(PlainView(coarse.scalars[n]), FineView(fine.scalars[n])));
+    in_lanes(whole, steps.scalar(coarse.scalars[n], FineView(fine.scalars[n])));
   if constexpr (Eos::has_energy) {
-    if (!coarse.energy.empty()) in_lanes(whole, steps.warm_children());
+    if (!coarse.energy.empty()) in_lanes(whole, steps.restore_pressures());
   }
 }
 

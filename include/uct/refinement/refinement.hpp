@@ -97,9 +97,8 @@ void match_fluxes(const Grid& fine_grid, const FluxView<Real>& fine, const Grid&
   match_fluxes(fine_grid, fine, coarse_grid, coarse, shift);
   if (!potential) return;
   // As in the integrator, the potential is called on this thread alone.
-  const auto in_order = [](const Box& box, const auto& visit) { for_each_index(box, visit); };
-  detail::match_potential_energy(in_order, fine_grid, fine, coarse_grid, coarse, shift,
-                                 std::cref(potential));
+  detail::match_potential_energy(detail::OnThisThread{}, fine_grid, fine, coarse_grid, coarse,
+                                 shift, std::cref(potential));
 }
 
 }  // namespace uct

@@ -80,9 +80,9 @@ struct Restrict {
 };
 
 /// A parent sees only its outer faces, so at low β its field can seem to hold more than all its
-/// energy. It then gets the heat of its children.
+/// energy. It then gets the internal energy of its children.
 template <Precision Real, EquationOfState Eos>
-struct WarmParent {
+struct RestoreParentPressure {
   Eos eos;
   Levels<Real> levels;
   PlainView<Real> added;
@@ -90,12 +90,12 @@ struct WarmParent {
   template <Number T>
   UCT_KERNEL void operator()(Index3 cell, T fresh) const {
     const Conserved<T> u = levels.template parent<T>(cell);
-    const T heat = spare_energy(eos, u);
-    const T margin = heat_margin(u);
-    if (!any(heat <= margin)) return;
-    const T wanted = levels.template mean<T>(
+    const MaskOf<T> is_lost = spare_energy(eos, u) <= energy_margin(u.energy);
+    if (!any(is_lost)) return;
+    const T spare = levels.template mean<T>(
         cell, [&](Index3 at) { return spare_energy(eos, levels.template child<T>(at)); });
-    const T more = select(heat <= margin, fresh * (wanted + margin - heat), T(0));
+    const T restored = restored_energy(u, least_energy(eos, u.rho) + spare);
+    const T more = select(is_lost, fresh * (restored - u.energy), T(0));
     levels.coarse[component::energy].add(cell, more);
     added.add(cell, more);
   }
@@ -116,7 +116,7 @@ void restrict_state(const InLanes& in_lanes, const StateView<Real>& fine,
   });
   if constexpr (Eos::has_energy) {
     if (!coarse.energy.empty())
-      in_lanes(cells, WarmParent<Real, Eos>{eos, levels, PlainView(added)});
+      in_lanes(cells, RestoreParentPressure<Real, Eos>{eos, levels, added});
   }
 }
 

@@ -49,6 +49,8 @@ struct AllBlocks {
     if (maximum) maximum(values);
     return values;
   }
+  [[nodiscard]] double max(double value) const { return max(std::array{value})[0]; }
+  [[nodiscard]] bool any(bool condition) const { return max(condition ? 1.0 : 0.0) > 0; }
 };
 
 struct Fault {
@@ -57,49 +59,50 @@ struct Fault {
   static constexpr int fractions = -3;
   static constexpr int modulus = -4;
 
-  Index3 cell;
+  Index3 cell;              // by its global index
   int variable = pressure;  // or a component
   double value = 0;
 };
 
-/// Names what is wrong with a cell that a survey has flagged.
-template <Precision Real>
-Fault diagnose(const PointGas<Real>& gas, const StateView<Real>& state, Index3 cell) {
-  const double density = state.density(cell);
-  if (!is_positive(density)) return {cell, component::density, density};
-  for (int n = 0; n < state.component_count(); ++n) {
-    if (state[n].empty()) continue;
-    for (const Index3 at : {cell, cell + state.stagger(n)}) {
-      if (!is_finite(state[n](at))) return {cell, n, state[n](at)};
-    }
-  }
-  return {cell, Fault::pressure, gas.primitive(state, cell).p};
-}
-
-/// The first of the cells that any thread reports, in the order of storage.
-class FirstCell {
+/// Keeps the first of the faults that any thread reports, in the order of storage.
+class FirstFault {
  public:
-  void offer(Index3 cell) {
+  [[gnu::cold]] void offer(const Fault& fault) {
+    const auto order = [](Index3 cell) { return std::array{cell.k, cell.j, cell.i}; };
     const std::scoped_lock lock(mutex_);
-    if (!first_ || std::array{cell.k, cell.j, cell.i} < std::array{first_->k, first_->j, first_->i})
-      first_ = cell;
+    if (!first_ || order(fault.cell) < order(first_->cell)) first_ = fault;
   }
-  [[nodiscard]] std::optional<Index3> get() const { return first_; }
+  [[nodiscard]] std::optional<Fault> get() const { return first_; }
 
  private:
   std::mutex mutex_;
-  std::optional<Index3> first_;
+  std::optional<Fault> first_;
 };
 
+/// What is wrong with a cell, if anything.
+template <Precision Real>
+[[gnu::cold]] std::optional<Fault> diagnose(const PointGas<Real>& gas, const StateView<Real>& state,
+                                            Index3 cell) {
+  const Index3 global = cell + state.grid.offset();
+  const double density = state.density(cell);
+  if (!is_positive(density)) return Fault{global, component::density, density};
+  for (int n = 0; n < state.component_count(); ++n) {
+    if (state[n].empty()) continue;
+    for (const Index3 at : {cell, cell + state.stagger(n)}) {
+      const Real value = state[n](at);
+      if (!is_finite(n < component::scalar(0) ? value : state.concentration(state[n], at)))
+        return Fault{global, n, value};
+    }
+  }
+  const JudgedCell<Real> judged = gas.judge(state.conserved(cell), state.variables);
+  return judged.faulty ? std::optional(Fault{global, Fault::pressure, judged.w.p}) : std::nullopt;
+}
+
 /// The first of the blocks' faults, by its global cell. Every block calls this and gets the same.
-[[gnu::cold]] inline Fault first_fault(const AllBlocks& blocks, const Grid& grid,
-                                       std::optional<Fault> fault) {
-  const auto agree = [&](double mine) {
-    if (!fault) mine = -huge<double>;
-    return blocks.max(std::array{mine})[0];
-  };
+[[gnu::cold]] inline Fault first_fault(const AllBlocks& blocks, std::optional<Fault> fault) {
+  const auto agree = [&](double mine) { return blocks.max(fault ? mine : -huge<double>); };
   const Fault mine = fault.value_or(Fault{});
-  Index3 cell = mine.cell + grid.offset();
+  Index3 cell = mine.cell;
   for (const int axis : {2, 1, 0}) {
     const auto least = static_cast<Index>(-agree(-static_cast<double>(cell[axis])));
     if (least != cell[axis]) fault.reset();
@@ -116,11 +119,11 @@ class FirstCell {
 }
 
 /// Every block calls this, and every block throws the same error.
-[[noreturn, gnu::cold]] inline void throw_first_fault(const AllBlocks& blocks, const Grid& grid,
+[[noreturn, gnu::cold]] inline void throw_first_fault(const AllBlocks& blocks,
                                                       std::optional<Fault> fault,
-                                                      const std::string& context,
+                                                      const char* context,
                                                       Variables variables = Variables::conserved) {
-  const auto [cell, variable, value] = first_fault(blocks, grid, fault);
+  const auto [cell, variable, value] = first_fault(blocks, fault);
   const std::string name = variable == Fault::pressure     ? "pressure"
                            : variable == Fault::divergence ? "div B"
                            : variable == Fault::modulus    ? "the bulk modulus"

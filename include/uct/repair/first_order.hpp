@@ -1,22 +1,22 @@
-// The scheme of last resort for the faces and edges of a troubled cell: Rusanov at first order.
+// The fallback scheme for the faces and edges of a troubled cell: Rusanov at first order.
 #pragma once
 
 #include <uct/emf/uct_rusanov.hpp>
-#include <uct/grid/state_view.hpp>
 #include <uct/riemann/rusanov.hpp>
 #include <uct/stencil/walls.hpp>
 
 namespace uct::detail {
 
-template <EquationOfState Eos, CellSource State, Precision Real = RealIn<State>>
-UCT_PORTABLE RiemannProblem<Real> first_order_problem(const Eos& eos, const State& state, int axis,
-                                                      Index3 face) {
+template <EquationOfState Eos, Precision Real>
+UCT_PORTABLE RiemannProblem<Real> first_order_problem(const Eos& eos, const PlainState<Real>& state,
+                                                      int axis, Index3 face) {
   return {face_state(state.primitive(eos, face - unit(axis)), axis),
           face_state(state.primitive(eos, face), axis), state.field[axis](face)};
 }
 
-template <EquationOfState Eos, CellSource State, Precision Real = RealIn<State>>
-UCT_PORTABLE Real first_order_emf(const Eos& eos, const State& state, int axis, Index3 edge) {
+template <EquationOfState Eos, Precision Real>
+UCT_PORTABLE Real first_order_emf(const Eos& eos, const PlainState<Real>& state, int axis,
+                                  Index3 edge) {
   if (lies_in_wall(state, axis, edge)) return 0;
   const auto record = [&](int normal, Index3 face) {
     const RiemannProblem<Real> problem = first_order_problem(eos, state, normal, face);
@@ -36,9 +36,9 @@ UCT_PORTABLE Real first_order_emf(const Eos& eos, const State& state, int axis, 
 }
 
 /// The field moves by the emfs of the face's edges, not by Rusanov's induction flux, so its energy
-/// must follow those too. Otherwise the heat pays for the difference, times the whole field.
-template <EquationOfState Eos, CellSource State, Precision Real = RealIn<State>>
-UCT_PORTABLE Flux<Real> first_order_flux(const Eos& eos, const State& state, int axis,
+/// must follow those too. Otherwise the difference, times B, would come out of the internal energy.
+template <EquationOfState Eos, Precision Real>
+UCT_PORTABLE Flux<Real> first_order_flux(const Eos& eos, const PlainState<Real>& state, int axis,
                                          Index3 face) {
   const RiemannProblem<Real> problem = first_order_problem(eos, state, axis, face);
   Flux<Real> flux = solve(Rusanov{}, eos, problem).flux;

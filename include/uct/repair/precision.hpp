@@ -6,20 +6,20 @@
 
 namespace uct {
 
-/// Call this on the doubles that pass a state from one precision to the other. Where the heat is
-/// lost in the round-off of a float's total energy, its sign can differ between the two. Those
-/// cells get just enough to be positive in both, and count as pressure repairs.
+/// Call this on the doubles that pass a state from one precision to the other. Where the internal
+/// energy is lost in the round-off of a float's total energy, its sign can differ between the two.
+/// Those cells get just enough to be positive in both, and count as pressure repairs.
 template <HasEnergy Eos>
 Repairs resolve_pressure_in_single(const Eos& eos, const StateView<double>& state) {
   Repairs repairs;
   if (state.energy.empty()) return repairs;
   for_each_index(state.grid.cell_box(), [&](Index3 cell) {
-    const double heat = detail::spare_energy(eos, state.conserved(cell));
-    const double least = 8 * epsilon<float> * std::abs(state.energy(cell));
-    if (!(std::abs(heat) < least)) return;
-    state.energy(cell) += least - heat;
-    repairs +=
-        {.pressure_repair = 1, .energy_added = (least - heat) * state.grid.cell_volume(cell)};
+    const Conserved<double> u = state.conserved(cell);
+    const double needed = 8 * epsilon<float> * std::abs(u.energy);
+    if (!(std::abs(detail::spare_energy(eos, u)) < needed)) return;
+    state.energy(cell) = detail::restored_energy(u, detail::least_energy(eos, u.rho) + needed);
+    repairs += {.pressure_repair = 1,
+                .energy_added = (state.energy(cell) - u.energy) * state.grid.cell_volume(cell)};
   });
   return repairs;
 }

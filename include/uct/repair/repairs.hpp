@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <uct/core/number.hpp>
 
 namespace uct {
 
@@ -26,11 +27,11 @@ struct Repairs {
   double mass_added = 0;
 
   /// The cells whose gas was repaired.
-  [[nodiscard]] std::int64_t total() const {
+  [[nodiscard]] UCT_PORTABLE std::int64_t total() const {
     return first_order + density_floor + pressure_floor + pressure_repair + density_limit +
            pressure_limit + speed_limit + alfven_limit;
   }
-  Repairs& operator+=(const Repairs& more) {
+  UCT_PORTABLE Repairs& operator+=(const Repairs& more) {
     first_order += more.first_order;
     density_floor += more.density_floor;
     pressure_floor += more.pressure_floor;

@@ -2,23 +2,22 @@
 // on several of them: a pressure, or a concentration.
 #pragma once
 
-#include <uct/repair/point_gas.hpp>
 #include <uct/shearing_box/remap.hpp>
-#include <uct/sweep/cell_kernels.hpp>
+#include <uct/step/backend.hpp>
 
 namespace uct::detail {
 
-/// Gives each of the `ghosts` that has lost its heat the temperature of the cell in `column`.
+/// Gives each of the `ghosts` that has lost its pressure the temperature of the cell in `column`.
 template <Precision Real>
-void warm_ghosts(const PointGas<Real>& gas, const StateView<Real>& state, const Box& ghosts,
-                 Index column) {
-  const auto spare = [&](const Conserved<Real>& u) { return heat_of(u) - gas.least_energy(u.rho); };
+void restore_ghost_pressures(const PointGas<Real>& gas, const StateView<Real>& state,
+                             const Box& ghosts, Index column) {
+  const auto least = [&](Real rho) { return gas.internal_energy(rho, gas.least_pressure(rho)); };
   parallel_for_each_index(ghosts, [&](Index3 ghost) {
     const Conserved<Real> u = state.conserved(ghost);
-    const Real margin = static_cast<Real>(16 * epsilon<Real>) * abs(u.energy);
-    if (!(u.rho > 0) || spare(u) > margin) return;
+    if (!(u.rho > 0) || internal_energy_of(u) - least(u.rho) > energy_margin(u.energy)) return;
     const Conserved<Real> inside = state.conserved({column, ghost.j, ghost.k});
-    state.energy(ghost) += std::max(spare(inside) * (u.rho / inside.rho), margin) - spare(u);
+    const Real spare = std::max<Real>(internal_energy_of(inside) - least(inside.rho), 0);
+    state.energy(ghost) = restored_energy(u, least(u.rho) + spare * (u.rho / inside.rho));
   });
 }
 
@@ -42,7 +41,7 @@ class ScalarColumn {
 
   /// Moves whatever lies beyond `bounds` to the nearest cells that have room for it.
   void spill(const Extremes& bounds) const {
-    const double round_off = 4 * epsilon<Real> * std::max(-bounds.least, bounds.greatest);
+    const double round_off = bounds.round_off<Real>();
     const auto within = [&](Index j, double value) {
       return std::clamp(value, bounds.least * mass(j), bounds.greatest * mass(j));
     };

@@ -20,11 +20,10 @@ class BoxGhosts {
         links_(std::move(links)),
         hook_(given.boundary),
         warnings_(given) {
-    require(bool(given.boundary), "the options have no boundary callable");
-    const auto* sides = given.boundary.template target<Boundaries>();
+    require_sound(given);
+    const Boundaries* sides = built_in_boundaries(given);
     if (sides == nullptr) return;
-    for (int axis = 0; axis < vertical; ++axis)
-      ignores_sides_ |= (*sides)[axis].low != Boundary::periodic;
+    ignores_sides_ = !sides->are_periodic(vertical);
     hook_ = BoundaryHook<Real>([sides = *sides, vertical](const State& state, double /*time*/) {
       if (vertical < state.grid.dimensions()) sides.fill_axis(state, vertical);
     });
@@ -52,8 +51,8 @@ class BoxGhosts {
           state.walls.set(vertical_, high, Walls::unknown);
       }
     }
-    if (!hook_) return;
     for (int axis = 0; axis < vertical_; ++axis) state.walls.set_periodic(axis);
+    if (!hook_) return;
     if (const std::optional<int> axis = hook_(state, time))
       warnings_.tell_of_overwritten(grid, *axis);
   }

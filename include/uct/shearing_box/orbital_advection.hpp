@@ -6,9 +6,10 @@
 
 namespace uct {
 
-/// Carries a state along the background shear flow, by any distance in one go (Mignone et al. 2012;
-/// Stone & Gardiner 2010). Bx and Bz are shifted like the gas; what they transport is the emf that
-/// updates By, so div B stays at round-off. A block must span all of y, and needs no ghosts.
+/// Orbital advection (FARGO): carries a state along the background shear flow, by any distance in
+/// one go (Mignone et al. 2012; Stone & Gardiner 2010). Bx and Bz are shifted like the gas; what
+/// they transport is the emf that updates By, so div B stays at round-off. A block must span all of
+/// y, and needs no ghosts.
 template <Precision Real = double, Number Lanes = NativeLanes<Real>>
 class OrbitalAdvection {
  public:
@@ -126,4 +127,50 @@ class OrbitalAdvection {
   std::vector<std::unique_ptr<Worker>> workers_;
 };
 
+namespace detail {
+
+/// The background flow as a term of the step, which splits off. In the x-z plane it carries
+/// nothing, and only winds Bx into the field along the orbit.
+template <Number T, Precision Real = RealOf<T>>
+class OrbitalFlow final : public Physics<Real> {
+ public:
+  /// In the split system the boundaries in x slide only while this term acts, up to `slide(time)`.
+  OrbitalFlow(const Shear& shear, std::function<void(double)> slide)
+      : shear_(shear), slide_(std::move(slide)), advect_(shear) {
+    this->needs.ghosts = 0;
+  }
+
+  bool splits_off(const Blocks<Real>& /*states*/, double /*dt*/) override {
+    return shear_.plane == ShearPlane::xy;
+  }
+
+  Donors advance_alone(const SplitStep<Real>& step) override {
+    const Grid& grid = step.from[0].grid;
+    advect_(step.from[0], step.to[0], step.dt);
+    slide_(step.end);
+    travel_.resize(static_cast<std::size_t>(grid.cells().i));
+    for (Index i = 0; i < grid.cells().i; ++i)
+      travel_[i] =
+          Shift(-shear_.rate() * step.dt * grid.cell_centre({i}).x / grid.spacing().y).whole;
+    return {unit(1), 1, {travel_.data(), unit(0), grid.cell_box()}};
+  }
+
+  void add_source(const Stage<Real>& stage) override {
+    const auto strain = static_cast<Real>(-shear_.rate() * stage.dt);
+    parallel_for_each_index(stage.input.grid.cell_box(), [&](Index3 cell) {
+      const Real wound = strain * stage.input.centred_field(0, cell);
+      stage.output.field[2](cell) += wound;
+      if (!stage.output.energy.empty())
+        stage.output.energy(cell) += wound * stage.input.field[2](cell);
+    });
+  }
+
+ private:
+  Shear shear_;
+  std::function<void(double)> slide_;
+  OrbitalAdvection<Real, T> advect_;
+  std::vector<Index> travel_;
+};
+
+}  // namespace detail
 }  // namespace uct

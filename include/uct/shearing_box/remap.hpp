@@ -17,8 +17,6 @@ struct Shift {
       : whole(std::llround(cells)), fraction(cells - static_cast<double>(whole)) {}
 };
 
-constexpr Index wrap(Index n, Index period) { return (n % period + period) % period; }
-
 /// What leaves a cell as its parabola slides by `fraction` of a cell, signed like the motion
 /// (Colella & Woodward 1984, equation 1.12).
 template <Number T>

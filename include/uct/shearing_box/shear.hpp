@@ -69,17 +69,20 @@ void add_rotation(const Shear& shear, const Stage<Real>& stage) {
 
 namespace detail {
 
-/// In the x-z plane, all that orbital advection would do: wind Bx into the field along the orbit.
+/// Those forces, and the limit of the epicycles, as a term of the step.
 template <Precision Real>
-void add_winding(const Shear& shear, const Stage<Real>& stage) {
-  const auto strain = static_cast<Real>(-shear.rate() * stage.dt);
-  parallel_for_each_index(stage.input.grid.cell_box(), [&](Index3 cell) {
-    const Real wound = strain * stage.input.centred_field(0, cell);
-    stage.output.field[2](cell) += wound;
-    if (!stage.output.energy.empty())
-      stage.output.energy(cell) += wound * stage.input.field[2](cell);
-  });
-}
+class Rotation final : public Physics<Real> {
+ public:
+  explicit Rotation(const Shear& shear) : shear_(shear) { this->needs.is_force = true; }
+
+  void limit_step(const Blocks<Real>& /*states*/, double /*time*/, StepLimit& limit) override {
+    limit.shorten(shear_.max_dt(), "rotation");
+  }
+  void add_source(const Stage<Real>& stage) override { add_rotation(shear_, stage); }
+
+ private:
+  Shear shear_;
+};
 
 }  // namespace detail
 

@@ -9,21 +9,21 @@
 
 namespace uct::detail {
 
-template <Number T>
-class ShearingBoundary {
+/// It fills their ghosts, and as a term of the step it refluxes between the two.
+template <Number T, Precision Real = RealOf<T>>
+class ShearingBoundary final : public Physics<Real> {
  public:
-  using Real = RealOf<T>;
-
-  /// `state` gives the block and its components.
-  ShearingBoundary(const StateView<Real>& state, PointGas<Real> gas, const Shear& shear,
+  ShearingBoundary(const Grid& block, const Layout& layout,
+                   std::shared_ptr<const PointGas<Real>> gas, const Shear& shear,
                    BlockLinks<Real> links)
-      : grid_(state.grid), gas_(std::move(gas)), shear_(shear), links_(std::move(links)) {
+      : grid_(block), gas_(std::move(gas)), shear_(shear), links_(std::move(links)) {
+    this->needs = {.refluxes = true, .recorded = recorded_};
     holds_ = {grid_.offset().i == 0, grid_.offset().i + grid_.cells().i == grid_.domain_cells().i};
     require((holds_[0] && holds_[1]) || bool(links_.swap_x_ends),
             "a shearing box that is cut along x needs swap_x_ends");
-    bounds_.resize(state.scalars.size() * static_cast<std::size_t>(grid_.cells().k));
+    bounds_.resize(static_cast<std::size_t>(layout.scalars * grid_.cells().k));
     for (int side = 0; side < 2; ++side) {
-      if (holds_[side]) lay_out(state, side);
+      if (holds_[side]) lay_out(layout, side);
     }
   }
 
@@ -32,9 +32,6 @@ class ShearingBoundary {
     const double distance = shear_.rate() * grid_.domain_length(0) * time;
     offset_ = std::fmod(distance, grid_.domain_length(1)) / grid_.spacing().y;
   }
-
-  /// The fluxes through the two boundaries, for the integrator to fill.
-  [[nodiscard]] const std::array<FluxView<Real>, 2>& recorded() const { return recorded_; }
 
   /// Along x and y.
   void fill_ghosts(const StateView<Real>& state) {
@@ -55,15 +52,14 @@ class ShearingBoundary {
           shift_columns(state[n], ghosts_of(n), side, carried ? &state.density : nullptr);
       }
       if (!state.energy.empty())
-        warm_ghosts(gas_, state, ghosts_of(component::energy), column_at(side));
+        restore_ghost_pressures(*gas_, state, ghosts_of(component::energy), column_at(side));
     }
     links_.fill_axis(state, 1);
   }
 
   /// Gives each side the mean of its own fluxes and emfs and the shifted ones of the other. What
-  /// leaves on one side then enters on the other, which conserves mass and the net field. The
-  /// means replace what `listeners` have recorded on the sides.
-  void match_fluxes(const Stage<Real>& stage, std::span<const FluxView<Real>> listeners) {
+  /// leaves on one side then enters on the other, which conserves mass and the net field.
+  void add_source(const Stage<Real>& stage) override {
     for (int side = 0; side < 2; ++side) {
       if (!holds_[side]) continue;
       std::ranges::copy(own_[holds_[1 - side] ? 1 - side : side], other_[side].begin());
@@ -72,7 +68,7 @@ class ShearingBoundary {
     for (int side = 0; side < 2; ++side) {
       if (!holds_[side]) continue;
       note_bounds(stage, side);
-      correct(stage, side, listeners);
+      correct(stage, side);
       for_each_column(stage.output, side,
                       [&](std::size_t scalar, Index3 first, const Extremes& bounds) {
                         ScalarColumn(stage.output, scalar, first).spill(bounds);
@@ -108,18 +104,20 @@ class ShearingBoundary {
   }
 
   /// All the recorded values of a side share one array, which is one message.
-  void lay_out(const StateView<Real>& state, int side) {
+  void lay_out(const Layout& layout, int side) {
     const Index size = end_of(grid_.cell_box().extended(grid_.active()), side).size();
-    own_[side].resize(static_cast<std::size_t>(size * (state.component_count() + 2)));
+    own_[side].resize(static_cast<std::size_t>(size * (component::scalar(layout.scalars) + 2)));
     other_[side] = own_[side];
     Real* next = own_[side].data();
     const auto take = [&](const Box& box) {
       return dense_view(std::exchange(next, next + size), end_of(box, side));
     };
-    recorded_[side].face[0].scalars.resize(state.scalars.size());
-    state.for_each_component([&](int n) {
-      if (state.stagger(n) == Index3{}) recorded_[side].face[0][n] = take(grid_.face_box(0));
-    });
+    recorded_[side].face[0].scalars.resize(static_cast<std::size_t>(layout.scalars));
+    for (int n = 0; n < component::scalar(layout.scalars); ++n) {
+      const bool is_on_faces = n >= component::field(0) && n < component::field(grid_.dimensions());
+      if (!is_on_faces && (n != component::energy || layout.has_energy))
+        recorded_[side].face[0][n] = take(grid_.face_box(0));
+    }
     for (const int axis : {1, 2}) {
       if (grid_.has_edges(axis)) recorded_[side].edge[axis] = take(grid_.edge_box(axis));
     }
@@ -136,17 +134,19 @@ class ShearingBoundary {
     });
   }
 
-  /// The matched values less the recorded ones, of the flux or emf that `pick` selects.
+  /// The matched values less the recorded ones, of the flux or emf that `pick` selects. The
+  /// matched ones replace what `listeners` have recorded.
   template <std::invocable<const FluxView<Real>&> Pick>
-  View<Real> mismatch(int side, std::span<const FluxView<Real>> listeners, const Pick& pick) {
+  View<Real> mismatch(int side, std::span<const FluxView<Real>* const> listeners,
+                      const Pick& pick) {
     const View<Real> own = pick(recorded_[side]);
     const View<Real> other =
         dense_view(other_[side].data() + (own.first() - own_[side].data()), own.box());
     shift_columns(other, other.box(), side);
     for (Index n = 0; n < own.box().size(); ++n)
       other.first()[n] = (other.first()[n] - own.first()[n]) / 2;
-    for (const FluxView<Real>& listener : listeners) {
-      const View<Real> heard = pick(listener);
+    for (const FluxView<Real>* listener : listeners) {
+      const View<Real> heard = pick(*listener);
       if (heard.empty()) continue;
       for_each_index(own.box().within(heard.box()),
                      [&](Index3 at) { heard(at) = own(at) + other(at); });
@@ -154,7 +154,7 @@ class ShearingBoundary {
     return other;
   }
 
-  void correct(const Stage<Real>& stage, int side, std::span<const FluxView<Real>> listeners) {
+  void correct(const Stage<Real>& stage, int side) {
     const StateView<Real>& state = stage.output;
     const Index3 to_cell = side == 0 ? Index3{} : Index3{-1};
     const auto add_inflow = [&](int n, const View<Real>& flux, double sign) {
@@ -166,15 +166,15 @@ class ShearingBoundary {
       const auto flux = [n](const FluxView<Real>& of) {
         return n < of.face[0].component_count() ? of.face[0][n] : View<Real>{};
       };
-      if (state.stagger(n) == Index3{}) add_inflow(n, mismatch(side, listeners, flux), 1);
+      if (state.stagger(n) == Index3{}) add_inflow(n, mismatch(side, stage.recorded, flux), 1);
     });
     // Ey is the x-flux of Bz, and Ez that of −By. Both also turn the Bx of the boundary itself.
     for (const int axis : {1, 2}) {
       if (!grid_.has_edges(axis)) continue;
       const int across = 3 - axis;
       const double sign = axis == 1 ? 1 : -1;
-      const View<Real> emf =
-          mismatch(side, listeners, [axis](const FluxView<Real>& of) { return of.edge[axis]; });
+      const View<Real> emf = mismatch(side, stage.recorded,
+                                      [axis](const FluxView<Real>& of) { return of.edge[axis]; });
       add_inflow(component::field(across), emf, sign);
       const auto scale = static_cast<Real>(sign * stage.dt / grid_.spacing()[across]);
       for_each_index(end_of(grid_.face_box(0), side), [&](Index3 at) {
@@ -184,7 +184,7 @@ class ShearingBoundary {
   }
 
   Grid grid_;
-  PointGas<Real> gas_;
+  std::shared_ptr<const PointGas<Real>> gas_;
   Shear shear_;
   BlockLinks<Real> links_;
   std::array<bool, 2> holds_{};  // whether this block touches the low and the high side

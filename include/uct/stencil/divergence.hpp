@@ -139,15 +139,19 @@ void require_applicable(const StateView<Real>& state, const FluxView<Real>& flux
   }
 }
 
-/// output = base + weight (input − base + dt L(input)).
+/// output = base + weight (start − base + dt L(input)).
 template <Precision Real>
 struct Update {
   const StateView<Real>* input = nullptr;
   const StateView<Real>* base = nullptr;
   const StateView<Real>* output = nullptr;
-  const StateView<Real>* backup = nullptr;  // if set, receives `base`; not with weight 1
   double dt = 0;
   double weight = 1;
+  const StateView<Real>* start = input;
+  const StateView<Real>* backup = nullptr;  // if set, receives `base`; not in an Euler step
+
+  /// The base cancels in a forward Euler step, so it need not be read.
+  [[nodiscard]] bool is_euler() const { return weight == 1; }
 };
 
 template <Precision Real>

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <uct/stencil/divergence.hpp>
+#include <uct/stencil/face_fluxes.hpp>
 #include <utility>
 
 namespace uct::detail {
@@ -12,7 +13,7 @@ template <Precision Real>
 class PlainView {
  public:
   PlainView() = default;
-  explicit PlainView(const View<Real>& view)
+  PlainView(const View<Real>& view)
       : origin_(view.empty() ? nullptr : view.first() + view.offset({})),
         strides_(view.strides()) {}
 
@@ -32,6 +33,11 @@ class PlainView {
   template <Number T>
   UCT_KERNEL void add(Index3 at, T value) const {
     if (!empty()) write(at, read<T>(at) + value);
+  }
+  /// In the lanes where `fresh` is not zero.
+  template <Number T>
+  UCT_KERNEL void subtract(Index3 at, T value, T fresh) const {
+    write(at, select(fresh > T(0), read<T>(at) - value, read<T>(at)));
   }
 
   /// Does nothing if the view is empty.
@@ -59,15 +65,15 @@ struct PlainState {
   PlainView<Real> density, momentum[3], energy, field[3];
 
   PlainState() = default;
-  explicit PlainState(const StateView<Real>& state)
+  PlainState(const StateView<Real>& state)
       : grid(state.grid.view()),
         walls(state.walls),
         variables(state.variables),
         density(state.density),
         energy(state.energy) {
     for (int axis = 0; axis < 3; ++axis) {
-      momentum[axis] = PlainView(state.momentum[axis]);
-      field[axis] = PlainView(state.field[axis]);
+      momentum[axis] = state.momentum[axis];
+      field[axis] = state.field[axis];
     }
   }
 
@@ -106,6 +112,14 @@ struct FluxTargets {
   PlainView<Real> edge;
 
   FluxTargets() = default;
+  explicit FluxTargets(const FaceFluxes<Real>& fluxes)
+      : density(fluxes[component::density]), energy(fluxes[component::energy]) {
+    for (int turn = 0; turn < 3; ++turn) {
+      const int along = next_axis(fluxes.axis, turn);
+      momentum[turn] = fluxes[component::momentum(along)];
+      if (turn > 0) field[turn - 1].flux = fluxes[component::field(along)];
+    }
+  }
   /// Refuses a view that holds only part of the block.
   FluxTargets(const FluxView<Real>& fluxes, const Grid& grid, int axis) {
     const auto whole = [](const View<Real>& view, const Box& box, const char* role, int n) {
@@ -164,8 +178,8 @@ struct ScalarFaces {
       const Box faces = state.grid.face_box(axis);
       require_covers(face.scalars[n], faces, "a flux of ", component::scalar(static_cast<int>(n)));
       require_covers(face.density, faces, "scalars ride on it, but a flux of ", component::density);
-      mass_flux[axis] = PlainView(face.density);
-      flux[axis] = PlainView(face.scalars[n]);
+      mass_flux[axis] = face.density;
+      flux[axis] = face.scalars[n];
     }
   }
 };

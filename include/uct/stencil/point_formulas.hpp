@@ -5,6 +5,7 @@
 #include <uct/grid/metric.hpp>
 #include <uct/reconstruction/linear.hpp>
 #include <uct/riemann/davis_fan.hpp>
+#include <uct/stencil/stencils.hpp>
 
 namespace uct::detail {
 
@@ -75,12 +76,6 @@ struct PlainFanOf<Fan> {
 template <class Fan>
 using PlainFan = typename PlainFanOf<Fan>::Type;
 
-/// Faces are solved on a rim beside the block, for the edges. Where that takes all the ghosts, its
-/// faces have no neighbours, so an emf gets the flux without them on every face.
-UCT_PORTABLE constexpr bool rim_has_neighbours(bool emf_reconstructs, int radius) {
-  return !emf_reconstructs && radius > 0;
-}
-
 /// Keeps the ends of a scalar's cell where a limited slope could put them. Then a stage makes no
 /// new extremum, unless it drains over half of a cell.
 template <Number T>
@@ -103,8 +98,5 @@ template <Number T>
 UCT_KERNEL T runge_kutta_sum(T base, T input, T lost, T weight) {
   return base + weight * ((input - base) - lost);
 }
-
-/// The base cancels in such a stage, so it need not be read.
-UCT_PORTABLE constexpr bool is_euler(double weight) { return weight == 1; }
 
 }  // namespace uct::detail

@@ -2,21 +2,13 @@
 // So the sweep itself imposes what a perfect conductor at rest demands: no emf along its surface.
 #pragma once
 
-#include <cmath>
-#include <uct/grid/state_view.hpp>
+#include <uct/stencil/plain_views.hpp>
 
 namespace uct::detail {
 
-/// A `StateView`, or its trivially copyable form on a device.
-template <class State>
-concept CellSource = requires(const State state, Index3 at) {
-  { state.density(at) } -> std::convertible_to<double>;
-  { state.walls.at(0, false) } -> std::same_as<bool>;
-};
-
 /// False where the user has since put something else in the ghost, such as a nozzle.
-template <CellSource State>
-UCT_PORTABLE bool mirrors(const State& state, int normal, Index3 face) {
+template <Precision Real>
+UCT_PORTABLE bool mirrors(const PlainState<Real>& state, int normal, Index3 face) {
   const Index3 other = face - unit(normal);
   const auto same_size = [&](const auto& m) { return abs(m(face)) == abs(m(other)); };
   return state.density(face) == state.density(other) &&
@@ -26,8 +18,8 @@ UCT_PORTABLE bool mirrors(const State& state, int normal, Index3 face) {
 }
 
 /// Whether an edge that runs along `axis` borders on a face of a wall.
-template <CellSource State>
-UCT_PORTABLE bool lies_in_wall(const State& state, int axis, Index3 edge) {
+template <Precision Real>
+UCT_PORTABLE bool lies_in_wall(const PlainState<Real>& state, int axis, Index3 edge) {
   const auto in_wall_across = [&](int turn) {
     const int normal = next_axis(axis, turn);
     const bool high = edge[normal] == state.grid.cells()[normal];
@@ -40,18 +32,27 @@ UCT_PORTABLE bool lies_in_wall(const State& state, int axis, Index3 edge) {
   return in_wall_across(1) || in_wall_across(2);
 }
 
-template <CellSource State>
-using RealIn = decltype(State().conserved({}).rho);
-
-/// Zeroes those of `emfs` that do.
 template <Precision Real>
-void ground_walls(const StateView<Real>& state, int axis, const View<Real>& emfs) {
-  for (const int normal : {next_axis(axis), next_axis(axis, 2)}) {
-    for (const Index side : {Index{0}, state.grid.cells()[normal]}) {
-      for_each_index(emfs.box().slab(normal, side, side + 1).within(emfs.box()), [&](Index3 edge) {
-        if (lies_in_wall(state, axis, edge)) emfs(edge) = 0;
-      });
-    }
+struct GroundEdge {
+  PlainState<Real> state;
+  int axis;
+  PlainView<Real> emfs;
+
+  UCT_KERNEL void operator()(Index3 edge) const {
+    if (lies_in_wall(state, axis, edge)) emfs(edge) = 0;
+  }
+};
+
+/// Zeroes the emfs along `axis` on those of the `edges` that lie in a wall.
+template <Precision Real, class Launch>
+void ground_walls(const Launch& launch, const std::type_identity_t<PlainState<Real>>& state,
+                  int axis, const View<Real>& emfs, const Box& edges) {
+  for (int side = 0; side < 4; ++side) {
+    const int normal = next_axis(axis, 1 + side / 2);
+    const Index at = side % 2 * state.grid.cells()[normal];
+    const Box layer = edges.slab(normal, at, at + 1).within(edges);
+    if (!layer.empty() && state.walls.has_no_emf(normal, side % 2 == 1))
+      launch(layer, GroundEdge<Real>{state, axis, emfs});
   }
 }
 

@@ -2,23 +2,12 @@
 // has succeeded, so that one which is taken again counts once.
 #pragma once
 
-#include <functional>
 #include <span>
 #include <uct/grid/fields.hpp>
 #include <uct/stencil/divergence.hpp>
 #include <vector>
 
 namespace uct::detail {
-
-/// Calls `visit` with each view of `first`, and the same view of the `others`.
-template <class Visit, class First, class... Others>
-void for_each_flux(const Visit& visit, First& first, Others&... others) {
-  for (int axis = 0; axis < 3; ++axis) {
-    visit(first.edge[axis], others.edge[axis]...);
-    for (int n = 0; n < first.face[axis].component_count(); ++n)
-      visit(first.face[axis][n], others.face[axis][n]...);
-  }
-}
 
 /// Gives fluxes that were made outside a sweep to views that would have recorded them.
 template <Precision Real>
@@ -43,45 +32,45 @@ void record_fluxes(const Grid& grid, const FluxView<Real>& fluxes, const FluxVie
 template <Precision Real>
 class FluxIntegrals {
  public:
-  explicit FluxIntegrals(std::vector<FluxView<Real>> totals)
-      : totals_(std::move(totals)), latest_(totals_), of_step_(totals_) {
-    for (auto* copies : {&latest_, &of_step_}) {
-      for (FluxView<Real>& copy : *copies)
-        for_each_flux(
-            [&](View<Real>& view) {
-              if (!view.empty()) view = storage_.add(view.box());
-            },
-            copy);
+  [[gnu::cold]] explicit FluxIntegrals(const std::vector<FluxView<Real>>& totals)
+      : latest_(totals) {
+    const auto follow = [&](View<Real>& view) {
+      if (view.empty()) return;
+      const View<Real> total = std::exchange(view, storage_.add(view.box()));
+      integrals_.push_back({view, storage_.add(view.box()), total});
+    };
+    for (FluxView<Real>& fluxes : latest_) {
+      for (int axis = 0; axis < 3; ++axis) {
+        for (int n = -1; n < fluxes.face[axis].component_count(); ++n)
+          follow(n < 0 ? fluxes.edge[axis] : fluxes.face[axis][n]);
+      }
     }
   }
 
   /// Where each evaluation of the fluxes must be recorded, before `add`.
   [[nodiscard]] std::span<const FluxView<Real>> latest() const { return latest_; }
 
-  void start_step() const {
-    combine(of_step_, of_step_, [](double /*sum*/, double /*term*/) { return 0.0; });
-  }
+  void start_step() const { accumulate(of_step, of_step, 0); }
   /// `time` is the weight that the latest fluxes have in the result of the step.
-  void add(double time) const {
-    combine(of_step_, latest_, [time](double sum, double flux) { return sum + time * flux; });
-  }
-  void finish_step() const { combine(totals_, of_step_, std::plus<double>()); }
+  void add(double time) const { accumulate(of_step, of_stage, time); }
+  void finish_step() const { accumulate(of_run, of_step, 1); }
 
  private:
-  using Views = std::vector<FluxView<Real>>;
+  enum Part { of_stage, of_step, of_run };
 
-  static void combine(const Views& sums, const Views& terms,
-                      FunctionRef<double(double, double)> rule) {
-    const auto each = [&](const View<Real>& sum, const View<Real>& term) {
-      if (sum.empty()) return;
-      parallel_for_each_index(
-          sum.box(), [&](Index3 at) { sum(at) = static_cast<Real>(rule(sum(at), term(at))); });
-    };
-    for (std::size_t n = 0; n < sums.size(); ++n) for_each_flux(each, sums[n], terms[n]);
+  /// A part that is added to itself is cleared.
+  [[gnu::noinline]] void accumulate(Part sum, Part term, double weight) const {
+    for (const auto& parts : integrals_) {
+      parallel_for_each_index(parts[sum].box(), [&](Index3 at) {
+        parts[sum](at) =
+            sum == term ? 0 : static_cast<Real>(parts[sum](at) + weight * parts[term](at));
+      });
+    }
   }
 
   Storage<Real> storage_;
-  Views totals_, latest_, of_step_;
+  std::vector<FluxView<Real>> latest_;
+  List<std::array<View<Real>, 3>> integrals_;
 };
 
 }  // namespace uct::detail

@@ -1,102 +1,96 @@
-// What a state must satisfy before its first step, beyond being healthy.
+// What a state must satisfy before its first step, beyond being admissible.
 #pragma once
 
 #include <uct/grid/diagnostics.hpp>
-#include <uct/repair/faults.hpp>
-#include <uct/step/options.hpp>
+#include <uct/step/run.hpp>
 
 namespace uct::detail {
 
 template <Precision Real>
-inline constexpr const char* out_of_range =
-    std::same_as<Real, float>
-        ? "density and total pressure must lie within 1e-16 to 1e16 in single precision: use other "
-          "units"
-        : "density and total pressure must lie within 1e-150 to 1e150: use other units";
-
-template <Precision Real>
 class InitialChecks {
  public:
-  [[gnu::cold]] InitialChecks(const PointGas<Real>& gas, const AllBlocks& blocks,
-                              const StateView<Real>& state, double tolerance)
-      : blocks_(blocks), tolerance_(tolerance) {
-    const double limit = std::same_as<Real, float> ? 1e16 : 1e150;
-    std::array<double, 3> found{};
-    auto& [outside, stress, has_double_digits] = found;
-    for_each_index(state.grid.cell_box(), [&](Index3 cell) {
-      const Primitive<Real> w = gas.primitive(state, cell);
-      const Vector3 v{w.vx, w.vy, w.vz};
-      const Vector3 b{w.bx, w.by, w.bz};
-      const double pressure = w.p - std::min<double>(gas.least_pressure(w.rho), 0) + dot(b, b) / 2;
-      for (const double size : {static_cast<double>(w.rho), pressure}) {
-        if (size > limit || size < 1 / limit) found[0] = 1;
-      }
-      const double modulus = gas.bulk_modulus(w.rho, w.p);
-      if (!soft_cell_ && !is_positive(modulus)) soft_cell_ = {cell, Fault::modulus, modulus};
-      found[1] = std::max(found[1], pressure + w.rho * dot(v, v));
-      for (const View<Real>& field : state.field) {
-        if (!is_single(field(cell))) found[2] = 1;
-      }
+  [[gnu::cold]] InitialChecks(const Run<Real>& run, const Blocks<Real>& states, const char* context)
+      : run_(run), tolerance_(run.options.divergence_tolerance) {
+    run.signal_rate(states, context);
+    for_each_block(states, [&](const StateView<Real>& state) {
+      for_each_index(state.grid.cell_box(), [&](Index3 cell) { inspect(state, cell); });
     });
-    found = blocks.max(found);
-    representable_ = outside == 0;
-
     // A field that has come from single precision has its round-off too.
-    const bool single = has_double_digits == 0;
-    if (single && tolerance == default_divergence_tolerance<Real>)
+    const bool single = !run.blocks.any(has_double_digits_);
+    if (single && tolerance_ == default_divergence_tolerance<Real>)
       tolerance_ = default_divergence_tolerance<float>;
     // Round-off in div B stays where it was made, after its field has left or decayed. That field
     // can have been about as strong as the stresses that remain.
     const double round_off = 512 * (single ? epsilon<float> : epsilon<Real>);
-    residue_ = std::min(tolerance_, round_off) * std::sqrt(stress);
+    residue_ = std::min(tolerance_, round_off) * std::sqrt(run.blocks.max(stress_));
+    require_solenoidal(states, context);
   }
 
-  /// The kernels multiply densities and pressures in pairs, so their squares must be normal
-  /// numbers.
-  void require_representable() const {
-    if (!representable_) throw std::range_error(out_of_range<Real>);
-  }
-
-  [[gnu::cold]] void require_solenoidal(const StateView<Real>& state, const char* context) const {
-    const DivergenceError error = divergence_error(state);
-    const auto [divergence, field] = blocks_.max(std::array{error.divergence, error.field});
-    if (divergence <= residue_ || divergence <= tolerance_ * field) return;
-    std::optional<Fault> fault;
-    if (error.divergence == divergence)
-      fault = {error.worst_cell, Fault::divergence, div_b(state, error.worst_cell)};
-    throw_first_fault(blocks_, state.grid, fault, context);
-  }
-
-  /// A user's gas may have states with a positive pressure, but no real sound speed.
-  [[gnu::cold]] void require_sound_speed(const Grid& grid) const {
-    if (blocks_.max(std::array{soft_cell_ ? 1.0 : 0.0})[0] > 0)
-      throw_first_fault(blocks_, grid, soft_cell_, "invalid initial data");
-  }
-
-  /// The first `fractions` scalars must sum to the density.
-  [[gnu::cold]] void require_whole(const StateView<Real>& state, int fractions) const {
-    if (fractions == 0) return;
-    std::optional<Fault> fault;
-    for_each_index(state.grid.cell_box(), [&](Index3 cell) {
-      double sum = 0;
-      for (int n = 0; n < fractions; ++n) sum += state.concentration(state.scalars[n], cell);
-      if (!fault && std::abs(sum - 1) > std::sqrt(epsilon<float>))
-        fault = {cell, Fault::fractions, sum};
+  [[gnu::cold]] void require_solenoidal(const Blocks<Real>& states, const char* context) const {
+    DivergenceError worst;
+    Fault fault;
+    for_each_block(states, [&](const StateView<Real>& state) {
+      const DivergenceError error = divergence_error(state);
+      if (!(error.divergence <= worst.divergence)) {
+        worst.divergence = error.divergence;
+        fault = {error.worst_cell + state.grid.offset(), Fault::divergence,
+                 div_b(state, error.worst_cell)};
+      }
+      worst.field = std::max(worst.field, error.field);
     });
-    if (blocks_.max(std::array{fault ? 1.0 : 0.0})[0] > 0)
-      throw_first_fault(blocks_, state.grid, fault, "invalid initial data");
+    const auto [divergence, field] = run_.blocks.max(std::array{worst.divergence, worst.field});
+    if (divergence <= residue_ || divergence <= tolerance_ * field) return;
+    throw_first_fault(run_.blocks,
+                      worst.divergence < divergence ? std::nullopt : std::optional(fault), context);
+  }
+
+  /// The gas must be within the range of the kernels, have a real sound speed, and be the sum of
+  /// its mass fractions.
+  [[gnu::cold]] void require_sound_gas(const char* context) const {
+    if (run_.blocks.any(is_out_of_range_)) throw std::range_error(out_of_range<Real>);
+    if (run_.blocks.any(first_.get().has_value()))
+      throw_first_fault(run_.blocks, first_.get(), context);
   }
 
  private:
-  static bool is_single(double x) {
-    return std::abs(x) <= huge<float> && static_cast<float>(x) == x;
+  void for_each_block(const Blocks<Real>& states,
+                      FunctionRef<void(const StateView<Real>&)> visit) const {
+    for (const StateView<Real>& state : states) {
+      Storage<Real> storage;
+      visit(run_.backend->readable(state, storage));
+    }
   }
 
-  const AllBlocks& blocks_;
+  void inspect(const StateView<Real>& state, Index3 cell) {
+    const PointGas<Real>& gas = *run_.backend->gas;
+    const Primitive<Real> w = gas.primitive(state, cell);
+    const Vector3 v{w.vx, w.vy, w.vz};
+    const Vector3 b{w.bx, w.by, w.bz};
+    const double pressure = w.p - std::min<double>(gas.least_pressure(w.rho), 0) + dot(b, b) / 2;
+    // The kernels multiply densities and pressures in pairs, so their squares must be normal
+    // numbers.
+    constexpr double limit = std::same_as<Real, float> ? 1e16 : 1e150;
+    is_out_of_range_ |=
+        max<double>(w.rho, pressure) > limit || min<double>(w.rho, pressure) < 1 / limit;
+    stress_ = std::max(stress_, pressure + w.rho * dot(v, v));
+    for (const View<Real>& field : state.field)
+      has_double_digits_ |=
+          std::abs(field(cell)) > huge<float> || static_cast<float>(field(cell)) != field(cell);
+
+    const double modulus = gas.bulk_modulus(w.rho, w.p);
+    if (!is_positive(modulus)) first_.offer({cell + state.grid.offset(), Fault::modulus, modulus});
+    double sum = run_.options.mass_fractions == 0 ? 1 : 0;
+    for (int n = 0; n < run_.options.mass_fractions; ++n)
+      sum += state.concentration(state.scalars[n], cell);
+    if (std::abs(sum - 1) > std::sqrt(epsilon<float>))
+      first_.offer({cell + state.grid.offset(), Fault::fractions, sum});
+  }
+
+  const Run<Real>& run_;
   double tolerance_;
-  double residue_ = 0;
-  std::optional<Fault> soft_cell_;
-  bool representable_ = true;
+  double stress_ = 0, residue_ = 0;
+  bool is_out_of_range_ = false, has_double_digits_ = false;
+  FirstFault first_;
 };
 
 }  // namespace uct::detail

@@ -1,28 +1,29 @@
 #pragma once
 
-#include <cmath>
 #include <cstdio>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
-#include <uct/eos/limits.hpp>
 #include <uct/grid/boundaries.hpp>
-#include <uct/repair/repairs.hpp>
-#include <uct/step/steppers.hpp>
-#include <uct/sweep/added_terms.hpp>
+#include <uct/step/physics.hpp>
 #include <vector>
 
 namespace uct {
+namespace detail {
 
-/// A Runge-Kutta stage, as a source term sees it: add `dt` × S(`input`, `time`) to the interior of
-/// `output`. `dt` includes the weight of the stage, and the ghosts of `input` are filled.
-template <Precision Real = double>
-struct Stage {
-  const StateView<Real>& input;
-  const StateView<Real>& output;
-  double time, dt;
+template <Precision Real>
+class Run;
+
+/// Only a program that sets `make` compiles the term.
+template <Precision Real>
+struct DiffusionMaker {
+  std::function<std::shared_ptr<Physics<Real>>(Run<Real>&, BackgroundShear)> make{};
+  BackgroundShear shear{};
 };
+
+}  // namespace detail
 
 template <Precision Real>
 inline constexpr double default_divergence_tolerance = std::same_as<Real, float> ? 1e-3 : 1e-9;
@@ -71,10 +72,15 @@ struct Options {
   /// The first so many scalars sum to the density.
   int mass_fractions = 0;
   /// Give it a `uct::Diffusion`. It is for whole steps; stages have `DiffusiveFluxes`.
-  detail::AddedTermsMaker<Real> diffusion{};
+  detail::DiffusionMaker<Real> diffusion{};
   /// Each step that succeeds adds to these the time integral of its fluxes and emfs. Like
   /// `recorded_fluxes`, they may cover any part of any flux.
   std::vector<FluxView<Real>> integrated_fluxes{};
+  /// Further terms. Their sources are added in this order, after the library's and before `source`.
+  /// Of those that split off, the last is the outermost.
+  std::vector<std::shared_ptr<Physics<Real>>> physics{};
+  /// Any other Runge-Kutta method, in place of `stepper`.
+  std::vector<StageRule> stage_rules{};
 };
 
 struct StepReport {
@@ -86,7 +92,7 @@ struct StepReport {
 namespace detail {
 
 template <Precision Real>
-Options<Real> checked(Options<Real> options) {
+[[gnu::cold]] void require_sound(const Options<Real>& options) {
   require_cfl(options.cfl.value_or(1));
   require(bool(options.boundary), "the options have no boundary callable");
   const Floors floors = options.floors.value_or(Floors{1, 1});
@@ -100,7 +106,39 @@ Options<Real> checked(Options<Real> options) {
           " mass fractions");
   require(!options.equilibrium || !options.energy_correction,
           "an equilibrium cannot be kept under the energy correction");
-  return options;
+  require(options.stage_rules.empty() || options.stepper == Stepper::rk2,
+          "options.stage_rules replace options.stepper, so set only one of them");
+  for (const StageRule& rule : options.stage_rules)
+    require(!options.equilibrium || !rule.first_order,
+            "an equilibrium cannot be kept in a first-order stage");
+  for (const auto& term : options.physics)
+    require(term != nullptr, "options.physics holds a null pointer");
+}
+
+/// The `Boundaries` that `options.boundary` is, or null for any other callable.
+template <Precision Real>
+const Boundaries* built_in_boundaries(const Options<Real>& options) {
+  return options.boundary.template target<Boundaries>();
+}
+
+/// Does what `Boundaries{}` does, without compiling the other kinds of boundary.
+struct PeriodicBoundaries {
+  template <Precision Real>
+  void operator()(const StateView<Real>& state, double /*time*/) const {
+    const Index ghosts = state.ghosts();
+    for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
+      Boundaries{}.require_fit(state.grid, axis);
+      state.walls.set_periodic(axis);
+      fill_periodic(state, axis, ghosts, boundary_span(state, component::density, axis, ghosts));
+    }
+  }
+};
+
+template <Precision Real>
+bool has_default_boundary(const Options<Real>& options, int dimensions = 3) {
+  const Boundaries* sides = built_in_boundaries(options);
+  return sides != nullptr ? sides->are_periodic(dimensions)
+                          : options.boundary.template target<PeriodicBoundaries>() != nullptr;
 }
 
 }  // namespace detail

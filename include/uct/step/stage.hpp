@@ -1,329 +1,310 @@
-// One stage, from its sweep to a healthy result:
-//
-//   sweep ─→ scalars in bounds? ─→ source ─→ healthy? ─yes──────────────────────────────→ done
-//     ↑            │ no                         │ no                                       ↑
-//     ├── upwind ──┘                            │                                          │
-//     └── first order ──────────────────────────┴─ already? → pressure repair → floors → healthy?
-//                                                                                          │ no
-// Only small tiles round the marked cells are swept again.                               throw
-//
-// A healthy result is then brought within the limits. Blocks exchange no marks: a neighbour's
-// faulty cell shows as a faulty ghost.
+// One Runge-Kutta stage of all the blocks. `StageRunner::run` lists its steps.
 #pragma once
 
-#include <optional>
-#include <uct/repair/floors.hpp>
+#include <climits>
+#include <uct/step/inflow_rate.hpp>
 #include <uct/step/scalar_bounds.hpp>
-#include <uct/sweep/marks.hpp>
 
 namespace uct::detail {
 
-/// Which rungs may be used.
-struct RepairRules {
-  bool flux_correction = true;
-  bool pressure_repair = true;
-  std::optional<Floors> floors;
-  Limits limits;
-  int mass_fractions = 0;
-  bool has_gravity = false;
-};
-
+/// output = base + weight (start − base + dt L(input)). The ghosts of `input` are filled.
 template <Precision Real>
 struct StageJob {
-  SweepJob<Real> sweep;
-  FunctionRef<void()> add_source;   // null if there is none
-  FunctionRef<void()> fill_ghosts;  // of the output
-  /// Null in the last stage. Otherwise the output's ghosts are left filled, and this gives the
-  /// signal rate in those that a boundary may have made faster.
-  FunctionRef<double()> inflow_rate;
+  Blocks<Real> input, start, base, output;
+  /// Set if the output is the base, and receives what is overwritten.
+  const Blocks<Real>* backup;
+  double time, dt, weight;
+  double step_dt;
+  bool first_order;
+  std::span<Physics<Real>* const> physics;
+  double next_time;
+  /// Unless it is the last, the ghosts of the output are left filled.
+  bool is_last;
+  /// If positive, the caller wants to know of any higher signal rate, in the ghosts too.
+  double safe_rate;
 };
 
 /// What all blocks find in the result of a stage.
 struct Verdict {
-  bool healthy = true;
+  bool admissible = true;
   double signal_rate = 0;
   bool scalars_in_bounds = true;
 };
 
-template <Number T>
-class Ladder {
+template <Precision Real>
+class StageRunner {
  public:
-  using Real = RealOf<T>;
-  using State = StateView<Real>;
+  explicit StageRunner(Run<Real>& run) : run_(run), backend_(*run.backend) {}
 
-  Ladder(Team<T>& team, const PointGas<Real>& gas, const AllBlocks& blocks,
-         const RepairRules& rules)
-      : team_(team), gas_(gas), blocks_(blocks), rules_(rules), marks_(gas, Team<T>::small_tile) {}
-
-  void start_step(const State& state) {
-    bounds_.clear(rules_.flux_correction ? state.scalars.size() : 0);
-    if (rules_.flux_correction) team_.prepare_small_tiles(state);
-  }
-
-  /// Sets `written` once the output is, and adds to `repairs`. Throws UnphysicalState if no rung
-  /// helps. A second sweep takes its base from the backup, if the job has one.
-  Verdict run(const StageJob<Real>& job, bool& written, Repairs& repairs) {
-    job_ = &job;
-    repairs_ = &repairs;
-    marks_.reset(output().grid);
-    const Rung rung = rules_.flux_correction ? first_order : last_resort;
-    const auto lower = [&](Index3 cell) { marks_.lower(cell, rung); };
-    // The sweep can survey its own output, unless something is still to change it.
-    const bool is_final = !job.add_source && output().scalars.empty();
-    SweepJob<Real> first = job.sweep;
-    if (is_final) first.on_faulty_output = lower;
-    const SweepResult swept = team_.sweep(first);
-    written = true;
-    input_is_healthy_ = swept.input_is_healthy;
-    ghosts_are_filled_ = has_source_ = false;
-    wary_stages_ = std::max(wary_stages_ - 1, 0);
-    bounds_.admit(team_, input());
-    complete_sweep();
-
-    const Verdict verdict = judge(is_final ? swept.output : look(output(), interior(), rung));
-    const Verdict mended = verdict.healthy ? verdict : descend();
-    if (!rules_.limits.any()) return mended;
-    const Repairs limited = limit(output());
-    repairs += limited;
-    if (blocks_.max(std::array{flag(limited.total() > 0)})[0] == 0) return mended;
-    ghosts_are_filled_ = false;
-    return examine();
-  }
-
-  /// Brings every healthy cell within the limits.
-  Repairs limit(const State& state) {
-    Repairs repairs;
-    if (!rules_.limits.any()) return repairs;
-    marks_.reset(state.grid);
-    team_.survey(
-        state, state.grid.cell_box(), [&](Index3 cell) { marks_.lower(cell, last_resort); },
-        &rules_.limits);
-    for_each_index(marks_.marked(), [&](Index3 cell) {
-      if (marks_(cell) == last_resort && state.density(cell) > 0)
-        repairs += apply_limits(gas_, rules_.limits, state, state, cell);
-    });
-    return repairs;
-  }
-
-  /// For a state that something other than a sweep has made from `before`. `donor(cell, n)` is the
-  /// n-th of the `donors` cells of `before` from which a cell got its gas.
-  Repairs repair_pressures(const State& before, const State& state, int donors,
-                           FunctionRef<Index3(Index3, int)> donor) {
-    Repairs repairs;
-    marks_.reset(state.grid);
-    look(state, state.grid.cell_box(), last_resort);
-    mend(before, state, donors, donor, repairs);
-    return repairs;
-  }
-
-  /// Throws for the first faulty cell of `box`, on every block.
-  [[noreturn, gnu::cold]] void fail(const State& state, const Box& box, const char* context) {
-    FirstCell first;
-    team_.survey(state, box, [&](Index3 cell) { first.offer(cell); });
-    std::optional<Fault> fault;
-    if (const std::optional<Index3> cell = first.get()) fault = diagnose(gas_, state, *cell);
-    throw_first_fault(blocks_, state.grid, fault, context, state.variables);
-  }
-
-  /// The signal rate of all blocks. Throws unless every cell is healthy.
-  double signal_rate(const State& state, const char* context) {
-    const Survey own = team_.survey(state, state.grid.cell_box());
-    const auto [faulty, rate] = blocks_.max(std::array{flag(!own.healthy), own.signal_rate});
-    if (faulty > 0) fail(state, state.grid.cell_box(), context);
-    return rate;
-  }
-
- private:
-  /// Each pass can trouble new neighbours. Beyond this, Δt is simply too large.
-  static constexpr int max_passes = 16;
-
-  static double flag(bool condition) { return condition ? 1 : 0; }
-  [[nodiscard]] const State& input() const { return *job_->sweep.update.input; }
-  [[nodiscard]] const State& output() const { return *job_->sweep.update.output; }
-  [[nodiscard]] Box interior() const { return output().grid.cell_box(); }
-
-  /// Lowers each faulty cell of `box` to `rung`.
-  Survey look(const State& state, const Box& box, Rung rung) {
-    return team_.survey(state, box, [&](Index3 cell) { marks_.lower(cell, rung); });
-  }
-
-  Verdict examine() { return judge(look(output(), interior(), last_resort)); }
-
-  Verdict judge(const Survey& own) {
-    if (job_->inflow_rate) fill_ghosts();
-    const double inflow = job_->inflow_rate ? job_->inflow_rate() : 0;
-    const auto [bad_input, faulty, rate, escaped] =
-        blocks_.max(std::array{flag(!input_is_healthy_), flag(!own.healthy),
-                               std::max(own.signal_rate, inflow), flag(scalars_escape_)});
-    if (bad_input > 0) {
-      signal_rate(input(), "cannot start from this state");
-      fail(input(), input().grid.cell_box(team_.kernels().ghosts()),
-           "the boundary left a ghost cell unphysical");
-    }
-    return {faulty == 0, rate, escaped == 0};
-  }
-
-  [[gnu::cold]] Verdict descend() {
-    constexpr int a_few_steps = 12;
-    wary_stages_ = a_few_steps;
-    if (rules_.flux_correction) {
-      // A source, a change for the sake of scalars, or the axis can reach beyond the tiles.
-      const bool local =
-          !job_->add_source && output().scalars.empty() && !Poles(output().grid).any();
-      sweep_until_settled([&](const Box& box) { look(output(), box, first_order); }, local,
-                          [&] { complete_sweep(); });
-      const Verdict verdict = examine();
-      if (verdict.healthy) return verdict;
-    }
-
-    // The gas of a cell comes from itself and from across its faces.
-    const auto neighbour = [&](Index3 cell, int n) {
-      return n == 0 ? cell : cell + (n % 2 == 0 ? 1 : -1) * unit((n - 1) / 2);
+  void start_step() {
+    bounds_.start_step(run_);
+    const auto record = [&](std::span<const FluxView<Real>> views) {
+      for (const FluxView<Real>& each : views) {
+        require_recordable(run_.solution[0], each);
+        recorded_.push_back(&each);
+      }
     };
-    mend(input(), output(), 1 + 2 * output().grid.dimensions(), neighbour, *repairs_);
-    ghosts_are_filled_ = false;
-    const Verdict verdict = examine();
-    if (!verdict.healthy) fail(output(), interior(), "the step cannot be completed");
+    recorded_.resize(0);
+    record(run_.options.recorded_fluxes);
+    record(run_.integrals.latest());
+    callers_records_ = recorded_.size();
+    for (const auto& term : run_.physics) record(term->needs.recorded);
+  }
+
+  /// Throws UnphysicalState if no repair helps.
+  Verdict run(const StageJob<Real>& job) {
+    start(job);
+
+    // 1. Each term prepares for the input.
+    for (Physics<Real>* term : job.physics) term->prepare(job.input, job.time, job.step_dt);
+    bounds_.admit(run_, job.input);
+
+    // 2. The fluxes and emfs of the scheme and of the terms update the state. On a refined mesh
+    //    they are matched between the levels first.
+    const Survey swept = update();
+
+    // 3. Scalars that have left their bounds are carried upwind. Then the terms add their sources.
+    bound_scalars_and_add_sources();
+
+    // 4. Every cell is checked. A stage that nothing could change after step 2 was checked there.
+    Verdict verdict = judge(is_checked_in_sweep_ ? swept : survey(first_mark()));
+
+    // 5. First-order flux correction: steps 2 and 3 are repeated round the faulty cells.
+    if (!verdict.admissible) wary_stages_ = a_few_steps;
+    if (!verdict.admissible && run_.options.flux_correction) {
+      fall_back(false);
+      verdict = judge(survey(floored));
+    }
+
+    // 6. Cells that are still faulty get a pressure repair or the floors, or the stage fails.
+    if (!verdict.admissible) {
+      const Donors neighbours{job.input.empty() ? Index3{} : job.input[0].grid.active()};
+      verdict = judge_after(run_.apply_floors(job.input, job.output, neighbours));
+      if (!verdict.admissible) run_.fail(job.output, 0, "the step cannot be completed");
+    }
+
+    // 7. Every cell is brought within the limits.
+    if (run_.options.limits.any()) {
+      const Repairs limited = run_.apply_limits(job.output);
+      if (run_.blocks.any(limited.total() > 0)) verdict = judge_after(limited);
+    }
+
+    repairs_ += restricted_;
     return verdict;
   }
 
-  /// The last resorts, cell by cell in the order of storage, so that sums have the same bits.
-  [[gnu::cold]] void mend(const State& before, const State& state, int donors,
-                          FunctionRef<Index3(Index3, int)> donor, Repairs& repairs) const {
-    const bool repairs_pressure =
-        rules_.flux_correction && rules_.pressure_repair && !state.energy.empty();
-    for_each_index(marks_.marked(), [&](Index3 cell) {
-      if (marks_(cell) != last_resort) return;
-      Repairs done;
-      // Gas that diffuses up a potential can spend all its energy. Otherwise that is no mere
-      // truncation error, and is left to the floors.
-      const auto has_energy_left = [&] {
-        const Real rho = state.density(cell);
-        return rho > 0 && state.energy(cell) > std::min<Real>(gas_.least_energy(rho), 0);
-      };
-      if (repairs_pressure && (rules_.has_gravity || has_energy_left()))
-        done = repair_pressure(gas_, before, state, cell, donors, donor);
-      if (done.total() == 0 && rules_.floors)
-        done = apply_floors(gas_, *rules_.floors, state, cell);
-      if (done.total() == 0 && rules_.limits.any())
-        done = apply_limits(gas_, rules_.limits, before, state, cell);
-      for (int n = 0; done.density_floor > 0 && n < rules_.mass_fractions; ++n)
-        state.scalars[n](cell) =
-            state.density(cell) * before.concentration(before.scalars[n], cell);
-      repairs += done;
-    });
+  /// Of the last stage.
+  [[nodiscard]] const Repairs& repairs() const { return repairs_; }
+  /// The blocks whose output the last stage has begun to write, even if it threw.
+  [[nodiscard]] std::size_t blocks_written() const { return blocks_written_; }
+
+ private:
+  /// Each pass can trouble new neighbours. Beyond this many, Δt is simply too large.
+  static constexpr int max_passes = 16;
+  static constexpr int a_few_steps = 12;
+
+  [[nodiscard]] std::size_t count() const { return job_->input.size(); }
+  [[nodiscard]] Mark first_mark() const {
+    return run_.options.flux_correction ? first_order : floored;
   }
 
-  /// What follows any sweep: the bounds of the scalars, which a source may rightly pass, and then
-  /// the source.
-  void complete_sweep() {
+  void start(const StageJob<Real>& job) {
+    job_ = &job;
+    repairs_ = restricted_ = {};
+    blocks_written_ = 0;
+    input_is_admissible_ = true;
+    has_sources_ = needs_mass_fluxes_ = false;
+    for (const Physics<Real>* term : job.physics) {
+      has_sources_ |= term->needs.source;
+      needs_mass_fluxes_ |= term->needs.mass_fluxes;
+    }
+    is_checked_in_sweep_ =
+        !has_sources_ && !run_.is_refined() && (job.input.empty() || job.input[0].scalars.empty());
+    wary_stages_ = std::max(wary_stages_ - 1, 0);
+    run_.clear_marks(job.output);
+  }
+
+  /// Once a block is written in place, its base is in the backup.
+  [[nodiscard]] Update<Real> update_of(std::size_t n) const {
+    const StageJob<Real>& job = *job_;
+    Update<Real> update{&job.input[n], &job.base[n], &job.output[n],
+                        job.dt,        job.weight,   &job.start[n]};
+    if (job.backup != nullptr)
+      (n < blocks_written_ ? update.base : update.backup) = &(*job.backup)[n];
+    return update;
+  }
+
+  [[nodiscard]] const FluxView<Real>* fluxes_of(std::size_t n) const {
+    if (run_.is_refined()) return &run_.mesh->fluxes[n];
+    return needs_mass_fluxes_ ? &backend_.mass_fluxes(n, job_->input[n].grid) : nullptr;
+  }
+
+  [[nodiscard]] SweepJob<Real> sweep_of(std::size_t n) const {
+    SweepJob<Real> sweep{update_of(n),     fluxes_of(n), recorded_, job_->physics, n,
+                         job_->first_order};
+    // The update waits until the fluxes are matched.
+    if (run_.is_refined()) sweep.update.output = sweep.update.backup = nullptr;
+    return sweep;
+  }
+
+  Survey update() {
+    SweepResult swept;
+    for (std::size_t n = 0; n < count(); ++n) {
+      SweepJob<Real> sweep = sweep_of(n);
+      if (is_checked_in_sweep_) sweep.mark = first_mark();
+      sweep.least_rate = 0.999 * job_->safe_rate;
+      swept += backend_.sweep(sweep);
+      if (!run_.is_refined()) blocks_written_ = n + 1;
+    }
+    input_is_admissible_ = swept.input_is_admissible;
+    finish_update();
+    return swept.output;
+  }
+
+  void finish_update() {
+    if (run_.is_refined()) run_.mesh->match_fluxes();
+    for (std::size_t n = 0; run_.is_refined() && n < count(); ++n) {
+      backend_.apply(update_of(n), run_.mesh->fluxes[n], 0, INT_MAX);
+      blocks_written_ = std::max(blocks_written_, n + 1);
+    }
+    sources_are_added_ = false;
+    note_change();
+  }
+
+  void bound_scalars_and_add_sources() {
     scalars_escape_ = false;
-    if (!bounds_.surely_hold(team_, blocks_, output())) bound_scalars();
-    if (!job_->add_source) return;
+    if (!bounds_.surely_hold(run_, job_->output)) bound_scalars();
+    if (!has_sources_) return;
     // A source cannot be taken back, so after recent trouble the result without it is kept.
-    if (wary_stages_ > 0) keep_unsourced();
-    unsourced_is_kept_ = wary_stages_ > 0;
-    job_->add_source();
-    has_source_ = true;
-    ghosts_are_filled_ = false;
-  }
-
-  [[gnu::cold]] void keep_unsourced() {
-    const State& state = output();
-    if (unsourced_.density.box() != interior() ||
-        unsourced_.scalars.size() != state.scalars.size() ||
-        unsourced_.grid.dimensions() != state.grid.dimensions())
-      unsourced_ = {state.grid, {0, !state.energy.empty(), static_cast<int>(state.scalars.size())}};
-    copy_interior<Real>(state, unsourced_);
+    has_unsourced_ = wary_stages_ > 0 && !run_.is_refined();
+    if (has_unsourced_) run_.copy(job_->output, unsourced_.fit(backend_, job_->output, 0));
+    for (std::size_t n = 0; n < count(); ++n) {
+      const Stage<Real> stage{job_->input[n],
+                              job_->output[n],
+                              job_->time,
+                              job_->weight * job_->dt,
+                              n,
+                              fluxes_of(n),
+                              std::span(recorded_).first(callers_records_)};
+      for (Physics<Real>* term : job_->physics) term->add_source(stage);
+    }
+    sources_are_added_ = true;
+    note_change();
   }
 
   /// Upwind scalars stay in bounds unless more gas leaves a cell than it held. Then the gas too
   /// must go to first order.
   [[gnu::cold]] void bound_scalars() {
-    const auto lower_escaped = [&](const Box& box) {
-      parallel_for_each_index(box, [&](Index3 cell) {
-        if (bounds_.hold_in(input(), output(), cell)) return;
-        marks_.lower(cell, marks_(cell) == untouched ? upwind_scalars : first_order);
-      });
-    };
-    lower_escaped(interior());
-    sweep_until_settled(lower_escaped, true, [] {});
-    for_each_index(marks_.marked().grown({1, 1, 1}).within(interior()), [&](Index3 cell) {
-      scalars_escape_ |= !bounds_.hold_in(input(), output(), cell);
-    });
+    for (std::size_t n = 0; n < count(); ++n) mark(n, job_->output[n].grid.cell_box(), true);
+    fall_back(true);
+    for (std::size_t n = 0; n < count(); ++n)
+      scalars_escape_ |= backend_.find_escapes(n, update_of(n), job_->output[n].grid.cell_box(),
+                                               bounds_.bounds(), false);
   }
 
-  /// Sweeps again round fresh marks, and looks for more with `mark`, until no block finds any.
-  [[gnu::cold]] void sweep_until_settled(FunctionRef<void(const Box&)> mark, bool local,
-                                         FunctionRef<void()> after_sweep) {
-    for (int pass = 1;; ++pass) {
-      const bool fresh = marks_.fresh(upwind_scalars) + marks_.fresh(first_order) > 0;
-      if (blocks_.max(std::array{flag(fresh)})[0] == 0) return;
-      repairs_->upwind_scalars += marks_.fresh(upwind_scalars);
-      repairs_->first_order += marks_.fresh(first_order);
-      fill_ghosts();
-      for_each_ghost_slab(mark);
-
-      const std::span<const Box> tiles = marks_.take_stale_tiles();
-      sweep_again(tiles);
-      after_sweep();
-      if (pass == max_passes) return;
-      if (local) {
-        for (const Box& tile : tiles) mark(tile);
-      } else {
-        mark(interior());
-      }
-    }
-  }
-
-  void sweep_again(std::span<const Box> tiles) {
-    SweepJob<Real> again = job_->sweep;
-    again.amendments = &marks_;
-    if (again.update.backup != nullptr)
-      again.update.base = std::exchange(again.update.backup, nullptr);
-
-    const Index3 rim = team_.kernels().ghosts() * output().grid.active();
-    Index cost = 0;
-    for (const Box& tile : tiles) cost += tile.grown(rim).size();
-    if (cost > interior().grown(rim).size() || (has_source_ && !unsourced_is_kept_)) {
-      team_.sweep(again);
+  [[gnu::cold]] void mark(std::size_t n, const Box& cells, bool for_scalars) const {
+    if (for_scalars) {
+      backend_.find_escapes(n, update_of(n), cells, bounds_.bounds(), true);
     } else {
-      if (has_source_) copy_interior<Real>(unsourced_, output());
-      team_.sweep_again(again, tiles);
+      backend_.survey(n, job_->output[n], cells, first_order, nullptr);
     }
-    ghosts_are_filled_ = has_source_ = false;
   }
 
-  void fill_ghosts() {
-    if (!std::exchange(ghosts_are_filled_, true)) job_->fill_ghosts();
+  /// Updates again round new marks, and looks for more, until no block finds any. Blocks exchange
+  /// no marks: a neighbour's faulty cell shows as a faulty ghost.
+  [[gnu::cold]] void fall_back(bool for_scalars) {
+    for (int pass = 1; take_new_marks(); ++pass) {
+      fill_ghosts();
+      for (std::size_t n = 0; n < count(); ++n) mark_ghosts(n, for_scalars);
+      const bool may_skip = !sources_are_added_ || has_unsourced_ || run_.is_refined();
+      if (sources_are_added_ && has_unsourced_)
+        run_.copy(unsourced_.fit(backend_, job_->output, 0), job_->output);
+      // Otherwise sources, other levels or the scalars' own fallback can change any cell.
+      const bool is_local = !run_.is_refined() && (for_scalars || is_checked_in_sweep_);
+      for (std::size_t n = 0; n < count(); ++n) {
+        for (const Box& changed : backend_.sweep_again(sweep_of(n), may_skip)) {
+          if (is_local && pass < max_passes) mark(n, changed, for_scalars);
+        }
+      }
+      finish_update();
+      if (!for_scalars) bound_scalars_and_add_sources();
+      if (pass == max_passes) return;
+      restrict_states();
+      for (std::size_t n = 0; !is_local && n < count(); ++n)
+        mark(n, job_->output[n].grid.cell_box(), for_scalars);
+    }
   }
 
-  /// The first layer of ghosts, corners included.
-  void for_each_ghost_slab(FunctionRef<void(const Box&)> visit) const {
-    Box covered = interior();
-    for (int axis = 0; axis < output().grid.dimensions(); ++axis) {
-      for (const Index at : {Index{-1}, covered.upper[axis]}) visit(covered.slab(axis, at, at + 1));
+  [[gnu::cold]] bool take_new_marks() {
+    Repairs marked;
+    for (std::size_t n = 0; n < count(); ++n) marked += backend_.take_new_marks(n);
+    repairs_ += marked;
+    return run_.blocks.any(marked.first_order + marked.upwind_scalars > 0);
+  }
+
+  /// The first layer, corners included.
+  [[gnu::cold]] void mark_ghosts(std::size_t n, bool for_scalars) const {
+    const Grid& grid = job_->output[n].grid;
+    Box covered = grid.cell_box();
+    for (int axis = 0; axis < grid.dimensions(); ++axis) {
+      for (const Index at : {Index{-1}, covered.upper[axis]})
+        mark(n, covered.slab(axis, at, at + 1), for_scalars);
       covered = covered.grown(unit(axis));
     }
   }
 
-  Team<T>& team_;
-  const PointGas<Real>& gas_;
-  const AllBlocks& blocks_;
-  RepairRules rules_;
-  Marks<Real> marks_;
-  ScalarBounds<T> bounds_;
-  Fields<Real> unsourced_;
+  Survey survey(Mark mark) {
+    restrict_states();
+    return run_.survey(job_->output, mark);
+  }
+
+  Verdict judge(const Survey& own) {
+    const StageJob<Real>& job = *job_;
+    if (!job.is_last) fill_ghosts();
+    const double inflow = job.safe_rate > 0 ? inflow_rate(run_, job.output) : 0;
+    const auto flag = [](bool condition) { return condition ? 1.0 : 0.0; };
+    const auto [bad_input, faulty, rate, escaped] =
+        run_.blocks.max(std::array{flag(!input_is_admissible_), flag(!own.admissible),
+                                   std::max(own.signal_rate, inflow), flag(scalars_escape_)});
+    if (bad_input > 0) {
+      run_.signal_rate(job.input, "cannot start from this state");
+      run_.fail(job.input, backend_.ghosts, "the boundary left a ghost cell unphysical");
+    }
+    return {faulty == 0, rate, escaped == 0};
+  }
+
+  Verdict judge_after(const Repairs& changes) {
+    repairs_ += changes;
+    note_change();
+    return judge(survey(unmarked));
+  }
+
+  // Covered cells and ghosts are derived from the output, once after each change to it.
+  void note_change() { is_restricted_ = ghosts_are_filled_ = false; }
+  void restrict_states() {
+    if (!std::exchange(is_restricted_, true)) restricted_ = run_.restrict_states(job_->output);
+  }
+  void fill_ghosts() {
+    restrict_states();
+    if (!std::exchange(ghosts_are_filled_, true)) run_.fill_ghosts(job_->output, job_->next_time);
+  }
+
+  Run<Real>& run_;
+  Backend<Real>& backend_;
+  ScalarBounds<Real> bounds_;
+  List<const FluxView<Real>*> recorded_;
+  std::size_t callers_records_ = 0;  // which come first
+  OwnedBlocks<Real> unsourced_;
   int wary_stages_ = 0;
 
   // Of the stage at hand.
   const StageJob<Real>* job_ = nullptr;
-  Repairs* repairs_ = nullptr;
-  bool input_is_healthy_ = true;
-  bool ghosts_are_filled_ = false;
-  bool has_source_ = false;
-  bool unsourced_is_kept_ = false;
-  bool scalars_escape_ = false;
+  Repairs repairs_, restricted_;
+  std::size_t blocks_written_ = 0;
+  bool has_sources_ = false, needs_mass_fluxes_ = false, is_checked_in_sweep_ = false;
+  bool input_is_admissible_ = true, scalars_escape_ = false;
+  bool sources_are_added_ = false, has_unsourced_ = false;
+  bool is_restricted_ = false, ghosts_are_filled_ = false;
 };
 
 }  // namespace uct::detail

@@ -1,158 +1,130 @@
-// What limits Δt: waves, the gas that boundaries let in, gravity, diffusion and the user's own
-// limit.
+// The Δt of a step is the least that the waves and any term allow.
 #pragma once
 
-#include <uct/physics/gravity/gravity.hpp>
+#include <string_view>
+#include <uct/repair/faults.hpp>
 #include <uct/step/clock.hpp>
-#include <uct/step/initial_checks.hpp>
+#include <uct/step/steppers.hpp>
 
-namespace uct::detail {
+namespace uct {
+namespace detail {
 
-template <Number T>
-class TimeStepLimits {
+/// Δt = C D / max Σ (abs(v) + cf)/Δ, in D dimensions.
+struct Courant {
+  double number;
+  int dimensions;
+
+  Courant(std::optional<double> cfl, int axes)
+      : number(cfl.value_or(default_cfl(axes))), dimensions(axes) {}
+
+  [[nodiscard]] double dt(double rate) const { return number * dimensions / rate; }
+  /// Δt over its limit of stability, but at most 1.
+  [[nodiscard]] double safety() const { return std::min(1.0, dt(1)); }
+};
+
+/// Where to look for the cell that sets a limit: `rate(box)` is the greatest in part of `cells`.
+struct LimitingCells {
+  Index3 offset;  // of their block
+  Box cells;
+  FunctionRef<double(const Box&)> rate;
+};
+
+}  // namespace detail
+
+/// The longest step that is allowed so far. Each process gives the limits of its own blocks.
+class StepLimit {
  public:
-  using Real = RealOf<T>;
-  using State = StateView<Real>;
+  /// With `finds_cell`, it also searches for the cell to blame, which is slow.
+  StepLimit(const detail::Courant& courant, bool finds_cell)
+      : courant_(courant), finds_cell_(finds_cell) {}
 
-  /// `diffusion` may be null.
-  TimeStepLimits(const Options<Real>& options, const AllBlocks& blocks, Team<T>& team,
-                 Gravity<T>& gravity, AddedTerms<Real>* diffusion)
-      : options_(options), blocks_(blocks), team_(team), gravity_(gravity), diffusion_(diffusion) {}
+  [[nodiscard]] double dt() const { return dt_; }
+  /// The greatest that `raise_rate` has been given.
+  [[nodiscard]] double rate() const { return rate_; }
 
-  [[nodiscard]] double cfl(const Grid& grid) const {
-    return options_.cfl.value_or(default_cfl(grid.dimensions()));
+  /// `cause` names the term in errors, and must outlive the step. With none, the blame stays.
+  void shorten(double dt, std::string_view cause, const detail::LimitingCells* where = nullptr) {
+    const double allowed = !detail::is_nan(dt) && dt > 0 ? dt : 0;
+    if (!cause.empty() && allowed <= dt_) blame(dt, allowed < dt_, cause, where);
+    dt_ = std::min(dt_, allowed);
   }
 
-  [[nodiscard]] double cfl_dt(double rate, const Grid& grid) const {
-    if (!is_positive(rate)) throw std::range_error(out_of_range<Real>);
-    return cfl(grid) * grid.dimensions() / rate;
+  /// For a process with a rate like that of the waves, Σ speed/Δ, which gets their Courant number.
+  void raise_rate(double rate, std::string_view cause,
+                  const detail::LimitingCells* where = nullptr) {
+    rate_ = std::max(rate_, rate);
+    if (rate != 0) shorten(courant_.dt(rate), cause, where);
   }
 
-  /// With the limits of gravity and diffusion, and the user's own. `split_dt()` is the longest step
-  /// that RKL2 takes accurately.
-  double limited_dt(double signal_rate, const State& state, double time,
-                    FunctionRef<double()> split_dt) {
-    const Grid& grid = state.grid;
-    if (gravity_) {
-      gravity_.prepare(grid);
-      signal_rate = std::max(signal_rate, blocks_.max(std::array{gravity_.fall_rate()})[0]);
-    }
-    double dt = cfl_dt(signal_rate, grid);
-    if (diffusion_ != nullptr) {
-      const double rate = diffusion_->rate(state);
-      const DiffusionStepping stepping = diffusion_->stepping();
-      const double explicit_dt = cfl_dt(signal_rate + rate, grid);
-      if (rate > 2 * signal_rate && stepping != DiffusionStepping::explicit_stages) {
-        // Round-off grows with the span of RKL2, and over a short one explicit steps cost less.
-        constexpr double longest_span = std::same_as<Real, float> ? 1e4 : 1e6;
-        const double split = std::clamp(split_dt(), explicit_dt, dt);
-        const bool pays =
-            stepping == DiffusionStepping::rkl2 || split == dt || split > 3 * explicit_dt;
-        dt = pays ? std::min(split, longest_span * explicit_dt) : explicit_dt;
-      } else if (stepping != DiffusionStepping::rkl2) {
-        dt = explicit_dt;
-      }
-    }
-    return options_.max_dt ? std::min(dt, own_dt(state, time)) : dt;
+  /// The limit of all blocks. Each throws if any was given one that is not positive.
+  [[nodiscard]] double agreed(const detail::AllBlocks& blocks) const {
+    const double least = -blocks.max(-dt_);
+    if (least > 0) return least;
+    const auto [cause, fault] = culprit(blocks);
+    detail::refuse(cause, " must return a positive time step, not ", fault.value);
   }
 
-  /// The signal rate in this block's ghosts that touch the sides of the domain.
-  double inflow_rate(const State& state, int first_open_axis) {
-    double rate = 0;
-    for_each_open_side(state, first_open_axis, [&](const Box& ghosts, double factor) {
-      rate = std::max(rate, factor * team_.survey(state, ghosts).signal_rate);
-    });
-    return rate;
-  }
-
-  /// Throws on every block, naming the term and the cell that allow the shortest step. The ghosts
-  /// of `state` are filled.
-  [[noreturn, gnu::cold]] void give_up(const State& state, int first_open_axis, double time,
-                                       double dt, double end) {
-    constexpr std::array terms{
-        "waves", "inflow", "gravity", "resistivity", "ambipolar diffusion", "viscosity"};
-    enum : int { waves, inflow, gravity, first_diffusion };
-    const Grid& grid = state.grid;
-    Fault worst{{}, waves, 0};
-    const auto consider = [&](int term, const Box& cells, FunctionRef<double(const Box&)> rate) {
-      if (rate(cells) > worst.value) worst = {fastest_cell(cells, rate), term, rate(cells)};
-    };
-    const auto signal_rate = [&](const Box& cells) {
-      return team_.survey(state, cells).signal_rate;
-    };
-    consider(waves, grid.cell_box(), signal_rate);
-    for_each_open_side(state, first_open_axis, [&](const Box& ghosts, double factor) {
-      // A ghost that copies a cell is not to blame.
-      consider(inflow, ghosts,
-               [&](const Box& cells) { return 0.99 * factor * signal_rate(cells); });
-    });
-    if (gravity_ && gravity_.fall_rate() > worst.value)
-      worst = {gravity_.steepest_cell(), gravity, gravity_.fall_rate()};
-    // Under RKL2 the rate of diffusion may be far higher than the others, and yet not be to blame.
-    const double ideal_dt = cfl_dt(blocks_.max(std::array{worst.value})[0], grid);
-    if (diffusion_ != nullptr && diffusion_->rate(state) > 0 && dt < ideal_dt / 2) {
-      for (int n = 0; n < 3; ++n)
-        consider(first_diffusion + n, grid.cell_box(),
-                 [&](const Box& cells) { return diffusion_->rate_of_term(n, state, cells); });
-    }
-
-    const double rate = blocks_.max(std::array{worst.value})[0];
-    const std::string stalled =
-        message("the time step ", time + dt == time ? "has shrunk to " : "is ", dt, " at time ",
-                time, " and cannot reach ", end, ": it is set by ");
-    if (options_.max_dt && own_dt(state, time) < std::min(ideal_dt, 2 * dt))
-      throw StalledRun(stalled + "max_dt", "max_dt", {});
-    const Fault first =
-        first_fault(blocks_, grid, worst.value == rate ? std::optional(worst) : std::nullopt);
-    const char* term = terms.at(static_cast<std::size_t>(first.variable));
-    throw StalledRun(message(stalled, term, " in cell ", first.cell), term, first.cell);
+  /// Throws on every block, naming the term and the cell that allow the shortest step.
+  [[noreturn, gnu::cold]] void give_up(const detail::AllBlocks& blocks, double time, double dt,
+                                       double end) const {
+    const auto [cause, fault] = culprit(blocks);
+    const std::string text =
+        detail::message("the time step ", time + dt == time ? "has shrunk to " : "is ", dt,
+                        " at time ", time, " and cannot reach ", end, ": it is set by ", cause);
+    if (fault.variable == 0) throw StalledRun(text, cause, {});
+    throw StalledRun(detail::message(text, " in cell ", fault.cell), cause, fault.cell);
   }
 
  private:
-  double own_dt(const State& state, double time) const {
-    const double own = options_.max_dt(state, time);
-    const double least = -blocks_.max(std::array{is_nan(own) ? 0 : -own})[0];
-    require(least > 0, "max_dt must return a positive time step, not ", own > 0 ? least : own);
-    return least;
-  }
-
-  /// Calls `visit(ghosts, factor)` for each side through which other gas can come.
-  void for_each_open_side(const State& state, int first_axis,
-                          FunctionRef<void(const Box&, double)> visit) const {
-    const Grid& grid = state.grid;
-    for (int axis = first_axis; axis < grid.dimensions(); ++axis) {
-      for (const bool high : {false, true}) {
-        if (!grid.touches_side(axis, high) || state.walls.wraps(axis) ||
-            grid.touches_axis(axis, high) || is_centre(grid, axis, high))
-          continue;
-        const Index at = high ? grid.cells()[axis] : -1;
-        // A narrow side first uses up the margin of the Courant number.
-        const bool has_emf = !state.walls.at(axis, high) && !state.walls.is_grounded(axis, high);
-        const double factor =
-            narrowness(grid, axis, high) * std::min(1.0, cfl(grid) * grid.dimensions());
-        visit(grid.cell_box().slab(axis, at, at + 1), has_emf ? std::max(factor, 1.0) : 1);
-      }
-    }
+  /// Of equal limits, the one with the highest rate in its cell is blamed.
+  void blame(double dt, bool is_shorter, std::string_view cause,
+             const detail::LimitingCells* where) {
+    const double rate = finds_cell_ && where != nullptr ? where->rate(where->cells) : 0;
+    if (!is_shorter && rate <= blamed_rate_) return;
+    cause_ = cause;
+    blamed_rate_ = rate;
+    blamed_ = {rate > 0 ? fastest_cell(*where) : Index3{}, rate > 0 ? 1 : 0, dt};
   }
 
   /// By bisection.
-  static Index3 fastest_cell(Box cells, FunctionRef<double(const Box&)> rate) {
-    for (const int axis : {2, 1, 0}) {
+  [[gnu::cold]] static Index3 fastest_cell(const detail::LimitingCells& where) {
+    Box cells = where.cells;
+    for (int axis = 2; axis >= 0; --axis) {
       while (cells.extents()[axis] > 1) {
         const Index middle = cells.lower[axis] + cells.extents()[axis] / 2;
         const Box below = cells.slab(axis, cells.lower[axis], middle);
         const Box above = cells.slab(axis, middle, cells.upper[axis]);
-        cells = rate(below) >= rate(above) ? below : above;
+        cells = where.rate(below) >= where.rate(above) ? below : above;
       }
     }
-    return cells.lower;
+    return cells.lower + where.offset;
   }
 
-  const Options<Real>& options_;
-  const AllBlocks& blocks_;
-  Team<T>& team_;
-  Gravity<T>& gravity_;
-  AddedTerms<Real>* diffusion_;
+  /// The same on every block.
+  [[nodiscard, gnu::cold]] std::pair<std::string, detail::Fault> culprit(
+      const detail::AllBlocks& blocks) const {
+    bool is_mine = blocks.max(-dt_) == -dt_;
+    is_mine = blocks.max(is_mine ? blamed_rate_ : -1) == blamed_rate_ && is_mine;
+    const detail::Fault first =
+        first_fault(blocks, is_mine ? std::optional(blamed_) : std::nullopt);
+    is_mine = is_mine && first.cell == blamed_.cell;
+    // A maximum is the only message between blocks. Letter by letter, it picks one whole name.
+    std::string cause;
+    for (std::size_t n = 0;; ++n) {
+      const double own = is_mine && n < cause_.size() ? static_cast<unsigned char>(cause_[n]) : 0;
+      const double letter = blocks.max(own);
+      if (letter == 0) return {cause, first};
+      is_mine = is_mine && own == letter;
+      cause += static_cast<char>(static_cast<unsigned char>(letter));
+    }
+  }
+
+  detail::Courant courant_;
+  bool finds_cell_;
+  double dt_ = huge<double>, rate_ = 0;
+  std::string_view cause_;
+  double blamed_rate_ = 0;
+  detail::Fault blamed_;  // its `variable` is 1 if it has a cell
 };
 
-}  // namespace uct::detail
+}  // namespace uct

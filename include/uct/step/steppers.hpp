@@ -1,8 +1,9 @@
-// The strong-stability-preserving Runge-Kutta methods of Gottlieb, Shu & Tadmor (2001).
+// Runge-Kutta methods as data.
 #pragma once
 
 #include <array>
 #include <span>
+#include <uct/core/containers.hpp>
 #include <uct/core/error.hpp>
 
 namespace uct {
@@ -13,6 +14,7 @@ struct RungeKuttaStage {
   double weight, time;
 };
 
+/// The strong-stability-preserving methods of Gottlieb, Shu & Tadmor (2001).
 enum class Stepper { rk2, rk3 };
 
 inline std::span<const RungeKuttaStage> stages(Stepper stepper) {
@@ -21,6 +23,18 @@ inline std::span<const RungeKuttaStage> stages(Stepper stepper) {
   if (stepper == Stepper::rk2) return second;
   return third;
 }
+
+/// A stage of any explicit method, in the form of Shu & Osher (1988). It makes
+///
+///     Uⁿ⁺¹ = U⁰ + keep[0] (U¹ − U⁰) + … + keep[n − 1] (Uⁿ − U⁰) + step Δt L(Uⁿ).
+struct StageRule {
+  static constexpr std::size_t most_stages = 10;
+
+  std::array<double, most_stages - 1> keep{};
+  double step = 1;
+  /// Whether L takes the cells' own values as face states, as a predictor may.
+  bool first_order = false;
+};
 
 /// The paper's Courant numbers, 0.4 in 2D and 0.3 in 3D, and 0.8 in 1D.
 constexpr double default_cfl(int dimensions) {
@@ -33,9 +47,50 @@ inline void require_cfl(double cfl) {
   require(is_positive(cfl) && cfl <= 1, "the CFL number must lie in (0, 1], not ", cfl);
 }
 
-/// RK2 lets a wide stencil square off a profile that is held in bounds, which is first order.
-constexpr bool has_linear_scalars(Stepper stepper, int radius) {
-  return stepper == Stepper::rk2 && radius > 1;
+/// Two stages let a wide stencil square off a profile that is held in bounds, which is first order.
+constexpr bool has_linear_scalars(std::size_t stages, int radius) {
+  return stages <= 2 && radius > 1;
+}
+
+struct PlannedStage {
+  StageRule rule;
+  double time = 0;  // of its input, over Δt
+  /// The weight of its output in the result of the step.
+  double influence = 0;
+  /// The last stage that reads its output.
+  std::size_t last_reader = 0;
+};
+
+/// `rules` replace the `stepper`, unless there are none.
+[[gnu::cold]] inline List<PlannedStage> plan_stages(Stepper stepper,
+                                                    std::span<const StageRule> rules) {
+  const std::size_t count = rules.empty() ? stages(stepper).size() : rules.size();
+  require(count <= StageRule::most_stages, "a step can have ", StageRule::most_stages,
+          " stages, not ", count);
+  List<PlannedStage> plan;
+  plan.resize(count);
+  double time = 0;
+  for (std::size_t n = 0; n < count; ++n) {
+    StageRule rule = rules.empty() ? StageRule{.step = stages(stepper)[n].weight} : rules[n];
+    if (rules.empty() && n > 0) rule.keep[n - 1] = rule.step;
+    require(is_finite(rule.step) && rule.step != 0, "the step of stage rule ", n, " is ",
+            rule.step);
+    plan[n] = {rule, time, n + 1 == count ? 1.0 : 0.0, n + 1};
+    time = rule.step;
+    for (std::size_t k = 0; k < rule.keep.size(); ++k) {
+      if (rule.keep[k] == 0) continue;
+      require(k < n, "stage rule ", n, " keeps the result of stage ", k, ", which is not made yet");
+      time += rule.keep[k] * plan[k + 1].time;
+      plan[k].last_reader = n;
+    }
+  }
+  require(std::abs(time - 1) < 1e-9, "the stage rules must end at the time of one step, not of ",
+          time);
+  for (std::size_t n = count - 1; n > 0; --n) {
+    for (std::size_t k = 0; k < n; ++k)
+      plan[k].influence += plan[n].rule.keep[k] * plan[n].influence;
+  }
+  return plan;
 }
 
 }  // namespace detail

@@ -1,10 +1,8 @@
 // What a user is told of options that are allowed, but are unsafe or cannot act.
 #pragma once
 
-#include <algorithm>
 #include <string_view>
 #include <uct/step/options.hpp>
-#include <vector>
 
 namespace uct::detail {
 
@@ -16,25 +14,24 @@ class Warnings {
       : warn_(options.warn), has_other_blocks_(bool(options.max_over_blocks)) {}
 
   [[gnu::cold]] void tell(const Grid& grid, std::string_view text) {
+    const std::string line = message(text, '\n');
     if (!warn_ || (has_other_blocks_ && grid.offset() != Index3{}) ||
-        std::ranges::count(told_, text) > 0)
+        told_.find(line) != std::string::npos)
       return;
-    warn_(told_.emplace_back(text));
+    told_ += line;
+    warn_(std::string(text));
   }
 
-  [[gnu::cold]] void review_courant_number(const Options<Real>& options, const Grid& grid) {
+  [[gnu::cold]] void review_options(const Options<Real>& options, const Grid& grid,
+                                    bool has_energy) {
+    if (options.energy_correction && !has_energy)
+      tell(grid, "energy_correction has no effect, since this gas has no energy equation");
     const double cfl = options.cfl.value_or(0);
     const int dimensions = grid.dimensions();
     if (cfl * dimensions > 1)
       tell(grid, message("the Courant number ", cfl, " is above the limit of stability in ",
                          dimensions, "D, which is 1/", dimensions, " = ", 1.0 / dimensions,
                          ": results may be wrong"));
-  }
-
-  [[gnu::cold]] void review_whole_steps(const Options<Real>& options, const Grid& grid,
-                                        bool has_energy) {
-    if (options.energy_correction && !has_energy)
-      tell(grid, "energy_correction has no effect, since this gas has no energy equation");
   }
 
   /// A θ such as 3.14159 is most likely meant to be the pole.
@@ -67,6 +64,8 @@ class Warnings {
                            advice));
     };
     unused(bool(options.source), "source", "add the source after apply_fluxes");
+    unused(!options.physics.empty(), "physics", "add those terms between and after the two calls");
+    unused(!options.stage_rules.empty(), "stage_rules", "the weights are those that you pass");
     unused(bool(options.equilibrium), "equilibrium", "these stages are not well-balanced");
     unused(options.energy_correction, "energy_correction", "these stages are not corrected");
     unused(options.floors.has_value(), "floors", "set options.limits, and call apply_limits");
@@ -77,7 +76,7 @@ class Warnings {
  private:
   std::function<void(const std::string&)> warn_;
   bool has_other_blocks_;
-  std::vector<std::string> told_;
+  std::string told_;
 };
 
 }  // namespace uct::detail

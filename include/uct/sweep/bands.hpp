@@ -1,4 +1,4 @@
-// A sweep sees a tile, with its rim of ghosts, as one long row: its lines along x laid end to end,
+// A sweep sees a tile, with its halo of ghosts, as one long row: its lines along x laid end to end,
 // plane after plane. It takes a *band* of a few lines at a time, so that kernels get long rows
 // from a narrow tile. A neighbour is then a fixed number of columns away:
 //

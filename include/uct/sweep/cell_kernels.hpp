@@ -2,8 +2,8 @@
 #pragma once
 
 #include <array>
-#include <uct/eos/limits.hpp>
 #include <uct/stencil/point_formulas.hpp>
+#include <uct/step/backend.hpp>
 #include <uct/sweep/host_rows.hpp>
 
 namespace uct::detail {
@@ -22,36 +22,13 @@ struct ConservedRows {
 };
 
 template <Number T>
-inline constexpr auto ones_then_zeros = [] {
-  std::array<RealOf<T>, 2 * width<T>> values{};
-  std::fill_n(values.begin(), width<T>, 1);
-  return values;
-}();
-
-/// 1 in the lanes that hold a cell, and 0 in the padding of a short row.
-template <Number T>
-UCT_KERNEL T lanes_in_use(Index count) {
-  return load<T>(ones_then_zeros<T>.data() + width<T> - std::min<Index>(count, width<T>));
-}
-
-/// What a look at some cells finds.
-struct Survey {
-  bool healthy = true;
-  double signal_rate = 0;  // the largest Σ (abs(v) + cf)/Δ
-
-  Survey& operator+=(const Survey& more) {
-    return *this = {healthy && more.healthy, std::max(signal_rate, more.signal_rate)};
-  }
-};
-
-template <Number T>
 struct CheckedCell {
   Primitive<T> w;  // harmless where `faulty`
   std::array<T, 3> low_face;
   MaskOf<T> faulty;
 };
 
-/// Calls `visit(cell, i, j)` for each batch. Returns whether all were healthy.
+/// Calls `visit(cell, i, j)` for each batch. Returns whether all were admissible.
 template <Number T, EquationOfState Eos, std::invocable<CheckedCell<T>, Index, Index> Visit>
 UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows, PatchShape shape,
                            const Visit& visit) {
@@ -59,7 +36,7 @@ UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows,
   const Metric<RealOf<T>> tables = *rows.metric;  // copies, which no store can alias
   const Index3 first = rows.first;
   const bool is_uniform = tables.empty();
-  bool healthy = true;
+  bool admissible = true;
   for (Index j = 0; j < shape.rows; ++j) {
     const auto row_of = [j]<std::size_t... N>(const auto& patches, std::index_sequence<N...>) {
       return std::array{patches[N].row(j)...};
@@ -90,7 +67,7 @@ UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows,
       Primitive<T> w = cell.w;
       const MaskOf<T> faulty = cell.faulty;
       if (any(faulty)) [[unlikely]] {
-        healthy = healthy && !any(faulty && lanes_in_use<T>(rows.count) > T(0));
+        admissible = admissible && !any(faulty && first_lanes<T>(rows.count) > T(0));
         const auto safe = [&](T value) { return select(faulty, T(1), value); };
         const T p = select(faulty, max(2 * least_pressure(eos, T(1)), T(1)), w.p);
         w = {safe(w.rho), safe(w.vx), safe(w.vy), safe(w.vz),
@@ -99,7 +76,7 @@ UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows,
       visit(CheckedCell<T>{w, low_face, faulty}, i, j);
     });
   }
-  return healthy;
+  return admissible;
 }
 
 /// Fills the record rows `cells`, whose numbers lie `pitch` apart.
@@ -139,14 +116,14 @@ UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>&
   const Vector3 spacing = grid.spacing();
   const Metric<RealOf<T>> metric = *rows.metric;
   const Index3 first = rows.measured;
-  const T in_use = lanes_in_use<T>(rows.count);
+  const T in_use = first_lanes<T>(rows.count);
   std::array per_width{T(1 / spacing.x), T(dimensions > 1 ? 1 / spacing.y : 0),
                        T(dimensions > 2 ? 1 / spacing.z : 0)};
   const auto thresholds = limits == nullptr ? Thresholds<T>{} : Thresholds<T>::of(*limits);
   std::array<RealOf<T>, 3> across{};
   bool within_limits = true;
   T fastest = std::min(known_rate, huge<T>);
-  const bool healthy =
+  const bool admissible =
       read_cells<T>(eos, rows, shape, [&](const CheckedCell<T>& cell, Index i, Index j) {
         if (!metric.empty()) [[unlikely]] {
           const Index3 at = first + Index3{i, j};
@@ -170,20 +147,8 @@ UCT_ROW_KERNEL Survey survey_rows(const Eos eos, const ConservedRows<RealOf<T>>&
         }
         store(faults.row(j) + i, select(flagged, T(1), T(0)));
       });
-  return {healthy && within_limits, static_cast<double>(largest_lane(fastest))};
+  return {admissible && within_limits, static_cast<double>(largest_lane(fastest))};
 }
-
-/// The least and the greatest of some concentrations.
-struct Extremes {
-  double least = huge<double>;
-  double greatest = -huge<double>;
-  bool finite = true;
-
-  Extremes& operator+=(const Extremes& more) {
-    return *this = {std::min(least, more.least), std::max(greatest, more.greatest),
-                    finite && more.finite};
-  }
-};
 
 /// Concentration from the scalar that a state holds. It is zero where that is not finite.
 template <Number T>

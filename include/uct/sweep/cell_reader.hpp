@@ -12,21 +12,22 @@ class CellReader {
 
   CellReader(const GasKernels<Real>& gas, Stager<T>& stager) : gas_(gas), stager_(stager) {}
 
-  /// Fills cell rows, and returns whether every cell was healthy.
+  /// Fills cell rows, and returns whether every cell was admissible.
   bool read(const StateView<Real>& state, const Box& patch, Patch<Real> cells, Index pitch) {
     const PatchShape shape = shape_of<T>(patch);
-    bool healthy = gas_.primitives(rows_of(state, patch), shape, cells, pitch);
+    bool admissible = gas_.primitives(rows_of(state, patch), shape, cells, pitch);
     Patch<Real> concentration{cells.first + cell_row::scalar(0) * pitch, cells.stride};
     for (const View<Real>& scalar : state.scalars) {
-      healthy &= concentration_rows<T>(stager_.read(scalar, patch), cells, shape, concentration,
-                                       state.variables)
-                     .finite;
+      admissible &= concentration_rows<T>(stager_.read(scalar, patch), cells, shape, concentration,
+                                          state.variables)
+                        .finite;
       concentration.first += pitch;
     }
-    return healthy;
+    return admissible;
   }
 
-  /// Adds to `so_far`. Calls `on_fault`, if there is one, once for each cell that is not healthy.
+  /// Adds to `so_far`. Calls `on_fault`, if there is one, once for each cell that is not
+  /// admissible.
   void survey(Survey& so_far, const StateView<Real>& state, const Box& patch,
               FunctionRef<void(Index3)> on_fault, const Limits* limits = nullptr) {
     bool finite = true;
@@ -35,9 +36,9 @@ class CellReader {
     const ConservedRows<Real> rows = rows_of(state, patch);
     const Patch<Real> faults{stager_.spare(), shape.length};
     Survey found = gas_.survey(rows, shape, faults, state.grid, limits, so_far.signal_rate);
-    found.healthy &= finite;
+    found.admissible &= finite;
     so_far += found;
-    if (found.healthy || !on_fault) return;
+    if (found.admissible || !on_fault) return;
     for_each_index({{}, patch.extents()}, [&](Index3 at) {
       bool faulty = faults.row(at.j)[at.i] != 0;
       for (const View<Real>& scalar : state.scalars)

@@ -35,8 +35,8 @@ UCT_ROW_KERNEL void remove_centred_rows(FacePair<RealOf<T>> input, FacePair<Real
     const auto start = base.template mean<T>(j);
     RealOf<T>* row = energy.row(j);
     replace_row<T>(row, shape.length, [&](Index i) {
-      const T field = is_euler(weight) ? now(i) - lost(i)
-                                       : runge_kutta_sum(start(i), now(i), lost(i), T(weight));
+      const T field =
+          weight == 1 ? now(i) - lost(i) : runge_kutta_sum(start(i), now(i), lost(i), T(weight));
       return load<T>(row + i) - square(field) / 2;
     });
   }
@@ -50,7 +50,7 @@ void remove_centred_energy(const Update<RealOf<T>>& update, int axis, const Box&
                                remove_centred_rows<T, 2>};
   using Faces = FacePair<RealOf<T>>;
   const auto energy = stager.read(update.output->energy, patch);
-  kernels[loss.terms.count](Faces::of(*update.input, axis, patch, stager),
+  kernels[loss.terms.count](Faces::of(*update.start, axis, patch, stager),
                             Faces::of(*update.base, axis, patch, stager), loss, first,
                             update.weight, shape_of<T>(patch), energy);
   stager.write_back(energy, update.output->energy, patch);

@@ -45,6 +45,19 @@ UCT_KERNEL Index batch_start(Index i, Index count) {
   return std::min(i, count - width<T>);
 }
 
+template <Number T>
+inline constexpr auto ones_then_zeros = [] {
+  std::array<RealOf<T>, 2 * width<T>> values{};
+  std::fill_n(values.begin(), width<T>, 1);
+  return values;
+}();
+
+/// 1 in the first `count` lanes, and 0 in the others.
+template <Number T>
+UCT_KERNEL T first_lanes(Index count) {
+  return load<T>(ones_then_zeros<T>.data() + width<T> - std::min<Index>(count, width<T>));
+}
+
 /// Calls `visit(i)` for each batch of such a row.
 template <Number T, std::invocable<Index> Visit>
 UCT_KERNEL void for_each_batch(Index length, const Visit& visit) {

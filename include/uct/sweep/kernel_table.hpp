@@ -2,7 +2,6 @@
 // for each row, which costs nothing measurable and keeps compile time additive in the policies.
 #pragma once
 
-#include <functional>
 #include <uct/sweep/cell_kernels.hpp>
 #include <uct/sweep/face_kernels.hpp>
 
@@ -11,9 +10,9 @@ namespace uct::detail {
 template <Precision Real>
 struct GasKernels {
   bool has_energy = false;
-  std::function<bool(const ConservedRows<Real>&, PatchShape, Patch<Real>, Index)> primitives;
-  std::function<Survey(const ConservedRows<Real>&, PatchShape, Patch<Real>, const Grid&,
-                       const Limits*, double)>
+  SharedFunction<bool(const ConservedRows<Real>&, PatchShape, Patch<Real>, Index)> primitives;
+  SharedFunction<Survey(const ConservedRows<Real>&, PatchShape, Patch<Real>, const Grid&,
+                        const Limits*, double)>
       survey;
   bool reconstructs_pressure = true;
   double least_face_pressure = 0;
@@ -22,25 +21,34 @@ struct GasKernels {
 template <Precision Real>
 struct ReconstructorKernels {
   int radius = 0;
-  std::function<void(const StencilRows<Real>&, std::span<const Transfer>, RowShape)> run;
-  std::function<void(const StencilRows<Real>&, std::span<const Transfer>, const UnevenLines<Real>&)>
+  SharedFunction<void(const StencilRows<Real>&, std::span<const Transfer>, RowShape)> run;
+  SharedFunction<void(const StencilRows<Real>&, std::span<const Transfer>,
+                      const UnevenLines<Real>&)>
       run_uneven;
 };
+
+template <Number T, Reconstructor R>
+ReconstructorKernels<RealOf<T>> kernels_of(const R& reconstructor) {
+  return {
+      R::radius,
+      [reconstructor](const auto&... rows) { reconstruct_row<T>(reconstructor, rows...); },
+      [reconstructor](const auto&... rows) { reconstruct_uneven_row<T>(reconstructor, rows...); }};
+}
 
 template <Precision Real>
 struct FanKernel {
   int rows = 0;
   const char* type = nullptr;
   std::array<const char*, 2> prefix_types{};  // fans that its first rows also hold
-  std::function<void(const FaceRows<Real>&, RowShape, Real*)> run;
+  SharedFunction<void(const FaceRows<Real>&, RowShape, Real*)> run;
 };
 
 template <Precision Real>
 struct SolverKernels {
   FanKernel<Real> fan;
-  std::function<void(const FaceRows<Real>&, const Real*, RowShape, Real*)> flux;
+  SharedFunction<void(const FaceRows<Real>&, const Real*, RowShape, Real*)> flux;
   /// Set if `flux` reads the neighbours.
-  std::function<void(const FaceRows<Real>&, const Real*, RowShape, Real*)>
+  SharedFunction<void(const FaceRows<Real>&, const Real*, RowShape, Real*)>
       flux_without_neighbours{};
 };
 
@@ -51,10 +59,10 @@ struct EmfKernels {
   int kept_rows = 0;
   int carried_rows = 0;
   FanKernel<Real> fan;
-  std::function<void(const FaceRows<Real>&, const Real*, const Real*, RowShape,
-                     const RecordRows<Real>&)>
+  SharedFunction<void(const FaceRows<Real>&, const Real*, const Real*, RowShape,
+                      const RecordRows<Real>&)>
       record;
-  std::function<void(const EdgeRows<Real>&, RowShape, Real*)> edge;
+  SharedFunction<void(const EdgeRows<Real>&, RowShape, Real*)> edge;
 };
 
 template <Number T>
@@ -63,16 +71,19 @@ struct RowKernels {
   ReconstructorKernels<RealOf<T>> reconstructor;
   SolverKernels<RealOf<T>> solver;
   EmfKernels<RealOf<T>> emf;
+  std::shared_ptr<const PointGas<RealOf<T>>> point_gas;
 
-  [[nodiscard]] int ghosts() const { return reconstructor.radius + 1; }
+  [[nodiscard]] Stencils stencils() const {
+    return {reconstructor.radius, emf.reconstructs ? reconstructor.radius : 0,
+            bool(solver.flux_without_neighbours)};
+  }
+  [[nodiscard]] int ghosts() const { return stencils().ghosts(); }
   [[nodiscard]] bool emf_shares_fan() const {
     const auto [outer, plain] = solver.fan.prefix_types;
     return emf.fan.type == solver.fan.type || emf.fan.type == outer || emf.fan.type == plain;
   }
-  [[nodiscard]] bool reads_neighbours() const { return bool(solver.flux_without_neighbours); }
   [[nodiscard]] bool emf_has_own_flux() const {
-    return emf.needs_flux && reads_neighbours() &&
-           !rim_has_neighbours(emf.reconstructs, reconstructor.radius);
+    return emf.needs_flux && stencils().reads_neighbours && !stencils().halo_has_neighbours();
   }
 };
 

@@ -13,17 +13,12 @@ namespace uct::detail {
 
 template <Number T, std::invocable<Index3, T> Functor>
 UCT_ROW_KERNEL void visit_lanes(const Box& box, const Functor& shared) {
-  constexpr auto step = [] {
-    std::array<RealOf<T>, 2 * width<T>> values{};
-    std::fill(values.begin() + width<T>, values.end(), 1);
-    return values;
-  }();
   const Functor functor = shared;  // which no store can alias
   const Index count = box.extents().i;
   for_each_index(box.slab(0, box.lower.i, box.lower.i + 1), [&](Index3 row) {
     for (Index next = 0; next < count; next += width<T>) {
       const Index i = batch_start<T>(next, count);
-      functor(row + Index3{i}, load<T>(step.data() + width<T> - (next - i)));
+      functor(row + Index3{i}, 1 - first_lanes<T>(next - i));
     }
   });
 }

@@ -14,7 +14,6 @@
 #include <algorithm>
 #include <array>
 #include <uct/sweep/bands.hpp>
-#include <vector>
 
 namespace uct::detail {
 
@@ -30,7 +29,7 @@ class Rings {
   explicit Rings(const Bands& bands) : bands_(bands) {}
 
   /// A ring of records of `numbers` rows. Its `writer` is at `lag` from the cursor.
-  Ring add(int numbers, Real*& writer, Index3 lag) {
+  [[gnu::cold]] Ring add(int numbers, Real*& writer, Index3 lag) {
     rings_.push_back({numbers, lag});
     const Ring ring{rings_.size() - 1};
     tap(const_cast<const Real*&>(writer), ring, lag);
@@ -38,7 +37,7 @@ class Rings {
   }
 
   /// `pointer`, which must stay where it is, will follow number `row` at `lag` from the cursor.
-  void tap(const Real*& pointer, Ring ring, Index3 lag, int row = 0) {
+  [[gnu::cold]] void tap(const Real*& pointer, Ring ring, Index3 lag, int row = 0) {
     Extent& extent = rings_[ring.id];
     const Index lines_behind = bands_.lines_in(extent.lag - lag);
     assert(lines_behind >= 0);
@@ -52,7 +51,7 @@ class Rings {
   }
 
   /// Allocates the rings and sets every tap.
-  void open() {
+  [[gnu::cold]] void open() {
     if (bands_.lines == 1) {
       lay_out_by_band();
     } else {
@@ -159,10 +158,10 @@ class Rings {
 
   Bands bands_;
   Index pitch_ = 0;
-  std::vector<Extent> rings_;
-  std::vector<Extent*> wrapping_;
-  std::vector<Request> requests_;
-  std::vector<Tap> taps_;
+  List<Extent> rings_;
+  List<Extent*> wrapping_;
+  List<Request> requests_;
+  List<Tap> taps_;
   Buffer<Real> buffer_;
 };
 

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <uct/core/batch.hpp>
 #include <uct/core/buffer.hpp>
-#include <uct/grid/state_view.hpp>
+#include <uct/stencil/face_fluxes.hpp>
 #include <utility>
 
 /// Marks a loop over a row. It exists once, with its policies inlined, so every cell meets the same
@@ -98,20 +98,6 @@ namespace cell_row {
 constexpr int low_face(int axis) { return 8 + axis; }
 constexpr int scalar(int n) { return 11 + n; }
 }  // namespace cell_row
-
-/// The rows of a FaceState or a Flux, followed by the passive scalars.
-namespace face_row {
-inline constexpr int density = 0;
-constexpr int scalar(int n) { return 7 + n; }
-
-/// The row of component `n` at a face normal to `axis`. The normal field has none.
-constexpr int of(int n, int axis) {
-  if (n >= component::scalar(0)) return n - 1;
-  if (n == component::density || n == component::energy) return n;
-  if (n < component::energy) return 1 + (n - component::momentum(axis) + 3) % 3;
-  return 4 + (n - component::field(axis) + 3) % 3;
-}
-}  // namespace face_row
 
 }  // namespace detail
 

@@ -6,10 +6,27 @@
 #include <uct/stencil/walls.hpp>
 #include <uct/sweep/cell_reader.hpp>
 #include <uct/sweep/energy_correction.hpp>
-#include <uct/sweep/job.hpp>
 #include <uct/sweep/sweep_plan.hpp>
 
 namespace uct::detail {
+
+/// A sweep, and what the CPU backend adds to it.
+template <Precision Real>
+struct TileJob : SweepJob<Real> {
+  /// First-order flux correction, which comes after the scalars and before the other terms.
+  const Physics<Real>* fallback = nullptr;
+  /// If set, the output is surveyed too, while it is still in cache, and this is told its faults.
+  FunctionRef<void(Index3)> on_faulty_output{};
+  /// The emfs that edges on the polar axis get. A `Team` works them out.
+  std::span<const FluxView<Real>> axial_emfs{};
+};
+
+/// The cells of a tile whose faces it all updates itself. The rest need a neighbouring tile,
+/// or lie beside the polar axis.
+inline Box completed_cells(const Box& tile, const Grid& grid) {
+  const Box faces = tile.owned(grid.active(), grid.cells());
+  return Box{tile.lower, faces.upper - grid.active()}.within(Poles(grid).other_cells());
+}
 
 /// Sweeps tiles of one shape, one after another. One thread owns it.
 template <Number T>
@@ -17,7 +34,7 @@ class Sweep {
  public:
   using Real = RealOf<T>;
 
-  Sweep(const RowKernels<T>& kernels, const SweepShape& shape, Stager<T>& stager)
+  [[gnu::cold]] Sweep(const RowKernels<T>& kernels, const SweepShape& shape, Stager<T>& stager)
       : kernels_(kernels),
         stager_(stager),
         bands_(shape.bands),
@@ -28,18 +45,18 @@ class Sweep {
       plan_.faces[axis].rows.ahead_of_flux = &lookahead_.rows_for(shape.dimensions + axis);
     }
     // So that later tiles allocate nothing.
-    updates_.reserve(plan_.updates.size());
-    recordings_.reserve(8 * plan_.updates.size());
+    updates_.resize(plan_.updates.size());
+    recordings_.resize(8 * plan_.updates.size());
   }
 
   [[nodiscard]] const SweepShape& shape() const { return plan_.shape(); }
 
   /// Adds to `result`. It surveys only the `completed_cells` of the output, and none if their
   /// energy is incomplete.
-  void run(const SweepJob<Real>& job, const Box& tile, SweepResult& result) {
+  void run(const TileJob<Real>& job, const Box& tile, SweepResult& result) {
     start(job, tile);
     const Grid& grid = input().grid;
-    const Index3 end = tile.upper - plan_.lags.face_update(0);
+    const Index3 end = tile.upper - plan_.lags.last();
     const Index end_line = grid.dimensions() == 3 ? read_.lower.j + bands_.lines_per_plane : end.j;
     const auto after = [&](Index3 at) {
       at.j += bands_.lines;
@@ -48,7 +65,7 @@ class Sweep {
 
     for (Index3 cursor = read_.lower; cursor.k < end.k; cursor = after(cursor)) {
       lookahead_.move_to(after(cursor));
-      result.input_is_healthy &= read_cells(cursor);
+      result.input_is_admissible &= read_cells(cursor);
       for (int axis = 0; axis < grid.dimensions(); ++axis) solve_faces(axis, cursor);
       for (int axis = 0; axis < 3; ++axis) {
         if (grid.has_edges(axis)) assemble_edges(axis, cursor);
@@ -66,8 +83,8 @@ class Sweep {
   /// What the jobs of one axis cover in this tile.
   struct Ranges {
     Box faces;  // of the tile's cells
-    /// Those with the rim that the tile's edges need, and the cells on either side of them.
-    Box rim_faces, rim_cells;
+    /// Those with the halo that the tile's edges need, and the cells on either side of them.
+    Box halo_faces, halo_cells;
     Box edges, edge_faces;  // along the axis, and the faces that are reconstructed to them
   };
   struct UpdatedPart {
@@ -96,7 +113,7 @@ class Sweep {
     return {band + first_column(lines), {1, bands_.line_length, 0}, lines.patch};
   }
 
-  void start(const SweepJob<Real>& job, const Box& tile) {
+  void start(const TileJob<Real>& job, const Box& tile) {
     job_ = &job;
     tile_ = tile;
     const Grid& grid = input().grid;
@@ -105,8 +122,8 @@ class Sweep {
     for (int axis = 0; axis < 3; ++axis) {
       const Index3 along = grid.stagger(axis);
       const Index3 across = grid.active() - along;
-      const Box rim = tile.grown((plan_.edge_radius + 1) * across);
-      ranges_[axis] = {tile.extended(along), rim.extended(along), rim.grown(along),
+      const Box halo = tile.grown(kernels_.stencils().halo() * across);
+      ranges_[axis] = {tile.extended(along), halo.extended(along), halo.grown(along),
                        tile.extended(across), tile.grown(across)};
     }
     lookahead_.clear();
@@ -114,10 +131,12 @@ class Sweep {
       const Index3 stagger = input().stagger(n);
       lookahead_.follow(input()[n], read_.extended(stagger), stagger - Index3{stagger.i});
     });
-    if (job.added_terms != nullptr) follow_edges(job.added_terms->edge_arrays());
+    for (const Physics<Real>* term : job.physics) follow_edges(term->needs.prefetched);
+    if (input().walls.any()) plain_input_ = input();
     start_updates();
-    recordings_.clear();
-    for (const FluxView<Real>& target : job.recorded) start_recording(target);
+    recordings_.resize(0);
+    for (const FluxView<Real>* target : job.recorded) start_recording(*target);
+    if (job.fluxes != nullptr) start_recording(*job.fluxes);
   }
 
   /// In 3D, edges along z are first read by the x-faces below them, and the others by the z-faces.
@@ -130,7 +149,7 @@ class Sweep {
   }
 
   void start_updates() {
-    updates_.clear();
+    updates_.resize(0);
     const Update<Real>& update = job_->update;
     if (update.output == nullptr) return;
     const Grid& grid = input().grid;
@@ -140,7 +159,8 @@ class Sweep {
       const Box box = tile_.owned(input().stagger(n), grid.cells());
       updates_.push_back({{update, n, loss.terms}, box});
       lookahead_.follow((*update.output)[n], box, lag);
-      if (grid.dimensions() == 3) lookahead_.follow(input()[n], box, lag);  // read planes ago
+      if (grid.dimensions() == 3)
+        lookahead_.follow((*update.start)[n], box, lag);  // read planes ago
       if (update.backup != nullptr) lookahead_.follow((*update.backup)[n], box, lag);
       if (update.base != update.input && update.base != update.output)
         lookahead_.follow((*update.base)[n], box, lag);
@@ -224,10 +244,10 @@ class Sweep {
     const Ranges& range = ranges_[axis];
     const Index3 here = cursor + plan_.lags.faces(axis);
     // No edge needs a face that lies beside the tile in both y and z.
-    const Box& cells = range.rim_cells;
+    const Box& cells = range.halo_cells;
     const bool beside_z = axis != 2 && (here.k < tile_.lower.k || here.k >= tile_.upper.k);
-    const auto needed = [&](const Box& rim) {
-      return part(here, axis == 0 && beside_z ? rim.slab(1, tile_.lower.j, tile_.upper.j) : rim);
+    const auto needed = [&](const Box& halo) {
+      return part(here, axis == 0 && beside_z ? halo.slab(1, tile_.lower.j, tile_.upper.j) : halo);
     };
 
     const BandPart reconstructed = needed(cells);
@@ -235,13 +255,13 @@ class Sweep {
     reconstruct(axis, job.stencil, job.transfers, reconstructed);
     if (shape().scalars > 0) bound_scalars(axis, job.stencil, reconstructed);
 
-    const RowShape recorded = columns(needed(range.rim_faces));
+    const RowShape recorded = columns(needed(range.halo_faces));
     if (recorded.empty()) return;
     const SolverKernels<Real>& solver = kernels_.solver;
     const EmfKernels<Real>& emf = kernels_.emf;
     const BandPart inside = part(here, range.faces);
     const RowShape solved = emf.needs_flux ? recorded : columns(inside);
-    // A shared fan is the solver's on the rim too: another kernel could round it otherwise.
+    // A shared fan is the solver's on the halo too: another kernel could round it otherwise.
     const bool shares_fan = kernels_.emf_shares_fan();
     const RowShape fanned = shares_fan ? recorded : solved;
     if (!fanned.empty()) solver.fan.run(job.rows, fanned, plan_.solver_fan);
@@ -256,15 +276,16 @@ class Sweep {
 
     if (inside.empty()) return;
     if (own_flux) solver.flux(job.rows, plan_.solver_fan, columns(inside), job.flux);
-    if (job_->flux_errors != nullptr)
-      job_->flux_errors->subtract_from(axis, view_of(job.flux, inside), plan_.pitch());
-    if (shape().scalars > 0)
-      scalar_flux_row<T>(job.rows, shape().scalars, shape().treatment.mass_fractions,
-                         columns(inside), job.flux);
-    for (const Amendments<Real>* each : {job_->amendments, job_->added_terms}) {
-      if (each != nullptr)
-        each->amend_fluxes(input(), axis, view_of(job.flux, inside), plan_.pitch());
-    }
+    if (job_->physics.empty() && job_->fallback == nullptr && shape().scalars == 0) return;
+    const FaceFluxes<Real> fluxes{input(), job_->block, axis, view_of(job.flux, inside),
+                                  plan_.pitch()};
+    const auto carry_scalars = [&] {
+      if (shape().scalars > 0)
+        scalar_flux_row<T>(job.rows, shape().scalars, shape().treatment.mass_fractions,
+                           columns(inside), job.flux);
+      if (job_->fallback != nullptr) job_->fallback->add_fluxes(fluxes);
+    };
+    job_->in_order([&](const Physics<Real>& term) { term.add_fluxes(fluxes); }, carry_scalars);
   }
 
   void find_hoop_stress(int axis, Index3 cursor) {
@@ -272,8 +293,10 @@ class Sweep {
     const BandPart cells = part(cursor + plan_.lags.faces(axis), tile_);
     if (cells.empty()) return;
     hoop_stress_row<T>(job.rows.cell_right, axis, columns(cells), job.flux);
-    if (job_->added_terms != nullptr)
-      job_->added_terms->amend_fluxes(input(), axis, view_of(job.flux, cells), plan_.pitch());
+    for (const Physics<Real>* term : job_->physics) {
+      if (term->needs.hoop_stress)
+        term->add_fluxes({input(), job_->block, axis, view_of(job.flux, cells), plan_.pitch()});
+    }
   }
 
   void assemble_edges(int axis, Index3 cursor) {
@@ -288,13 +311,15 @@ class Sweep {
     const BandPart edges = part(here, ranges_[axis].edges);
     if (edges.empty()) return;
     kernels_.emf.edge(job.rows, columns(edges), job.emf);
-    for (const Amendments<Real>* each : {job_->amendments, job_->added_terms}) {
-      if (each != nullptr) each->amend_emfs(input(), axis, view_of(job.emf, edges));
-    }
+    const EdgeEmfs<Real> along{input(), job_->block, axis, view_of(job.emf, edges)};
+    job_->in_order([&](const Physics<Real>& term) { term.add_emfs(along); },
+                   [&] {
+                     if (job_->fallback != nullptr) job_->fallback->add_emfs(along);
+                   });
     for (const FluxView<Real>& pole : job_->axial_emfs)
-      copy_slab(pole.edge[axis], view_of(job.emf, edges),
-                edges.patch.within(pole.edge[axis].box()));
-    if (input().walls.any()) ground_walls(input(), axis, view_of(job.emf, edges));
+      copy_slab(pole.edge[axis], along.emfs, edges.patch.within(pole.edge[axis].box()));
+    if (input().walls.any())
+      ground_walls(OnThisThread{}, plain_input_, axis, along.emfs, edges.patch);
   }
 
   void update(Index3 cursor) {
@@ -304,7 +329,7 @@ class Sweep {
       if (!lines.empty())
         updates_[n].update.run(lines.patch, job.loss, first_column(lines), stager_);
     }
-    if (!shape().treatment.corrects_energy || updates_.empty()) return;
+    if (!shape().treatment.corrects_energy || updates_.size() == 0) return;
     const BandPart cells = part(cursor + plan_.lags.cell_update(), tile_);
     for (int axis = 0; !cells.empty() && axis < shape().dimensions; ++axis) {
       remove_centred_energy(job_->update, axis, cells.patch, plan_.centred_fields[axis],
@@ -313,7 +338,7 @@ class Sweep {
   }
 
   void survey_output(Index3 cursor, Survey& so_far) {
-    const BandPart lines = part(cursor + plan_.lags.face_update(0), completed_);
+    const BandPart lines = part(cursor + plan_.lags.last(), completed_);
     if (lines.empty()) return;
     CellReader<T>(kernels_.gas, stager_)
         .survey(so_far, *job_->update.output, lines.patch, job_->on_faulty_output);
@@ -337,11 +362,12 @@ class Sweep {
   SweepPlan<T> plan_;
   Lookahead lookahead_;
 
-  const SweepJob<Real>* job_ = nullptr;
+  const TileJob<Real>* job_ = nullptr;
+  PlainState<Real> plain_input_;  // if it has walls
   Box tile_, read_, completed_;
   std::array<Ranges, 3> ranges_;
-  std::vector<UpdatedPart> updates_;  // one for each job of the plan, or none
-  std::vector<Recording> recordings_;
+  List<UpdatedPart> updates_;  // one for each job of the plan, or none
+  List<Recording> recordings_;
 };
 
 }  // namespace uct::detail

@@ -13,7 +13,6 @@
 #include <uct/sweep/kernel_table.hpp>
 #include <uct/sweep/rings.hpp>
 #include <uct/sweep/update.hpp>
-#include <vector>
 
 namespace uct::detail {
 
@@ -37,45 +36,62 @@ struct SweepShape {
   friend bool operator==(const SweepShape&, const SweepShape&) = default;
 };
 
-/// How far each job trails the cursor. For stencils of radius r in cells and e on faces:
+/// How far each job trails the cursor: by the lag of each job that it reads, and by as far as its
+/// stencil reaches ahead in that one. Along x, a line is complete at once.
 ///
-///                      lines behind     planes behind
-///     x-faces          0                r + 1
-///     y-faces          r                r + 1
-///     z-faces          0                r
-///     x- and y-edges   r                r + 1 + e
-///     z-edges          r                r + 1
-///
-/// An update trails these by one more along each axis where it takes a difference.
-///
-/// A tile's ghosts leave room for these lines, so every job finishes a plane with the cursor. The
-/// x- and y-faces wait for the z-faces above them, so that their fluxes are used at once.
-///
-/// If the solver reads neighbours, every job waits for them, by a line in 2D or a plane in 3D.
+/// A tile's ghosts leave room for these lines, so every job finishes a plane with the cursor.
 class Lags {
  public:
-  Lags(int dimensions, int radius, int edge_radius, bool reads_neighbours)
-      : dimensions_(dimensions), r_(radius), e_(edge_radius) {
-    if (reads_neighbours && (dimensions == 2 || (dimensions == 3 && radius == 0)))
-      wait_ = unit(dimensions - 1);
+  [[gnu::cold]] Lags(int dimensions, const Stencils& stencils) : dimensions_(dimensions) {
+    for (int axis = 0; axis < dimensions; ++axis) {
+      faces_[axis] = reading({}, stencils.cell_radius * unit(axis));
+      if (!stencils.reads_neighbours) continue;
+      // In 3D the next line is at hand in a plane that the cursor has left.
+      if (dimensions == 2 || (dimensions == 3 && stencils.cell_radius == 0))
+        faces_[axis] = reading(faces_[axis], unit(dimensions - 1));
+    }
+    for (int axis = 0; axis < dimensions; ++axis)
+      cell_update_ = later(cell_update_, reading(faces_[axis], unit(axis)));
+    // The x- and y-faces wait for the z-faces above them, so that their fluxes are used at once.
+    faces_[0].k = faces_[1].k = cell_update_.k;
+    // A hoop stress lies in the cells, and is used at once.
+    for (int axis = dimensions; axis < 3; ++axis) faces_[axis] = cell_update_;
+
+    for (int axis = 0; axis < 3; ++axis) {
+      for (int turn = 1; turn < 3; ++turn) {
+        const int normal = next_axis(axis, turn);
+        if (normal < dimensions)
+          edges_[axis] = later(edges_[axis], reading(faces_[normal], stencils.edge_radius *
+                                                                         unit(3 - axis - normal)));
+      }
+    }
+    for (int axis = 0; axis < dimensions; ++axis) {
+      for (int turn = 1; turn < 3; ++turn) {
+        const int along = next_axis(axis, turn);
+        if (along < dimensions)
+          face_updates_[axis] =
+              later(face_updates_[axis], reading(edges_[3 - axis - along], unit(along)));
+      }
+      last_ = later(later(last_, cell_update_), face_updates_[axis]);
+    }
   }
 
-  [[nodiscard]] Index3 faces(int axis) const {
-    return behind(axis == 1 ? r_ : 0, axis == 2 ? r_ : r_ + 1);
-  }
-  [[nodiscard]] Index3 edges(int axis) const { return behind(r_, r_ + 1 + (axis == 2 ? 0 : e_)); }
-  [[nodiscard]] Index3 cell_update() const { return behind(r_ + 1, r_ + 1); }
-  [[nodiscard]] Index3 face_update(int axis) const {
-    return behind(r_ + (axis == 1 ? 0 : 1), r_ + 1 + e_ + (axis == 2 ? 0 : 1));
-  }
+  [[nodiscard]] Index3 faces(int axis) const { return faces_[axis]; }
+  [[nodiscard]] Index3 edges(int axis) const { return edges_[axis]; }
+  [[nodiscard]] Index3 cell_update() const { return cell_update_; }
+  [[nodiscard]] Index3 face_update(int axis) const { return face_updates_[axis]; }
+  /// Where every update is complete.
+  [[nodiscard]] Index3 last() const { return last_; }
 
  private:
-  [[nodiscard]] Index3 behind(Index lines, Index planes) const {
-    return Index3{0, dimensions_ > 1 ? -lines : 0, dimensions_ > 2 ? -planes : 0} - wait_;
+  [[nodiscard]] Index3 reading(Index3 lag, Index3 reach) const {
+    return lag - Index3{0, dimensions_ > 1 ? reach.j : 0, dimensions_ > 2 ? reach.k : 0};
   }
+  static Index3 later(Index3 a, Index3 b) { return {0, std::min(a.j, b.j), std::min(a.k, b.k)}; }
 
-  int dimensions_, r_, e_;
-  Index3 wait_;
+  int dimensions_;
+  std::array<Index3, 3> faces_{}, edges_{}, face_updates_{};
+  Index3 cell_update_, last_;
 };
 
 /// The jobs of a sweep, with pointers that `advance` keeps on their bands.
@@ -85,7 +101,7 @@ class SweepPlan {
   using Real = RealOf<T>;
 
   struct FaceJob {
-    std::vector<Transfer> transfers;
+    List<Transfer> transfers;
     StencilRows<Real> stencil{};
     FaceRows<Real> rows{};
     Real* flux = nullptr;
@@ -102,7 +118,6 @@ class SweepPlan {
     Loss<Real> loss;
   };
 
-  const int edge_radius;
   const Lags lags;
 
   Real* cells = nullptr;
@@ -110,14 +125,12 @@ class SweepPlan {
   Real* emf_fan = nullptr;
   std::array<FaceJob, 3> faces;
   std::array<EdgeJob, 3> edges;
-  std::vector<Transfer> carried_transfers;
-  std::vector<UpdateJob> updates;
+  List<Transfer> carried_transfers;
+  List<UpdateJob> updates;
   std::array<Loss<Real>, 3> centred_fields;  // for the energy correction
 
   [[gnu::cold]] SweepPlan(const RowKernels<T>& kernels, const SweepShape& shape)
-      : edge_radius(kernels.emf.reconstructs ? kernels.reconstructor.radius : 0),
-        lags(shape.dimensions, kernels.reconstructor.radius, edge_radius,
-             kernels.reads_neighbours()),
+      : lags(shape.dimensions, kernels.stencils()),
         kernels_(kernels),
         shape_(shape),
         rings_(shape.bands) {
@@ -144,7 +157,7 @@ class SweepPlan {
   using Ring = typename Rings<T>::Ring;
 
   /// Besides the cells, these hold one band that is used at once, so every axis takes its turn.
-  void add_shared_rings() {
+  [[gnu::cold]] void add_shared_rings() {
     cells_ = rings_.add(cell_row::scalar(shape_.scalars), cells, {});
     rings_.add(kernels_.solver.fan.rows, solver_fan, {});
     rings_.add(kernels_.emf.fan.rows, emf_fan, {});
@@ -157,8 +170,8 @@ class SweepPlan {
 
   /// Each cell is reconstructed once. Its minus end is used at once, from the shared ring `minus`.
   /// Its plus end waits a step along `axis`, in the ring that this returns.
-  Ring wire_stencil(StencilRows<Real>& stencil, Ring from, Index3 lag, int axis, Ring minus,
-                    int numbers) {
+  [[gnu::cold]] Ring wire_stencil(StencilRows<Real>& stencil, Ring from, Index3 lag, int axis,
+                                  Ring minus, int numbers) {
     const int radius = kernels_.reconstructor.radius;
     for (int n = -radius; n <= radius; ++n)
       rings_.tap(stencil.records[radius + n], from, lag + n * unit(axis));
@@ -166,7 +179,7 @@ class SweepPlan {
     return rings_.add(numbers, stencil.plus, lag);
   }
 
-  void wire_faces(int axis) {
+  [[gnu::cold]] void wire_faces(int axis) {
     FaceJob& job = faces[axis];
     const Index3 here = lags.faces(axis);
     const Index3 before = here - unit(axis);
@@ -190,7 +203,7 @@ class SweepPlan {
     rings_.tap(job.rows.bn, cells_, here, cell_row::low_face(axis));
     rings_.tap(job.rows.cell_left, cells_, before);
     rings_.tap(job.rows.cell_right, cells_, here);
-    for (int n = 0; kernels_.reads_neighbours() && n < 4; ++n) {
+    for (int n = 0; kernels_.stencils().reads_neighbours && n < 4; ++n) {
       const int along = next_axis(axis, 1 + n / 2);
       const Index3 step =
           along < shape_.dimensions ? (n % 2 == 0 ? -1 : 1) * unit(along) : Index3{};
@@ -205,14 +218,14 @@ class SweepPlan {
   }
 
   /// It is a record of fluxes that ends with that of the normal momentum.
-  void wire_hoop_stress(int axis) {
+  [[gnu::cold]] void wire_hoop_stress(int axis) {
     rings_.tap(faces[axis].rows.cell_right, cells_, lags.faces(axis));
     fluxes_[axis] = rings_.add(2, faces[axis].flux, lags.faces(axis));
   }
 
   /// South and north are faces of the next axis, carried along their t1. West and east are faces of
   /// the axis after, carried along their t2.
-  void wire_edges(int axis) {
+  [[gnu::cold]] void wire_edges(int axis) {
     EdgeJob& job = edges[axis];
     const Index3 here = lags.edges(axis);
     for (int side = 0; side < 2; ++side) {
@@ -238,8 +251,9 @@ class SweepPlan {
     emfs_[axis] = rings_.add(1, job.emf, here);
   }
 
-  void wire_updates() {
-    for (const int n : components()) {
+  [[gnu::cold]] void wire_updates() {
+    for (int n = 0; n < component::scalar(shape_.scalars); ++n) {
+      if (n == component::energy && !kernels_.gas.has_energy) continue;
       const bool on_faces = n >= component::field(0) && n < component::field(shape_.dimensions);
       const Index3 lag = on_faces ? lags.face_update(n - component::field(0)) : lags.cell_update();
       updates.push_back({n, lag, {Terms::of(n, shape_.dimensions, shape_.geometry)}});
@@ -251,7 +265,7 @@ class SweepPlan {
     }
   }
 
-  void wire_loss(Loss<Real>& loss, Index3 here) {
+  [[gnu::cold]] void wire_loss(Loss<Real>& loss, Index3 here) {
     for (int t = 0; t < loss.terms.count; ++t) {
       const Term term = loss.terms.each[t];
       const Ring ring = term.edge < 0 ? fluxes_[term.along] : emfs_[term.edge];
@@ -261,14 +275,6 @@ class SweepPlan {
       rings_.tap(loss.high[t], ring,
                  term.along < shape_.dimensions ? here + unit(term.along) : here, row);
     }
-  }
-
-  [[nodiscard]] std::vector<int> components() const {
-    std::vector<int> all;
-    for (int n = 0; n < component::scalar(shape_.scalars); ++n) {
-      if (n != component::energy || kernels_.gas.has_energy) all.push_back(n);
-    }
-    return all;
   }
 
   const RowKernels<T>& kernels_;

@@ -1,12 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <climits>
-#include <memory>
-#include <optional>
 #include <uct/sweep/sweep.hpp>
 #include <uct/sweep/tiling.hpp>
-#include <vector>
 
 namespace uct::detail {
 
@@ -20,19 +16,19 @@ class Team {
   /// The longest side of a tile for `sweep_again`.
   static constexpr Index small_tile = 8;
 
-  Team(const RowKernels<T>& kernels, const Treatment& treatment)
+  [[gnu::cold]] Team(const RowKernels<T>& kernels, const Treatment& treatment)
       : kernels_(kernels), treatment_(treatment) {}
 
   [[nodiscard]] const RowKernels<T>& kernels() const { return kernels_; }
-  [[nodiscard]] bool corrects_energy() const { return treatment_.corrects_energy; }
+  [[nodiscard]] const Treatment& treatment() const { return treatment_; }
 
-  SweepResult sweep(SweepJob<Real> job) {
+  [[gnu::cold]] SweepResult sweep(TileJob<Real> job) {
     const Grid& grid = job.update.input->grid;
     const Poles poles(grid);
     if (poles.have_rings()) job.axial_emfs = find_axial_emfs(job);
     const Tiling<Real> tiles(grid, kernels_.ghosts(), thread_count());
     sweep_tiles(job, tiles.largest(), tiles.count(), [&](Index n) { return tiles[n]; });
-    if (corrects_energy()) {
+    if (treatment_.corrects_energy) {
       complete_energy(job, grid.cell_box());
     } else if (job.on_faulty_output && tiles.count() > 1) {
       survey_seams(job, tiles);
@@ -43,22 +39,24 @@ class Team {
 
   /// The same, on small tiles that do not overlap. The rest of the output stays as it is, but
   /// for the faces on the polar axis. The input must be that of the last `sweep`.
-  void sweep_again(SweepJob<Real> job, std::span<const Box> tiles) {
+  [[gnu::cold]] void sweep_again(TileJob<Real> job, std::span<const Box> tiles) {
     if (Poles(job.update.input->grid).have_rings()) job.axial_emfs = axial_emfs_;
     sweep_tiles(job, {small_tile, small_tile, small_tile}, std::ssize(tiles),
                 [&](Index n) { return tiles[n]; });
+    if (job.update.output == nullptr) return;
     set_field_on_axis(*job.update.output);
-    if (!corrects_energy()) return;
+    if (!treatment_.corrects_energy) return;
     for (const Box& tile : tiles) complete_energy(job, tile);
   }
 
   /// Makes the scratch for that now, so that a repair allocates nothing.
-  void prepare_small_tiles(const State& state) {
-    enlist(shape_for(state, {small_tile, small_tile, small_tile}));
+  [[gnu::cold]] void prepare_small_tiles(const State& state) {
+    const SweepShape shape = shape_for(state, {small_tile, small_tile, small_tile});
+    enlist(&shape);
   }
 
-  /// Calls `on_fault(cell)`, from any thread, for each cell of `box` that is not healthy, or that
-  /// is beyond any `limits`.
+  /// Calls `on_fault(cell)`, from any thread, for each cell of `box` that is not admissible, or
+  /// that is beyond any `limits`.
   Survey survey(const State& state, const Box& box, FunctionRef<void(Index3)> on_fault = {},
                 const Limits* limits = nullptr) {
     enlist();
@@ -74,22 +72,17 @@ class Team {
       member.extremes += reader(member).extremes(state, scalar, patch);
     });
     Extremes all;
-    for (const auto& member : members_) all += member->extremes;
+    for (std::size_t n = 0; n < members_.size(); ++n) all += members_[n].extremes;
     return all;
   }
 
-  void for_each_staged_patch(const Box& box, FunctionRef<void(Stager<T>&, const Box&)> visit) {
-    enlist();
-    for_each_patch_of(box, [&](Member& member, const Box& patch) { visit(member.stager, patch); });
-  }
-
   /// The update of a sweep, but from fluxes in the host's arrays, for components [first, end).
-  void apply(const Update<Real>& update, const FluxView<Real>& fluxes, int first = 0,
-             int end = INT_MAX) {
+  [[gnu::cold]] void apply(const Update<Real>& update, const FluxView<Real>& fluxes, int first,
+                           int end) {
     const State& input = *update.input;
     enlist();
     parallel_slabs(input.grid.cell_box(), [&](const Box& slab, int thread) {
-      Stager<T>& stager = members_[thread]->stager;
+      Stager<T>& stager = members_[thread].stager;
       input.for_each_component([&](int n) {
         if (n < first || n >= end) return;
         Loss<Real> loss{Terms::of(n, input.grid)};
@@ -120,13 +113,13 @@ class Team {
   /// One thread's scratch. It keeps a sweep for each of the last few shapes of tile.
   struct alignas(cache_line) Member {
     Stager<T> stager;
-    std::vector<std::unique_ptr<Sweep<T>>> sweeps;
+    Pool<Sweep<T>> sweeps;
     SweepResult found;
     Extremes extremes;
 
     [[nodiscard]] Sweep<T>* sweep_for(const SweepShape& shape) const {
-      for (const auto& sweep : sweeps) {
-        if (sweep->shape() == shape) return sweep.get();
+      for (std::size_t n = 0; n < sweeps.size(); ++n) {
+        if (sweeps[n].shape() == shape) return &sweeps[n];
       }
       return nullptr;
     }
@@ -140,13 +133,14 @@ class Team {
             state.grid.geometry(), static_cast<int>(state.scalars.size()), treatment_};
   }
 
-  void sweep_tiles(const SweepJob<Real>& job, Index3 largest, Index count,
-                   FunctionRef<Box(Index)> tile) {
+  [[gnu::cold]] void sweep_tiles(const TileJob<Real>& job, Index3 largest, Index count,
+                                 FunctionRef<Box(Index)> tile) {
     const SweepShape shape = shape_for(*job.update.input, largest);
-    enlist(shape);
-    for (const auto& member : members_) member->found.output.signal_rate = job.least_rate;
+    enlist(&shape);
+    for (std::size_t n = 0; n < members_.size(); ++n)
+      members_[n].found.output.signal_rate = job.least_rate;
     const auto sweep_one = [&](Index n, int thread) {
-      Member& member = *members_[thread];
+      Member& member = members_[thread];
       member.sweep_for(shape)->run(job, tile(n), member.found);
     };
     parallel_for(count, sweep_one, Sharing::on_demand);
@@ -154,7 +148,7 @@ class Team {
 
   /// Sweeps the cells beside the axis, for the mean emf of each ring. Repairs leave that as it is,
   /// since it belongs to cells all the way round.
-  [[gnu::cold]] std::span<const FluxView<Real>> find_axial_emfs(const SweepJob<Real>& job) {
+  [[gnu::cold]] std::span<const FluxView<Real>> find_axial_emfs(const TileJob<Real>& job) {
     const Grid& grid = job.update.input->grid;
     const Poles poles(grid);
     for (const bool high : {false, true}) {
@@ -162,22 +156,21 @@ class Team {
       pole = {};
       if (!poles.at(high)) continue;
       const Box rings = poles.layer(grid.edge_box(poles.axial()), high);
-      std::vector<Real>& values = axial_values_[high ? 1 : 0];
+      List<Real>& values = axial_values_[high ? 1 : 0];
       values.resize(static_cast<std::size_t>(rings.size()));
-      pole.edge[poles.axial()] = dense_view(values.data(), rings);
+      pole.edge[poles.axial()] = dense_view(values.begin(), rings);
 
       const Box cells = poles.cells_beside(high);
       const Tiling<Real> tiles(grid.block(cells.shifted(grid.offset())), kernels_.ghosts(),
                                thread_count());
-      sweep_tiles(
-          {.update = {job.update.input}, .recorded = {&pole, 1}, .added_terms = job.added_terms},
-          tiles.largest(), tiles.count(), [&](Index n) { return tiles[n].shifted(cells.lower); });
+      sweep_tiles({{{job.update.input}, &pole, {}, job.physics, job.block}}, tiles.largest(),
+                  tiles.count(), [&](Index n) { return tiles[n].shifted(cells.lower); });
       average_on_axis(grid, pole.edge[poles.axial()]);
     }
     return axial_emfs_;
   }
 
-  [[gnu::cold]] void complete_poles(const SweepJob<Real>& job) {
+  [[gnu::cold]] void complete_poles(const TileJob<Real>& job) {
     const State* output = job.update.output;
     if (output == nullptr) return;
     set_field_on_axis(*output);
@@ -191,10 +184,10 @@ class Team {
   }
 
   /// What the tiles could not survey by themselves.
-  void survey_seams(const SweepJob<Real>& job, const Tiling<Real>& tiles) {
+  void survey_seams(const TileJob<Real>& job, const Tiling<Real>& tiles) {
     const State& output = *job.update.output;
     parallel_for(tiles.count(), [&](Index n, int thread) {
-      Member& member = *members_[thread];
+      Member& member = members_[thread];
       Box rest = tiles[n].within(Poles(output.grid).other_cells());
       const Box completed = completed_cells(tiles[n], output.grid);
       for (int axis = 0; axis < 3; ++axis) {
@@ -208,7 +201,7 @@ class Team {
     });
   }
 
-  void complete_energy(const SweepJob<Real>& job, const Box& cells) {
+  void complete_energy(const TileJob<Real>& job, const Box& cells) {
     const State* output = job.update.output;
     if (output == nullptr) return;
     for_each_patch_of(cells, [&](Member& member, const Box& patch) {
@@ -220,49 +213,50 @@ class Team {
 
   void for_each_patch_of(const Box& box, FunctionRef<void(Member&, const Box&)> visit) {
     parallel_slabs(box, [&](const Box& slab, int thread) {
-      for_each_patch<T>(slab, [&](const Box& patch) { visit(*members_[thread], patch); });
+      for_each_patch<T>(slab, [&](const Box& patch) { visit(members_[thread], patch); });
     });
   }
 
   /// Readies a member for each thread, with no findings, and with a sweep for any `shape`.
-  void enlist(const std::optional<SweepShape>& shape = {}) {
+  [[gnu::cold]] void enlist(const SweepShape* shape = nullptr) {
     const auto threads = static_cast<std::size_t>(thread_count());
     bool ready = members_.size() >= threads;
-    for (std::size_t n = 0; ready && shape && n < threads; ++n)
-      ready = members_[n]->sweep_for(*shape) != nullptr;
+    for (std::size_t n = 0; ready && shape != nullptr && n < threads; ++n)
+      ready = members_[n].sweep_for(*shape) != nullptr;
     if (!ready) allocate(threads, shape);
-    for (const auto& member : members_) {
-      member->found = {};
-      member->extremes = {};
+    for (std::size_t n = 0; n < members_.size(); ++n) {
+      members_[n].found = {};
+      members_[n].extremes = {};
     }
   }
 
   /// Each thread makes its own scratch, which puts the pages on its own NUMA node.
-  [[gnu::cold]] void allocate(std::size_t threads, const std::optional<SweepShape>& shape) {
+  [[gnu::cold]] void allocate(std::size_t threads, const SweepShape* shape) {
     constexpr std::size_t shapes_kept = 16;
-    std::vector<std::unique_ptr<Member>> members = std::move(members_);
-    members.resize(std::max(threads, members.size()));
+    Pool<Member> members = std::move(members_);
+    while (members.size() < threads) members.objects.push_back({});
     parallel_for(static_cast<Index>(threads), [&](Index n, int /*thread*/) {
-      if (!members[n]) members[n] = std::make_unique<Member>();
-      Member& member = *members[n];
-      if (!shape || member.sweep_for(*shape) != nullptr) return;
-      if (member.sweeps.size() == shapes_kept) member.sweeps.erase(member.sweeps.begin());
-      member.sweeps.push_back(std::make_unique<Sweep<T>>(kernels_, *shape, member.stager));
+      if (!members.objects[n]) members.objects[n] = own(new Member);
+      Member& member = members[n];
+      if (shape == nullptr || member.sweep_for(*shape) != nullptr) return;
+      if (member.sweeps.size() == shapes_kept)
+        member.sweeps.objects.erase(member.sweeps.objects.begin());
+      member.sweeps.add(kernels_, *shape, member.stager);
     });
     members_ = std::move(members);
   }
 
   [[nodiscard]] SweepResult gather() const {
     SweepResult all;
-    for (const auto& member : members_) all += member->found;
+    for (std::size_t n = 0; n < members_.size(); ++n) all += members_[n].found;
     return all;
   }
 
-  RowKernels<T> kernels_;
+  const RowKernels<T> kernels_;
   Treatment treatment_;
-  std::vector<std::unique_ptr<Member>> members_;
+  Pool<Member> members_;
   std::array<FluxView<Real>, 2> axial_emfs_;
-  std::array<std::vector<Real>, 2> axial_values_;
+  std::array<List<Real>, 2> axial_values_;
 };
 
 }  // namespace uct::detail

@@ -4,8 +4,8 @@
 
 namespace uct::detail {
 
-/// Cuts a block into tiles. Each tile recomputes a rim of faces, so tiles are as large as the rows,
-/// the cache and the threads allow.
+/// Cuts a block into tiles. Each tile recomputes a halo of faces, so tiles are as large as the
+/// rows, the cache and the threads allow.
 template <Precision Real>
 class Tiling {
  public:
@@ -13,7 +13,7 @@ class Tiling {
   static constexpr Index plane_bytes = 48 << 10;
 
   Tiling(const Grid& grid, int ghosts, int threads) : cells_(grid.cells()) {
-    // Whole rows stream best, but in 3D longer rows mean a lower tile, with more rim.
+    // Whole rows stream best, but in 3D longer rows mean a lower tile, with more halo.
     const Index longest = row_capacity<Real> / (grid.dimensions() == 3 ? 2 : 1);
     parts_.i = divide_up(cells_.i, longest - 2 * ghosts);
     const Index row_bytes = (divide_up(cells_.i, parts_.i) + 2 * ghosts) * Index{sizeof(Real)};

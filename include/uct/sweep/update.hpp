@@ -19,7 +19,7 @@ struct Loss {
   const Metric<Real>* metric = nullptr;  // unless the grid is uniform
   std::array<std::array<Weight, 2>, Terms::most> weights{};
 
-  void set_scales(const Grid& grid, double dt) {
+  [[gnu::noinline]] void set_scales(const Grid& grid, double dt) {
     metric = grid.is_uniform() ? nullptr : &grid.metric<Real>();
     for (int t = 0; t < terms.count; ++t) {
       scale[t] = terms.each[t].scale(grid, dt);
@@ -115,8 +115,8 @@ struct UpdatedRows {
   Index3 first;
 };
 
-/// An `Euler` stage touches neither `base` nor `backup`.
-template <Number T, int TermCount, bool Euler, bool Weighted = false>
+/// A forward Euler stage has no `base`, and no `backup`.
+template <Number T, int TermCount, bool Weighted = false>
 UCT_ROW_KERNEL void update_rows(const UpdatedRows<RealOf<T>>& rows, const Loss<RealOf<T>>& loss,
                                 Index first, double weight, PatchShape shape) {
   for (Index j = 0; j < shape.rows; ++j) {
@@ -135,13 +135,11 @@ UCT_ROW_KERNEL void update_rows(const UpdatedRows<RealOf<T>>& rows, const Loss<R
       prefetch_beyond(output + i);
       prefetch_beyond(input + i);
       lost.prefetch(i);
-      if constexpr (Euler) {
-        return load<T>(input + i) - lost(i);
-      } else {
-        const T start = load<T>(base + i);
-        store(backup + i, start);
-        return runge_kutta_sum(start, load<T>(input + i), lost(i), T(weight));
-      }
+      const T loss_here = lost(i);
+      if (base == nullptr) return load<T>(input + i) - loss_here;
+      const T start = load<T>(base + i);
+      store(backup + i, start);
+      return runge_kutta_sum(start, load<T>(input + i), loss_here, T(weight));
     });
   }
 }
@@ -154,14 +152,12 @@ class ComponentUpdate {
 
   ComponentUpdate() = default;
   ComponentUpdate(const Update<Real>& update, int n, const Terms& terms)
-      : input_(&(*update.input)[n]),
-        base_(is_euler(update.weight) ? nullptr : &(*update.base)[n]),
+      : input_(&(*update.start)[n]),
+        base_(update.is_euler() ? nullptr : &(*update.base)[n]),
         output_(&(*update.output)[n]),
         backup_(update.backup == nullptr ? nullptr : &(*update.backup)[n]),
         weight_(update.weight),
-        kernel_((is_euler(update.weight)
-                     ? kernels<true>
-                     : kernels<false>)[update.input->grid.is_uniform() ? 0 : 1][terms.count]) {}
+        kernel_(kernels[update.input->grid.is_uniform() ? 0 : 1][terms.count]) {}
 
   /// `first` is where `patch` starts in the rows of `loss`.
   UCT_ROW_KERNEL void run(const Box& patch, const Loss<Real>& loss, Index first,
@@ -180,13 +176,10 @@ class ComponentUpdate {
  private:
   using Kernel = void (*)(const UpdatedRows<Real>&, const Loss<Real>&, Index, double, PatchShape);
 
-  template <bool Euler>
   static constexpr std::array<std::array<Kernel, Terms::most + 1>, 2> kernels{
-      {{update_rows<T, 0, Euler>, update_rows<T, 1, Euler>, update_rows<T, 2, Euler>,
-        update_rows<T, 3, Euler>},
-       {update_rows<T, 0, Euler>, update_rows<T, 1, Euler, true>, update_rows<T, 2, Euler, true>,
-        update_rows<T, 3, Euler, true>, update_rows<T, 4, Euler, true>,
-        update_rows<T, 5, Euler, true>}}};
+      {{update_rows<T, 0>, update_rows<T, 1>, update_rows<T, 2>, update_rows<T, 3>},
+       {update_rows<T, 0>, update_rows<T, 1, true>, update_rows<T, 2, true>,
+        update_rows<T, 3, true>, update_rows<T, 4, true>, update_rows<T, 5, true>}}};
 
   const View<Real>*input_ = nullptr, *base_ = nullptr, *output_ = nullptr, *backup_ = nullptr;
   double weight_ = 1;

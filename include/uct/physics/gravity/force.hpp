@@ -1,53 +1,112 @@
-// A fixed potential Φ. The gas gains what the mass that crosses each face loses in Φ, so E + ρΦ is
-// conserved as exactly as mass is, and gas that does not move is not heated.
+// The force of a fixed potential Φ, on a CPU or a device. The gas gains what the mass that crosses
+// each face loses in Φ. So E + ρΦ is conserved as exactly as mass is, and gas at rest is not
+// heated.
 #pragma once
 
-#include <uct/grid/grid.hpp>
+// NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
+
+#include <uct/stencil/plain_views.hpp>
 
 namespace uct::detail {
 
-/// One axis's share of Σ abs(g)/Δ, whose root is the rate at which gas falls from rest through a
-/// cell. `low` and `high` are Φ on the faces.
-UCT_PORTABLE inline double steepness(const GridView& grid, int axis, Index3 cell, double low,
-                                     double high) {
-  return abs(high - low) / square(grid.cell_width(axis, cell));
-}
+/// Φ, worked out where it is needed.
+template <Precision Real, class Function>
+struct ComputedPotential {
+  Function potential;
+  GridView grid;
 
-/// Gravity along one axis, over a time `dt`.
-template <Precision Real>
-class Pull {
- public:
-  Pull() = default;
-  Pull(const Grid& grid, int axis, double dt)
-      : metric_(grid.metric<Real>()),
-        scale_(static_cast<Real>(grid.is_uniform() ? dt / grid.spacing()[axis] : dt)),
-        slope_(per_length(axis, metric_row::per_width)),
-        low_(per_length(axis, of(metric_row::divergence, 0, false))),
-        high_(per_length(axis, of(metric_row::divergence, 0, true))) {}
-
-  /// `low` and `high` are Φ on the faces.
+  static bool varies(int /*axis*/) { return true; }
   template <Number T>
-  [[nodiscard]] UCT_KERNEL T lost_momentum(Index3 cell, T density, T low, T high) const {
-    return (metric_.empty() ? T(scale_) : weight<T>(slope_, cell)) * density * (high - low);
+  [[nodiscard]] UCT_KERNEL T in_cell(Index3 cell) const {
+    return static_cast<T>(potential(grid.cell_centre(cell)));
   }
-
-  /// Each climb is the mass flux through a face, times the rise of Φ over that half of the cell.
   template <Number T>
-  [[nodiscard]] UCT_KERNEL T lost_energy(Index3 cell, T low_climb, T high_climb) const {
-    return metric_.empty()
-               ? T(scale_) * (low_climb + high_climb)
-               : weight<T>(low_, cell) * low_climb + weight<T>(high_, cell) * high_climb;
+  [[nodiscard]] UCT_KERNEL T on_face(int axis, Index3 face) const {
+    return static_cast<T>(potential(grid.face_centre(axis, face)));
   }
-
- private:
-  template <Number T>
-  [[nodiscard]] UCT_KERNEL T weight(Weight which, Index3 cell) const {
-    return metric_.template product<T>(which, cell, scale_);
-  }
-
-  Metric<Real> metric_;
-  Real scale_ = 0;
-  Weight slope_, low_, high_;
 };
 
+/// The same from arrays.
+template <Precision Real>
+struct SampledPotential {
+  PlainView<Real> centres, faces[3];
+  bool varying[3]{};
+
+  [[nodiscard]] bool varies(int axis) const { return varying[axis]; }
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T in_cell(Index3 cell) const {
+    return centres.template read<T>(cell);
+  }
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T on_face(int axis, Index3 face) const {
+    return faces[axis].template read<T>(face);
+  }
+};
+
+/// √(Σ abs(g)/Δ), the rate at which gas falls from rest through a cell.
+template <Precision Real, class Potential>
+UCT_KERNEL double fall_rate(const Potential& potential, const GridView& grid, Index3 cell) {
+  double sum = 0;
+  for (int axis = 0; axis < grid.dimensions(); ++axis) {
+    const double low = potential.template on_face<Real>(axis, cell);
+    const double high = potential.template on_face<Real>(axis, cell + unit(axis));
+    sum += abs(high - low) / square(grid.cell_width(axis, cell));
+  }
+  return sqrt(sum);
+}
+
+/// Adds gravity along one axis over a time `dt`. It is a functor of sweep/lanes.hpp.
+template <Precision Real, class Potential>
+struct AddGravity {
+  Potential potential;
+  Metric<Real> metric;
+  int axis;
+  Real scale;
+  PlainView<Real> density, mass_flux;  // of the input
+  PlainView<Real> momentum, energy;    // of the output
+  Weight slope = per_length(axis, metric_row::per_width);
+  Weight low_face = per_length(axis, of(metric_row::divergence, 0, false));
+  Weight high_face = per_length(axis, of(metric_row::divergence, 0, true));
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 cell, T fresh) const {
+    const auto weight = [&](Weight which) {
+      return metric.template product<T>(which, cell, scale);
+    };
+    const Index3 above = cell + unit(axis);
+    const T low = potential.template on_face<T>(axis, cell);
+    const T high = potential.template on_face<T>(axis, above);
+    momentum.subtract(
+        cell,
+        (metric.empty() ? T(scale) : weight(slope)) * density.template read<T>(cell) * (high - low),
+        fresh);
+    if (energy.empty()) return;
+    const T centre = potential.template in_cell<T>(cell);
+    const T low_work = mass_flux.template read<T>(cell) * (centre - low);
+    const T high_work = mass_flux.template read<T>(above) * (high - centre);
+    energy.subtract(cell,
+                    metric.empty() ? T(scale) * (low_work + high_work)
+                                   : weight(low_face) * low_work + weight(high_face) * high_work,
+                    fresh);
+  }
+};
+
+/// `fluxes` may be null for a gas with no energy equation.
+template <Precision Real, class InLanes, class Potential>
+void add_gravity(const InLanes& in_lanes, const Potential& potential, const StateView<Real>& input,
+                 const FluxView<Real>* fluxes, const StateView<Real>& output, double dt) {
+  const Grid& grid = input.grid;
+  for (int axis = 0; axis < grid.dimensions(); ++axis) {
+    if (!potential.varies(axis)) continue;
+    in_lanes(grid.cell_box(),
+             AddGravity<Real, Potential>{
+                 potential, grid.metric<Real>(), axis,
+                 static_cast<Real>(grid.is_uniform() ? dt / grid.spacing()[axis] : dt),
+                 input.density, input.energy.empty() ? View<Real>{} : fluxes->face[axis].density,
+                 output.momentum[axis], output.energy});
+  }
+}
+
 }  // namespace uct::detail
+
+// NOLINTEND(*-avoid-c-arrays)

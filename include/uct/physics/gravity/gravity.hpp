@@ -1,141 +1,116 @@
-// Samples a potential on a block, and applies it a patch at a time.
+// Gravity as a term of the step: its force, its limit on Δt, and its ghosts at outflow boundaries.
 #pragma once
 
-#include <functional>
-#include <uct/grid/fields.hpp>
 #include <uct/physics/gravity/force.hpp>
-#include <uct/sweep/team.hpp>
+#include <uct/physics/gravity/warnings.hpp>
+#include <uct/sweep/lanes.hpp>
 
 namespace uct::detail {
 
-/// The rows along one axis.
 template <Precision Real>
-struct GravityRows {
-  Patch<const Real> low_potential, high_potential, low_flux, high_flux;
-};
-
-/// With no `energy`, it needs no fluxes.
-template <Number T>
-UCT_ROW_KERNEL void gravity_rows(const GravityRows<RealOf<T>>& faces,
-                                 Patch<const RealOf<T>> potential, Patch<const RealOf<T>> density,
-                                 Patch<RealOf<T>> momentum, Patch<RealOf<T>> energy,
-                                 const Pull<RealOf<T>> pull, Index3 first, PatchShape shape) {
-  for (Index j = 0; j < shape.rows; ++j) {
-    const auto at = [j](Patch<const RealOf<T>> patch, Index i) {
-      return load<T>(patch.row(j) + i);
-    };
-    replace_row<T>(momentum.row(j), shape.length, [&](Index i) {
-      return at(momentum, i) - pull.lost_momentum(first + Index3{i, j}, at(density, i),
-                                                  at(faces.low_potential, i),
-                                                  at(faces.high_potential, i));
-    });
-    if (energy.first == nullptr) continue;
-    replace_row<T>(energy.row(j), shape.length, [&](Index i) {
-      const T centre = at(potential, i);
-      return at(energy, i) -
-             pull.lost_energy(first + Index3{i, j},
-                              at(faces.low_flux, i) * (centre - at(faces.low_potential, i)),
-                              at(faces.high_flux, i) * (at(faces.high_potential, i) - centre));
-    });
-  }
-}
-
-template <Number T>
-class Gravity {
+class Gravity final : public Physics<Real> {
  public:
-  using Real = RealOf<T>;
-
-  explicit Gravity(std::function<double(Vector3)> potential) : potential_(std::move(potential)) {}
-
-  explicit operator bool() const { return bool(potential_); }
-
-  /// Samples the potential, unless this is the block that it last sampled.
-  void prepare(const Grid& grid) {
-    if (potential_ && (centres_.empty() || grid != grid_)) sample(grid);
+  explicit Gravity(Run<Real>& run) : run_(run) {
+    this->needs = {.mass_fluxes = run.backend->has_energy, .is_force = true, .drains_energy = true};
   }
 
-  /// The largest √(Σ abs(g)/Δ), at which gas falls from rest through a cell.
-  [[nodiscard]] double fall_rate() const { return fall_rate_; }
-  [[nodiscard]] Index3 steepest_cell() const { return steepest_cell_; }
+  [[gnu::cold]] void check(const Blocks<Real>& states) override {
+    GravityWarnings found;
+    for (std::size_t n = 0; n < states.size(); ++n)
+      found.add(block(n).ghosts, *run_.backend->gas, states[n]);
+    found.tell(run_, states);
+  }
 
-  /// Where a sweep must leave the mass fluxes for `add`, if the caller has none.
-  [[gnu::cold]] const FluxView<Real>& mass_fluxes() {
-    for (int axis = 0; axis < grid_.dimensions(); ++axis) {
-      View<Real>& flux = mass_fluxes_.face[axis].density;
-      if (flux.empty()) flux = storage_.add(grid_.face_box(axis));
+  /// For a stage whose caller has filled the ghosts of `state`.
+  [[gnu::cold]] void review_ghosts(const StateView<Real>& state) {
+    const auto load = block(0).ghosts.load_on(state, Walls::outflow);
+    if (load.inwards || load.outwards)
+      run_.warnings.tell(
+          state.grid,
+          "stratified gas runs away through outflow ghosts that bear no weight: fill "
+          "them with the integrator's fill_ghosts");
+  }
+
+  void limit_step(const Blocks<Real>& states, double time, StepLimit& limit) override {
+    prepare(states, time, 0);
+    for (std::size_t n = 0; n < states.size(); ++n) {
+      const Block& own = block(n);
+      const auto rate = [&](const Box& /*cell*/) { return own.fall_rate; };
+      const LimitingCells steepest{
+          own.grid.offset(), {own.steepest, own.steepest + Index3{1, 1, 1}}, rate};
+      limit.raise_rate(own.fall_rate, "gravity", &steepest);
     }
-    return mass_fluxes_;
   }
 
-  /// Adds dt times the force on `density`, and its work. An axis without a force is skipped.
-  void add(Team<T>& team, const View<Real>& density, const FluxView<Real>& fluxes,
-           const StateView<Real>& output, double dt) const {
-    team.for_each_staged_patch(grid_.cell_box(), [&](Stager<T>& stager, const Box& patch) {
-      for (int axis = 0; axis < grid_.dimensions(); ++axis) {
-        if (!pulls_[axis]) continue;
-        const Box above = patch.shifted(unit(axis));
-        GravityRows<Real> rows{
-            stager.read(faces_[axis], patch), stager.read(faces_[axis], above), {}, {}};
-        Patch<Real> energy;
-        if (!output.energy.empty()) {
-          rows.low_flux = stager.read(fluxes.face[axis].density, patch);
-          rows.high_flux = stager.read(fluxes.face[axis].density, above);
-          energy = stager.read(output.energy, patch);
-        }
-        const Patch<Real> momentum = stager.read(output.momentum[axis], patch);
-        gravity_rows<T>(rows, stager.read(centres_, patch), stager.read(density, patch), momentum,
-                        energy, {grid_, axis, dt}, patch.lower, shape_of<T>(patch));
-        stager.write_back(momentum, output.momentum[axis], patch);
-        if (!output.energy.empty()) stager.write_back(energy, output.energy, patch);
-      }
-    });
+  void adjust_ghosts(const Blocks<Real>& states) override {
+    for (std::size_t n = 0; n < states.size(); ++n) block(n).ghosts.apply(states[n]);
+  }
+
+  void prepare(const Blocks<Real>& inputs, double /*time*/, double /*dt*/) override {
+    for (std::size_t n = 0; n < inputs.size(); ++n) {
+      if (block(n).potential.centres.empty() || block(n).grid != inputs[n].grid)
+        sample(block(n), inputs[n].grid);
+    }
+  }
+
+  void add_source(const Stage<Real>& stage) override {
+    const InLanes<Real> in_lanes{is_contiguous(stage.input.density) &&
+                                 is_contiguous<Real>(stage.output) &&
+                                 (stage.fluxes == nullptr || is_contiguous(*stage.fluxes))};
+    add_gravity(in_lanes, block(stage.block).potential, stage.input, stage.fluxes, stage.output,
+                stage.dt);
   }
 
  private:
-  [[gnu::cold]] void sample(const Grid& grid) {
-    centres_ = {};
-    mass_fluxes_ = {};
-    storage_ = {};
-    grid_ = grid;
+  struct Block {
+    explicit Block(const Run<Real>& run) : ghosts(*run.backend->gas, run.options.potential) {}
+
+    HydrostaticGhosts<Real> ghosts;
+    Grid grid;
+    Storage<Real> storage;
+    SampledPotential<Real> potential;
+    double fall_rate = 0;
+    Index3 steepest;
+  };
+
+  Block& block(std::size_t n) {
+    while (blocks_.size() <= n) blocks_.add(run_);
+    return blocks_[n];
+  }
+
+  [[gnu::cold]] void sample(Block& own, const Grid& grid) const {
+    own.potential = {};
+    own.storage.clear();
+    own.grid = grid;
     const auto sampled = [&](int axis) {
-      const View<Real> view = storage_.add(axis < 0 ? grid.cell_box() : grid.face_box(axis));
+      const View<Real> view = own.storage.add(axis < 0 ? grid.cell_box() : grid.face_box(axis));
       for_each_index(view.box(), [&](Index3 at) {
         const Vector3 r = axis < 0 ? grid.cell_centre(at) : grid.face_centre(axis, at);
-        view(at) = static_cast<Real>(potential_(r));
+        view(at) = static_cast<Real>(run_.options.potential(r));
         require(is_finite(view(at)), "the potential is not finite at (", r.x, ", ", r.y, ", ", r.z,
                 ")");
       });
-      return view;
+      return PlainView(view);
     };
-    for (int axis = 0; axis < grid.dimensions(); ++axis) faces_[axis] = sampled(axis);
-    const View<Real> centres = sampled(-1);
+    SampledPotential<Real> potential;
+    for (int axis = 0; axis < grid.dimensions(); ++axis) potential.faces[axis] = sampled(axis);
+    potential.centres = sampled(-1);
 
-    pulls_ = {};
-    double steepest = 0;
+    own.fall_rate = 0;
     for_each_index(grid.cell_box(), [&](Index3 cell) {
-      double sum = 0;
       for (int axis = 0; axis < grid.dimensions(); ++axis) {
-        const double low = faces_[axis](cell);
-        const double high = faces_[axis](cell + unit(axis));
-        pulls_[axis] = pulls_[axis] || low != centres(cell) || high != centres(cell);
-        sum += steepness(grid, axis, cell, low, high);
+        for (const Index3 face : {cell, cell + unit(axis)})
+          potential.varying[axis] |= potential.faces[axis](face) != potential.centres(cell);
       }
-      if (sum > steepest) steepest_cell_ = cell;
-      steepest = std::max(steepest, sum);
+      const double rate = fall_rate<Real>(potential, grid, cell);
+      if (rate > own.fall_rate) own.steepest = cell;
+      own.fall_rate = std::max(own.fall_rate, rate);
     });
-    fall_rate_ = std::sqrt(steepest);
-    centres_ = centres;
+    own.potential = potential;
   }
 
-  std::function<double(Vector3)> potential_;
-  Grid grid_;
-  Storage<Real> storage_;
-  View<Real> centres_;
-  std::array<View<Real>, 3> faces_;
-  std::array<bool, 3> pulls_{};
-  double fall_rate_ = 0;
-  Index3 steepest_cell_;
-  FluxView<Real> mass_fluxes_;
+  Run<Real>& run_;
+  Pool<Block> blocks_;
 };
 
 }  // namespace uct::detail

@@ -3,12 +3,17 @@
 // balance.
 #pragma once
 
-#include <uct/grid/fields.hpp>
 #include <uct/physics/gravity/tapered_field.hpp>
 #include <uct/reconstruction/linear.hpp>
-#include <uct/repair/faults.hpp>
+#include <uct/repair/point_gas.hpp>
 
 namespace uct::detail {
+
+inline std::array<double, 12> no_machs() {
+  std::array<double, 12> machs{};
+  machs.fill(-huge<double>);
+  return machs;
+}
 
 template <Precision Real>
 class HydrostaticGhosts {
@@ -40,12 +45,11 @@ class HydrostaticGhosts {
     bool outwards = false;
     /// For each side, the greatest outward and inward Mach numbers. Gas that does not hang below
     /// the side counts as being at rest.
-    std::array<double, 12> machs{};
+    std::array<double, 12> machs = no_machs();
   };
 
   [[gnu::cold]] Load load_on(const State& state, Walls::Kind kind) {
     Load load;
-    load.machs.fill(-huge<double>);
     for_each_side(state, kind, [&](const Side& side) {
       const View<double> rises = rises_on(state, side);
       for_each_index(side.cells.within(state.grid.cell_box()), [&](Index3 cell) {
@@ -75,7 +79,7 @@ class HydrostaticGhosts {
   void for_each_side(const State& state, Walls::Kind kind,
                      FunctionRef<void(const Side&)> visit) const {
     const Grid& grid = state.grid;
-    for (int axis = 0; potential_ && axis < grid.dimensions(); ++axis) {
+    for (int axis = 0; axis < grid.dimensions(); ++axis) {
       for (const bool high : {false, true}) {
         if (state.walls.kind(axis, high) != kind || grid.cells()[axis] < 2) continue;
         const Index last = high ? grid.cells()[axis] - 1 : 0;
@@ -89,11 +93,9 @@ class HydrostaticGhosts {
   static Index3 image_of(const State& state, Index3 cell) {
     const Grid& grid = state.grid;
     for (int axis = 0; axis < grid.dimensions(); ++axis) {
-      const Index count = grid.domain_cells()[axis];
-      const Index global = cell[axis] + grid.offset()[axis];
-      cell[axis] += (state.walls.wraps(axis) ? (global % count + count) % count
-                                             : std::clamp<Index>(global, 0, count - 1)) -
-                    global;
+      const Index first = -grid.offset()[axis];
+      if (state.walls.wraps(axis)) cell = grid.periodic_image(cell, axis);
+      cell[axis] = std::clamp(cell[axis], first, first + grid.domain_cells()[axis] - 1);
     }
     return cell;
   }
@@ -223,11 +225,11 @@ class HydrostaticGhosts {
       for (const View<Real>& momentum : state.momentum) momentum(ghost) *= factor;
       for (const View<Real>& scalar : state.scalars) scalar(ghost) *= factor;
       if (state.energy.empty()) continue;
-      Primitive<Real> beyond = gas_.primitive(state, ghost);
-      beyond.p = static_cast<Real>(gas_.is_ideal_or_isothermal
-                                       ? factor * w.p * std::exp(-fall.cooling * reach)
-                                       : gas_.isentropic_pressure(w, beyond.rho));
-      state.energy(ghost) = with_margin(gas_.to_conserved(beyond).energy);
+      const Conserved<Real> u = state.conserved(ghost);
+      const auto p = static_cast<Real>(gas_.is_ideal_or_isothermal
+                                           ? factor * w.p * std::exp(-fall.cooling * reach)
+                                           : gas_.isentropic_pressure(w, u.rho));
+      state.energy(ghost) = restored_energy(u, gas_.internal_energy(u.rho, p));
     }
   }
 

@@ -1,0 +1,85 @@
+// Whole steps on a GPU, or any other device, by the step loop that a CPU uses.
+#pragma once
+
+#include <uct/device/backend.hpp>
+#include <uct/physics/user_functions.hpp>
+#include <uct/step/step_loop.hpp>
+
+namespace uct::device {
+
+/// Its steps are those of `uct::Integrator`, and are bitwise identical to them. The states, and the
+/// views that the functions in its options are given, lie in the device's memory.
+template <EquationOfState Eos, Reconstructor Reconstruction, RiemannSolver<Eos> Solver,
+          EmfAverager<Eos> Emf, Precision Real = double>
+class Integrator {
+ public:
+  using State = StateView<Real>;
+  using Stage = device::Stage<Eos, Reconstruction, Solver, Emf, Real>;
+
+  template <Device D>
+  Integrator(const D& device, const Eos& eos, Options<Real> options = {},
+             const typename Stage::Policies& policies = {}) {
+    require_supported(options);
+    if (detail::has_default_boundary(options))
+      options.boundary = [device](const State& state, double /*time*/) {
+        fill_periodic(device, state);
+      };
+    backend_ = std::make_unique<detail::DeviceBackend<D, Stage, Eos, Real>>(
+        device, Stage(eos, Stepper::rk2, policies), eos);
+    loop_ = std::make_unique<detail::StepLoop<Real>>(std::move(options), *backend_);
+    detail::add_user_terms(loop_->run.options, loop_->run.physics);
+  }
+
+  /// Zeros in the device's memory, which lasts as long as the integrator.
+  [[nodiscard]] State make_state(const Grid& grid) {
+    return uct::make_state<Real>(grid, {loop_->run.ghosts(), Eos::has_energy},
+                                 [&](const Box& box) { return backend_->allocate(states_, box); });
+  }
+
+  void check(const State& state, double time = 0) { on(state).check(time); }
+  [[nodiscard]] double stable_dt(const State& state, double time = 0) {
+    return on(state).stable_dt(time);
+  }
+  StepReport step(const State& state, double time, double dt) { return on(state).step(time, dt); }
+  void step_towards(const State& state, Clock& clock, double end) {
+    on(state).step_towards(clock, end);
+  }
+  Repairs advance(const State& state, double time, double end) {
+    return on(state).advance(time, end);
+  }
+
+ private:
+  static void require_none(bool is_given, const char* feature) {
+    detail::require(!is_given, "whole steps on a device cannot have ", feature);
+  }
+
+  static void require_supported(const Options<Real>& options) {
+    detail::require_sound(options);
+    require_none(
+        detail::built_in_boundaries(options) != nullptr && !detail::has_default_boundary(options),
+        "Boundaries other than periodic ones: give options.boundary a function of your own");
+    require_none(bool(options.potential), "options.potential");
+    require_none(bool(options.equilibrium), "options.equilibrium");
+    require_none(bool(options.diffusion.make), "options.diffusion");
+    require_none(options.energy_correction, "options.energy_correction");
+    require_none(!options.recorded_fluxes.empty(), "options.recorded_fluxes");
+    require_none(!options.integrated_fluxes.empty(), "options.integrated_fluxes");
+    require_none(std::ranges::any_of(options.stage_rules, &StageRule::first_order),
+                 "a first-order stage");
+    for (const auto& term : options.physics)
+      require_none(!term->needs.recorded.empty(), "a term that records fluxes");
+  }
+
+  detail::StepLoop<Real>& on(const State& state) {
+    require_none(!state.scalars.empty(), "passive scalars");
+    detail::require_on_device(state.grid);
+    require_none(detail::Poles(state.grid).any(), "the polar axis");
+    return loop_->on(state);
+  }
+
+  std::unique_ptr<detail::Backend<Real>> backend_;
+  std::unique_ptr<detail::StepLoop<Real>> loop_;
+  detail::Storage<Real> states_;
+};
+
+}  // namespace uct::device

@@ -1,0 +1,54 @@
+// The fluxes and emfs of a stage, as a backend shows them to the code that changes them.
+#pragma once
+
+#include <uct/grid/state_view.hpp>
+
+namespace uct {
+
+/// The rows of a FaceState or a Flux, followed by the passive scalars.
+namespace detail::face_row {
+inline constexpr int density = 0;
+constexpr int scalar(int n) { return 7 + n; }
+
+/// The row of component `n` at a face normal to `axis`. The normal field has none.
+constexpr int of(int n, int axis) {
+  if (n >= component::scalar(0)) return n - 1;
+  if (n == component::density || n == component::energy) return n;
+  if (n < component::energy) return 1 + (n - component::momentum(axis) + 3) % 3;
+  return 4 + (n - component::field(axis) + 3) % 3;
+}
+}  // namespace detail::face_row
+
+/// The fluxes through some faces of one block, all normal to `axis`. Face i lies between cells
+/// i − 1 and i of `input`.
+template <Precision Real = double>
+struct FaceFluxes {
+  const StateView<Real>& input;
+  std::size_t block;
+  int axis;
+  View<Real> first_row;
+  Index pitch;  // from one row to the next
+
+  [[nodiscard]] const Box& faces() const { return first_row.box(); }
+
+  /// The flux of a `component`. It is empty for the normal field, and for a gas with no energy.
+  View<Real> operator[](int n) const {
+    const bool exists = axis < input.grid.dimensions()
+                            ? !input[n].empty() && n != component::field(axis)
+                            : n == component::momentum(axis);
+    if (!exists) return {};
+    return {first_row.first() + detail::face_row::of(n, axis) * pitch, first_row.strides(),
+            faces()};
+  }
+};
+
+/// The emfs on some edges of one block, all along `axis`.
+template <Precision Real = double>
+struct EdgeEmfs {
+  const StateView<Real>& input;
+  std::size_t block;
+  int axis;
+  View<Real> emfs;
+};
+
+}  // namespace uct

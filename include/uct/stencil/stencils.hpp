@@ -1,0 +1,33 @@
+// How far a scheme reads. Ghost widths and the lags of a sweep follow from this.
+#pragma once
+
+#include <uct/core/number.hpp>
+
+namespace uct::detail {
+
+struct Stencils {
+  /// The radius of the reconstruction from cells to faces.
+  int cell_radius = 0;
+  /// The radius of the reconstruction from faces to edges. It is zero if the emf has none.
+  int edge_radius = 0;
+  /// Whether the Riemann solver reads the transverse neighbours of the two cells of a face.
+  bool reads_neighbours = false;
+
+  /// The layers of faces beside a block that its edges need.
+  [[nodiscard]] UCT_PORTABLE constexpr int halo() const { return edge_radius + 1; }
+  [[nodiscard]] UCT_PORTABLE constexpr int ghosts() const {
+    return cell_radius < edge_radius ? halo() : cell_radius + 1;
+  }
+  /// If the halo takes up all the ghosts, its outermost faces have no transverse neighbours. The
+  /// emf then gets a flux without them on every face.
+  [[nodiscard]] UCT_PORTABLE constexpr bool halo_has_neighbours() const {
+    return halo() < ghosts();
+  }
+};
+
+template <class Reconstruction, class Emf>
+UCT_PORTABLE constexpr Stencils stencils_of() {
+  return {Reconstruction::radius, Emf::reconstructs ? Reconstruction::radius : 0};
+}
+
+}  // namespace uct::detail

@@ -1,0 +1,143 @@
+// All that the step loop asks of a processor. Every loop over cells lies behind this interface, so
+// the step never reads a state itself. sweep/cpu_backend.hpp and device/backend.hpp implement it.
+#pragma once
+
+#include <uct/grid/fields.hpp>
+#include <uct/repair/flux_correction.hpp>
+#include <uct/repair/point_gas.hpp>
+#include <uct/step/physics.hpp>
+
+namespace uct::detail {
+
+/// What a look at some cells finds.
+struct Survey {
+  bool admissible = true;
+  double signal_rate = 0;  // the largest Σ (abs(v) + cf)/Δ
+
+  UCT_PORTABLE Survey& operator+=(const Survey& more) {
+    return *this = {admissible && more.admissible, max(signal_rate, more.signal_rate)};
+  }
+};
+
+/// The least and the greatest of some concentrations.
+struct Extremes {
+  double least = huge<double>;
+  double greatest = -huge<double>;
+  bool finite = true;
+
+  Extremes& operator+=(const Extremes& more) {
+    return *this = {std::min(least, more.least), std::max(greatest, more.greatest),
+                    finite && more.finite};
+  }
+
+  template <Precision Real>
+  [[nodiscard]] double round_off() const {
+    return 4 * epsilon<Real> * std::max(-least, greatest);
+  }
+};
+
+/// The fluxes of one block, with those of the terms and of the marked cells, and its update.
+template <Precision Real>
+struct SweepJob {
+  /// With no `output`, the sweep only fills `fluxes` and `recorded`.
+  Update<Real> update;
+  const FluxView<Real>* fluxes = nullptr;
+  std::span<const FluxView<Real>* const> recorded{};
+  std::span<Physics<Real>* const> physics{};
+  std::size_t block = 0;
+  bool first_order = false;
+  /// If set, the output is surveyed too, and its faulty cells get this mark.
+  Mark mark = unmarked;
+  /// That survey may report this rate where the true one is lower, and is the faster for it.
+  double least_rate = 0;
+
+  /// The order in which fluxes are made: the terms that join the scheme, then the scalars and the
+  /// first-order faces, which is `fall_back`, and then the other terms.
+  template <std::invocable<const Physics<Real>&> Add, std::invocable FallBack>
+  void in_order(const Add& add, const FallBack& fall_back) const {
+    for (const Physics<Real>* term : physics) {
+      if (term->needs.joins_scheme) add(*term);
+    }
+    fall_back();
+    for (const Physics<Real>* term : physics) {
+      if (!term->needs.joins_scheme) add(*term);
+    }
+  }
+};
+
+struct SweepResult {
+  bool input_is_admissible = true;  // ghosts included
+  Survey output{};
+
+  SweepResult& operator+=(const SweepResult& more) {
+    input_is_admissible = input_is_admissible && more.input_is_admissible;
+    output += more.output;
+    return *this;
+  }
+};
+
+/// Adds `factor` (to − from).
+template <Precision Real>
+struct AddDifference {
+  PlainView<Real> sum, to, from;
+  Real factor;
+
+  UCT_KERNEL void operator()(Index3 at) const { sum(at) += factor * (to(at) - from(at)); }
+};
+
+/// It keeps a `Mark` for each cell of each block, and for one layer of ghosts.
+template <Precision Real>
+class Backend {
+ public:
+  using State = StateView<Real>;
+
+  int ghosts = 0;
+  bool has_energy = false;
+  /// Whether an update can overwrite its base.
+  bool updates_in_place = true;
+  std::shared_ptr<const PointGas<Real>> gas;
+
+  virtual ~Backend() = default;
+
+  /// Zeros, which `owner` frees.
+  virtual View<Real> allocate(Storage<Real>& owner, const Box& box) = 0;
+  virtual void copy(const State& from, const State& to) = 0;
+  virtual void add(const Box& box, const AddDifference<Real>& difference) = 0;
+  /// A state that this thread can read, for checks and error messages.
+  virtual State readable(const State& state, Storage<Real>& /*owner*/) { return state; }
+
+  /// Clears the marks of a block, before a stage.
+  virtual void start(std::size_t block, const State& state) = 0;
+  virtual SweepResult sweep(const SweepJob<Real>& job) = 0;
+  /// Sweeps after new marks. It returns the boxes that have changed, in which the caller must look
+  /// for more. If `may_skip`, the output is that of the last sweep, so the rest can stay as it is.
+  virtual std::span<const Box> sweep_again(const SweepJob<Real>& job, bool may_skip) = 0;
+  /// The update from stored fluxes, of components [first, end).
+  virtual void apply(const Update<Real>& update, const FluxView<Real>& fluxes, int first,
+                     int end) = 0;
+  /// Arrays to give a sweep of this block as its `fluxes`, if only those of mass are wanted.
+  virtual const FluxView<Real>& mass_fluxes(std::size_t block, const Grid& grid) = 0;
+
+  /// Gives `mark` to each cell that is not admissible, or is beyond any `limits`.
+  virtual Survey survey(std::size_t block, const State& state, const Box& cells, Mark mark,
+                        const Limits* limits) = 0;
+  /// Counts the interior cells that have been marked for a new sweep since the last call.
+  virtual Repairs take_new_marks(std::size_t block) = 0;
+  /// Repairs the cells that are marked `floored`, except those that are `covered`.
+  virtual Repairs repair(std::size_t block, const RepairRules& rules, const State* before,
+                         const State& state, const Donors& donors,
+                         FunctionRef<bool(Index3)> covered) = 0;
+
+  virtual Extremes extremes(const State& /*state*/, std::size_t /*scalar*/, const Box& /*cells*/) {
+    refuse("this backend cannot keep passive scalars in bounds");
+  }
+  /// Whether a concentration has left its `bounds` in any of the `cells`. If `marks`, such a cell
+  /// gets upwind scalars, or first order if it has those already.
+  virtual bool find_escapes(std::size_t /*block*/, const Update<Real>& /*update*/,
+                            const Box& /*cells*/, std::span<const Extremes> /*bounds*/,
+                            bool /*marks*/) {
+    refuse("this backend cannot keep passive scalars in bounds");
+  }
+};
+
+}  // namespace uct::detail

@@ -1,0 +1,197 @@
+#pragma once
+
+#include <uct/step/flux_integrals.hpp>
+#include <uct/step/registers.hpp>
+#include <uct/step/warnings.hpp>
+
+namespace uct::detail {
+
+template <Precision Real>
+inline constexpr const char* out_of_range =
+    std::same_as<Real, float>
+        ? "density and total pressure must lie within 1e-16 to 1e16 in single precision: use other "
+          "units"
+        : "density and total pressure must lie within 1e-150 to 1e150: use other units";
+
+/// What the step loop, its stages and the library's own terms share: the options, the backend and
+/// the blocks at hand. Each function here acts on all the blocks, and every process must call it.
+template <Precision Real>
+class Run {
+ public:
+  using State = StateView<Real>;
+
+  const Options<Real> options;
+  Backend<Real>* const backend;
+  const AllBlocks blocks;
+  Warnings<Real> warnings;
+  FluxIntegrals<Real> integrals;
+  std::vector<std::shared_ptr<Physics<Real>>> physics;
+  /// The caller's blocks, and how they meet.
+  Blocks<Real> solution;
+  const Mesh<Real>* mesh = &no_mesh_;
+  Courant courant{{}, 1};
+
+  [[gnu::cold]] Run(Options<Real>&& given, Backend<Real>& processor)
+      : options(std::move(given)),
+        backend(&processor),
+        blocks{options.max_over_blocks},
+        warnings(options),
+        integrals(options.integrated_fluxes) {}
+
+  [[nodiscard]] int ghosts() const {
+    int most = backend->ghosts;
+    for (const auto& term : physics) most = std::max(most, term->needs.ghosts);
+    return most;
+  }
+
+  /// Refuses a state that the options cannot act on, or that has fewer `layers` of ghosts.
+  void require_usable(const State& state, Index layers) const {
+    require_complete(state, backend->has_energy, layers);
+    require(state.grid.is_uniform() || !options.energy_correction,
+            "the energy correction needs a uniform Cartesian grid");
+    require(options.mass_fractions <= std::ssize(state.scalars), "there are ",
+            options.mass_fractions, " mass fractions, but the state has ", state.scalars.size(),
+            " scalars");
+  }
+
+  /// Makes a lone state the solution, for as long as it lives.
+  void enter(const State& state, Index layers) {
+    require_usable(state, layers);
+    solution = {{&state, 1}};
+    mesh = &no_mesh_;
+    courant = {options.cfl, state.grid.dimensions()};
+  }
+
+  void enter(const Mesh<Real>& given, Index layers) {
+    require_sound(given);
+    int dimensions = 0;
+    for (const State& state : given.blocks) {
+      require_usable(state, layers);
+      require(state.grid.dimensions() == given.blocks[0].grid.dimensions() &&
+                  state.scalars.size() == given.blocks[0].scalars.size(),
+              "the blocks of a mesh differ in their dimensions or scalars");
+      dimensions = state.grid.dimensions();
+    }
+    courant = {options.cfl, static_cast<int>(blocks.max(dimensions))};
+    require(courant.dimensions > 0, "the mesh has no blocks");
+    solution = {given.blocks};
+    mesh = &given;
+  }
+
+  [[nodiscard]] bool is_refined() const { return bool(mesh->match_fluxes); }
+
+  Register<Real> borrow() { return registers_.borrow(*backend, *mesh, solution, ghosts()); }
+
+  void copy(std::span<const State> from, std::span<const State> to) const {
+    for (std::size_t n = 0; n < from.size(); ++n) backend->copy(from[n], to[n]);
+  }
+
+  Repairs restrict_states(const Blocks<Real>& states) const {
+    return is_refined() ? mesh->restrict_states(states) : Repairs{};
+  }
+
+  void apply_boundaries(const Blocks<Real>& states, double time) const {
+    for (const State& state : states) state.walls = {};
+    mesh->fill_ghosts ? mesh->fill_ghosts(states, time) : options.boundary(states[0], time);
+  }
+
+  void fill_ghosts(const Blocks<Real>& states, double time) const {
+    apply_boundaries(states, time);
+    for (const State& state : states) ground_narrow_sides(state);
+    for (const auto& term : physics) term->adjust_ghosts(states);
+  }
+
+  /// Of this process's interior cells.
+  Survey survey(const Blocks<Real>& states, Mark mark = unmarked,
+                const Limits* limits = nullptr) const {
+    Survey found;
+    for (std::size_t n = 0; n < states.size(); ++n)
+      found += backend->survey(n, states[n], states[n].grid.cell_box(), mark, limits);
+    return found;
+  }
+
+  /// Of all blocks. Throws unless every cell is admissible.
+  double signal_rate(const Blocks<Real>& states, const char* context) const {
+    const Survey own = survey(states);
+    const auto [faulty, rate] = blocks.max(std::array{own.admissible ? 0.0 : 1.0, own.signal_rate});
+    if (faulty > 0) fail(states, 0, context);
+    return rate;
+  }
+
+  /// Throws on every process, for the first faulty cell within so many `layers` of ghosts.
+  [[noreturn, gnu::cold]] void fail(const Blocks<Real>& states, Index layers,
+                                    const char* context) const {
+    FirstFault first;
+    for (const State& state : states) {
+      Storage<Real> storage;
+      const State readable = backend->readable(state, storage);
+      for_each_index(state.grid.cell_box(layers), [&](Index3 cell) {
+        if (const std::optional fault = diagnose(*backend->gas, readable, cell))
+          first.offer(*fault);
+      });
+    }
+    throw_first_fault(blocks, first.get(), context,
+                      states.empty() ? Variables::conserved : states[0].variables);
+  }
+
+  /// Applies the pressure repair, the floors and the limits to the cells that are marked `floored`.
+  [[gnu::cold]] Repairs apply_floors(const Blocks<Real>& before, const Blocks<Real>& states,
+                                     const Donors& donors) const {
+    RepairRules rules{options.flux_correction && options.pressure_repair,
+                      false,
+                      options.floors.value_or(Floors{}),
+                      options.limits,
+                      options.mass_fractions,
+                      backend->gas->is_ideal_or_isothermal};
+    for (const auto& term : physics) rules.restores_lost_energy |= term->needs.drains_energy;
+    return repair(rules, before.data(), states, donors);
+  }
+
+  /// Brings every cell that has any density within the limits.
+  Repairs apply_limits(const Blocks<Real>& states) const {
+    if (!options.limits.any()) return {};
+    clear_marks(states);
+    survey(states, floored, &options.limits);
+    return repair({.limits = options.limits}, nullptr, states, {});
+  }
+
+  void clear_marks(const Blocks<Real>& states) const {
+    for (std::size_t n = 0; n < states.size(); ++n) backend->start(n, states[n]);
+  }
+
+ private:
+  [[gnu::cold]] Repairs repair(const RepairRules& rules, const State* before,
+                               const Blocks<Real>& states, const Donors& donors) const {
+    Repairs repairs;
+    for (std::size_t n = 0; n < states.size(); ++n) {
+      repairs +=
+          backend->repair(n, rules, before == nullptr ? nullptr : before + n, states[n], donors,
+                          [&](Index3 cell) { return is_refined() && mesh->is_covered(n, cell); });
+    }
+    return repairs;
+  }
+
+  void require_sound(const Mesh<Real>& given) const {
+    require(bool(given.fill_ghosts), "a mesh needs fill_ghosts");
+    require(has_default_boundary(options),
+            "a mesh fills its own ghosts, so options.boundary cannot act: call it in fill_ghosts");
+    require(options.recorded_fluxes.empty() && options.integrated_fluxes.empty(),
+            "options.recorded_fluxes and integrated_fluxes are for a lone block, not a mesh");
+    const bool has_levels =
+        given.match_fluxes || given.restrict_states || given.is_covered || !given.fluxes.empty();
+    if (!has_levels) return;
+    require(given.match_fluxes && given.restrict_states && given.is_covered &&
+                given.fluxes.size() == given.blocks.size(),
+            "a refined mesh needs match_fluxes, restrict_states, is_covered, and fluxes for each "
+            "block");
+    require(!options.equilibrium && !options.energy_correction && options.mass_fractions == 0,
+            "a refined mesh cannot have an equilibrium, the energy correction or mass fractions");
+    for (std::size_t n = 0; n < given.blocks.size(); ++n)
+      require_applicable(given.blocks[n], given.fluxes[n]);
+  }
+
+  const Mesh<Real> no_mesh_{};
+  Registers<Real> registers_;
+};
+
+}  // namespace uct::detail
