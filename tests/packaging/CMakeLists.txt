@@ -23,6 +23,15 @@ endif()
 add_test(NAME headers-alone COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/try_headers ${CMAKE_CXX_COMPILER} -std=c++20 ${includes}
          -DOMPI_SKIP_MPICXX -- ${headers})
 set_tests_properties(headers-alone PROPERTIES LABELS ci-only)
+foreach(pair integrator/clock:Clock integrator/options:Stage<> integrator/steppers:RungeKuttaStage
+        integrator/rows:NativeLanes<float> integrator/unphysical_state:UnphysicalState sweep/added_terms:DiffusionStepping)
+  string(REPLACE ":" ";" pair ${pair})
+  list(GET pair 0 header)
+  list(GET pair 1 name)
+  add_test(NAME released-${header} COMMAND ${parse} "-DRELEASED_HEADER=<uct/${header}.hpp>" "-DRELEASED_NAME=${name}"
+           ${CMAKE_CURRENT_SOURCE_DIR}/released_headers.cpp)
+  set_tests_properties(released-${header} PROPERTIES LABELS ci-only)
+endforeach()
 add_test(NAME host-macros COMMAND ${parse} -std=gnu++20 ${CMAKE_CURRENT_SOURCE_DIR}/host_macros.cpp)
 if(TARGET cuda_example)
   set(nvcc ${UCT_NVCC} -std=c++20 -I${PROJECT_SOURCE_DIR}/include)

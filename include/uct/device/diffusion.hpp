@@ -1,4 +1,4 @@
-// The non-ideal terms on a device. They have the bits of `DiffusiveFluxes`.
+// The non-ideal terms on a device. They are bitwise identical to `DiffusiveFluxes`.
 #pragma once
 
 #include <uct/device/stage.hpp>

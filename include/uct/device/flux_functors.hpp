@@ -3,8 +3,8 @@
 //   state ─SolveFaces→ fluxes ─CarryScalar→ fluxes of a scalar
 //               └────→ records ─AssembleEdges→ emfs
 //
-// Arithmetic is cheap there and memory is not. So primitives and the ends of cells are never
-// stored, and all three axes share a pass, whose stencils meet in the cache.
+// A GPU is bound by memory traffic. So primitives and face states are never stored, and all three
+// axes share a pass, whose stencils meet in the cache.
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
@@ -42,11 +42,11 @@ UCT_KERNEL Stencil<Real, Radius> stencil_round(int middle, const At& at) {
   return q;
 }
 
-/// The ends of `cell` along `axis`, on any grid.
+/// The face states of `cell` along `axis`, on any grid.
 template <Reconstructor R, Precision Real>
-UCT_KERNEL EdgeValues<Real> ends_on(const GridView& grid, int axis, Index3 cell,
-                                    const R& reconstruct, const Stencil<Real, R::radius>& q,
-                                    bool positive = false, Real least = 0) {
+UCT_KERNEL EdgeValues<Real> face_states_on(const GridView& grid, int axis, Index3 cell,
+                                           const R& reconstruct, const Stencil<Real, R::radius>& q,
+                                           bool positive = false, Real least = 0) {
   if (grid.is_even(axis))
     return positive ? reconstruct_positive(reconstruct, q, least) : reconstruct(q);
   const auto at = [&](int row, int offset) {
@@ -55,7 +55,7 @@ UCT_KERNEL EdgeValues<Real> ends_on(const GridView& grid, int axis, Index3 cell,
   return reconstruct_spaced(reconstruct, q, spacing_from<Real, R::radius>(at), positive, least);
 }
 
-/// The emf's records of every face, in the host's scratch: one array for each number.
+/// The emf's records of every face, in the caller's scratch: one array for each number.
 template <class Emf, Precision Real>
 class FaceRecords {
  public:
@@ -183,15 +183,16 @@ struct SolveFaces {
     Line left;
     Line right;
     unrolled<Line::count>([&](int n) {
-      const auto ends = [&](int cell) {
+      const auto states = [&](int cell) {
         const auto q =
             stencil_round<R::radius, Real>(cell, [&](int at) { return line[at].each[n]; });
         const bool positive = n == component::density || n == component::energy;
-        return ends_on(state.grid, axis, face + (cell - ghosts) * unit(axis), reconstruct, q,
-                       positive, n == component::energy ? least_face_pressure<Real>(eos) : 0);
+        return face_states_on(state.grid, axis, face + (cell - ghosts) * unit(axis), reconstruct, q,
+                              positive,
+                              n == component::energy ? least_face_pressure<Real>(eos) : 0);
       };
-      left.each[n] = ends(ghosts - 1).plus;
-      right.each[n] = ends(ghosts).minus;
+      left.each[n] = states(ghosts - 1).plus;
+      right.each[n] = states(ghosts).minus;
     });
     return {left.record(), right.record(), state.field[axis](face)};
   }
@@ -245,12 +246,12 @@ struct AssembleEdges {
                                            : state.field[normal](face);
       };
       if constexpr (Emf::reconstructs) {
-        const auto ends = [&](int offset) {
-          return ends_on(state.grid, along, edge + offset * step, reconstruct,
-                         stencil_round<R::radius, Real>(offset, at));
+        const auto states = [&](int offset) {
+          return face_states_on(state.grid, along, edge + offset * step, reconstruct,
+                                stencil_round<R::radius, Real>(offset, at));
         };
-        low.each[n] = ends(-1).plus;
-        high.each[n] = ends(0).minus;
+        low.each[n] = states(-1).plus;
+        high.each[n] = states(0).minus;
       } else {
         low.each[n] = at(-1);
         high.each[n] = at(0);
@@ -275,25 +276,26 @@ struct CarryScalar {
       raise_flag(report->fault, FaultCode(state.grid).of(cell, FaultCode::scalar));
     unrolled<3>([&](int axis) {
       if (faces.flux[axis].empty() || !state.grid.face_box(axis).contains(cell)) return;
-      faces.flux[axis](cell) = scalar_flux(
-          faces.mass_flux[axis](cell), ends(axis, cell - unit(axis)).plus, ends(axis, cell).minus);
+      faces.flux[axis](cell) =
+          scalar_flux(faces.mass_flux[axis](cell), states(axis, cell - unit(axis)).plus,
+                      states(axis, cell).minus);
     });
   }
 
  private:
-  [[nodiscard]] UCT_KERNEL EdgeValues<Real> ends(int axis, Index3 cell) const {
+  [[nodiscard]] UCT_KERNEL EdgeValues<Real> states(int axis, Index3 cell) const {
     const auto at = [&](int offset) {
       return state.concentration(faces.scalar, cell + offset * unit(axis));
     };
     const EdgeValues<Real> unbounded =
-        ends_on(state.grid, axis, cell, reconstruct, stencil_round<R::radius, Real>(0, at));
+        face_states_on(state.grid, axis, cell, reconstruct, stencil_round<R::radius, Real>(0, at));
     if constexpr (R::radius == 0) {
       return unbounded;
     } else {
       const Stencil<Real, 1> near = stencil_round<1, Real>(0, at);
       if (linear && state.grid.is_even(axis)) return Linear<>{}(near);
-      return bounded_ends(linear ? ends_on(state.grid, axis, cell, Linear<>{}, near) : unbounded,
-                          near);
+      return bounded_face_states(
+          linear ? face_states_on(state.grid, axis, cell, Linear<>{}, near) : unbounded, near);
     }
   }
 };

@@ -14,7 +14,7 @@ struct OneLane {
   UCT_KERNEL void operator()(Index3 at) const { functor(at, Real(1)); }
 };
 
-/// Gives a host's launcher the functors that a CPU would run in batches: see sweep/lanes.hpp.
+/// Gives the caller's launcher the functors that a CPU would run in batches: see sweep/lanes.hpp.
 template <Precision Real, class Launch>
 struct ByIndex {
   const Launch& launch;
@@ -29,7 +29,7 @@ struct ByIndex {
 
 namespace uct::device {
 
-/// The host's parallel-for. `launch(box, functor)` must call a copy of `functor(Index3)` once for
+/// The caller's parallel-for. `launch(box, functor)` must call a copy of `functor(Index3)` once for
 /// each index of `box`, in any order. It may return at once, as long as launches keep their order.
 /// Functors are trivially copyable, and under 4 kB.
 template <class Launch>

@@ -29,7 +29,7 @@ struct CopyImages {
 
 namespace uct::device {
 
-/// What `Boundaries{}` does on a CPU. Other boundaries are the host's to write.
+/// What `Boundaries{}` does on a CPU. Other boundaries are the caller's to write.
 template <Launcher Launch, Precision Real>
 void fill_periodic(const Launch& launch, const StateView<Real>& state) {
   using Copy = detail::CopyImages<Real>;

@@ -1,4 +1,4 @@
-// The operators of refinement/refinement.hpp on a device, with their bits. The energy per volume
+// The operators of refinement/refinement.hpp on a device, bitwise identical. The energy per volume
 // that a repair gives to a coarse cell or its children is added to that cell of `added`.
 #pragma once
 

@@ -19,7 +19,7 @@ struct Report {
   double diffusion_rate = 0;
 };
 
-/// Memory on the device, which the host owns. Calls that may overlap need one each.
+/// Memory on the device, which the caller owns. Calls that may overlap need one each.
 template <Precision Real = double>
 struct Workspace {
   std::span<Real> scratch;  // of `Stage::scratch_size`; no call depends on what it held before

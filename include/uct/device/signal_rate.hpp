@@ -7,8 +7,8 @@
 
 namespace uct::device {
 
-/// Σ (abs(v) + cf)/Δ in a cell, or zero if it is unphysical, which it reports. For hosts that have
-/// a reduction of their own.
+/// Σ (abs(v) + cf)/Δ in a cell, or zero if it is unphysical, which it reports. For callers that
+/// have a reduction of their own.
 template <EquationOfState Eos, Precision Real>
 class SignalRate {
  public:

@@ -66,7 +66,8 @@ struct WithFallRate {
 
 namespace uct::device {
 
-/// Its members are those of `Integrator`'s stages, with a launcher first, and have their bits.
+/// Its members are those of `Integrator`'s stages, with a launcher first, and are bitwise
+/// identical.
 template <EquationOfState Eos, Reconstructor Reconstruction, RiemannSolver<Eos> Solver,
           EmfAverager<Eos> Emf, Precision Real = double>
 class Stage {
@@ -137,7 +138,7 @@ class Stage {
   template <Launcher Launch>
   void compute_fluxes(const Launch& launch, const PrimitiveView<Real>& primitives,
                       const FluxView<Real>& fluxes, const Workspace<Real>& work) const {
-    compute_fluxes(launch, detail::stand_in(primitives), fluxes, work);
+    compute_fluxes(launch, detail::as_state(primitives), fluxes, work);
   }
 
   /// output = base + weight (input − base + dt L). Any of the three states may be the same one.
@@ -219,7 +220,7 @@ class Stage {
   template <Launcher Launch>
   void correct_fluxes(const Launch& launch, const PrimitiveView<Real>& primitives,
                       const View<Real>& marks, const FluxView<Real>& fluxes) const {
-    correct_fluxes(launch, detail::stand_in(primitives), marks, fluxes);
+    correct_fluxes(launch, detail::as_state(primitives), marks, fluxes);
   }
 
   /// Sets the report's `signal_rate`, for `stable_dt`.

@@ -30,9 +30,9 @@ struct SplitMeasures {
       }
       return over(2 * dt * split_tolerance * (range + round_off * scale), found[6]);
     };
-    const auto [heat, kinks, width] = blocks.max(std::array{heating, splitting, cell_width});
+    const auto [gain, kinks, width] = blocks.max(std::array{heating, splitting, cell_width});
     return std::min({for_decay(blocks.max(field), 0), for_decay(blocks.max(velocity), width / dt),
-                     over(2 * dt * split_tolerance, heat), over(4 * split_tolerance, kinks)});
+                     over(2 * dt * split_tolerance, gain), over(4 * split_tolerance, kinks)});
   }
 
  private:

@@ -91,7 +91,7 @@ class DiffusionArrays {
 
 }  // namespace detail
 
-/// The non-ideal terms, for a host that runs its own stages. It owns scratch space, so give each
+/// The non-ideal terms, for a caller that runs its own stages. It owns scratch space, so give each
 /// calling thread its own.
 template <Precision Real = double>
 class DiffusiveFluxes {
@@ -109,7 +109,7 @@ class DiffusiveFluxes {
                           arrays_.emfs(), fluxes);
   }
   void add(const PrimitiveView<Real>& primitives, const FluxView<Real>& fluxes) {
-    add(detail::stand_in(primitives), fluxes);
+    add(detail::as_state(primitives), fluxes);
   }
 
   /// 1 over the longest stable explicit step. Add it, with a margin, to 1 over the ideal Δt.

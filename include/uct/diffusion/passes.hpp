@@ -1,4 +1,4 @@
-// The passes that add the non-ideal terms to a host's fluxes, on a CPU or a device:
+// The passes that add the non-ideal terms to the caller's fluxes, on a CPU or a device:
 //
 //   state ─FindEmf→ emfs ─AddEmf, AddPoyntingFlux→ fluxes ←AddViscousFlux─ state
 #pragma once

@@ -1,5 +1,5 @@
 // What the non-ideal terms share. Their stencils are written once, in the cyclic axes of a face or
-// an edge. A step along an axis that the grid lacks is zero, so they serve 1D and 2D as they are.
+// an edge. A step along an ignorable coordinate is zero, so they serve 1D and 2D as they are.
 #pragma once
 
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code

@@ -7,7 +7,7 @@
 
 namespace uct::detail {
 
-/// On the faces of one axis. Along an axis that the grid lacks, those are the cells.
+/// On the faces of one axis. Along an ignorable coordinate, those are the cells.
 template <Precision Real>
 class ViscousStress {
  public:

@@ -5,7 +5,7 @@
 
 namespace uct {
 
-/// A gas whose total energy is evolved, and which converts between pressure and heat.
+/// A gas whose total energy is evolved, and which converts between pressure and internal energy.
 template <class Eos>
 concept HasEnergy = Eos::has_energy && requires(const Eos eos, double x) {
   { eos.internal_energy(x, x) } -> std::same_as<double>;              // (rho, p)

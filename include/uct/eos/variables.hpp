@@ -1,4 +1,4 @@
-// Reading a cell, whichever variables a host keeps in it.
+// Reading a cell, whichever variables the caller keeps in it.
 #pragma once
 
 #include <uct/eos/mhd.hpp>

@@ -52,7 +52,7 @@ DivergenceError divergence_error(const StateView<Real>& state) {
   return error;
 }
 
-/// max abs(div B) Δx over max abs(B): a small multiple of the machine epsilon in a admissible run.
+/// max abs(div B) Δx over max abs(B): a small multiple of the machine epsilon in a correct run.
 template <Precision Real>
 double max_div_b(const StateView<Real>& state) {
   return divergence_error(state).relative();
@@ -160,8 +160,8 @@ double angular_momentum(const StateView<Real>& state) {
     const Vector3 r = grid.cell_centre(cell);
     if (grid.geometry() == Geometry::cartesian)
       return r.x * state.momentum[1](cell) - r.y * state.momentum[0](cell);
-    const detail::Weight arm(of(detail::metric_row::mean_scale, phi));
-    return grid.metric<double>().product(arm, cell) * state.momentum[phi](cell);
+    const detail::Weight lever_arm(of(detail::metric_row::mean_scale, phi));
+    return grid.metric<double>().product(lever_arm, cell) * state.momentum[phi](cell);
   });
 }
 

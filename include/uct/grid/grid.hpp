@@ -11,7 +11,7 @@
 namespace uct {
 
 /// A grid, or one block of it. Indices are local to the block; positions and weights come from
-/// global indices, so they have the same bits however the domain is cut. Copies and blocks of a
+/// global indices, so they are bitwise identical however the domain is cut. Copies and blocks of a
 /// stretched or curved grid share its tables, which are freed with the last of them.
 class Grid : public GridView {
  public:
@@ -40,7 +40,7 @@ class Grid : public GridView {
     detail::require(total < 0x1p50, "a grid of ", total, " cells is too large to index");
   }
 
-  /// One `Axis` for each dimension. An angle that the grid lacks goes all the way round.
+  /// One `Axis` for each dimension. An ignorable angle goes all the way round.
   [[gnu::cold]] Grid(Geometry geometry, std::vector<Axis> axes) {
     detail::require(!axes.empty() && axes.size() <= 3, "a grid has 1 to 3 dimensions, not ",
                     axes.size());

@@ -84,7 +84,7 @@ class GridView {
     return dimensions_ == 3 || (dimensions_ == 2 && axis == 2);
   }
 
-  /// Whether `axis` is an angle that the grid lacks.
+  /// Whether `axis` is an ignorable angle.
   [[nodiscard]] UCT_PORTABLE bool has_hoop_stress(int axis) const {
     return axis >= dimensions_ && is_angle(geometry_, axis);
   }

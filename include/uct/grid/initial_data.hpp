@@ -43,7 +43,7 @@ void set_faces(const StateView<Real>& state, FunctionRef<double(int, Index3)> va
     const auto rounded = [&](Index3 face) { return static_cast<Real>(value(axis, face)); };
     for_each_index(state.grid.face_box(axis), [&](Index3 face) {
       const bool on_axis = axis == poles.normal() && poles.hold(face);
-      // As in `field_across`, to which nvcc will not pass a host's function.
+      // As in `field_across`, to which nvcc will not pass a host function.
       const Index3 next = poles.beside(face);
       state.field[axis](face) =
           on_axis ? (rounded(next) - rounded(poles.opposite(next))) / 2 : rounded(face);

@@ -21,7 +21,8 @@ enum Single : int {
   volume,  // ∫J
   width,
   per_width,
-  /// The mean of a cell's two areas over its volume. Along a lacking axis, 1 if it is an angle.
+  /// The mean of a cell's two areas over its volume. Along an ignorable coordinate, 1 if it is an
+  /// angle.
   crossing,
   /// How far the centroid lies above the middle, in widths.
   lean,
@@ -42,7 +43,7 @@ enum Single : int {
 enum Family : int {
   length = singles,                // of an edge along k
   area = length + 3,               // of a face across k
-  mean_scale = area + 3,           // the arm of the momentum along k
+  mean_scale = area + 3,           // the lever arm of the momentum along k
   per_scale = mean_scale + 3,      // 1/h_k
   per_face_scale = per_scale + 3,  // the same on faces, or zero where h_k is
   /// The same, but less on a side of the domain that closes in on the axis, so that the field

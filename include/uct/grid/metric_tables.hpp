@@ -48,20 +48,21 @@ inline Scale scale_of(Geometry geometry, int axis, int k) {
 
 class AxisTable {
  public:
-  /// A `lacking` axis is flat, and has one cell.
-  [[gnu::cold]] AxisTable(Geometry geometry, int axis, const Axis& faces, bool lacking)
+  /// An `ignorable` axis is flat, and has one cell.
+  [[gnu::cold]] AxisTable(Geometry geometry, int axis, const Axis& faces, bool ignorable)
       : cells_(faces.cells()),
         wraps_(faces.wraps()),
         doubles_(metric_row::count * pitch(cells_), 0),
         floats_(metric_row::count * pitch(cells_)) {
-    for (int k = 0; !lacking && k < 3; ++k) scales_[k] = scale_of(geometry, axis, k);
+    for (int k = 0; !ignorable && k < 3; ++k) scales_[k] = scale_of(geometry, axis, k);
     jacobian_ = scales_[1] * scales_[2];
-    // A lacking θ is a flat strip along the equator, as wide as it takes to hold the whole sphere.
-    const bool is_strip = lacking && geometry == Geometry::spherical && axis == 1;
+    // An ignorable θ is a flat strip along the equator, as wide as it takes to hold the whole
+    // sphere.
+    const bool is_strip = ignorable && geometry == Geometry::spherical && axis == 1;
     lay_out(faces, is_strip ? 2 : (faces.upper() - faces.lower()) / static_cast<double>(cells_));
     for (Index i = 1 - metric_margin; i < cells_ + metric_margin - 1; ++i) {
       fill_singles(i);
-      if (lacking) at(metric_row::crossing, i) = is_angle(geometry, axis) ? 1 : 0;
+      if (ignorable) at(metric_row::crossing, i) = is_angle(geometry, axis) ? 1 : 0;
       if (is_strip) at(metric_row::centre, i) = std::numbers::pi / 2;
       for (int k = 0; k < 3; ++k) {
         fill_families(i, k, k == axis);
@@ -109,22 +110,22 @@ class AxisTable {
     for (Index i = -1; i >= -metric_margin; --i) at(metric_row::face, i) = face(i + 1) - width(i);
   }
 
-  /// From the centroid under `weight` to one end. A ghost has the very bits of its image, or walls
-  /// and periodic sides would leak.
-  double to_end(Scale weight, Index i, bool high) {
+  /// From the centroid under `weight` to one face. A ghost is bitwise identical to its image, or
+  /// walls and periodic sides would leak.
+  double to_face(Scale weight, Index i, bool high) {
     const auto [source, mirrored] = image(i);
     const double lean = weight.lean((face(source) + face(source + 1)) / 2, width(source));
     return width(i) / 2 + (high == mirrored ? lean : -lean);
   }
-  double centroid(Scale weight, Index i) { return face(i) + to_end(weight, i, false); }
+  double centroid(Scale weight, Index i) { return face(i) + to_face(weight, i, false); }
   double gap(Scale weight, Index i) {
-    return to_end(weight, i - 1, true) + to_end(weight, i, false);
+    return to_face(weight, i - 1, true) + to_face(weight, i, false);
   }
 
   void fill_singles(Index i) {
     namespace row = metric_row;
-    const double below = to_end(jacobian_, i, false);
-    const double above = to_end(jacobian_, i, true);
+    const double below = to_face(jacobian_, i, false);
+    const double above = to_face(jacobian_, i, true);
     const double volume = integral(jacobian_, i);
     const double low_area = std::abs(jacobian_(face(i)));
     const double high_area = std::abs(jacobian_(face(i + 1)));
@@ -160,7 +161,8 @@ class AxisTable {
     const double area = integral(jacobian_ / h, i);
     at(of(row::length, k), i) = is_own ? width(i) : std::abs(h(face(i)));
     at(of(row::area, k), i) = is_own ? std::abs(jacobian_(face(i))) : area;
-    // With this arm a uniform stress exerts no force. On a sphere the plain mean would not do.
+    // With this lever arm a uniform stress exerts no force. On a sphere the plain mean would not
+    // do.
     const double mean = (h(face(i)) + h(face(i + 1))) / 2;
     at(of(row::mean_scale, k), i) = jacobian_.power == 2 && h.power == 1
                                         ? std::copysign(over(integral(jacobian_, i), area), mean)

@@ -25,7 +25,7 @@ class Poles {
   [[nodiscard]] UCT_KERNEL int normal() const { return normal_; }
   [[nodiscard]] UCT_KERNEL int azimuth() const { return azimuth_; }
   [[nodiscard]] UCT_KERNEL int axial() const { return 3 - normal_ - azimuth_; }
-  /// Whether the block goes all the way round. If not, the axis is left to the host.
+  /// Whether the block goes all the way round. If not, the axis is left to the caller.
   [[nodiscard]] UCT_KERNEL bool are_whole() const { return any() && cells_[azimuth_] == turn_; }
   [[nodiscard]] UCT_KERNEL bool have_rings() const { return are_whole() && has_rings_; }
 

@@ -4,7 +4,7 @@
 
 namespace uct {
 
-/// A host's own primitive variables, with whatever floors it has put on them. Fluxes can be
+/// The caller's own primitive variables, with whatever floors it has put on them. Fluxes can be
 /// computed from these in place of a state.
 template <Precision Real = double>
 struct PrimitiveView {
@@ -25,7 +25,7 @@ struct PrimitiveView {
 namespace detail {
 
 template <Precision Real>
-StateView<Real> stand_in(const PrimitiveView<Real>& primitives) {
+StateView<Real> as_state(const PrimitiveView<Real>& primitives) {
   const bool holds_energy = !primitives.internal_energy.empty();
   require(!holds_energy || primitives.pressure.empty(),
           "give a view of the pressure or of the internal energy, not both");

@@ -11,9 +11,9 @@
 
 namespace uct::detail {
 
-/// Sharing is what lets two grids that were built alike compare equal.
+/// Two grids that were built alike share their tables, so that they compare equal.
 [[gnu::cold]] inline std::shared_ptr<const AxisTable> table_of(Geometry geometry, int axis,
-                                                               const Axis& faces, bool lacking) {
+                                                               const Axis& faces, bool ignorable) {
   using Key = std::tuple<Geometry, int, bool, bool, std::vector<double>>;
   struct Registry {
     std::mutex mutex;
@@ -27,9 +27,9 @@ namespace uct::detail {
     std::erase_if(tables, [](const auto& entry) { return entry.second.expired(); });
     next_purge = 2 * tables.size() + 8;
   }
-  auto& known = tables[{geometry, axis, lacking, faces.wraps(), faces.faces()}];
+  auto& known = tables[{geometry, axis, ignorable, faces.wraps(), faces.faces()}];
   std::shared_ptr<const AxisTable> table = known.lock();
-  if (!table) known = table = std::make_shared<const AxisTable>(geometry, axis, faces, lacking);
+  if (!table) known = table = std::make_shared<const AxisTable>(geometry, axis, faces, ignorable);
   return table;
 }
 

@@ -125,7 +125,7 @@ struct StateView : Components<Real> {
   /// Set along with the ghosts by `Boundaries`, so that a sweep of this very object knows its
   /// walls.
   mutable detail::Walls walls;
-  /// Only the library's own stand-in for a `PrimitiveView` has any other.
+  /// Only the library's own form of a `PrimitiveView` has any other.
   detail::Variables variables = detail::Variables::conserved;
 
   StateView() = default;
@@ -193,8 +193,8 @@ struct StateView : Components<Real> {
 
 /// Fluxes through faces, in the axes of the grid, and emfs along edges. Any view may be empty or
 /// cover only part of the block: a sweep fills whatever it is given. In 1D and 2D, an emf that has
-/// no edges of its own lies on faces, and may stand in for the flux of a field. An angle that
-/// the grid lacks has one flux, in cells: that of its own momentum, which is the hoop stress.
+/// no edges of its own lies on faces, and may stand in for the flux of a field. An ignorable
+/// angle has one flux, in cells: that of its own momentum, which is the hoop stress.
 template <Precision Real = double>
 struct FluxView {
   std::array<Components<Real>, 3> face;

@@ -115,7 +115,7 @@ class Integrator {
 
   /// The same, from the caller's own primitives.
   void compute_fluxes(const PrimitiveView<Real>& primitives, const FluxView<Real>& fluxes) {
-    compute_fluxes(detail::stand_in(primitives), fluxes);
+    compute_fluxes(detail::as_state(primitives), fluxes);
   }
 
   /// Between the halves: sets `marks` to 1 in each cell that `apply_fluxes` with these arguments
@@ -149,7 +149,7 @@ class Integrator {
 
   void correct_fluxes(const PrimitiveView<Real>& primitives, const View<Real>& marks,
                       const FluxView<Real>& fluxes) {
-    correct_fluxes(detail::stand_in(primitives), marks, fluxes);
+    correct_fluxes(detail::as_state(primitives), marks, fluxes);
   }
 
   /// The second half: output = base + weight (input − base + dt L), with L the divergence and curl

@@ -1,4 +1,4 @@
-// Views of arrays that hold several variables. docs/embedding.md has a recipe for each common host.
+// Views of arrays that hold several variables. docs/embedding.md has a recipe for each common code.
 #pragma once
 
 #include <uct/core/number.hpp>
@@ -21,9 +21,9 @@ View<Real> interleaved_view(Real* array, const Box& box, Index n, Index variable
   return {array + n, variables * dense_view(array, box, order).strides(), box};
 }
 
-/// Some hosts give each cell two faces along an axis that the grid lacks, and average them. The
+/// Some codes give each cell two faces along an ignorable coordinate, and average them. The
 /// library works on the lower one, so call this after it has changed the field or its ghosts. The
-/// views of those fields must hold both faces. On a device, give it the host's parallel-for.
+/// views of those fields must hold both faces. On a device, give it your parallel-for.
 template <Precision Real, class Launch>
 void copy_to_upper_faces(const Launch& launch, const StateView<Real>& state) {
   for (int axis = state.grid.dimensions(); axis < 3; ++axis) {

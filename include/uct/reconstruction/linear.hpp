@@ -11,8 +11,8 @@ UCT_KERNEL T minmod(T a, T b) {
   return clamp(T(0), min(a, b), max(a, b));
 }
 
-/// Maps the differences behind and ahead of a cell to the change from its centre to its end. It may
-/// also have a form that takes the two reaches of a `Spacing`, and keeps within them.
+/// Maps the differences behind and ahead of a cell to the change from its centre to its face. It
+/// may also have a form that takes the two reaches of a `Spacing`, and keeps within them.
 template <class L>
 concept SlopeLimiter = Policy<L> && requires(const L limiter, double difference) {
   { limiter.half_slope(difference, difference) } -> std::same_as<double>;

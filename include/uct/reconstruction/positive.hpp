@@ -9,15 +9,16 @@ namespace uct {
 template <Reconstructor R, Number T>
 UCT_KERNEL EdgeValues<T> reconstruct_positive(const R& reconstruct, const Stencil<T, R::radius>& q,
                                               std::type_identity_t<T> least = T(0)) {
-  const EdgeValues<T> ends = reconstruct(q);
+  const EdgeValues<T> states = reconstruct(q);
   if constexpr (R::radius > 1) {
-    const MaskOf<T> overshoots = min(ends.minus, ends.plus) <= least;
+    const MaskOf<T> overshoots = min(states.minus, states.plus) <= least;
     if (any(overshoots)) {
       const EdgeValues<T> safe = Linear<Minmod>{}(Stencil<T, 1>{q[-1], q[0], q[1]});
-      return {select(overshoots, safe.minus, ends.minus), select(overshoots, safe.plus, ends.plus)};
+      return {select(overshoots, safe.minus, states.minus),
+              select(overshoots, safe.plus, states.plus)};
     }
   }
-  return ends;
+  return states;
 }
 
 /// The same on an uneven axis. A slope that is limited to reach zero can round past it.
@@ -25,17 +26,18 @@ template <Reconstructor R, Number T>
 UCT_KERNEL EdgeValues<T> reconstruct_spaced(const R& reconstruct, const Stencil<T, R::radius>& q,
                                             const Spacing<T, R::radius>& spacing, bool positive,
                                             std::type_identity_t<T> least = T(0)) {
-  const EdgeValues<T> ends = reconstruct_spaced(reconstruct, q, spacing);
+  const EdgeValues<T> states = reconstruct_spaced(reconstruct, q, spacing);
   if constexpr (R::radius > 0) {
-    if (!positive) return ends;
-    const MaskOf<T> overshoots = min(ends.minus, ends.plus) <= least;
+    if (!positive) return states;
+    const MaskOf<T> overshoots = min(states.minus, states.plus) <= least;
     if (any(overshoots)) [[unlikely]] {
       const EdgeValues<T> safe =
           Linear<Minmod>{}(Stencil<T, 1>{q[-1], q[0], q[1]}, spacing.nearest());
-      return {select(overshoots, safe.minus, ends.minus), select(overshoots, safe.plus, ends.plus)};
+      return {select(overshoots, safe.minus, states.minus),
+              select(overshoots, safe.plus, states.plus)};
     }
   }
-  return ends;
+  return states;
 }
 
 }  // namespace uct

@@ -26,7 +26,7 @@ struct Ppm {
   static UCT_KERNEL EdgeValues<T> from_slopes(const Stencil<T, 1>& q, const Stencil<T, 1>& slopes) {
     const T fall = (q[0] - q[-1]) / 2 + T(1.0 / 3) * (slopes[0] - slopes[-1]);
     const T rise = (q[1] - q[0]) / 2 + T(1.0 / 3) * (slopes[0] - slopes[1]);
-    // A parabola is monotone if neither end lies more than twice as far out as the other.
+    // A parabola is monotone if neither face state lies more than twice as far out as the other.
     return {q[0] - minmod(fall, 2 * rise), q[0] + minmod(rise, 2 * fall)};
   }
 };

@@ -13,13 +13,13 @@ struct Stencil {
   UCT_KERNEL T operator[](int offset) const { return values[Radius + offset]; }
 };
 
-/// The values at the two ends of a cell: the paper's R⁻ and R⁺.
+/// The face states of a cell, at its lower and upper faces: the paper's R⁻ and R⁺.
 template <Number T>
 struct EdgeValues {
   T minus, plus;
 };
 
-/// Maps a stencil of its own `radius` to the values at the ends of the middle cell.
+/// Maps a stencil of its own `radius` to the face states of the middle cell.
 template <class R>
 concept Reconstructor =
     Policy<R> && (R::radius >= 0) && requires(const R reconstruct, Stencil<double, R::radius> q) {

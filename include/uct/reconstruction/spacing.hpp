@@ -10,9 +10,9 @@ template <Number T, int Radius>
 struct Spacing {
   /// The width of cell 0 over the distance from each centroid of the stencil to the next.
   T per_gap[Radius > 0 ? 2 * Radius : 1];  // NOLINT(*-avoid-c-arrays): as in `Stencil`
-  /// From the centroid to each end, in half widths.
+  /// From the centroid to each face, in half widths.
   T minus, plus;
-  /// Half the distance to each neighbour's centroid, over that to the end between: cB/2 and cF/2.
+  /// Half the distance to each neighbour's centroid, over that to the face between: cB/2 and cF/2.
   T reach_behind, reach_ahead;
 
   [[nodiscard]] UCT_KERNEL Spacing<T, 1> nearest() const {
@@ -37,16 +37,16 @@ UCT_KERNEL EdgeValues<T> reconstruct_spaced(const R& reconstruct, const Stencil<
       even.values[r + n] = even[n - 1] + spacing.per_gap[r + n - 1] * (q[n] - q[n - 1]);
       even.values[r - n] = even[1 - n] + spacing.per_gap[r - n] * (q[-n] - q[1 - n]);
     }
-    const EdgeValues<T> ends = reconstruct(even);
-    // An end that stops at the neighbour's stand-in must stop at the neighbour.
+    const EdgeValues<T> states = reconstruct(even);
+    // A face state that is limited to the neighbour's rescaled value gets its true value.
     const auto scaled = [&](T end, T distance, T per_gap, T to_neighbour) {
       const T change = distance * (end - q[0]);
       const T farthest = max(distance * per_gap, T(1)) * to_neighbour;
       const T within = clamp(change, min(to_neighbour, farthest), max(to_neighbour, farthest));
       return q[0] + (change - (within - to_neighbour));
     };
-    return {scaled(ends.minus, spacing.minus, spacing.per_gap[r - 1], q[-1] - q[0]),
-            scaled(ends.plus, spacing.plus, spacing.per_gap[r], q[1] - q[0])};
+    return {scaled(states.minus, spacing.minus, spacing.per_gap[r - 1], q[-1] - q[0]),
+            scaled(states.plus, spacing.plus, spacing.per_gap[r], q[1] - q[0])};
   }
 }
 

@@ -15,7 +15,7 @@ struct ProlongCells {
   PlainView<Real> coarse;
   FineView<Real> fine;
   int row;  // of its measure
-  Weight arm;
+  Weight lever_arm;
   /// For a scalar, whose concentration gets the slopes.
   PlainView<Real> coarse_density;
   FineView<Real> fine_density;
@@ -35,14 +35,15 @@ struct ProlongCells {
     T middle = value(cell);
     Deviations<T> change(nesting, cell, row, -1, value);
     if (is_carried || !nesting.is_uniform()) {
-      // The slopes are centred on the volume, which is not where the mass or the arm is.
+      // The slopes are centred on the volume, which is not where the mass or the lever arm is.
       T measure = 0;
       T weight = 0;
       T moment = 0;
       for (int number = 0; number < nesting.children(); ++number) {
         const Index3 child = nesting.child(cell, number);
         const T own = nesting.template measure<T>(Weight(row), cell, child);
-        const T loaded = own * nesting.template measure<T>(arm, cell, child) * carrier(number);
+        const T loaded =
+            own * nesting.template measure<T>(lever_arm, cell, child) * carrier(number);
         measure = measure + own;
         weight = weight + loaded;
         moment = moment + loaded * change.each[number];
@@ -51,7 +52,7 @@ struct ProlongCells {
         change.each[number] = change.each[number] - moment / weight;
       change.keep_in_bounds(nesting.children());
       if (!is_carried)
-        middle = middle * (nesting.template parent_measure<T>(arm, cell) * measure / weight);
+        middle = middle * (nesting.template parent_measure<T>(lever_arm, cell) * measure / weight);
     }
     for (int number = 0; number < nesting.children(); ++number)
       fine.write(nesting.child(cell, number), carrier(number) * (middle + change.each[number]),
@@ -107,12 +108,12 @@ struct RestoreChildPressures {
     };
     for (int axis = 0; axis < 3; ++axis) {
       const FineView<Real>& momentum = levels.fine[component::momentum(axis)];
-      const auto arm = [&](Index3 at) {
-        return nesting.template measure<T>(nesting.arm(component::momentum(axis)), cell, at);
+      const auto lever_arm = [&](Index3 at) {
+        return nesting.template measure<T>(nesting.lever_arm(component::momentum(axis)), cell, at);
       };
       const T velocity = levels.template mean<T>(cell, [&](Index3 at) {
-        return arm(at) * momentum.template read<T>(at);
-      }) / levels.template mean<T>(cell, [&](Index3 at) { return arm(at) * density(at); });
+        return lever_arm(at) * momentum.template read<T>(at);
+      }) / levels.template mean<T>(cell, [&](Index3 at) { return lever_arm(at) * density(at); });
       for (int number = 0; number < nesting.children(); ++number) {
         const Index3 at = nesting.child(cell, number);
         momentum.write(at, density(at) * velocity, wanted);

@@ -8,7 +8,7 @@
 
 namespace uct::detail {
 
-/// The host's marks on the coarse cells whose children exist already.
+/// The caller's marks on the coarse cells whose children exist already.
 template <Precision Real>
 class Existing {
  public:

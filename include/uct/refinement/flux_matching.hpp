@@ -14,7 +14,8 @@ inline Box partial_rings(const Grid& grid, bool high) {
                                               : Box{};
 }
 
-/// Nothing but its emfs tells one of several blocks that go round the axis from a lone patch.
+/// A block with part of a ring may be one of several that go round the axis. Only its emfs show
+/// that.
 template <Precision Real>
 void require_averaged_on_axis(const Grid& grid, const FluxView<Real>& fluxes) {
   const Poles poles(grid);
@@ -60,12 +61,12 @@ void match_fluxes(const InLanes& in_lanes, const Grid& fine_grid, const FluxView
   const Box covered = cells_under(fine_grid, coarse_grid).shifted(shift);
   require_shared_faces(coarse_grid, fine_grid, covered.shifted(-1 * shift));
   const auto match = [&](const View<Real>& from, const View<Real>& to, Index3 stagger, int row,
-                         Weight arm, const char* role, int n) {
+                         Weight lever_arm, const char* role, int n) {
     const Box shared =
         covered.extended(stagger).within(coarse_grid.cell_box().extended(stagger)).within(to.box());
     if (to.empty() || shared.empty()) return;
     require_covers(from, fine_grid.cell_box().extended(stagger), role, n);
-    in_lanes(shared, Restrict<Real>(nesting, from, to, stagger, row, arm));
+    in_lanes(shared, Restrict<Real>(nesting, from, to, stagger, row, lever_arm));
   };
   for (int axis = 0; axis < 3; ++axis) {
     const Index3 across = coarse_grid.stagger(axis);
@@ -79,10 +80,11 @@ void match_fluxes(const InLanes& in_lanes, const Grid& fine_grid, const FluxView
       const bool is_emf = measure_of(n) != metric_row::volume;
       const int row = is_emf ? of(metric_row::length, 3 - axis - (n - component::field(0)))
                              : of(metric_row::area, axis);
-      // Along φ this flux holds the pressure. On a sphere, an arm would disturb a gas at rest.
-      const Weight arm =
-          coarse_grid.geometry() == Geometry::spherical && axis == 2 ? Weight() : nesting.arm(n);
-      match(fine.face[axis][n], coarse.face[axis][n], across, row, arm, "a fine flux of ", n);
+      // Along φ this flux holds the pressure. On a sphere, a lever arm would disturb a gas at rest.
+      const Weight lever_arm = coarse_grid.geometry() == Geometry::spherical && axis == 2
+                                   ? Weight()
+                                   : nesting.lever_arm(n);
+      match(fine.face[axis][n], coarse.face[axis][n], across, row, lever_arm, "a fine flux of ", n);
     }
   }
 

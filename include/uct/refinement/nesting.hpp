@@ -71,7 +71,7 @@ class Nesting {
   }
 
   /// The momentum along φ is weighted by its lever arm, which conserves angular momentum.
-  [[nodiscard]] UCT_KERNEL Weight arm(int n) const {
+  [[nodiscard]] UCT_KERNEL Weight lever_arm(int n) const {
     const int phi = azimuth_of(geometry_);
     return n == component::momentum(phi) ? Weight(of(metric_row::mean_scale, phi)) : Weight();
   }

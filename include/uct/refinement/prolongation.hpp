@@ -33,7 +33,7 @@ struct Prolongation {
             levels.coarse[n],
             levels.fine[n],
             measure_of(n),
-            levels.nesting.arm(n),
+            levels.nesting.lever_arm(n),
             {},
             {}};
   }

@@ -1,4 +1,4 @@
-// The numerics of mesh refinement, at ratio 2. The mesh is the host's. Each level is one domain,
+// The numerics of mesh refinement, at ratio 2. The mesh is the caller's. Each level is one domain,
 // the finer from `Grid::refined`, and states are blocks of them. Boxes are of coarse cells, by the
 // indices of the coarse block, and may reach into ghosts.
 #pragma once
@@ -56,8 +56,8 @@ Repairs restrict_state(const StateView<Real>& fine, const StateView<Real>& coars
 /// Sets the children of `cells` and their faces. It reads one more layer of coarse cells.
 /// An odd number of fine ghosts holds only half of the outermost children, and gets those.
 ///
-/// `existing` is not zero in each coarse cell whose children the host has put in `fine` already,
-/// and covers that layer too. They and their faces keep their bits, and the new cells fit them:
+/// `existing` is not zero in each coarse cell whose children the caller has put in `fine` already,
+/// and covers that layer too. They and their faces stay as they are, and the new cells fit them:
 /// each has the divergence of its parent. Totals are conserved, but for the repairs.
 template <Precision Real, EquationOfState Eos>
 Repairs prolong_state(const StateView<Real>& coarse, const StateView<Real>& fine, const Eos& eos,

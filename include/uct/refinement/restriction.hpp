@@ -27,7 +27,7 @@ struct Restrict {
   Nesting<Real> nesting;
   FineView<Real> fine;
   PlainView<Real> coarse;
-  Weight measure, arm;
+  Weight measure, lever_arm;
   /// The children that make up one coarse value, and how far each lies from the first in memory.
   int count = 0;
   int numbers[most_children]{};    // NOLINT(*-avoid-c-arrays): std::array is not device code
@@ -35,14 +35,14 @@ struct Restrict {
 
   Restrict(const Nesting<Real>& levels, const View<Real>& from, const View<Real>& to,
            Index3 stagger, int row, Weight weight)
-      : nesting(levels), fine(from), coarse(to), measure(row), arm(weight) {
+      : nesting(levels), fine(from), coarse(to), measure(row), lever_arm(weight) {
     // Along a staggered axis the children share one factor, which is zero at a pole.
     int staggered = 0;
     for (int axis = 0; axis < 3; ++axis) {
       if (stagger[axis] == 0) continue;
       staggered |= 1 << axis;
       measure = measure.with(axis, metric_row::one);
-      arm = arm.with(axis, metric_row::one);
+      lever_arm = lever_arm.with(axis, metric_row::one);
     }
     for (int number = 0; number < nesting.children(); ++number) {
       if ((number & staggered) != 0) continue;
@@ -51,7 +51,7 @@ struct Restrict {
     }
   }
 
-  /// Of the fine values times their arms.
+  /// Of the fine values times their lever arms.
   template <Number T>
   [[nodiscard]] UCT_KERNEL T mean(Index3 at) const {
     const Index3 first = nesting.child(at);
@@ -64,8 +64,8 @@ struct Restrict {
     for (int n = 0; n < count; ++n) {
       const Index3 child = nesting.child(at, numbers[n]);
       const T weight = nesting.template measure<T>(measure, at, child);
-      sum = sum +
-            weight * (nesting.template measure<T>(arm, at, child) * fine.template read<T>(child));
+      sum = sum + weight * (nesting.template measure<T>(lever_arm, at, child) *
+                            fine.template read<T>(child));
       total = total + weight;
     }
     return sum / total;
@@ -74,8 +74,9 @@ struct Restrict {
   template <Number T>
   UCT_KERNEL void operator()(Index3 at, T /*fresh*/) const {
     const T value = mean<T>(at);
-    coarse.write(
-        at, nesting.is_uniform() ? value : value / nesting.template parent_measure<T>(arm, at));
+    coarse.write(at, nesting.is_uniform()
+                         ? value
+                         : value / nesting.template parent_measure<T>(lever_arm, at));
   }
 };
 
@@ -112,7 +113,7 @@ void restrict_state(const InLanes& in_lanes, const StateView<Real>& fine,
   coarse.for_each_component([&](int n) {
     in_lanes(cells.extended(coarse.stagger(n)),
              Restrict<Real>(nesting, fine[n], coarse[n], coarse.stagger(n), measure_of(n),
-                            nesting.arm(n)));
+                            nesting.lever_arm(n)));
   });
   if constexpr (Eos::has_energy) {
     if (!coarse.energy.empty())

@@ -48,10 +48,10 @@ struct HlldCore {
     if constexpr (Eos::has_energy) {
       // Their equations 48 and 63 as a Hugoniot relation: only the fast wave heats the gas.
       // The kinetic and Poynting fluxes come cheapest from the fluxes above.
-      const T heat = eos.internal_energy(w.rho, w.p);
-      const T heating = compression * (heat + (pt_ahead + pt) / 2 - growth * magnetic);
-      flux.energy =
-          (heat + heating + pt) * un + (mass * un * un + dot(vt, flux.mt) + dot(bt, flux.bt)) / 2;
+      const T internal = eos.internal_energy(w.rho, w.p);
+      const T heating = compression * (internal + (pt_ahead + pt) / 2 - growth * magnetic);
+      flux.energy = (internal + heating + pt) * un +
+                    (mass * un * un + dot(vt, flux.mt) + dot(bt, flux.bt)) / 2;
     }
     return {flux, merged};
   }

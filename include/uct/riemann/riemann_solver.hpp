@@ -43,7 +43,7 @@ concept RiemannSolver =
       { solver.flux(eos, problem, fan) } -> std::same_as<Flux<double>>;
     };
 
-/// A cell and the four beside it, in the axes of a face. Along an axis that the grid lacks, they
+/// A cell and the four beside it, in the axes of a face. Along an ignorable coordinate, they
 /// are the cell itself.
 template <Number T>
 struct CellCross {

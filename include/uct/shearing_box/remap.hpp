@@ -3,7 +3,7 @@
 
 #include <cmath>
 #include <uct/reconstruction/ppm.hpp>
-#include <uct/sweep/host_rows.hpp>
+#include <uct/sweep/patches.hpp>
 #include <vector>
 
 namespace uct::detail {
@@ -20,10 +20,10 @@ struct Shift {
 /// What leaves a cell as its parabola slides by `fraction` of a cell, signed like the motion
 /// (Colella & Woodward 1984, equation 1.12).
 template <Number T>
-UCT_KERNEL T outflow(T mean, const EdgeValues<T>& ends, T fraction) {
+UCT_KERNEL T outflow(T mean, const EdgeValues<T>& states, T fraction) {
   const MaskOf<T> forward = fraction > T(0);
-  const T leading = select(forward, ends.plus, ends.minus) - mean;
-  const T trailing = select(forward, ends.minus, ends.plus) - mean;
+  const T leading = select(forward, states.plus, states.minus) - mean;
+  const T trailing = select(forward, states.minus, states.plus) - mean;
   const T part = abs(fraction);
   return fraction * (mean + (1 - part) * (leading - part * (leading + trailing)));
 }
@@ -211,9 +211,9 @@ class PlaneShifter {
         const Index i = batch_start<T>(next, count);
         const auto at = [i](const Real* row) { return load<T>(row + i); };
         const T slope = Ppm::slope(at(q[1]), at(q[2]), at(q[3]));
-        const EdgeValues<T> ends = Ppm::from_slopes<T>({{at(q[0]), at(q[1]), at(q[2])}},
-                                                       {{at(slopes[0]), at(slopes[1]), slope}});
-        const T out = outflow(at(q[1]), ends, at(fractions));
+        const EdgeValues<T> states = Ppm::from_slopes<T>({{at(q[0]), at(q[1]), at(q[2])}},
+                                                         {{at(slopes[0]), at(slopes[1]), slope}});
+        const T out = outflow(at(q[1]), states, at(fractions));
         const T flux = select(at(fractions) > T(0), at(leaving[0]), out);
         store(slopes[2] + i, slope);
         store(leaving[1] + i, out);

@@ -1,4 +1,4 @@
-// The divergence and the curl, written once for every axis, and where a host keeps their terms.
+// The divergence and the curl, written once for every axis, and where the caller keeps their terms.
 #pragma once
 
 #include <array>
@@ -33,7 +33,7 @@ struct Term {
           .with(normal, of(row::per_face_scale, along))
           .with(third, of(row::per_line_scale, along));
     }
-    // A momentum is weighted by its arm, which conserves angular momentum.
+    // A momentum is weighted by its lever arm, which conserves angular momentum.
     const bool is_momentum = component > component::density && component < component::energy;
     return per_length(along, of(row::divergence, is_momentum ? component - 1 : 0, high));
   }
@@ -78,27 +78,27 @@ struct Terms {
   static Terms of(int n, const Grid& grid) { return of(n, grid.dimensions(), grid.geometry()); }
 };
 
-/// A host's view of `sign` times some flux.
+/// The caller's view of `sign` times some flux.
 template <Precision Real>
 struct SignedView {
   View<Real> view;
   double sign = 1;
 };
 
-/// The flux of a field along an axis that the grid lacks is an emf, but for its sign. Hosts keep
+/// The flux of a field along an ignorable coordinate is an emf, but for its sign. Codes keep
 /// it on the lower face of that axis, and some on the upper one too. Either view may be empty.
 template <Precision Real>
 std::array<SignedView<Real>, 2> emf_on_faces(const FluxView<Real>& fluxes, const Grid& grid,
                                              int axis, int n) {
-  const int lacking = n - component::field(0);
-  if (lacking < grid.dimensions() || lacking > 2) return {};
-  const View<Real>& lower = fluxes.edge[3 - axis - lacking];
-  const double sign = lacking == next_axis(axis) ? -1 : 1;
-  const bool has_upper = !lower.empty() && lower.box().upper[lacking] > 1;
-  return {{{lower, sign}, {has_upper ? lower.shifted(-1 * unit(lacking)) : View<Real>{}, sign}}};
+  const int ignorable = n - component::field(0);
+  if (ignorable < grid.dimensions() || ignorable > 2) return {};
+  const View<Real>& lower = fluxes.edge[3 - axis - ignorable];
+  const double sign = ignorable == next_axis(axis) ? -1 : 1;
+  const bool has_upper = !lower.empty() && lower.box().upper[ignorable] > 1;
+  return {{{lower, sign}, {has_upper ? lower.shifted(-1 * unit(ignorable)) : View<Real>{}, sign}}};
 }
 
-/// Where a host keeps what `term` is the difference of.
+/// Where the caller keeps what `term` is the difference of.
 template <Precision Real>
 SignedView<Real> source_of(const FluxView<Real>& fluxes, const Grid& grid, const Term& term) {
   if (term.edge >= 0) return {fluxes.edge[term.edge]};

@@ -102,7 +102,7 @@ struct PlainState {
   }
 };
 
-/// Every place where a host wants the flux through a face of one axis, and the emf along it.
+/// Every place where the caller wants the flux through a face of one axis, and the emf along it.
 template <Precision Real>
 struct FluxTargets {
   PlainView<Real> density, momentum[3], energy;  // in the axes of the face

@@ -9,7 +9,7 @@
 
 namespace uct::detail {
 
-/// Σ (abs(v) + cf)/Δ over the axes of the grid. Along one that it lacks, `per_length` is
+/// Σ (abs(v) + cf)/Δ over the axes of the grid. Along an ignorable one, `per_length` is
 /// the curvature or zero, and only the flow counts.
 template <EquationOfState Eos, Number T>
 UCT_KERNEL T signal_rate(const Eos& eos, const Primitive<T>& w, int dimensions,
@@ -22,7 +22,7 @@ UCT_KERNEL T signal_rate(const Eos& eos, const Primitive<T>& w, int dimensions,
   return rate + (dimensions > 2 ? along(2, w.vz, w.bz) : abs(w.vz) * per_length[2]);
 }
 
-/// ρ v² + p + B²/2 − B², for the components along an angle that the grid lacks.
+/// ρ v² + p + B²/2 − B², for the components along an ignorable angle.
 template <Number T>
 UCT_KERNEL T hoop_stress(const FaceState<T>& w, T bn) {
   return w.rho * square(w.vn) + (w.p + (dot(w.bt, w.bt) - square(bn)) / 2);
@@ -76,15 +76,15 @@ struct PlainFanOf<Fan> {
 template <class Fan>
 using PlainFan = typename PlainFanOf<Fan>::Type;
 
-/// Keeps the ends of a scalar's cell where a limited slope could put them. Then a stage makes no
-/// new extremum, unless it drains over half of a cell.
+/// Clips the face states of a scalar to TVD bounds. Then a stage makes no new extremum, unless it
+/// drains over half of a cell.
 template <Number T>
-UCT_KERNEL EdgeValues<T> bounded_ends(const EdgeValues<T>& ends, const Stencil<T, 1>& q) {
+UCT_KERNEL EdgeValues<T> bounded_face_states(const EdgeValues<T>& states, const Stencil<T, 1>& q) {
   const T most = minmod(q[0] - q[-1], q[1] - q[0]);
   const auto bound = [&](T end, T farthest) {
     return clamp(end, min(q[0], farthest), max(q[0], farthest));
   };
-  return {bound(ends.minus, q[0] - most), bound(ends.plus, q[0] + most)};
+  return {bound(states.minus, q[0] - most), bound(states.plus, q[0] + most)};
 }
 
 /// Passive scalars ride the mass flux, from its upwind side.

@@ -1,10 +1,10 @@
-// Row kernels that read a patch of a host's cells.
+// Row kernels that read a patch of the caller's cells.
 #pragma once
 
 #include <array>
 #include <uct/stencil/point_formulas.hpp>
 #include <uct/step/backend.hpp>
-#include <uct/sweep/host_rows.hpp>
+#include <uct/sweep/patches.hpp>
 
 namespace uct::detail {
 

@@ -4,7 +4,7 @@
 
 namespace uct::detail {
 
-/// Runs the cell kernels on patches of a host's state. One thread owns it.
+/// Runs the cell kernels on patches of the caller's state. One thread owns it.
 template <Number T>
 class CellReader {
  public:

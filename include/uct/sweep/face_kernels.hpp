@@ -7,8 +7,8 @@
 #include <uct/emf/emf_averager.hpp>
 #include <uct/reconstruction/positive.hpp>
 #include <uct/stencil/point_formulas.hpp>
-#include <uct/sweep/host_rows.hpp>
 #include <uct/sweep/lookahead.hpp>
+#include <uct/sweep/patches.hpp>
 
 namespace uct::detail {
 
@@ -16,7 +16,7 @@ namespace uct::detail {
 struct Transfer {
   int from = 0;
   int to = 0;
-  bool positive = false;  // whether its ends must stay above `least`
+  bool positive = false;  // whether its face states must stay above `least`
   double least = 0;
 };
 
@@ -36,10 +36,10 @@ UCT_KERNEL void reconstruct_quantity(const R& reconstruct, const StencilRows<Rea
   RealOf<T>* plus = rows.plus + transfer.to * shape.pitch;
   for (Index i = shape.first; i < shape.end; i += width<T>) {
     const Stencil<T, R::radius> q{{load<T>(from[N] + i)...}};
-    const EdgeValues<T> ends =
+    const EdgeValues<T> states =
         Positive ? reconstruct_positive(reconstruct, q, T(transfer.least)) : reconstruct(q);
-    store(minus + i, ends.minus);
-    store(plus + i, ends.plus);
+    store(minus + i, states.minus);
+    store(plus + i, states.plus);
   }
 }
 
@@ -80,10 +80,10 @@ UCT_KERNEL void reconstruct_uneven_line(const R& reconstruct, const StencilRows<
     RealOf<T>* plus = rows.plus + (transfer.to * lines.pitch + column);
     for_each_batch<T>(lines.length, [&](Index i) {
       const Stencil<T, R::radius> q{{load<T>(from[N] + i)...}};
-      const EdgeValues<T> ends =
+      const EdgeValues<T> states =
           reconstruct_spaced(reconstruct, q, spacing_at(i), transfer.positive, T(transfer.least));
-      store(minus + i, ends.minus);
-      store(plus + i, ends.plus);
+      store(minus + i, states.minus);
+      store(plus + i, states.plus);
     });
   }
 }
@@ -249,7 +249,7 @@ UCT_ROW_KERNEL void flux_row(const Eos eos, const Solver solver, const FaceRows<
   }
 }
 
-/// Bounds the ends of a scalar's cells, or makes them those of a `linear` reconstruction.
+/// Bounds the face states of a scalar, or makes them those of a `linear` reconstruction.
 template <Number T>
 UCT_ROW_KERNEL void bound_scalar_row(const StencilRows<RealOf<T>>& rows, int radius, int scalar,
                                      bool linear, RowShape shape) {
@@ -259,11 +259,12 @@ UCT_ROW_KERNEL void bound_scalar_row(const StencilRows<RealOf<T>>& rows, int rad
       return load_row(rows.records[radius + offset], cell_row::scalar(scalar), at);
     };
     const Stencil<T, 1> near{{q(-1), q(0), q(1)}};
-    const EdgeValues<T> ends =
+    const EdgeValues<T> states =
         linear ? Linear<>{}(near)
-               : bounded_ends<T>({load_row(rows.minus, n, at), load_row(rows.plus, n, at)}, near);
-    store_row(rows.minus, n, at, ends.minus);
-    store_row(rows.plus, n, at, ends.plus);
+               : bounded_face_states<T>({load_row(rows.minus, n, at), load_row(rows.plus, n, at)},
+                                        near);
+    store_row(rows.minus, n, at, states.minus);
+    store_row(rows.plus, n, at, states.plus);
   });
 }
 

@@ -7,7 +7,7 @@
 #pragma once
 
 #include <mutex>
-#include <uct/sweep/host_rows.hpp>
+#include <uct/sweep/patches.hpp>
 
 namespace uct::detail {
 

@@ -33,7 +33,7 @@ UCT_KERNEL void prefetch(const RowsAhead& rows, Columns<T> at) {
   for (std::size_t n = 0; n < count; ++n) prefetch(mine[n] + at.i * Index{sizeof(RealOf<T>)});
 }
 
-/// Follows a host's views through a tile, one band ahead of the jobs that touch them.
+/// Follows the caller's views through a tile, one band ahead of the jobs that touch them.
 class Lookahead {
  public:
   /// `kernels` share the work. Rows that lead nowhere point to `idle`, which is in cache.

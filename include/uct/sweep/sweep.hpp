@@ -7,26 +7,9 @@
 #include <uct/sweep/cell_reader.hpp>
 #include <uct/sweep/energy_correction.hpp>
 #include <uct/sweep/sweep_plan.hpp>
+#include <uct/sweep/tiling.hpp>
 
 namespace uct::detail {
-
-/// A sweep, and what the CPU backend adds to it.
-template <Precision Real>
-struct TileJob : SweepJob<Real> {
-  /// First-order flux correction, which comes after the scalars and before the other terms.
-  const Physics<Real>* fallback = nullptr;
-  /// If set, the output is surveyed too, while it is still in cache, and this is told its faults.
-  FunctionRef<void(Index3)> on_faulty_output{};
-  /// The emfs that edges on the polar axis get. A `Team` works them out.
-  std::span<const FluxView<Real>> axial_emfs{};
-};
-
-/// The cells of a tile whose faces it all updates itself. The rest need a neighbouring tile,
-/// or lie beside the polar axis.
-inline Box completed_cells(const Box& tile, const Grid& grid) {
-  const Box faces = tile.owned(grid.active(), grid.cells());
-  return Box{tile.lower, faces.upper - grid.active()}.within(Poles(grid).other_cells());
-}
 
 /// Sweeps tiles of one shape, one after another. One thread owns it.
 template <Number T>
@@ -91,7 +74,7 @@ class Sweep {
     ComponentUpdate<T> update;
     Box box;
   };
-  /// Part of a host's view of fluxes or emfs, and the ring that fills it.
+  /// Part of the caller's view of fluxes or emfs, and the ring that fills it.
   struct Recording {
     SignedView<Real> target;
     Box box;

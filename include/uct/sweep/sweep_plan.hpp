@@ -1,9 +1,9 @@
 // The wiring of a sweep: which ring each job writes, and which it reads. For each axis:
 //
-//   host ─read→ cells ─reconstruct→ ends ─solve→ fluxes ───────────────────────────→ update → host
-//                                     │                                                  ↑
-//                                     └─record→ kept ───────────────────────┬─assemble→ emfs
-//                                               carried ─reconstruct→ ends ─┘
+//   state ─read→ cells ─reconstruct→ face states ─solve→ fluxes ─────────────────→ update → state
+//                                         │                                          ↑
+//                                         └─record→ kept ───────────────┬─assemble→ emfs
+//                                                   carried ─reconstruct┘
 //
 // The *cursor* is the band of cells being read. Every other job works at a fixed *lag* from it,
 // just far enough behind for its stencil to be complete.
@@ -168,8 +168,8 @@ class SweepPlan {
       carried_transfers.push_back({row, row});
   }
 
-  /// Each cell is reconstructed once. Its minus end is used at once, from the shared ring `minus`.
-  /// Its plus end waits a step along `axis`, in the ring that this returns.
+  /// Each cell is reconstructed once. Its lower face state is used at once, from the shared ring
+  /// `minus`. The upper one waits a step along `axis`, in the ring that this returns.
   [[gnu::cold]] Ring wire_stencil(StencilRows<Real>& stencil, Ring from, Index3 lag, int axis,
                                   Ring minus, int numbers) {
     const int radius = kernels_.reconstructor.radius;

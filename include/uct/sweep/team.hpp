@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <uct/sweep/sweep.hpp>
-#include <uct/sweep/tiling.hpp>
 
 namespace uct::detail {
 
@@ -76,7 +75,7 @@ class Team {
     return all;
   }
 
-  /// The update of a sweep, but from fluxes in the host's arrays, for components [first, end).
+  /// The update of a sweep, but from fluxes in the caller's arrays, for components [first, end).
   [[gnu::cold]] void apply(const Update<Real>& update, const FluxView<Real>& fluxes, int first,
                            int end) {
     const State& input = *update.input;

@@ -1,5 +1,7 @@
+// Tiles: the pieces of a block that one thread sweeps at a time.
 #pragma once
 
+#include <uct/step/backend.hpp>
 #include <uct/sweep/rows.hpp>
 
 namespace uct::detail {
@@ -47,5 +49,23 @@ class Tiling {
   Index3 cells_;
   Index3 parts_{1, 1, 1};
 };
+
+/// A sweep, and what the CPU backend adds to it.
+template <Precision Real>
+struct TileJob : SweepJob<Real> {
+  /// First-order flux correction, which comes after the scalars and before the other terms.
+  const Physics<Real>* fallback = nullptr;
+  /// If set, the output is surveyed too, while it is still in cache, and this is told its faults.
+  FunctionRef<void(Index3)> on_faulty_output{};
+  /// The emfs that edges on the polar axis get. A `Team` works them out.
+  std::span<const FluxView<Real>> axial_emfs{};
+};
+
+/// The cells of a tile whose faces it all updates itself. The rest need a neighbouring tile,
+/// or lie beside the polar axis.
+inline Box completed_cells(const Box& tile, const Grid& grid) {
+  const Box faces = tile.owned(grid.active(), grid.cells());
+  return Box{tile.lower, faces.upper - grid.active()}.within(Poles(grid).other_cells());
+}
 
 }  // namespace uct::detail

@@ -1,11 +1,11 @@
-// Row kernels that add a divergence or a curl to a host's state.
+// Row kernels that add a divergence or a curl to the caller's state.
 #pragma once
 
 #include <array>
 #include <uct/stencil/divergence.hpp>
 #include <uct/stencil/point_formulas.hpp>
-#include <uct/sweep/host_rows.hpp>
 #include <uct/sweep/lookahead.hpp>
+#include <uct/sweep/patches.hpp>
 
 namespace uct::detail {
 
@@ -144,7 +144,7 @@ UCT_ROW_KERNEL void update_rows(const UpdatedRows<RealOf<T>>& rows, const Loss<R
   }
 }
 
-/// Updates patches of one component of a host's state.
+/// Updates patches of one component of the caller's state.
 template <Number T>
 class ComponentUpdate {
  public:

@@ -8,7 +8,7 @@ namespace uct::detail {
 
 /// Changes the ghosts of one side, whose gas keeps its pressure. Only faces for which
 /// `is_on_top(last face, its axis)` holds are changed. Each face reads only its own row, so that
-/// every block that has it gives it the same bits.
+/// every block that has it gives it the same value.
 template <Precision Real>
 void taper_field(const StateView<Real>& state, int axis, bool high,
                  FunctionRef<bool(Index3, int)> is_on_top) {

@@ -1,5 +1,5 @@
-// Rows of a host's arrays. They have an exact length, any stride and no padding. Kernels take them
-// a *patch* at a time: some rows of one plane.
+// Rows of the caller's arrays. They have an exact length, any stride and no padding. Kernels take
+// them a *patch* at a time: some rows of one plane.
 #pragma once
 
 #include <algorithm>
