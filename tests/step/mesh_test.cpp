@@ -165,6 +165,10 @@ TEST_CASE("A mesh that is incomplete, or an option that cannot act on it, is ref
   CHECK_THROWS_WITH(step(cut.mesh, {.boundary = Boundaries(Boundary::outflow)}),
                     says("options.boundary"));
   CHECK_THROWS_WITH(step(cut.mesh, {.integrated_fluxes = only(fluxes)}), says("integrated_fluxes"));
+  const auto recorder = std::make_shared<Physics<double>>();
+  const auto views = only(fluxes);
+  recorder->needs.recorded = views;
+  CHECK_THROWS_WITH(step(cut.mesh, {.physics = {recorder}}), says("lone block"));
   Mesh<double> mesh = cut.mesh;
   mesh.match_fluxes = [] {};
   CHECK_THROWS_WITH(step(mesh), says("restrict_states"));

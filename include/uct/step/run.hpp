@@ -177,6 +177,8 @@ class Run {
             "a mesh fills its own ghosts, so options.boundary cannot act: call it in fill_ghosts");
     require(options.recorded_fluxes.empty() && options.integrated_fluxes.empty(),
             "options.recorded_fluxes and integrated_fluxes are for a lone block, not a mesh");
+    for (const auto& term : physics)
+      require(term->needs.recorded.empty(), "a term can record fluxes on a lone block, not a mesh");
     const bool has_levels =
         given.match_fluxes || given.restrict_states || given.is_covered || !given.fluxes.empty();
     if (!has_levels) return;

@@ -63,13 +63,6 @@ class Sweep {
   }
 
  private:
-  /// What the jobs of one axis cover in this tile.
-  struct Ranges {
-    Box faces;  // of the tile's cells
-    /// Those with the halo that the tile's edges need, and the cells on either side of them.
-    Box halo_faces, halo_cells;
-    Box edges, edge_faces;  // along the axis, and the faces that are reconstructed to them
-  };
   struct UpdatedPart {
     ComponentUpdate<T> update;
     Box box;
@@ -102,13 +95,8 @@ class Sweep {
     const Grid& grid = input().grid;
     completed_ = completed_cells(tile, grid);
     read_ = tile.grown(kernels_.ghosts() * grid.active());
-    for (int axis = 0; axis < 3; ++axis) {
-      const Index3 along = grid.stagger(axis);
-      const Index3 across = grid.active() - along;
-      const Box halo = tile.grown(kernels_.stencils().halo() * across);
-      ranges_[axis] = {tile.extended(along), halo.extended(along), halo.grown(along),
-                       tile.extended(across), tile.grown(across)};
-    }
+    for (int axis = 0; axis < 3; ++axis)
+      ranges_[axis] = ranges_of(tile, grid, axis, kernels_.stencils().halo());
     lookahead_.clear();
     input().for_each_component([&](int n) {
       const Index3 stagger = input().stagger(n);
@@ -224,7 +212,7 @@ class Sweep {
 
   void solve_faces(int axis, Index3 cursor) {
     const auto& job = plan_.faces[axis];
-    const Ranges& range = ranges_[axis];
+    const TileRanges& range = ranges_[axis];
     const Index3 here = cursor + plan_.lags.faces(axis);
     // No edge needs a face that lies beside the tile in both y and z.
     const Box& cells = range.halo_cells;
@@ -348,7 +336,7 @@ class Sweep {
   const TileJob<Real>* job_ = nullptr;
   PlainState<Real> plain_input_;  // if it has walls
   Box tile_, read_, completed_;
-  std::array<Ranges, 3> ranges_;
+  std::array<TileRanges, 3> ranges_;
   List<UpdatedPart> updates_;  // one for each job of the plan, or none
   List<Recording> recordings_;
 };

@@ -61,6 +61,22 @@ struct TileJob : SweepJob<Real> {
   std::span<const FluxView<Real>> axial_emfs{};
 };
 
+/// What a sweep covers along one axis of a tile.
+struct TileRanges {
+  Box faces;  // of the tile's cells
+  /// Those with the halo that the tile's edges need, and the cells on either side of them.
+  Box halo_faces, halo_cells;
+  Box edges, edge_faces;  // along the axis, and the faces that are reconstructed to them
+};
+
+inline TileRanges ranges_of(const Box& tile, const Grid& grid, int axis, Index halo_width) {
+  const Index3 along = grid.stagger(axis);
+  const Index3 across = grid.active() - along;
+  const Box halo = tile.grown(halo_width * across);
+  return {tile.extended(along), halo.extended(along), halo.grown(along), tile.extended(across),
+          tile.grown(across)};
+}
+
 /// The cells of a tile whose faces it all updates itself. The rest need a neighbouring tile,
 /// or lie beside the polar axis.
 inline Box completed_cells(const Box& tile, const Grid& grid) {
