@@ -17,18 +17,18 @@ class Mesh {
     dt_ = 1e-4 * integrator_.stable_dt(now_.front());
   }
 
-  /// With ghosts, checks and Δt.
+  /// Includes ghost filling, checks and Δt.
   void take_steps() {
     for (const Fields<double>& block : now_) integrator_.step(block, 0, dt_);
   }
 
-  /// Fluxes are kept for every block, as for matching them to a finer one, or all share one set.
+  /// Fluxes are kept for every block, as refluxing needs, or all blocks share one set.
   void prepare_stages(bool shared) {
     next_ = vortices();
     for (std::size_t n = 0; n < (shared ? 1 : now_.size()); ++n) fluxes_.emplace_back(now_[n]);
   }
 
-  /// The host's exchange of ghosts is left out.
+  /// Excludes the caller's ghost exchange.
   void take_stages() {
     for (const auto [weight, time] : uct::stages(uct::Stepper::rk2)) {
       const bool first = time == 0;

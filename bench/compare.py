@@ -59,7 +59,7 @@ def speed(options: argparse.Namespace) -> None:
 
 
 def seconds_to_reach(error: float, runs: list[tuple[float, float]]) -> float:
-    """By a power law through the two runs, as (error, seconds), on either side or else nearest."""
+    """Fits a power law to the two (error, seconds) runs that bracket `error`, or the nearest."""
     first_within = next((n for n, run in enumerate(runs) if run[0] <= error), len(runs) - 1)
     (coarse, quick), (fine, slow) = runs[max(first_within - 1, 0):][:2]
     return float(slow * (error / fine) ** (math.log(slow / quick) / math.log(fine / coarse)))

@@ -44,7 +44,7 @@ struct Timings {
     });
   }
 
-  /// What the emf adds to a face that HLLD has solved, or else all of its own fan too.
+  /// The emf's cost at a face that HLLD has solved, or else including its own wave fan.
   template <bool UnderHlld>
   static void emf_face(benchmark::State& state, const std::string& name) {
     const auto kernels = kernels_of<Lanes>({"constant", "hlld", name});

@@ -1,4 +1,4 @@
-// A step with a few repairs, and a healthy one of the same flow: repairs/SCHEME/KIND, in ns for
+// A step with a few repairs, and one of the same flow with none: repairs/SCHEME/KIND, in ns for
 // each cell. The flow is isothermal turbulence at Mach 15 on 64³ cells, under RK3.
 #include <optional>
 
@@ -38,7 +38,7 @@ class Turbulence {
     }
   }
 
-  /// The healthy step starts from the same state, but is too short to need repairs.
+  /// The reference step starts from the same state, but is too short to need repairs.
   void time(benchmark::State& timer, bool repaired) {
     for ([[maybe_unused]] auto iteration : timer) {
       timer.PauseTiming();

@@ -37,7 +37,7 @@ struct MeanSpeedSolver {
   }
 };
 
-/// Its a/d coefficients. Naming the solver's fan is all it takes to reuse it.
+/// Its a/d coefficients. The emf reuses the solver's fan by naming its type.
 struct MeanSpeedRule {
   template <uct::Number T>
   using Fan = MeanFan<T>;

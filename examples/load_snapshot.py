@@ -79,7 +79,7 @@ def _plotfile_with_yt(path: Path) -> Any:
 
 def _teach_fields(dataset: Any, known: list[Any]) -> None:
     """Adds to the names that yt knows in a file. It also replaces yt's magnitudes, which in 1D and
-    2D leave out the components along the axes that the grid lacks, and its kinetic energy, which
+    2D leave out the components along ignorable coordinates, and its kinetic energy, which
     it has only on Cartesian grids."""
     theirs = dataset._field_info_class
 
@@ -112,7 +112,7 @@ def _gamma(settings: dict[str, Any]) -> float:
 
 
 def _periodic_axes(settings: dict[str, Any], geometry: str) -> list[bool]:
-    """Likewise. Without --boundaries, they had those that each problem had at the time."""
+    """For snapshots before version 4. Without --boundaries, they used the problem's default."""
     problem, dimensions = settings["problem"], len(settings["cells"])
     is_upright = settings.get("plane") == "xz"
     if "boundaries" in settings:

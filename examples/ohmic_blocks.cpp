@@ -1,4 +1,4 @@
-// A host with four blocks of its own arrays, on the stage interface. Between the two halves of each
+// A solver with four blocks of its own arrays, on the stage interface. Between the halves of each
 // stage it adds an Ohmic emf ηJ. A force-free field then stays in place and decays as exp(−η k² t).
 #include <cmath>
 #include <iostream>

@@ -1,5 +1,5 @@
 // A forward-Euler CT stage on a periodic square, built from the point kernels alone: the arrays,
-// their layout and the loops are the host's. Each function does one index, on a CPU or a GPU.
+// their layout and the loops are the caller's. Each function does one index, on a CPU or a GPU.
 #pragma once
 
 #include <cmath>
@@ -9,7 +9,7 @@
 #include <uct/reconstruction/linear.hpp>
 #include <uct/riemann/hlld.hpp>
 
-namespace host {
+namespace user {
 
 /// `u.bx` and `u.by` are on the low faces of the cell.
 using Cell = uct::Conserved<double>;
@@ -37,22 +37,24 @@ struct Stage {
     return uct::to_primitive(gas, u);
   }
 
-  /// The state at the high or the low end of a cell.
-  [[nodiscard]] UCT_KERNEL uct::FaceState<double> end_of(int i, int j, int axis, bool high) const {
+  /// The state at the high or the low face of a cell.
+  [[nodiscard]] UCT_KERNEL uct::FaceState<double> face_state(int i, int j, int axis,
+                                                             bool high) const {
     const auto a = uct::face_state(primitive(i - (1 - axis), j - axis), axis);
     const auto b = uct::face_state(primitive(i, j), axis);
     const auto c = uct::face_state(primitive(i + (1 - axis), j + axis), axis);
-    return {end(a.rho, b.rho, c.rho, high),
-            end(a.vn, b.vn, c.vn, high),
-            {end(a.vt.t1, b.vt.t1, c.vt.t1, high), end(a.vt.t2, b.vt.t2, c.vt.t2, high)},
-            end(a.p, b.p, c.p, high),
-            {end(a.bt.t1, b.bt.t1, c.bt.t1, high), end(a.bt.t2, b.bt.t2, c.bt.t2, high)}};
+    return {
+        face_value(a.rho, b.rho, c.rho, high),
+        face_value(a.vn, b.vn, c.vn, high),
+        {face_value(a.vt.t1, b.vt.t1, c.vt.t1, high), face_value(a.vt.t2, b.vt.t2, c.vt.t2, high)},
+        face_value(a.p, b.p, c.p, high),
+        {face_value(a.bt.t1, b.bt.t1, c.bt.t1, high), face_value(a.bt.t2, b.bt.t2, c.bt.t2, high)}};
   }
 
   UCT_KERNEL void solve_faces(int i, int j) const {
     for (int axis = 0; axis < 2; ++axis) {
-      const uct::RiemannProblem<double> problem{end_of(i - (1 - axis), j - axis, axis, true),
-                                                end_of(i, j, axis, false),
+      const uct::RiemannProblem<double> problem{face_state(i - (1 - axis), j - axis, axis, true),
+                                                face_state(i, j, axis, false),
                                                 axis == 0 ? in[at(i, j)].bx : in[at(i, j)].by};
       const auto [flux, fan] = uct::solve(uct::Hlld{}, gas, problem);
       const uct::FaceContext<double> face{problem, flux, {}, {}};
@@ -87,22 +89,23 @@ struct Stage {
   using Carried = uct::UctHlld::Carried<double>;
   using EdgeFace = uct::EdgeFace<uct::UctHlld::Kept<double>, Carried>;
 
-  static UCT_KERNEL double end(double a, double b, double c, bool high) {
-    const uct::EdgeValues<double> ends = uct::Linear<>{}(uct::Stencil<double, 1>{{a, b, c}});
-    return high ? ends.plus : ends.minus;
+  static UCT_KERNEL double face_value(double a, double b, double c, bool high) {
+    const uct::EdgeValues<double> faces = uct::Linear<>{}(uct::Stencil<double, 1>{{a, b, c}});
+    return high ? faces.plus : faces.minus;
   }
-  static UCT_KERNEL Carried end(const Carried& a, const Carried& b, const Carried& c, bool high) {
-    return {end(a.vt, b.vt, c.vt, high), end(a.bn, b.bn, c.bn, high)};
+  static UCT_KERNEL Carried face_value(const Carried& a, const Carried& b, const Carried& c,
+                                       bool high) {
+    return {face_value(a.vt, b.vt, c.vt, high), face_value(a.bn, b.bn, c.bn, high)};
   }
   [[nodiscard]] UCT_KERNEL EdgeFace x_face(int i, int j, bool high) const {
     const auto& own = x_faces[at(i, j)].record;
-    return {own.kept,
-            end(x_faces[at(i, j - 1)].record.t1, own.t1, x_faces[at(i, j + 1)].record.t1, high)};
+    return {own.kept, face_value(x_faces[at(i, j - 1)].record.t1, own.t1,
+                                 x_faces[at(i, j + 1)].record.t1, high)};
   }
   [[nodiscard]] UCT_KERNEL EdgeFace y_face(int i, int j, bool high) const {
     const auto& own = y_faces[at(i, j)].record;
-    return {own.kept,
-            end(y_faces[at(i - 1, j)].record.t2, own.t2, y_faces[at(i + 1, j)].record.t2, high)};
+    return {own.kept, face_value(y_faces[at(i - 1, j)].record.t2, own.t2,
+                                 y_faces[at(i + 1, j)].record.t2, high)};
   }
 };
 
@@ -137,4 +140,4 @@ inline void run_on_cpu(const Stage& stage) {
   for_each_cell(stage.n, [&](int i, int j) { stage.update(i, j); });
 }
 
-}  // namespace host
+}  // namespace user

@@ -1,4 +1,4 @@
-// A host that takes only the point kernels, and steps with its own method: Heun's. It checks that
+// A solver that uses only the point kernels, and steps with its own method: Heun's. It checks that
 // an Alfvén wave returns to its start at second order, with div B at round-off.
 #include <algorithm>
 #include <iostream>
@@ -15,16 +15,16 @@ struct Errors {
 Errors one_period(int n) {
   const uct::IdealGas gas(5.0 / 3);
   const int steps = 2 * n;
-  std::vector<host::Cell> start;
-  host::for_each_cell(n, [&](int i, int j) { start.push_back(host::alfven_wave(gas, n, i, j)); });
-  std::vector<host::Cell> u = start;
-  std::vector<host::Cell> first(u.size());
-  std::vector<host::Cell> second(u.size());
-  std::vector<host::Face> x_faces(u.size());
-  std::vector<host::Face> y_faces(u.size());
+  std::vector<user::Cell> start;
+  user::for_each_cell(n, [&](int i, int j) { start.push_back(user::alfven_wave(gas, n, i, j)); });
+  std::vector<user::Cell> u = start;
+  std::vector<user::Cell> first(u.size());
+  std::vector<user::Cell> second(u.size());
+  std::vector<user::Face> x_faces(u.size());
+  std::vector<user::Face> y_faces(u.size());
   std::vector<double> ez(u.size());
-  const auto stage = [&](const std::vector<host::Cell>& in, std::vector<host::Cell>& out) {
-    return host::Stage{n,
+  const auto stage = [&](const std::vector<user::Cell>& in, std::vector<user::Cell>& out) {
+    return user::Stage{n,
                        n / (std::numbers::sqrt2 * steps),
                        gas,
                        in.data(),
@@ -35,18 +35,18 @@ Errors one_period(int n) {
   };
 
   for (int step = 0; step < steps; ++step) {
-    host::run_on_cpu(stage(u, first));
-    host::run_on_cpu(stage(first, second));
-    std::ranges::transform(u, second, u.begin(), [](const host::Cell& a, const host::Cell& b) {
-      return host::Cell{(a.rho + b.rho) / 2, (a.mx + b.mx) / 2,         (a.my + b.my) / 2,
+    user::run_on_cpu(stage(u, first));
+    user::run_on_cpu(stage(first, second));
+    std::ranges::transform(u, second, u.begin(), [](const user::Cell& a, const user::Cell& b) {
+      return user::Cell{(a.rho + b.rho) / 2, (a.mx + b.mx) / 2,         (a.my + b.my) / 2,
                         (a.mz + b.mz) / 2,   (a.energy + b.energy) / 2, (a.bx + b.bx) / 2,
                         (a.by + b.by) / 2,   (a.bz + b.bz) / 2};
     });
   }
 
   Errors errors;
-  const host::Stage grid = stage(u, first);
-  host::for_each_cell(n, [&](int i, int j) {
+  const user::Stage grid = stage(u, first);
+  user::for_each_cell(n, [&](int i, int j) {
     const int c = grid.at(i, j);
     errors.wave += (std::abs(u[c].bx - start[c].bx) + std::abs(u[c].bz - start[c].bz)) / (n * n);
     errors.div_b = std::max(errors.div_b, std::abs(u[grid.at(i + 1, j)].bx - u[c].bx +

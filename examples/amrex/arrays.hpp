@@ -39,7 +39,7 @@ class Arrays {
   std::vector<amrex::MultiFab> parts;
   std::vector<BlockView> blocks;
 
-  /// Wherever they overlap the interior of `other`, in up to `ghosts` layers too.
+  /// Copies wherever these overlap the interior of `other`, including up to `ghosts` layers.
   void copy_from(const Arrays& other, const amrex::Periodicity& period, int ghosts = 0) {
     for (std::size_t n = 0; n < parts.size() && !other.parts.empty(); ++n)
       parts[n].ParallelCopy(other.parts[n], 0, 0, parts[n].nComp(), 0, ghosts, period);

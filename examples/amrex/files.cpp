@@ -59,7 +59,7 @@ void Hierarchy::write_plotfile(const std::string& path) const {
   if (amrex::ParallelDescriptor::IOProcessor()) write_job_info(path, Geom(0));
 }
 
-/// The header comes last, so a checkpoint that has one is whole.
+/// The header is written last, so a checkpoint that has one is complete.
 void Hierarchy::write_checkpoint(const std::string& path) const {
   amrex::PreBuildDirectorHierarchy(path, "Level_", finest_level + 1, true);
   for (int level = 0; level <= finest_level; ++level) {

@@ -58,7 +58,7 @@ void Hierarchy::MakeNewLevelFromScratch(int level, amrex::Real /*time*/,
                                   1 << (max_level - level));
     uct::set_fluid(state, problem_.gas, problem_.fluid);
   }
-  // The two ends of a periodic axis sample the potential apart.
+  // The two boundaries of a periodic axis sample the potential separately.
   for (amrex::MultiFab& part : levels_[level]->states(now).parts)
     part.OverrideSync(Geom(level).periodicity());
 }

@@ -57,7 +57,7 @@ class Hierarchy final : public amrex::AmrCore {
   [[nodiscard]] Level* level_at(int level) const;
   [[nodiscard]] std::unique_ptr<Level> make_level(int level, const amrex::BoxArray& boxes,
                                                   const amrex::DistributionMapping& owners) const;
-  /// After each change of the boxes.
+  /// Call after each change of the boxes.
   void connect_mesh();
   uct::Repairs restrict_all(int copy);
   void count(const uct::Repairs& repairs);

@@ -1,4 +1,4 @@
-// One level, and its dealings with the one below. AMReX moves the data; uct has the numerics.
+// One level, and its coupling to the coarser one. AMReX moves the data; uct has the numerics.
 #pragma once
 
 #include <AMReX_Geometry.H>

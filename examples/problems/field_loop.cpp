@@ -16,8 +16,8 @@ LoopPath path_in(Geometry geometry, int dimensions) {
   return {{1.4, 0, -pi}, {2.6, 0.55, pi}, {-0.5, 0, 2}, {1, 0, 0}, 1};
 }
 
-/// Uniform flow carries a ball of loops over the pole. On a grid that lacks φ it is a ring, which
-/// moves along the axis.
+/// Uniform flow carries a ball of loops over the pole. If φ is ignorable it is a ring, which moves
+/// along the axis.
 Setup carried_loop(const Settings& s, Geometry geometry) {
   require(s["axial-speed"] == 0, "axial-speed needs a Cartesian or a cylindrical grid");
   const LoopPath path = path_in(geometry, s.dimensions());

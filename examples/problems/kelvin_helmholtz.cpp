@@ -1,4 +1,4 @@
-// A shear layer that its field nearly holds still: linear theory gives a growth rate of 0.393.
+// A shear layer that its field nearly stabilises: linear theory gives a growth rate of 0.393.
 #include "problems/problem.hpp"
 
 namespace run {

@@ -48,11 +48,11 @@ Geometry geometry_of(const Settings& s) {
                                geometry_names.begin());
 }
 
-uct::Boundaries curved_boundaries(Geometry geometry, Vector3 lower, Vector3 upper, Boundary rim) {
-  const auto side = [rim](bool is_axis) { return is_axis ? Boundary::axis : rim; };
+uct::Boundaries curved_boundaries(Geometry geometry, Vector3 lower, Vector3 upper, Boundary edge) {
+  const auto side = [edge](bool is_axis) { return is_axis ? Boundary::axis : edge; };
   if (geometry == Geometry::cartesian) return {};
-  if (geometry != Geometry::spherical) return {{side(lower.x == 0), rim}, {}};
-  return {{lower.x == 0 ? Boundary::reflecting : rim, rim},
+  if (geometry != Geometry::spherical) return {{side(lower.x == 0), edge}, {}};
+  return {{lower.x == 0 ? Boundary::reflecting : edge, edge},
           {side(lower.y < 1e-6), side(upper.y > pi - 1e-6)}};
 }
 

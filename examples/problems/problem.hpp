@@ -64,7 +64,7 @@ struct Setup {
   std::function<Figures(const History&)> conclude{};
   std::optional<uct::Shear> shear{};
   std::function<double(Vector3)> potential{};
-  /// The gas that is to stay at rest in `field`.
+  /// The equilibrium, in `field`, that the well-balanced scheme preserves.
   std::function<Fluid(Vector3)> equilibrium{};
   /// If set, it fills a block in place of `field` and `fluid`.
   std::function<void(const State&)> load{};
@@ -74,7 +74,7 @@ struct Setup {
   std::array<Numbers, 3> faces{};
   /// Sets the faces of a block to a steady ∂B/∂t that is added to an isothermal gas.
   std::function<void(const State&)> field_source{};
-  /// Gas falls out through its own diodes by design, so that gets no warning.
+  /// Suppresses the warning that gas drains through the diode boundaries.
   bool is_meant_to_drain = false;
 
   /// The initial data of any block.
@@ -132,8 +132,8 @@ inline Option geometry_option() {
 }
 Geometry geometry_of(const Settings& s);
 
-/// `rim` at the ends of a radius or of θ, unless they are the polar axis. Other axes are periodic.
-uct::Boundaries curved_boundaries(Geometry geometry, Vector3 lower, Vector3 upper, Boundary rim);
+/// `edge` at the boundaries in radius or θ, except on the polar axis. Other axes are periodic.
+uct::Boundaries curved_boundaries(Geometry geometry, Vector3 lower, Vector3 upper, Boundary edge);
 
 /// The faces at `position(u)`, for u evenly spaced from 0 to 1.
 Numbers mapped_faces(double cells, const std::function<double(double)>& position);

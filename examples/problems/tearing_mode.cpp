@@ -35,7 +35,7 @@ Setup set_up_tearing_mode(const Settings& s) {
             };
             return Figures{{"mode_amplitude", std::hypot(part(0), part(pi / 2))}};
           },
-      // By then the waves that the seed set off have been outgrown.
+      // By then the growing mode dominates the waves that the seed excited.
       .conclude =
           [](const History& history) {
             const double end = history.column("time").back();

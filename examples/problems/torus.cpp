@@ -27,7 +27,7 @@ struct Torus {
     return std::max(density(r, theta) - 0.2, 0.0);
   }
 
-  /// Of that potential, in the midplane. It is the same for every grid.
+  /// The peak field of that potential in the midplane. It is the same for every grid.
   [[nodiscard]] double strongest_field() const {
     constexpr double step = 1e-3;
     const auto flux = [&](double r) { return r * potential(r, pi / 2); };
@@ -66,7 +66,7 @@ Setup set_up_torus(const Settings& s) {
               },
           .potential = [](Vector3 r) { return -1 / r.x; },
           .geometry = Geometry::spherical,
-          // Cells crowd to the midplane, and widen towards the poles, which spares Δt.
+          // Cells are narrow at the midplane and widen towards the poles, which allows a longer Δt.
           .faces = {mapped_faces(
                         cells[0],
                         [](double u) { return inner_rim * std::pow(outer_rim / inner_rim, u); }),

@@ -21,7 +21,7 @@ class GuardedMemory {
   GuardedMemory& operator=(const GuardedMemory&) = delete;
   ~GuardedMemory() { munmap(pages_, size); }
 
-  /// Of zeros.
+  /// The memory is zeroed.
   template <class T>
   T* allocate(std::size_t count) {
     return static_cast<T*>(arena_.allocate(count * sizeof(T)));

@@ -1,4 +1,4 @@
-// The device stage against the CPU's integrator, to the bit, under a launcher that keeps no order.
+// The device stage is bitwise identical to the CPU's, under a launcher with a shuffled order.
 #include <uct/device/stage.hpp>
 
 #include "support/domains.hpp"
@@ -16,7 +16,7 @@ Grid small_grid(int dimensions) {
   return unit_box(cells);
 }
 
-/// One whole step each way.
+/// Compares one whole step on the CPU and on the device.
 template <Precision Real>
 void check_step(Integrator<Real> cpu, const Grid& grid, const DeviceCalls<Real>& stage) {
   const Fields<Real> expected = cpu.make_fields(grid, 2);
@@ -66,7 +66,7 @@ using Standard = device::Stage<IdealGas, Linear<>, Hlld, UctHlld>;
 
 }  // namespace
 
-TEST_CASE("On a device, every emf and solver has the bits of the CPU, for both gases") {
+TEST_CASE("On a device, every emf and solver is bitwise identical to the CPU, for both gases") {
   const auto check_gas = [](const auto& eos) {
     run::for_each_emf([&](const char* name, auto emf) {
       check_policies(eos, standard(name), Linear<>{}, Hlld{}, emf);
@@ -79,7 +79,7 @@ TEST_CASE("On a device, every emf and solver has the bits of the CPU, for both g
   check_gas(IsothermalGas(1.1));
 }
 
-TEST_CASE("On a device, every reconstruction has the bits of the CPU, under both steppers") {
+TEST_CASE("On a device, every reconstruction is bitwise identical to the CPU, for both steppers") {
   const Stepper stepper = GENERATE(Stepper::rk2, Stepper::rk3);
   run::for_each_reconstructor([&](const char* name, auto reconstructor) {
     check_policies(ideal(), {name, "hll", "uct-hll"}, reconstructor, Hll{}, UctHll{},
@@ -87,18 +87,18 @@ TEST_CASE("On a device, every reconstruction has the bits of the CPU, under both
   });
 }
 
-TEST_CASE("On a device, an emf that needs the flux of a solver with neighbours gets the same") {
+TEST_CASE("On a device, emfs that need LHLLD's flux are bitwise identical to the CPU") {
   check_policies(ideal(), {"plm-mc", "lhlld", "ct-contact"}, Linear<>{}, Lhlld{}, CtContact{});
   check_policies(ideal(), {"plm-mc", "lhlld", "ct-flux"}, Linear<>{}, Lhlld{}, CtFlux{});
 }
 
-TEST_CASE("On a device, single precision and threaded walls have the bits of the CPU") {
+TEST_CASE("On a device, single precision and threaded walls are bitwise identical to the CPU") {
   check_policies<float>(ideal(), standard(), Linear<>{}, Hlld{}, UctHlld{});
   check_policies(ideal(), standard(), Linear<>{}, Hlld{}, UctHlld{},
                  Options<double>{.boundary = Boundaries(Boundary::reflecting)});
 }
 
-TEST_CASE("On a device, every kind of grid has the bits of the CPU") {
+TEST_CASE("On a device, every kind of grid is bitwise identical to the CPU") {
   for (const Domain& domain : all_domains()) {
     CAPTURE(domain.name);
     std::deque<std::vector<double>> doubles;
@@ -121,7 +121,7 @@ TEST_CASE("On a device, every kind of grid has the bits of the CPU") {
                     says("Grid::on_device"));
 }
 
-TEST_CASE("On a device, gravity, flux correction and limits have the bits of the CPU") {
+TEST_CASE("On a device, gravity, FOFC, floors and ceilings are bitwise identical to the CPU") {
   const Domain& shell = domain_named("shell");
   const auto potential = [](Vector3 r) { return -10 / r.x + r.y * r.z / 16; };
   const Limits limits{.min_density = 0.9, .min_pressure = 0.9, .max_speed = 0.25};
@@ -163,7 +163,7 @@ TEST_CASE("On a device, gravity, flux correction and limits have the bits of the
   CHECK((changed >= repairs.speed_limit && changed <= repairs.total() && repairs.speed_limit > 0));
 }
 
-TEST_CASE("On a device, the time of a fall limits the step of cold gas") {
+TEST_CASE("On a device, the free-fall time limits the step of cold gas") {
   const Fields<double> state(unit_box({8, 8}), Standard::layout());
   set_fluid(state, ideal(), [](Vector3 /*r*/) { return Fluid{2, {}, 1e-6}; });
   OwnedWorkspace<double> work(Standard::scratch_size(state.grid));
@@ -172,7 +172,7 @@ TEST_CASE("On a device, the time of a fall limits the step of cold gas") {
   CHECK_THAT(device::stable_dt(work.report, state.grid), near(0.8 / std::sqrt(5.0 * 8), 1e-15));
 }
 
-TEST_CASE("The signal rate on a device holds on more cells than it has maxima") {
+TEST_CASE("The signal rate on a device is correct with more cells than partial maxima") {
   const Fields<double> state(unit_box({600, 450}), {0, false});
   for_each_index(state.grid.cell_box(), [&](Index3 cell) { state.density(cell) = 1; });
   state.momentum[1](598, 449) = 7;

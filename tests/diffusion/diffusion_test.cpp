@@ -1,4 +1,4 @@
-// What diffusion keeps to round-off, or to the bit, and what it refuses.
+// What diffusion preserves, to round-off or bitwise, and what it refuses.
 #include <uct/device/diffusion.hpp>
 
 #include "support/domains.hpp"
@@ -70,7 +70,7 @@ TEST_CASE("The time step adds the rate of diffusion, until RKL2 takes over") {
   CHECK_THAT(step_for({1, 0, 0, DiffusionStepping::explicit_stages}), near(0.8 / 210, 1e-16));
 }
 
-TEST_CASE("Threads and strides do not change the bits of diffusion") {
+TEST_CASE("Diffusion is bitwise identical for any threads and strides") {
   for (const DiffusionStepping stepping : both_steppings) {
     const Grid grid = unit_box({11, 17, 18});
     const auto run = [&](int count, const State& state) {
@@ -90,7 +90,7 @@ TEST_CASE("Threads and strides do not change the bits of diffusion") {
   }
 }
 
-TEST_CASE("A host's stages and a device's have the bits of whole steps with diffusion") {
+TEST_CASE("With diffusion, CPU and device stages are bitwise identical to whole steps") {
   std::vector<Domain> domains = all_domains();
   domains.push_back({"box", unit_box({9, 4, 3}), {}});
   for (const Domain& domain : domains) {
@@ -115,7 +115,7 @@ TEST_CASE("A host's stages and a device's have the bits of whole steps with diff
         add(state);
         stages.apply_fluxes(fluxes, state, start, state, dt, weight);
       }
-      // Whole steps take one mean round the axis, of the sum.
+      // Whole steps average round the axis once, after summing the terms.
       CHECK(difference(state, expected) <= (detail::Poles(state.grid).have_rings() ? 1e-15 : 0));
     };
     DiffusiveFluxes<double> terms(ideal(), diffusion);

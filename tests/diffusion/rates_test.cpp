@@ -36,7 +36,7 @@ const std::vector<Wave>& waves() {
   return all;
 }
 
-/// Of the wave's own characteristic variable, less that of the ideal scheme.
+/// The decay rate of the wave's characteristic variable, less that of the ideal scheme.
 template <EquationOfState Eos>
 double measured_damping(const Eos& eos, const Wave& wave, const Diffusion& terms, Index cells) {
   const Grid grid({2 * cells, cells}, {0, 0}, {std::sqrt(5.0), std::sqrt(5.0) / 2});

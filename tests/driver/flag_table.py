@@ -24,7 +24,7 @@ class Times:
 ANOTHER = object()  # Any figure but that without the flag.
 
 
-def heat(end):
+def internal_energy(end):
     return end["energy"] - end["kinetic_energy"] - end["magnetic_energy"]
 
 
@@ -37,7 +37,7 @@ def alfven_energy(end):
 
 
 def upwind_decay(speed):
-    """Of a wave of 32 cells in unit time, under first-order fluxes with this signal speed."""
+    """The decay in unit time of a 32-cell wave, under first-order fluxes of this signal speed."""
     return approx(exp(-speed * 32 * (1 - cos(2 * pi / 32))), rel=0.01)
 
 
@@ -146,31 +146,31 @@ SHARED = [
 ]
 
 PARAMETERS = [
-    (VORTEX, "--gamma 3", heat, (2 * pi)**3 * 5 / 6),
+    (VORTEX, "--gamma 3", internal_energy, (2 * pi)**3 * 5 / 6),
     (VORTEX, "--modulation 0.5", "kinetic_energy", (2 * pi)**3 * 25 / 18 * (1 + 0.5**2)),
 
     (LOOP, "--geometry cylindrical", "mass", (2**2 - 1) / 2 * 2 / 3),
-    (LOOP, "--gamma 3", heat, 1),
+    (LOOP, "--gamma 3", internal_energy, 1),
     (LOOP, "--field 2e-3", "magnetic_energy", Times(4)),
     (LOOP, "--radius 0.4", "magnetic_energy", approx(1e-6 / 2 * pi * 0.4**2, rel=0.03)),
     (LOOP, "--axial-speed 3", "momentum_z", 6),
 
-    (SHEET, "--gamma 3", heat, Times(1 / 3)),
+    (SHEET, "--gamma 3", internal_energy, Times(1 / 3)),
     (SHEET, "--width 0.1", "magnetic_energy", approx(1 - 0.2 * tanh(5), rel=0.01)),
     (SHEET, "--beta 4", "min_pressure", 2),
     (SHEET, "--perturbation 0.5", "magnetic_energy", approx(0.92 + (pi / 2)**2 / 2, rel=0.01)),
 
     (BLAST, "--geometry cylindrical", "mass", (2**2 - 1) / 2),
-    (BLAST, "--gamma 3", heat, Times(0.2)),
+    (BLAST, "--gamma 3", internal_energy, Times(0.2)),
     (BLAST, "--field 2", "magnetic_energy", 2),
     (BLAST, "--theta 60", "net_field_z", 50 / sqrt(4 * pi)),
     # The fast speed is that of sound along the field, and takes in the Alfvén speed across it.
     (BLAST, "--phi 0", "dt", 0.8 / 64 / (sqrt(1400) + sqrt(1400 + 100**2 / (4 * pi)))),
-    (BLAST, "--radius 0.3", heat, approx(1000 * pi * 0.3**2 / 0.4, rel=0.02)),
+    (BLAST, "--radius 0.3", internal_energy, approx(1000 * pi * 0.3**2 / 0.4, rel=0.02)),
     (BLAST, "--inner-pressure 7", "max_pressure", 7),
     (BLAST, "--outer-pressure 7", "min_pressure", 7),
 
-    (LAYER, "--gamma 3", heat, 2 / (3 * 2)),
+    (LAYER, "--gamma 3", internal_energy, 2 / (3 * 2)),
     (LAYER, "--mach 2", "kinetic_energy", Times(4)),
     (LAYER, "--alfven-speed 2", "magnetic_energy", 4),
     (LAYER, "--width 0.5", "kinetic_energy", approx((1 - tanh(2) / 2) / 4, rel=1e-3)),
@@ -202,7 +202,7 @@ PARAMETERS = [
     (ENTROPY, "--amplitude 3e-6", density_wave, Times(approx(3, rel=1e-3))),
     (WAVE, "--flow 3", "momentum_x", 3),
 
-    (ALFVEN, "--gamma 3", heat, approx(0.1 / 2, rel=1e-3)),
+    (ALFVEN, "--gamma 3", internal_energy, approx(0.1 / 2, rel=1e-3)),
     (ALFVEN, "--amplitude 0.5", "kinetic_energy", approx(0.5**2 / 2, rel=0.01)),
     (ALFVEN, "--pressure 2", "min_pressure", approx(2, rel=1e-3)),
     (ALFVEN, "--flow 3", "momentum_x", 3),
@@ -211,15 +211,15 @@ PARAMETERS = [
     (TUBE, "--left 3,0,0,0,1,0,0", "mass", (3 + 0.125) / 2),
     (TUBE, "--right 3,0,0,0,1,0,0", "mass", (1 + 3) / 2),
     (TUBE, "--normal-field 2", "magnetic_energy", (2**2 + 1) / 2),
-    (TUBE, "--gamma 3", heat, (1 + 0.1) / 2 / 2),
+    (TUBE, "--gamma 3", internal_energy, (1 + 0.1) / 2 / 2),
     (TUBE + " --cells 8,4", "--direction y", "mass", 2 * (1 + 0.125) / 2),
 
-    (ROTOR, "--gamma 3", heat, 0.5),
+    (ROTOR, "--gamma 3", internal_energy, 0.5),
     (ROTOR, "--field 2", "magnetic_energy", 2),
     (ROTOR, "--rim-speed 4", "kinetic_energy", Times(4)),
     (ROTOR, "--density 5", "max_density", 5),
 
-    (HEAVY, "--gamma 3", heat, Times(0.2)),
+    (HEAVY, "--gamma 3", internal_energy, Times(0.2)),
     (HEAVY, "--gravity 1", "min_pressure", 5 - 2 * 7 / 8),
     (HEAVY, "--density-ratio 3", "mass", 4),
     (HEAVY, "--pressure 9", "min_pressure", 9 - 7 / 8),
@@ -240,7 +240,7 @@ PARAMETERS = [
 
     (IDEAL_FILE, "--initial ../dense.h5", "mass", 3),
     (IDEAL_FILE, "--geometry cylindrical", "mass", pi * (2**2 - 1)),
-    (IDEAL_FILE, "--gamma 3", heat, 0.5),
+    (IDEAL_FILE, "--gamma 3", internal_energy, 0.5),
     (FILE + " --sound-speed 1", "--sound-speed 2", "max_pressure", 4),
     (IDEAL_FILE, "--gravity -2", "potential_energy", 3),
     (IDEAL_FILE, "--point-mass 2", "potential_energy", approx(-2 * np.log(2), rel=0.01)),

@@ -56,7 +56,7 @@ def write(uct, ranges, cells, gas):
 
 SPHERE = "--geometry spherical --point-mass"
 ACROSS_DISC = (np.pi / 2 - 0.3, np.pi / 2 + 0.3)
-# The box, the gas, its options, its sound speed, the coarser grid and the sides that it gets.
+# The box, the gas, its options, its sound speed, the coarser grid and the expected boundaries.
 STEADY = {
     "plane": ([(0, 4)], atmosphere, "--gravity=-1", 1, 32, "inflow"),
     "layer": ([(0, 4), (0, 2)], lambda x, y: atmosphere(-y), "--gravity 0,1", 1, 12,
@@ -128,7 +128,7 @@ def uniform(x, speed=0.0):
     (uniform, "--geometry cylindrical --gravity 1", "inflow:outflow"),
     (lambda x: uniform(x, 2), f"{SPHERE} 1", "inflow:outflow"),
     (lambda x: uniform(x) | {"velocity_y": 0.3 * x}, "--geometry cylindrical --point-mass 1",
-     "outflow:inflow"),  # Only the outer end is near balance.
+     "outflow:inflow"),  # Only the outer boundary is near balance.
     (lambda x: uniform(x) | {"field_y": 1 + 0 * x}, "--geometry cylindrical", "outflow"),
     (atmosphere, "", "periodic"),
     (atmosphere, "--gravity 1", "periodic"),  # It is upside down.
@@ -173,7 +173,7 @@ def test_a_dipole_is_held_but_not_a_blast_in_a_uniform_field(uct, power, options
     (uniform, "--geometry spherical", ["x_high/density"], "outflow:inflow"),
     (atmosphere, "--gravity=-1", ["x_low/velocity_x"], "inflow"),
 ])
-def test_a_side_with_given_ghosts_is_an_inflow(uct, gas, options, given, sides):
+def test_a_boundary_with_given_ghosts_is_an_inflow(uct, gas, options, given, sides):
     write(uct, [(1, 2)], 8, lambda x: gas(x) | {f"inflow/{name}": [1.0] for name in given})
     assert printed_sides(uct, options) == sides
 
@@ -185,7 +185,7 @@ def test_noise_does_not_change_the_choice(uct):
     assert printed_sides(uct, "--geometry spherical --gravity=-1,0") == "inflow,outflow"
 
 
-def test_a_restart_keeps_the_sides_without_the_file(uct):
+def test_a_restart_keeps_the_boundaries_without_the_file(uct):
     ranges, gas, options, *_ = STEADY["R-z"]
     write(uct, ranges, 8, gas)
     start = f"{FROM_FILE} {options} --gamma 1.4 --t-end 99"
@@ -196,7 +196,7 @@ def test_a_restart_keeps_the_sides_without_the_file(uct):
     assert end["state_hash"] == whole["state_hash"]
 
 
-def test_a_snapshot_that_names_no_sides_keeps_the_plain_default(uct):
+def test_a_snapshot_that_names_no_boundaries_keeps_the_plain_default(uct):
     write(uct, [(0, 4)], 8, atmosphere)
     start = f"{FROM_FILE} --gravity=-1 --gamma 1.4 --t-end 99 --boundaries periodic"
     uct.run(f"{start} --steps 3 --output run")
@@ -210,7 +210,7 @@ def test_a_snapshot_that_names_no_sides_keeps_the_plain_default(uct):
 
 
 @pytest.mark.parametrize("sides", ["outflow", "reflecting:outflow", "inflow"])
-def test_a_named_equilibrium_is_kept_beside_open_sides(uct, sides):
+def test_a_well_balanced_run_keeps_its_equilibrium_beside_open_boundaries(uct, sides):
     end = uct.figures("rayleigh-taylor --cells 4,32 --perturbation 0 --t-end 20 "
                       f"--boundaries periodic,{sides}")
     assert end["kinetic_energy"] < 1e-26 and abs(end["mass_change"]) < 1e-13

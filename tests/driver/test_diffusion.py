@@ -3,7 +3,7 @@ import pytest
 
 
 def linear_growth_rate(eta, k=0.5, cs=1.0, cells=200):
-    """Of Bx = tanh y in an isothermal gas between conducting walls at ±5.
+    """The tearing rate of Bx = tanh y in an isothermal gas between conducting walls at ±5.
 
     The density and vx lie between the nodes, which hold vy and the vector potential.
     """

@@ -90,7 +90,7 @@ def test_a_potential_in_3d_gives_its_curl(uct):
 
 
 @pytest.mark.parametrize("sides", ["inflow:diode,equatorial:no-slip", "periodic,inflow"])
-def test_a_restart_needs_no_file_and_has_the_same_bits_on_any_ranks(uct, sides):
+def test_a_restart_needs_no_file_and_is_bitwise_identical_on_any_ranks(uct, sides):
     write(uct, {"faces/x": np.arange(13), "faces/y": np.arange(11), "field_x": np.ones((10, 13)),
                 "density": 1 + np.arange(120).reshape(10, 12) / 50, "pressure": np.ones((10, 12)),
                 "velocity_x": np.full((10, 12), 0.7)})

@@ -59,7 +59,7 @@ def test_a_rising_magnetised_stream_stays_steady_at_second_order(uct, axis, high
     assert (np.array(errors[1]) < np.array(errors[0]) / 3.3).all()
 
 
-def test_ghosts_continue_smooth_data_on_every_side_and_into_the_corners(uct):
+def test_ghosts_continue_smooth_data_on_every_boundary_and_into_the_corners(uct):
     faces = [np.geomspace(1, 2, 7), np.geomspace(2, 3, 6), np.geomspace(1, 2, 5)]
 
     def exact(name, faces):
@@ -145,7 +145,7 @@ def test_faulty_ghosts_are_named(uct, name, values, status, text):
 
 @pytest.mark.parametrize("geometry, sides", [("spherical", "inflow,inflow,inflow"),
                                              ("cylindrical", "inflow:diode,periodic,inflow")])
-def test_a_restart_with_deeper_ghosts_on_other_ranks_has_the_same_bits(uct, geometry, sides):
+def test_a_restart_with_deeper_ghosts_on_other_ranks_is_bitwise_identical(uct, geometry, sides):
     faces = [np.geomspace(1, 2, 10), np.linspace(1, 2, 9), np.geomspace(1, 2, 9)]
     z, y, x = np.meshgrid(*map(middles, faces[::-1]), indexing="ij")
     random = np.random.default_rng(1)

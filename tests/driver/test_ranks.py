@@ -11,7 +11,7 @@ pytestmark = pytest.mark.skipif("UCT_MPIEXEC" not in os.environ, reason="built w
 
 @pytest.mark.parametrize("reconstruction", ["plm-mc", "mp5"])
 @pytest.mark.parametrize("problem", ["orszag-tang --cells 19,17,13", "blast --cells 19,17,13"])
-def test_any_ranks_and_threads_give_the_same_bits(uct, problem, reconstruction):
+def test_results_are_bitwise_identical_on_any_ranks_and_threads(uct, problem, reconstruction):
     arguments = f"{problem} --reconstruction {reconstruction} --steps 6"
     alone = uct.figures(arguments)
     for ranks, threads in ((1, 3), (2, 2), (3, 1), (4, 1), (6, 1)):

@@ -27,7 +27,7 @@ def initial_vx(x, y, z):
     "torus --cells 10,12,6 --resistivity 0.01",
     "blast --geometry cylindrical-rz --cells 12,20 --viscosity 2 --precision single",
 ])
-def test_a_restart_has_the_bits_of_an_unbroken_run(uct, problem):
+def test_a_restart_is_bitwise_identical_to_an_unbroken_run(uct, problem):
     uct.run(f"{problem} --t-end 99 --history-every 0.01 --steps 40 --output whole")
     uct.run(f"{problem} --t-end 99 --history-every 0.01 --steps 20 --output parts")
     assert uct.run(f"--restart {uct.snapshots('parts')[-1]} --steps 40")["steps"] == 40
@@ -75,7 +75,7 @@ def test_a_restart_derives_again_what_was_derived(uct):
 
 
 @pytest.mark.parametrize("stored, expected", [(1 / 1.1, 1 / 1.25), (0.7, 0.7)])
-def test_so_does_a_restart_from_version_1(uct, stored, expected):
+def test_a_restart_from_version_1_derives_again_what_was_derived(uct, stored, expected):
     old = shutil.copy(uct.data / "snapshot-v1.h5", uct.folder)
     with h5py.File(old, "r+") as file:
         settings = json.loads(file.attrs["settings"]) | {"cfl": 0.1, "gforce-omega": stored}
@@ -91,7 +91,7 @@ def test_every_earlier_version_opens_whole_and_goes_on(uct, name, version):
     with h5py.File(old) as before, h5py.File(uct.snapshots("again")[-1]) as after:
         assert before.attrs["format_version"] == version
         assert json.loads(before.attrs["settings"]).items() <= summary["settings"].items()
-        # At the centre of a sphere it is the pressure that stays, and not the energy.
+        # At the centre of a sphere the pressure is preserved, not the energy.
         changed = {"energy", "energy_added", "state_hash"} if name == "v3-sphere" else set()
         for key in before.attrs.keys() - {"format_version", "settings", "derived"} - changed:
             assert before.attrs[key] == after.attrs[key], key
@@ -104,7 +104,7 @@ def test_every_earlier_version_opens_whole_and_goes_on(uct, name, version):
     assert (end["steps"], end["state_hash"]) == (8, again["state_hash"])
 
 
-def test_an_inflow_of_version_3_goes_on_with_the_bits_that_it_had(uct):
+def test_an_inflow_of_version_3_continues_bitwise_identically(uct):
     end = uct.figures(f"--restart {uct.data / 'snapshot-v3-box.h5'} --steps 8")
     assert end["state_hash"] == "369b8a60cb7357d5"  # data/README.md gives its source
 

@@ -197,7 +197,7 @@ TEMPLATE_LIST_TEST_CASE("UCT coefficients", "", UctEmfs) {
   });
 }
 
-TEST_CASE("CT-Contact takes no side for a mass flux of round-off") {
+TEST_CASE("CT-Contact does not upwind on a mass flux at round-off") {
   const FaceState<double> rest{1, 0, {}, 1, {1, 0}};
   const auto weight = [&](double mass_flux) {
     return CtContact{}

@@ -1,10 +1,10 @@
-// Limits, repairs and hydrostatic ghosts, for gases that a user has written.
+// Floors, repairs and hydrostatic ghosts, for gases that a user has written.
 #include "support/host.hpp"
 #include "support/ways_in.hpp"
 
 namespace test {
 
-TEST_CASE("A least pressure raises the density of a polytrope, on the CPU and on a device") {
+TEST_CASE("A pressure floor raises the density of a polytrope, on the CPU and on a device") {
   const Polytrope gas{1, 2};
   const Limits limits{.min_pressure = 0.01};
   auto integrator = integrator_of(gas, standard(), {.limits = limits});
@@ -24,7 +24,7 @@ TEST_CASE("A least pressure raises the density of a polytrope, on the CPU and on
   CHECK(difference(on_device, state) == 0);
 }
 
-TEST_CASE("Limits give a stiffened gas its least pressure, and count the energy") {
+TEST_CASE("A pressure floor applies to a stiffened gas, and the added energy is counted") {
   const StiffenedGas gas{4.4, 6};
   auto integrator = integrator_of(gas, standard(), {.limits = {.min_pressure = 0.5}});
   const Fields<double> state = integrator.make_fields(unit_box({8}));

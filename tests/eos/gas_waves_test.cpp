@@ -139,7 +139,7 @@ TEST_CASE("A sound wave in a user's gas returns after one period, under every so
   }
 }
 
-TEST_CASE("So does an oblique fast wave, under every emf", "[slow]") {
+TEST_CASE("An oblique fast wave in a user's gas returns, under every emf", "[slow]") {
   for (const PowerLaw& law : {polytrope, stiffened}) {
     for (const std::string& emf : names_without_roe(run::Part::emf)) {
       CAPTURE(law.index, emf);
@@ -161,7 +161,7 @@ TEST_CASE("A shock tube in a user's gas converges to its exact solution, under e
   }
 }
 
-TEST_CASE("A stiffened gas moves as an ideal gas of higher pressure, by every scheme and side") {
+TEST_CASE("A stiffened gas moves as an ideal gas of higher pressure, for any scheme and boundary") {
   const auto check = [](const AnyGas& gas, double pressure, const Names& names,
                         const Domain& domain) {
     CAPTURE(names.reconstruction, names.riemann, names.emf, domain.name);

@@ -9,11 +9,11 @@ struct Solution {
   std::function<Fluid(Vector3, double time)> fluid;
   std::function<Vector3(Vector3, double time)> potential;
   Vector3 uniform{};
-  /// Of `Conserved`.
+  /// Indices into `Conserved`.
   std::vector<int> compared{0, 1, 2, 3, 4, 5, 6, 7};
 };
 
-/// Of a state or of a box of its ghosts.
+/// Sets the exact solution in `cells`, which may be ghosts.
 void impose(const Solution& exact, const State& state, double time, const Box& cells) {
   const Grid& grid = state.grid;
   const auto on_edge = [&](int axis, Index3 edge) {
@@ -38,7 +38,7 @@ void impose(const Solution& exact, const State& state, double time, const Box& c
   });
 }
 
-/// The mean over the volume of the summed errors. `user` sides are exact.
+/// The mean over the volume of the summed errors. `user` boundaries are exact.
 double error_of(const Solution& exact, const Grid& grid, const Boundaries& sides, double end,
                 Options<double> options = {}, const Names& names = standard()) {
   options.boundary = [&](const State& state, double time) {
@@ -115,7 +115,7 @@ Solution magnetosonic_wave(double speed) {
 }
 
 constexpr AxisBoundaries exact_sides{Boundary::user};
-constexpr AxisBoundaries exact_rim{Boundary::axis, Boundary::user};
+constexpr AxisBoundaries exact_outer{Boundary::axis, Boundary::user};
 
 }  // namespace
 
@@ -136,10 +136,10 @@ TEST_CASE("Every reconstruction is exact for a line, and the wide ones keep thir
       const auto at = [&](int row, int offset) {
         return grid.metric<double>().row(0, row)[i + offset];
       };
-      const auto ends =
+      const auto faces =
           reconstruct_spaced(reconstruct, q, detail::spacing_from<double, radius>(at));
-      worst = std::max({worst, gap(ends.minus, std::pow(axis.faces()[i], power)),
-                        gap(ends.plus, std::pow(axis.faces()[i + 1], power))});
+      worst = std::max({worst, gap(faces.minus, std::pow(axis.faces()[i], power)),
+                        gap(faces.plus, std::pow(axis.faces()[i + 1], power))});
     }
     return worst;
   };
@@ -164,10 +164,10 @@ TEST_CASE("No reconstruction overshoots a step on a ragged axis") {
         const auto at = [&](int row, int offset) {
           return grid.metric<double>().row(0, row)[i + offset];
         };
-        const auto ends =
+        const auto faces =
             reconstruct_spaced(reconstruct, q, detail::spacing_from<double, radius>(at));
-        CAPTURE(name, i, middle, ends.minus, ends.plus);
-        CHECK((ends.minus > -1e-15 && ends.plus < 1 + 1e-15));
+        CAPTURE(name, i, middle, faces.minus, faces.plus);
+        CHECK((faces.minus > -1e-15 && faces.plus < 1 + 1e-15));
       }
     }
   });
@@ -218,7 +218,7 @@ TEST_CASE("A Cartesian wave crosses cylindrical and spherical grids at second or
   using enum Geometry;
   check_order("disc", 12, [](Index n) {
     return error_of(alfven_wave(cylindrical, {2, 1, 0}),
-                    {cylindrical, {n, 4 * n}, {0, 0}, {1, 2 * pi}}, {exact_rim, {}}, 0.2);
+                    {cylindrical, {n, 4 * n}, {0, 0}, {1, 2 * pi}}, {exact_outer, {}}, 0.2);
   });
   check_order("cylinder", 8, [](Index n) {
     return error_of(alfven_wave(cylindrical, {2, 1, pi}),
@@ -228,7 +228,7 @@ TEST_CASE("A Cartesian wave crosses cylindrical and spherical grids at second or
   check_order("polar cap", 6, [](Index n) {
     return error_of(alfven_wave(spherical, {2, 1, 1}),
                     {spherical, {n, n, 4 * n}, {1, 0, 0}, {2, 0.7, 2 * pi}},
-                    {exact_sides, exact_rim}, 0.03);
+                    {exact_sides, exact_outer}, 0.03);
   });
 }
 
@@ -254,7 +254,7 @@ TEST_CASE("A torsional wave is second order in both axisymmetric planes", "[slow
   using enum Geometry;
   check_order("R-z", 16, [&](Index n) {
     return error_of(torsional(cylindrical_rz),
-                    {cylindrical_rz, {n, 2 * n}, {0, 0}, {1, 2 * pi / 3}}, {exact_rim, {}}, 0.5);
+                    {cylindrical_rz, {n, 2 * n}, {0, 0}, {1, 2 * pi / 3}}, {exact_outer, {}}, 0.5);
   });
   check_order("r-theta", 16, [&](Index n) {
     return error_of(torsional(spherical),

@@ -173,7 +173,7 @@ TEST_CASE("Every grid conserves mass, energy, scalars, angular momentum and div 
   }
 }
 
-TEST_CASE("Every policy conserves them round the poles") {
+TEST_CASE("Every policy is conservative round the poles") {
   const Domain& shell = domain_named("shell");
   for (const std::string& name : run::names_of(run::Part::reconstruction))
     check_conservation(shell, {name, "hlld", "uct-hlld"});
@@ -183,13 +183,13 @@ TEST_CASE("Every policy conserves them round the poles") {
     check_conservation(shell, standard(name));
 }
 
-TEST_CASE("Repairs beside the axis conserve them too") {
+TEST_CASE("Repairs beside the axis are conservative") {
   for (const char* name : {"disc", "cylinder", "R-z plane", "meridian", "shell"})
     CHECK(check_conservation(domain_named(name), {"mp5", "roe", "uct-hlld"}, {}, tear).first_order >
           0);
 }
 
-TEST_CASE("Limits count the mass that they add to curved cells") {
+TEST_CASE("Floors count the mass that they add to curved cells") {
   const Domain& shell = domain_named("shell");
   auto integrator =
       integrator_for(standard(), {.boundary = shell.sides, .limits = {.min_density = 1}});
@@ -226,7 +226,7 @@ TEST_CASE("A split monopole passes through an outflow with its own flux") {
     CHECK_THAT(state.field[0](face) * square(state.grid.face_position(0, face)), near(1, 1e-14));
 }
 
-TEST_CASE("Threads do not change the bits round the poles, repairs included") {
+TEST_CASE("Results round the poles are bitwise identical on any threads, repairs included") {
   const Domain shell{"",
                      {Geometry::spherical, {12, 16, 24}, {0.5, 0, 0}, {2, pi, 2 * pi}},
                      domain_named("shell").sides};
@@ -242,7 +242,7 @@ TEST_CASE("Threads do not change the bits round the poles, repairs included") {
   CHECK(difference(run(3), run(1)) == 0);
 }
 
-TEST_CASE("A host's own blocks have the bits of one block, even if they cut the circle") {
+TEST_CASE("The caller's blocks are bitwise identical to one block, even if they cut the circle") {
   const Domain& shell = domain_named("shell");
   auto integrator = integrator_for(standard());
   const Fields<double> whole = integrator.make_fields(shell.grid);

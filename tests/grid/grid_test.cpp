@@ -11,7 +11,7 @@ TEST_CASE("Sizes beyond 32 bits") {
         2'197'000'000);
 }
 
-TEST_CASE("Grids refuse shapes without meaning") {
+TEST_CASE("Grids refuse invalid shapes") {
   CHECK_THROWS_WITH(unit_box({}), says("1 to 3 dimensions"));
   CHECK_THROWS_WITH(unit_box({4, 0}), says("at least one cell along y"));
   CHECK_THROWS_WITH(Grid({4}, {1}, {1}), says("lower < upper along x"));

@@ -17,7 +17,7 @@ Vector3 direction(int axis) {
 
 }  // namespace
 
-TEST_CASE("Every kind of side leaves its ghosts, corners included, free of divergence") {
+TEST_CASE("Every kind of boundary leaves its ghosts, corners included, free of divergence") {
   const Boundary kind =
       GENERATE(Boundary::inflow, Boundary::diode, Boundary::equatorial, Boundary::no_slip);
   const Fields<double> state(

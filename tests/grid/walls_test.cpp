@@ -54,7 +54,7 @@ TEST_CASE("A box of walls that any field threads keeps its mass, energy and flux
   });
 }
 
-TEST_CASE("So do walls that a field threads only in part, through a hook or in stages") {
+TEST_CASE("Partly threaded walls keep mass, energy and flux, through a hook or in stages") {
   const Boundaries walls(Boundary::reflecting);
   auto integrator = integrator_for(
       standard(), {.boundary = [&](const State& state, double /*time*/) { walls(state); }});

@@ -69,7 +69,7 @@ void check_threads_and_restarts(const Experiment& experiment, const State& expec
   CHECK(difference(experiment.unposed(state), expected) == 0);
 }
 
-/// Stages have the bits of whole steps, or the caller is told which option they lack.
+/// Stages are bitwise identical to whole steps, or the caller is told which option they lack.
 void check_stages(const Experiment& experiment) {
   Run<double> run = experiment.run();
   const Fields<double> whole = experiment.start();
@@ -127,16 +127,17 @@ void check_budgets(const Experiment& experiment) {
       const Components<double>& flux = fluxes.face[axis];
       const double sines =
           std::sin(grid.face_position(1, face.j)) + std::sin(grid.face_position(1, face.j + 1));
-      const double arm = grid.face_position(0, face.i) * (experiment.has("sphere") ? sines / 2 : 1);
+      const double lever_arm =
+          grid.face_position(0, face.i) * (experiment.has("sphere") ? sines / 2 : 1);
       const double energy = flux.energy.empty() ? 0 : flux.energy(face);
       expected = expected +
                  (side == 0 ? 1 : -1) * grid.face_area(axis, face) *
                      Vector3{flux.density(face),
                              energy + potential(grid.face_centre(axis, face)) * flux.density(face),
-                             arm * flux.momentum[phi](face)};
+                             lever_arm * flux.momentum[phi](face)};
     });
   }
-  // What leaves through one sliding side enters through the other.
+  // What leaves through one shearing boundary enters through the other.
   double through_x = 0;
   for_each_index(grid.face_box(0).slab(0, 0, 1), [&](Index3 face) {
     through_x +=
@@ -146,7 +147,7 @@ void check_budgets(const Experiment& experiment) {
 
   const Vector3 found = content() - Vector3{clock.repairs.mass_added, clock.repairs.energy_added};
   CHECK_THAT(found.x, near(expected.x, 1e-13 * size));
-  // The shear and the correction do work, and so does gravity on the mass that limits add. An
+  // The shear and the correction do work, and so does gravity on the mass that floors add. An
   // equilibrium with an inflow is a steady flow, which a source holds.
   const bool is_worked_on = experiment.has("shear") || experiment.has("energy correction") ||
                             (experiment.has("gravity") && experiment.has("limits")) ||
@@ -181,11 +182,11 @@ TEST_CASE("Random pairs of features act, close their budgets, and do not depend 
   check_pair(pairs_of_features()[GENERATE(range(std::size_t{0}, quick_pairs))]);
 }
 
-TEST_CASE("So do open boundaries with RKL2, and with shear") {
+TEST_CASE("Open boundaries pass the pair checks with RKL2, and with shear") {
   check_pair({"outflow", GENERATE("stiff diffusion", "shear")});
 }
 
-TEST_CASE("So do all other pairs", "[all-pairs]") {
+TEST_CASE("All other pairs of features pass the pair checks", "[all-pairs]") {
   static const std::vector<Pair> pairs = pairs_of_features();
   check_pair(pairs[GENERATE(range(quick_pairs, pairs.size()))]);
 }

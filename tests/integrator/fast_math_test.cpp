@@ -41,7 +41,7 @@ TEST_CASE("Under fast math, what is not finite is named and never floored") {
   CHECK_THROWS_WITH(device::require_healthy(report, state.grid), names_it);
 }
 
-TEST_CASE("Under fast math, arguments that are not finite are refused, and a healthy run goes on") {
+TEST_CASE("Under fast math, non-finite arguments are refused, and an admissible run goes on") {
   const double value = from_bits(GENERATE(0x7ff8000000000000, 0x7ff0000000000000));
   const IdealGas gas(1.4);
   using Simple = CTIntegrator<IdealGas, Linear<>, Hll, Arithmetic>;

@@ -154,7 +154,7 @@ TEST_CASE("Sources and boundaries see each stage at its time, which gives the st
   CHECK_THAT(std::log2(error(32) / error(64)), near(stepper == Stepper::rk2 ? 2 : 3, 0.1));
 }
 
-TEST_CASE("Passive scalars ride the flow, and a uniform concentration stays so") {
+TEST_CASE("Passive scalars are advected, and a uniform concentration stays uniform") {
   auto integrator = integrator_for(standard());
   const auto error = [&](Index cells) {
     const Fields<double> state = integrator.make_fields(unit_box({cells, cells}), 2);
@@ -181,7 +181,7 @@ TEST_CASE("Passive scalars ride the flow, and a uniform concentration stays so")
   CHECK(std::log2(error(32) / error(64)) > 1.7);
 }
 
-TEST_CASE("Threads and tiles do not change a bit") {
+TEST_CASE("Results are bitwise identical for any threads and tiles") {
   const std::vector<Index> cells =
       GENERATE(std::vector<Index>{700}, std::vector<Index>{150, 37}, std::vector<Index>{130, 40, 3},
                std::vector<Index>{5, 9, 50});
@@ -199,7 +199,7 @@ TEST_CASE("Threads and tiles do not change a bit") {
   CHECK(difference(run_on(3), one) == 0);
 }
 
-TEST_CASE("Blocks on the stage interface have the bits of one block on whole steps") {
+TEST_CASE("Blocks on the stage interface are bitwise identical to one block on whole steps") {
   const auto check = [](const Names& names, const std::vector<Index>& cells, Index3 cut) {
     CAPTURE(names.reconstruction, names.emf, cells);
     auto integrator = integrator_for(
@@ -222,7 +222,7 @@ TEST_CASE("Blocks on the stage interface have the bits of one block on whole ste
   check(standard(), {650, 3, 3}, {200, 1});
 }
 
-TEST_CASE("What an integrator has stepped before does not change a bit") {
+TEST_CASE("A reused integrator is bitwise identical to a new one") {
   const auto step_on = [](Integrator<double>& integrator, const std::vector<Index>& cells) {
     Fields<double> state = integrator.make_fields(unit_box(cells));
     set_noise(state, ideal());

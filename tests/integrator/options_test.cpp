@@ -1,4 +1,4 @@
-// Every member of `Options` through every way in. mpi_check.cpp takes the same rows through MPI.
+// Every member of `Options` through every entry point. mpi_check.cpp runs the same rows under MPI.
 #include <uct/device/diffusion.hpp>
 
 #include "support/host.hpp"
@@ -88,7 +88,7 @@ TEST_CASE("Every option acts in whole steps, in a shearing box and in stages, or
   }
 }
 
-TEST_CASE("The options that a device stage takes give it the bits of whole steps") {
+TEST_CASE("With the options that it takes, a device stage is bitwise identical to whole steps") {
   static_assert(!std::is_constructible_v<device::Stage<IdealGas, Linear<>, Hlld, UctHlld>, IdealGas,
                                          Options<double>>);
   const std::set<std::string> taken{"stepper",   "cfl",       "boundary",

@@ -51,7 +51,7 @@ TEST_CASE("Nothing is allocated after the first step, even by repairs") {
   CHECK(at_end == after_first);
 }
 
-TEST_CASE("Two copies of a shared face keep the same bits for 10000 steps") {
+TEST_CASE("Two copies of a shared face stay bitwise identical for 10000 steps") {
   const Threads threads(1);
   Standard integrator(ideal());
   const Fields<double> whole = integrator.make_fields(unit_box({48, 48}));
@@ -72,7 +72,7 @@ TEST_CASE("Two copies of a shared face keep the same bits for 10000 steps") {
   CHECK(max_div_b(whole) < 1e-12);
 }
 
-TEST_CASE("LHLLD has the same bits on any blocks") {
+TEST_CASE("LHLLD is bitwise identical on any blocks") {
   CTIntegrator<IdealGas, Linear<>, Lhlld, UctHlld> integrator(ideal());
   const Fields<double> whole = integrator.make_fields(unit_box({19, 11, 3}));
   set_noise(whole, ideal());

@@ -1,4 +1,4 @@
-// A new integrator takes whatever an earlier one produced.
+// A new integrator accepts any state that an earlier one produced.
 #include "support/grids.hpp"
 
 namespace test {
@@ -15,7 +15,7 @@ Fields<To> converted(const StateView<From>& from) {
 
 }  // namespace
 
-TEMPLATE_TEST_CASE("What a departed field leaves of div B is accepted, and a monopole is not", "",
+TEMPLATE_TEST_CASE("Round-off div B left after an outflow is accepted, and a monopole is not", "",
                    double, float) {
   const double strength = GENERATE(1e-3, 1.0);
   const auto fresh = [] {
@@ -53,7 +53,7 @@ TEST_CASE("A state passes from single to double precision, and back") {
   CHECK_THROWS_WITH(integrator_for(standard()).check(converted<double>(early)), says("div B"));
 }
 
-TEST_CASE("A pressure that a float cannot resolve is lifted for the passage, and counted") {
+TEST_CASE("A pressure that a float cannot resolve is raised on conversion, and counted") {
   Integrator<float> single(run::named_scheme<float>(ideal(), standard()));
   const Fields<double> state(unit_box({64}), {2});
   set_fluid(state, ideal(),

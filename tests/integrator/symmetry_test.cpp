@@ -52,7 +52,7 @@ TEST_CASE("A step on mirrored or rotated data gives the mirrored or rotated resu
   CHECK(error({2, 0, 1}, {}) < 1e-13);
 }
 
-TEST_CASE("Orszag-Tang keeps its point symmetry to the bit", "[slow]") {
+TEST_CASE("Orszag-Tang keeps its point symmetry bitwise", "[slow]") {
   const Names names =
       GENERATE(standard("arithmetic"), standard("ct-contact"), standard("ct-flux"),
                standard("uct-hll"), standard("uct-hlld"), standard("uct-gforce"),

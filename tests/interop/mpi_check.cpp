@@ -38,7 +38,7 @@ void check_repairs_across_blocks(Index3 ranks) {
   std::array shared = counts(together.advance(block, 0, 0.008));
   mpi.sum(shared);
   expect(repairs[0] > 0 && repairs[1] > 0 && shared == repairs, "the same repairs");
-  expect(difference(block, whole) == 0, "the same bits after repairs");
+  expect(difference(block, whole) == 0, "bitwise identical results after repairs");
   expect(std::abs(mpi.totals(block).mass - totals(whole).mass) < 1e-14 &&
              mpi.max_div_b(block) == max_div_b(whole),
          "global diagnostics");
@@ -89,7 +89,7 @@ void check_hard_case(Index3 ranks) {
   expect(one.pressure_repair > 0 && shared == static_cast<double>(one.pressure_repair),
          "the same pressure repairs");
   expect(own.retries == one.retries && difference(block, whole) == 0,
-         "the same bits in a hard case");
+         "bitwise identical results in a hard case");
   expect(whole.field[1](5, 11, 5) == 10 && whole.field[2](11, 10, 0) == 5,
          "a frozen flux through the walls");
 }
@@ -107,7 +107,7 @@ void check_diffusion_on_a_sphere(DiffusionStepping stepping) {
   for (const State* state : {&whole, &block}) set_rough(shell, *state);
   take_steps(alone, whole, 4);
   take_steps(together, block, 4);
-  expect(difference(block, whole) == 0, "the same bits with diffusion round the poles");
+  expect(difference(block, whole) == 0, "bitwise identical results with diffusion round the poles");
 }
 
 void check_zero_net_flux(Index3 ranks, const Diffusion& diffusion = {}) {
@@ -126,7 +126,7 @@ void check_zero_net_flux(Index3 ranks, const Diffusion& diffusion = {}) {
   }
   take_steps(alone, whole, 20, 0.01);
   take_steps(together, block, 20, 0.01);
-  expect(difference(block, whole) == 0, "the same bits in a shearing box");
+  expect(difference(block, whole) == 0, "bitwise identical results in a shearing box");
 
   std::array<double, 48> planes{};
   for_each_index(block.grid.cell_box(),
@@ -152,7 +152,7 @@ void check_options(Way way) {
     together.take_step();
     expect(together.error == alone.error && together.clock.time == alone.clock.time &&
                difference(together.state, alone.state) == 0,
-           "the same bits with options." + row.name + " " + together.error);
+           "bitwise identical results with options." + row.name + " " + together.error);
     const bool is_first = mpi.grid().offset() == Index3{};
     expect(*together.other_listener.heard == (is_first ? *alone.other_listener.heard : ""),
            "one warning with options." + row.name);
@@ -206,7 +206,7 @@ void check_pairs_of_features() {
     run.links = mpi.links();
     run.take_steps(block, clocks[1], 2);
     expect(clocks[0].time == clocks[1].time && difference(block, whole) == 0,
-           "the same bits with " + pair[0] + " and " + pair[1]);
+           "bitwise identical results with " + pair[0] + " and " + pair[1]);
   }
 }
 

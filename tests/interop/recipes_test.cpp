@@ -1,17 +1,17 @@
-// The recipes of docs/hosts.md, on the arrays that each host allocates in 1D, 2D and 3D. The host's
-// side of each test indexes them as that host does, without our views.
+// The recipes of docs/hosts.md, on the arrays that each calling code allocates in 1D, 2D and 3D.
+// The caller's part of each test indexes them as that code does, without our views.
 #include "support/host.hpp"
 
 namespace test {
 namespace {
 
-constexpr Index host_ghosts = 2;
-constexpr double host_dt = 0.01;
+constexpr Index caller_ghosts = 2;
+constexpr double caller_dt = 0.01;
 
-/// A host's own array a(n, k, j, i), whose indices start at `first`.
-struct HostArray {
-  HostArray() = default;
-  HostArray(Exact<>& memory, Index variables, Index3 extents, Index3 lower = {})
+/// The caller's own array a(n, k, j, i), whose indices start at `first`.
+struct CallerArray {
+  CallerArray() = default;
+  CallerArray(Exact<>& memory, Index variables, Index3 extents, Index3 lower = {})
       : values(memory.add(variables * Box{{}, extents}.size())), size(extents), first(lower) {}
 
   double& operator()(Index n, Index3 at) const {
@@ -30,7 +30,7 @@ struct Case {
     Boundaries{}(before);
     copy_interior<double>(before, after);
     cpu.compute_fluxes(before, own_fluxes);
-    cpu.apply_fluxes(own_fluxes, after, host_dt);
+    cpu.apply_fluxes(own_fluxes, after, caller_dt);
   }
 
   static std::vector<Index> first_of(int dimensions) {
@@ -41,13 +41,13 @@ struct Case {
 
   void fill(const State& state) const {
     before.for_each_component(
-        [&](int n) { copy(before[n], state[n], before.box(n, host_ghosts)); });
+        [&](int n) { copy(before[n], state[n], before.box(n, caller_ghosts)); });
   }
 
-  /// What the host's divergence and curl take from a value, where `flux(axis, at)` lies below `at`.
+  /// What the caller's divergence and curl subtract from a value. `flux(at)` lies below `at`.
   [[nodiscard]] double loss(int axis, Index3 at, const std::function<double(Index3)>& flux) const {
     return axis < grid.dimensions()
-               ? host_dt / grid.spacing()[axis] * (flux(at + unit(axis)) - flux(at))
+               ? caller_dt / grid.spacing()[axis] * (flux(at + unit(axis)) - flux(at))
                : 0;
   }
 
@@ -56,23 +56,23 @@ struct Case {
   Fields<double> before = cpu.make_fields(grid);
   Fields<double> after = cpu.make_fields(grid);
   Fluxes<double> own_fluxes{before};
-  Box cells = grid.cell_box(host_ghosts);
-  Index3 start = host_ghosts * grid.active();  // the host's index of the first cell
+  Box cells = grid.cell_box(caller_ghosts);
+  Index3 start = caller_ghosts * grid.active();  // the caller's index of the first cell
   Exact<> memory;
 };
 
 }  // namespace
 
-TEST_CASE("Athena++ and AthenaK are left right, with two faces along every axis") {
+TEST_CASE("Athena++ and AthenaK arrays are updated correctly, with two faces along every axis") {
   Case c(GENERATE(1, 2, 3));
   const bool on_device = GENERATE(false, true);
   const Grid& grid = c.grid;
   CAPTURE(grid.dimensions(), on_device);
   const Index3 size = c.cells.extents();
-  const HostArray u(c.memory, 5, size);
-  std::array<HostArray, 3> b;
-  std::array<HostArray, 3> e;
-  std::array<HostArray, 3> flux;
+  const CallerArray u(c.memory, 5, size);
+  std::array<CallerArray, 3> b;
+  std::array<CallerArray, 3> e;
+  std::array<CallerArray, 3> flux;
   State state(grid);
   FluxView<double> fluxes;
   for (int n = 0; n < 5; ++n) state[n] = stacked_view(u.values, c.cells, n);
@@ -92,7 +92,7 @@ TEST_CASE("Athena++ and AthenaK are left right, with two faces along every axis"
       calls_of<double>(device::Stage<IdealGas, Linear<>, Hlld, UctHlld>(ideal()), ideal());
   on_device ? stage.compute(state, fluxes) : c.cpu.compute_fluxes(state, fluxes);
 
-  SECTION("the host updates") {
+  SECTION("the caller updates") {
     for_each_index(grid.cell_box(), [&](Index3 cell) {
       for (int n = 0; n < 5; ++n) {
         for (int a = 0; a < 3; ++a)
@@ -110,8 +110,8 @@ TEST_CASE("Athena++ and AthenaK are left right, with two faces along every axis"
     }
   }
   SECTION("the library updates") {
-    on_device ? stage.apply(fluxes, state, state, state, host_dt, 1)
-              : c.cpu.apply_fluxes(fluxes, state, host_dt);
+    on_device ? stage.apply(fluxes, state, state, state, caller_dt, 1)
+              : c.cpu.apply_fluxes(fluxes, state, caller_dt);
     on_device ? copy_to_upper_faces(Shuffled{}, state) : copy_to_upper_faces(state);
     CHECK(difference(state, c.after) == 0);
   }
@@ -124,7 +124,7 @@ TEST_CASE("Athena++ and AthenaK are left right, with two faces along every axis"
   });
 }
 
-TEST_CASE("Idefix and PLUTO are left right, with a face field for each dimension only") {
+TEST_CASE("Idefix and PLUTO arrays are updated correctly, with one face field per dimension") {
   Case c(GENERATE(1, 2, 3));
   const bool pluto = GENERATE(false, true);
   const Grid& grid = c.grid;
@@ -132,9 +132,9 @@ TEST_CASE("Idefix and PLUTO are left right, with a face field for each dimension
   CAPTURE(dimensions, pluto);
   const Index3 size = c.cells.extents();
   double* const uc = c.memory.add(8 * c.cells.size());
-  const HostArray idefix_faces(c.memory, dimensions, size + grid.active());
-  std::array<HostArray, 3> pluto_faces;
-  std::array<HostArray, 3> e;
+  const CallerArray idefix_faces(c.memory, dimensions, size + grid.active());
+  std::array<CallerArray, 3> pluto_faces;
+  std::array<CallerArray, 3> e;
 
   // PLUTO has the energy last, and numbers a face or an edge as the cell below it.
   const auto cell_view = [&](int n) {
@@ -148,7 +148,7 @@ TEST_CASE("Idefix and PLUTO are left right, with a face field for each dimension
     if (a < dimensions) {
       pluto_faces[a] = {c.memory, 1, size + unit(a), -1 * unit(a)};
       state.field[a] = pluto
-                           ? dense_view(pluto_faces[a].values, grid.face_box(a, host_ghosts))
+                           ? dense_view(pluto_faces[a].values, grid.face_box(a, caller_ghosts))
                            : stacked_view(idefix_faces.values, c.cells.extended(grid.active()), a);
     }
     if (!grid.has_edges(a)) continue;
@@ -172,7 +172,7 @@ TEST_CASE("Idefix and PLUTO are left right, with a face field for each dimension
       CHECK_THAT(old - curl, near(c.after.field[a](face), 1e-15));
     });
   }
-  c.cpu.apply_fluxes(fluxes, state, host_dt);
+  c.cpu.apply_fluxes(fluxes, state, caller_dt);
   CHECK(difference(state, c.after) == 0);
 }
 

@@ -1,4 +1,4 @@
-// The headers must compile after a host's macros, and leave them as they were.
+// The headers must compile after the calling code's macros, and leave them as they were.
 #include <complex.h>  // NOLINT(modernize-deprecated-headers): it defines I
 
 // Idefix's.

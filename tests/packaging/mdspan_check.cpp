@@ -7,7 +7,7 @@
 namespace {
 
 template <class Layout>
-bool same_bits(uct::Indexing indexing) {
+bool bitwise_identical(uct::Indexing indexing) {
   const uct::IdealGas gas(1.4);
   uct::CTIntegrator<uct::IdealGas, uct::Linear<>, uct::Hll, uct::UctHll> integrator(gas);
   const uct::Fields<double> own =
@@ -41,9 +41,9 @@ bool same_bits(uct::Indexing indexing) {
 }  // namespace
 
 int main() try {
-  return same_bits<std::layout_right>(uct::Indexing::zyx) &&
-                 same_bits<std::layout_right>(uct::Indexing::xyz) &&
-                 same_bits<std::layout_left>(uct::Indexing::xyz)
+  return bitwise_identical<std::layout_right>(uct::Indexing::zyx) &&
+                 bitwise_identical<std::layout_right>(uct::Indexing::xyz) &&
+                 bitwise_identical<std::layout_left>(uct::Indexing::xyz)
              ? 0
              : 1;
 } catch (const std::exception& error) {

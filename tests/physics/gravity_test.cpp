@@ -13,7 +13,7 @@ struct Atmosphere {
     options.potential = [up = up](Vector3 r) { return 4 * r[up]; };
   }
 
-  /// With a level field of constant β, which bears a share of the weight.
+  /// With a horizontal field of constant β, which supports part of the weight.
   template <class Eos>
   void set(const State& state, const Eos& eos, double per_beta = 0) const {
     const auto density = [&](Vector3 r) { return std::exp(-4 * r[up] / (1 + per_beta)); };
@@ -57,7 +57,7 @@ TEST_CASE("An atmosphere between walls keeps its energy and its temperature", "[
   CHECK(worst < 0.05);
 }
 
-TEST_CASE("Named as the equilibrium, an atmosphere stays at rest, with or without a field") {
+TEST_CASE("A well-balanced atmosphere stays at rest, with or without a field") {
   Atmosphere air(
       GENERATE(std::vector<Index>{16}, std::vector<Index>{5, 16}, std::vector<Index>{3, 2, 12}));
   const Names names =
@@ -76,7 +76,7 @@ TEST_CASE("Named as the equilibrium, an atmosphere stays at rest, with or withou
   });
 }
 
-TEST_CASE("Far from that equilibrium, mass, energy, dye and div B are still kept") {
+TEST_CASE("Far from equilibrium, the well-balanced scheme keeps mass, energy, dye and div B") {
   Atmosphere air({24, 32});
   air.options.equilibrium = [&](const State& state) { air.set(state, ideal(), 0.2); };
   auto integrator = integrator_for(standard(), air.options);
@@ -93,7 +93,7 @@ TEST_CASE("Far from that equilibrium, mass, energy, dye and div B are still kept
   CHECK(max_div_b(state) < 1e-13);
 }
 
-TEST_CASE("What keeps an equilibrium does not swamp gas that is far thinner") {
+TEST_CASE("The well-balanced source does not swamp gas far thinner than the equilibrium") {
   Atmosphere air({16});
   const auto thin_run = [&] {
     auto integrator = integrator_for(standard(), air.options);
@@ -134,7 +134,7 @@ TEST_CASE("Cold gas falls freely, and no faster than its time step can follow") 
   CHECK(gap(std::array{state.momentum[0](3, 3), state.momentum[1](3, 3)}, {-3.0, 2.0}) < 1e-14);
 }
 
-TEST_CASE("Gravity has the same bits in stages on blocks as in whole steps") {
+TEST_CASE("With gravity, stages on blocks are bitwise identical to whole steps") {
   auto integrator = integrator_for(standard(), {.stepper = Stepper::rk3, .potential = bumpy});
   const Fields<double> whole = integrator.make_fields(unit_box({13, 9, 3}));
   set_noise(whole, ideal());
@@ -148,7 +148,7 @@ TEST_CASE("Gravity has the same bits in stages on blocks as in whole steps") {
   CHECK_THAT(totals(whole).energy + potential_energy(whole, bumpy), near(before, 1e-14));
 }
 
-TEST_CASE("A potential or an equilibrium without meaning is refused") {
+TEST_CASE("An invalid potential or equilibrium is refused") {
   const Fields<double> state(unit_box({4}), {2});
   set_noise(state, ideal());
   CHECK_THROWS_WITH(integrator_for(standard(), {.potential = [](Vector3 r) { return -1 / r.x; }})

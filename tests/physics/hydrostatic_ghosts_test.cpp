@@ -1,4 +1,4 @@
-// Stratified gas beside open sides, and grids that end at or near the axis or the centre.
+// Stratified gas beside open boundaries, and grids that end at or near the axis or the centre.
 #include "support/domains.hpp"
 #include "support/ways_in.hpp"
 
@@ -130,7 +130,7 @@ TEST_CASE("A subsonic stream through outflow, and a disc with long cells in phi,
     CHECK_THAT(warnings_of(8, {speed, 0, 0}), says("a subsonic stream"));
 }
 
-TEST_CASE("Resistivity leaves a uniform field alone beside an open side near the centre") {
+TEST_CASE("Resistivity leaves a uniform field alone beside an open boundary near the centre") {
   auto integrator = integrator_for(
       standard(),
       with({.resistivity = 0.01},
@@ -152,7 +152,7 @@ TEST_CASE("Uniform gas still falls freely through outflow boundaries") {
   CHECK_THAT(state.momentum[0](0), near(-3, 1e-12));
 }
 
-TEST_CASE("A side that cannot hold stratified gas is warned of") {
+TEST_CASE("A boundary that cannot hold stratified gas is warned of") {
   const auto potential = [](Vector3 r) { return r.x; };
   const Fields<double> state(unit_box({16}), {2});
   set_atmosphere_in(ideal(), state, potential);
@@ -186,7 +186,7 @@ TEST_CASE("Ghosts that straddle the axis do not shorten the time step") {
   CHECK(clock.time == expected);
 }
 
-TEST_CASE("A field decays beside an open side just short of the axis, as it does on the axis") {
+TEST_CASE("A field decays beside an open boundary just short of the axis, as it does on the axis") {
   const std::vector<Index> cells = GENERATE(std::vector<Index>{32}, std::vector<Index>{16, 8});
   const auto energy_left = [&](double inner) {
     const Boundaries sides({inner == 0 ? Boundary::axis : Boundary::outflow, Boundary::reflecting},

@@ -42,10 +42,10 @@ TEMPLATE_LIST_TEST_CASE("Reconstructors", "", Reconstructors) {
 
   SECTION("keep a constant exactly, and trap nothing") {
     for (const double value : {0.0, 0.1, -1e-200}) {
-      EdgeValues<double> ends{};
-      CHECK_FALSE(
-          would_trap([&] { ends = reconstruct(stencil_of<R>([&](int /*n*/) { return value; })); }));
-      CHECK(gap(ends, {value, value}) == 0);
+      EdgeValues<double> faces{};
+      CHECK_FALSE(would_trap(
+          [&] { faces = reconstruct(stencil_of<R>([&](int /*n*/) { return value; })); }));
+      CHECK(gap(faces, {value, value}) == 0);
     }
   }
   SECTION("are mirror symmetric, odd and free of scale") {
@@ -66,18 +66,18 @@ TEMPLATE_LIST_TEST_CASE("Reconstructors", "", Reconstructors) {
         each.push_back(stencil_of<R>(
             [&](int n) { return lane % 2 == 0 ? random.decades(4) : 5 + n + noise(n) / 9; }));
       }
-      const auto ends = reconstruct_positive(reconstruct, pack<Stencil<Lanes, R::radius>>(each));
+      const auto faces = reconstruct_positive(reconstruct, pack<Stencil<Lanes, R::radius>>(each));
       for (int lane = 0; lane < width<Lanes>; ++lane) {
-        CHECK(gap(lane_of<EdgeValues<double>>(ends, lane),
+        CHECK(gap(lane_of<EdgeValues<double>>(faces, lane),
                   reconstruct_positive(reconstruct, each[lane])) == 0);
       }
     }
   }
   SECTION("keep density positive over twelve decades") {
     for (int trial = 0; trial < 500; ++trial) {
-      const auto ends = reconstruct_positive(
+      const auto faces = reconstruct_positive(
           reconstruct, stencil_of<R>([&](int /*n*/) { return random.decades(12); }));
-      CHECK(std::min(ends.minus, ends.plus) > 0);
+      CHECK(std::min(faces.minus, faces.plus) > 0);
     }
   }
   SECTION("do not overshoot a step") {

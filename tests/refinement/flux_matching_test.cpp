@@ -1,4 +1,4 @@
-// Refluxing: at the sides of a patch, on the polar axis, and under gravity.
+// Refluxing: at the boundaries of a patch, on the polar axis, and under gravity.
 #include "refinement/levels.hpp"
 
 namespace test {
@@ -16,8 +16,7 @@ Box arc_on_axis(const Grid& grid, Index first, Index end) {
 
 }  // namespace
 
-TEST_CASE(
-    "Matched fluxes move a coarse cell as its children move, in blocks that touch in any way") {
+TEST_CASE("Refluxing updates a coarse cell as its children are updated, however the blocks touch") {
   auto integrator = integrator_for(standard());
   for (const Domain& domain : with_uniform_boxes()) {
     CAPTURE(domain.name);
@@ -45,9 +44,9 @@ TEST_CASE(
     integrator.apply_fluxes(fine_fluxes, fine, 1e-2);
     Fields<double> restricted = copy_of(coarse);
     State from = static_cast<const State&>(fine);
-    from.energy = restricted.energy = {};  // a change has no pressure to repair
+    from.energy = restricted.energy = {};  // these are differences, so no pressure repair applies
     restrict_state<double>(from, restricted, covered);
-    // Hoop stresses are no fluxes, and on a sphere the pressure along φ has no arm.
+    // Hoop stresses are not fluxes, and on a sphere the pressure along φ has no lever arm.
     for (int axis = 0; axis < 3; ++axis) {
       const bool is_conserved = grid.geometry() == Geometry::cartesian ||
                                 (axis == azimuth_of(grid.geometry()) &&
@@ -58,7 +57,7 @@ TEST_CASE(
   }
 }
 
-TEST_CASE("A periodic image of a fine block matches the far side") {
+TEST_CASE("A periodic image of a fine block refluxes the opposite boundary") {
   const Grid grid = unit_box({4, 4});
   const Grid patch = grid.refined().block({{}, {2, 2, 1}});
   const Fluxes<double> fine(Fields<double>(patch, {}));
@@ -71,7 +70,7 @@ TEST_CASE("A periodic image of a fine block matches the far side") {
   CHECK(coarse.face[0].density(0, 0) == 0);
 }
 
-TEST_CASE("On a device, every matched flux and emf is bitwise identical to the CPU's") {
+TEST_CASE("On a device, every refluxed flux and emf is bitwise identical to the CPU's") {
   for (const Domain& domain : with_uniform_boxes()) {
     CAPTURE(domain.name);
     const Grid grid = TwoLevels::placed(domain.grid);
@@ -96,15 +95,15 @@ TEST_CASE(
     "A patch on part of the polar axis is refused, and blocks that share one emf there are not") {
   for (const char* name : {"disc", "cylinder", "shell"}) {
     CAPTURE(name);
-    const Grid& host_grid = domain_named(name).grid;
-    const Grid grid = TwoLevels::placed(host_grid);
+    const Grid& base_grid = domain_named(name).grid;
+    const Grid grid = TwoLevels::placed(base_grid);
     const int axial = grid.geometry() == Geometry::spherical ? 0 : 2;
     const Fields<double> coarse(grid, {});
-    const Fields<double> ring(patch_over(host_grid, arc_on_axis(grid, 0, 8)), {});
+    const Fields<double> ring(patch_over(base_grid, arc_on_axis(grid, 0, 8)), {});
     const Fluxes<double> ring_fluxes(ring);
     set_random_fluxes(ring.grid, ring_fluxes);
     const auto match_arc = [&](Index first, Index end, const FluxView<double>& to, bool on_device) {
-      const Grid arc = TwoLevels::placed(patch_over(host_grid, arc_on_axis(grid, first, end)));
+      const Grid arc = TwoLevels::placed(patch_over(base_grid, arc_on_axis(grid, first, end)));
       FluxView<double> from;
       from.edge[axial] = ring_fluxes.edge[axial].shifted(ring.grid.offset() - arc.offset());
       FluxView<double> emfs;
@@ -142,7 +141,7 @@ TEST_CASE("Under gravity, the total energy of the cells that are not covered is 
   auto integrator = integrator_for(standard(), options);
   for (const Domain& domain : domains) {
     CAPTURE(domain.name);
-    // It lies on the low side of y, which is a wall, periodic, or the axis.
+    // It lies on the low y boundary, which is a wall, periodic, or the axis.
     const Patched mesh(integrator, domain, middle_of(domain.grid).slab(0, 2, 6).slab(1, 0, 3));
     set_rough(domain, mesh.coarse);
     mesh.refine();

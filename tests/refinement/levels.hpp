@@ -58,7 +58,7 @@ double difference_with_ghosts(const StateView<Real>& part, const StateView<Real>
   return largest;
 }
 
-/// Times the least width of the cell.
+/// The largest div B, times the smallest width of its cell.
 inline double worst_div_b(const State& state, const Box& cells) {
   double worst = 0;
   for_each_index(cells, [&](Index3 cell) {
@@ -100,7 +100,7 @@ std::vector<Real> all_fluxes(const FluxView<Real>& fluxes) {
 /// A domain with one patch, stepped as docs/refinement.md says.
 class Patched {
  public:
-  /// It fills the sides of the domain on either level.
+  /// Fills the boundaries of the domain on either level.
   std::function<void(const State&)> fill_sides;
 
   Patched(Integrator<double>& integrator, const Domain& domain, const Box& cells)

@@ -1,4 +1,4 @@
-// Patches on the sides and in the corners of a domain.
+// Patches on the boundaries and in the corners of a domain.
 #include "refinement/levels.hpp"
 
 namespace test {
@@ -20,7 +20,7 @@ void set_threaded(const Domain& domain, const State& state) {
   for_each_index(grid.cell_box(), [&](Index3 at) { state.energy(at) += 0.5; });
 }
 
-/// Along each axis, a `place` of 0 is the low side, 1 neither, 2 the high side, and 3 both.
+/// Along each axis, a `place` of 0 is the low boundary, 1 neither, 2 the high one, and 3 both.
 Box cells_at(const Grid& grid, Index3 place) {
   Box cells = grid.cell_box();
   for (int axis = 0; axis < grid.dimensions(); ++axis) {
@@ -208,7 +208,7 @@ TEST_CASE("A patch at the centre of a sphere inherits a uniform field, and leave
   }
 }
 
-TEST_CASE("An atmosphere stays at rest to second order, with a patch on an outflow side") {
+TEST_CASE("An atmosphere stays at rest to second order, with a patch on an outflow boundary") {
   const Boundaries sides({}, {Boundary::outflow});
   Options<double> options;
   options.potential = [](Vector3 r) { return r.y; };
@@ -235,7 +235,7 @@ TEST_CASE("An atmosphere stays at rest to second order, with a patch on an outfl
   }
 }
 
-TEST_CASE("The corner of a patch on a periodic side gets the inflow of its image") {
+TEST_CASE("The corner of a patch on a periodic boundary gets the inflow of its image") {
   Boundaries sides({Boundary::inflow, Boundary::outflow}, {});
   sides.set_inflow(0, End::low,
                    Inflow(ideal(), [](Vector3 r) { return InflowState{{1 + r.y}, {}}; }));

@@ -4,7 +4,7 @@
 namespace test {
 namespace {
 
-/// Beyond the range of a parent and its neighbours.
+/// How far children lie beyond the range of their parent and its neighbours.
 template <class Value>
 double overshoot(const TwoLevels& levels, const Value& value) {
   double worst = 0;
@@ -48,7 +48,7 @@ TEST_CASE("Prolongation conserves, keeps div B, makes no extrema, and is undone 
   }
 }
 
-TEST_CASE("Each child has its parent's divergence, and existing children keep their bits") {
+TEST_CASE("Each child has its parent's divergence, and existing children are bitwise unchanged") {
   for (const Domain& domain : with_uniform_boxes()) {
     for (const int seed : {1, 2, 3}) {
       CAPTURE(domain.name, seed);
@@ -173,7 +173,7 @@ TEST_CASE("Levels that share a potential fit each other, if they cut their edges
   CHECK(difference(restricted, levels.coarse) < 1e-14);
 }
 
-TEST_CASE("On a device, the operators have the bits of the CPU") {
+TEST_CASE("On a device, the operators are bitwise identical to the CPU") {
   for (const Domain& domain : with_uniform_boxes()) {
     CAPTURE(domain.name);
     const TwoLevels cpu = rough_levels(domain, 3);

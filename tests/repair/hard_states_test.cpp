@@ -91,7 +91,7 @@ struct Trial {
   Fluid stream;
 };
 
-/// The mass and energy that come through the open sides, from the recorded fluxes.
+/// The mass and energy that come through the open boundaries, from the recorded fluxes.
 class Ledger {
  public:
   Ledger(const Trial& trial, const State& state) : trial_(trial), fluxes_(state) {}
@@ -113,7 +113,7 @@ class Ledger {
   std::array<double, 2> gained{};
 
  private:
-  /// A stage is known by its input, and the last call for it is the one that counts.
+  /// A stage is identified by its input. If it is repeated, the last call counts.
   void note(const Stage<double>& stage) {
     const double* input = stage.input.density.first();
     if (std::ranges::count(inputs_, input) == 0) inputs_.push_back(input);
@@ -222,9 +222,9 @@ TEST_CASE("Hard states reach their end with default options, and every change is
     runs_with["retries"] += clock.repairs.retries > 0 ? 1 : 0;
     most_steps = std::max(most_steps, clock.steps);
   }
-  for (const auto& [rung, count] : runs_with) {
+  for (const auto& [fallback, count] : runs_with) {
     if (trials > 1) CHECK(count > 0);
-    if (std::getenv("UCT_TRIALS") != nullptr) WARN(count << " runs had " << rung);
+    if (std::getenv("UCT_TRIALS") != nullptr) WARN(count << " runs had " << fallback);
   }
   if (std::getenv("UCT_TRIALS") != nullptr) WARN("the longest took " << most_steps << " steps");
 }

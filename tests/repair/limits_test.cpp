@@ -34,7 +34,7 @@ void set_turbulence(const StateView<Real>& state, const Eos& eos) {
 
 }  // namespace
 
-TEST_CASE("Turbulence at Mach 50 keeps within its limits, which account for its mass and energy") {
+TEST_CASE("Mach 50 turbulence obeys its floors and ceilings, which account for mass and energy") {
   const Grid grid = unit_box(GENERATE(std::vector<Index>{40, 40}, std::vector<Index>{14, 14, 14}));
   constexpr Limits limits{
       .min_density = 0.03, .min_pressure = 0.05, .max_speed = 70, .max_alfven_speed = 4};
@@ -71,7 +71,7 @@ TEST_CASE("Turbulence at Mach 50 keeps within its limits, which account for its 
   });
 }
 
-TEST_CASE("A least density holds in single precision, and with the same bits on any threads") {
+TEST_CASE("A density floor holds in single precision, and is bitwise identical on any threads") {
   const IsothermalGas gas(1);
   const auto run = [&](int count) {
     const Threads threads(count);
@@ -87,7 +87,7 @@ TEST_CASE("A least density holds in single precision, and with the same bits on 
   CHECK(run(1) == run(3));
 }
 
-TEST_CASE("Each limit changes a cell as the manual says") {
+TEST_CASE("Each floor and ceiling changes a cell as the manual says") {
   const auto limited = [](const Limits& limits, Repairs& repairs) {
     auto integrator = integrator_for(standard(), {.limits = limits});
     const Fields<double> state = integrator.make_fields(unit_box({1}), 1);
@@ -112,7 +112,7 @@ TEST_CASE("Each limit changes a cell as the manual says") {
   CHECK(repairs.alfven_limit == 1);
 }
 
-TEST_CASE("A least density rescues an emptied cell, but never a NaN") {
+TEST_CASE("A density floor repairs an emptied cell, but never a NaN") {
   const double value = GENERATE(-1.0, std::nan(""));
   const auto drain = [&](const Stage<double>& stage) { stage.output.density(2) = value; };
   auto integrator = integrator_for(standard(), {.source = drain, .limits = {.min_density = 0.01}});
@@ -126,7 +126,7 @@ TEST_CASE("A least density rescues an emptied cell, but never a NaN") {
   }
 }
 
-TEST_CASE("Limits that are not reached change no bit, and those without meaning are refused") {
+TEST_CASE("Floors and ceilings that are not reached change nothing, and invalid ones are refused") {
   auto plain = integrator_for(standard());
   const Fields<double> state = plain.make_fields(unit_box({9, 7}));
   set_noise(state, ideal());

@@ -1,4 +1,4 @@
-// For hosts that keep their own stepping: their primitives, and flux correction between the halves.
+// For callers with their own stepping: their primitives, and first-order flux correction (FOFC).
 #include "support/host.hpp"
 
 namespace test {
@@ -6,20 +6,21 @@ namespace {
 
 using OnDevice = device::Stage<IdealGas, Linear<>, Hlld, UctHlld>;
 
-PrimitiveView<double> primitives_of(const State& state, bool as_heat, Exact<>& memory) {
+PrimitiveView<double> primitives_of(const State& state, bool as_internal_energy, Exact<>& memory) {
   const Box cells = state.grid.cell_box(2);
   PrimitiveView<double> w(state.grid);
   w.density = state.density;
   w.field = state.field;
   w.velocity = {memory(cells), memory(cells), memory(cells)};
-  const View<double> thermal = (as_heat ? w.internal_energy : w.pressure) = memory(cells);
+  const View<double> thermal = (as_internal_energy ? w.internal_energy : w.pressure) =
+      memory(cells);
   w.concentrations = {memory(cells)};
   for_each_index(cells, [&](Index3 at) {
     const Primitive<double> cell = state.primitive(ideal(), at);
     w.velocity[0](at) = cell.vx;
     w.velocity[1](at) = cell.vy;
     w.velocity[2](at) = cell.vz;
-    thermal(at) = as_heat ? 1.5 * cell.p : cell.p;
+    thermal(at) = as_internal_energy ? 1.5 * cell.p : cell.p;
     w.concentrations[0](at) = state.scalars[0](at) / cell.rho;
   });
   return w;
@@ -50,17 +51,17 @@ View<double> zeros(const Box& box, Exact<>& memory) {
 
 }  // namespace
 
-TEST_CASE("A host's primitives give the fluxes of the state that they describe") {
+TEST_CASE("The caller's primitives give the fluxes of the state that they describe") {
   const Grid grid = unit_box(
       GENERATE(std::vector<Index>{11}, std::vector<Index>{3, 5}, std::vector<Index>{9, 3, 4}));
-  const bool as_heat = GENERATE(false, true);
+  const bool as_internal_energy = GENERATE(false, true);
   const bool on_device = GENERATE(false, true);
   auto integrator = integrator_for(standard());
   const Fields<double> state = integrator.make_fields(grid, 1);
   set_noise(state, ideal());
   Boundaries{}(state);
   Exact<> memory;
-  const PrimitiveView<double> w = primitives_of(state, as_heat, memory);
+  const PrimitiveView<double> w = primitives_of(state, as_internal_energy, memory);
   const Fields<double> expected = copy_of(state);
   const Fluxes<double> fluxes(state);
   integrator.compute_fluxes(state, fluxes);
@@ -71,7 +72,7 @@ TEST_CASE("A host's primitives give the fluxes of the state that they describe")
   on_device ? OnDevice(ideal()).compute_fluxes(Shuffled{}, w, from_primitives, work)
             : integrator.compute_fluxes(w, from_primitives);
   integrator.apply_fluxes(from_primitives, state, 0.01);
-  CHECK(difference(state, expected) <= (as_heat ? 1e-15 : 0));
+  CHECK(difference(state, expected) <= (as_internal_energy ? 1e-15 : 0));
 }
 
 TEST_CASE("A floor on the primitives is honoured, and their faults are named") {
@@ -98,7 +99,7 @@ TEST_CASE("A floor on the primitives is honoured, and their faults are named") {
   CHECK_THROWS_WITH(integrator.compute_fluxes(w, fluxes), says("pressure is missing"));
 }
 
-TEST_CASE("Flux correction between the halves of a stage has the bits of a whole step's") {
+TEST_CASE("FOFC between the halves of a stage is bitwise identical to a whole step's") {
   const Grid grid = unit_box(
       GENERATE(std::vector<Index>{12}, std::vector<Index>{12, 12}, std::vector<Index>{12, 6, 4}));
   const bool on_device = GENERATE(false, true);

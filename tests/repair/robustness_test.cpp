@@ -74,13 +74,13 @@ TEST_CASE("A failed step leaves the state as it was, and can be tried again") {
   CHECK(state.grid.cell_box().contains(error.cell()));
   CHECK(difference(state, start) == 0);
 
-  // This step takes the careful path, and must match one that never needed to.
+  // This step follows a failure, and must equal that of an integrator that never failed.
   CHECK(integrator.step(state, 0, 0.01).repairs.total() == 0);
   integrator_for(standard(), {.stepper = stepper}).step(start, 0, 0.01);
   CHECK(difference(state, start) == 0);
 }
 
-TEST_CASE("So does a host's callable that fails in the last stage") {
+TEST_CASE("A callback that fails in the last stage leaves the state as it was") {
   const bool throws = GENERATE(false, true);
   auto integrator = integrator_for(standard(), {.source =
                                                     [&](const Stage<double>& stage) {
@@ -125,7 +125,8 @@ TEST_CASE("Strong rarefactions stay positive") {
   SECTION("on the way to a vacuum") { CHECK(run_tube("mp5", 20, true) < 0.01); }
 }
 
-TEST_CASE("Flux correction conserves, keeps div B, and has the same bits on any threads") {
+TEST_CASE(
+    "First-order flux correction conserves, keeps div B, and is bitwise identical on any threads") {
   const auto run_on = [&](int count, bool correct) {
     const Threads threads(count);
     auto integrator = integrator_for({"mp5", "roe", "uct-hlld"}, {.flux_correction = correct});
@@ -220,7 +221,7 @@ TEST_CASE("A blast at low beta keeps a positive pressure, with no floor", "[slow
   CHECK(max_div_b(state) < 1e-13);
 }
 
-TEST_CASE("Random grids over twelve decades end in a healthy state or a clear refusal") {
+TEST_CASE("Random grids over twelve decades end in an admissible state or a clear refusal") {
   Random random;
   const auto pick = [&](run::Part part) {
     const std::vector<std::string> names = run::names_of(part);

@@ -1,4 +1,4 @@
-// Our HLLD is rearranged for speed. Here it meets the scheme as printed, on strong jumps.
+// Our HLLD is rearranged for speed. This compares it with the published scheme, on strong jumps.
 #include <set>
 
 #include "support/points.hpp"

@@ -74,7 +74,7 @@ double balsara(const std::string& solver, double mach, double crossings) {
   return energy() / before;
 }
 
-/// Its flux of mass is a number that it reads off its neighbours, and it has no other.
+/// Its mass flux is a number computed from its neighbours. Its other fluxes are zero.
 struct Spy {
   template <Number T>
   using Fan = NoFan<T>;

@@ -11,7 +11,7 @@ TEMPLATE_LIST_TEST_CASE("Riemann solvers", "", Solvers) {
         CHECK(gap(flux(Problem{p.left, p.left, p.bn}), textbook_flux(eos, p.left, p.bn)) < 1e-12);
       });
     }
-    SECTION("are mirror symmetric to the bit") {
+    SECTION("are bitwise mirror symmetric") {
       for_random_problems([&](const Problem& p) {
         Flux<double> expected = -1.0 * flux(p);
         expected.mn = -expected.mn;
@@ -126,7 +126,7 @@ TEMPLATE_TEST_CASE("The inner states survive a weak normal field", "", Hlld, Roe
   CHECK(gap(solve(TestType{}, ideal(), p).flux, textbook_flux(ideal(), p.left, p.bn)) < 1e-14);
 }
 
-TEST_CASE("Policies refuse parameters without meaning") {
+TEST_CASE("Policies refuse invalid parameters") {
   for (const double gamma : {1.0, 0.5, std::nan("")})
     CHECK_THROWS_WITH(IdealGas(gamma), says("gamma above 1"));
   CHECK_THROWS_WITH(IsothermalGas(0), says("sound speed"));

@@ -63,7 +63,7 @@ Amplitudes linear_theory(Amplitudes a, Vector3 k0, Vector3 b0, double end) {
 
 }  // namespace
 
-TEST_CASE("An epicycle keeps its frequency and amplitude, and heats nothing") {
+TEST_CASE("An epicycle keeps its frequency, amplitude and internal energy") {
   for_both_gases([](const auto& eos) {
     auto box = box_for(eos, centred_box({4, 4}, {1, 1}));
     const Fields<double> state = box.make_fields();
@@ -75,7 +75,7 @@ TEST_CASE("An epicycle keeps its frequency and amplitude, and heats nothing") {
   });
 }
 
-TEST_CASE("The shear winds Bx into By, and heats nothing") {
+TEST_CASE("The shear winds Bx into By, and leaves the internal energy unchanged") {
   auto box = box_for(ideal(), centred_box({6, 5, 4}, {1, 1, 1}));
   const Fields<double> state = box.make_fields();
   set_field(state, [](Vector3 /*r*/) { return Vector3{2, 0, 0}; });

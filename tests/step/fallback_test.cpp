@@ -14,7 +14,7 @@ void set_bullet(const State& state) {
 
 }  // namespace
 
-TEST_CASE("Sweeping again only round the faults has the bits of sweeping everything again") {
+TEST_CASE("Recomputing only round the faulty cells is bitwise identical to a full sweep") {
   const std::vector<Index> cells =
       GENERATE(std::vector<Index>{300}, std::vector<Index>{70, 61}, std::vector<Index>{34, 27, 25});
   const Stepper stepper = GENERATE(Stepper::rk2, Stepper::rk3);
@@ -34,7 +34,7 @@ TEST_CASE("Sweeping again only round the faults has the bits of sweeping everyth
   const Fields<double> sourced = copy_of(state);
   const Fields<double> whole = copy_of(state);
 
-  // With a source, an integrator that has met no trouble yet has kept nothing to go back to.
+  // With a source, an integrator keeps no backup of the state until its first failure.
   options.source = [](const Stage<double>& /*stage*/) {};
   auto wary = integrator_for(names, options);
   std::int64_t repaired = 0;

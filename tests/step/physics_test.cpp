@@ -124,7 +124,7 @@ TEST_CASE("A term's needs widen the ghosts, and its limit is named in errors") {
   CHECK_THROWS_WITH(integrator_for(standard(), {.physics = {nullptr}}), says("null"));
 }
 
-TEST_CASE("The limits follow each half of a split term") {
+TEST_CASE("Floors and ceilings are applied after each half of a split term") {
   struct Watch final : Physics<double> {
     double fastest = 0;
     void prepare(const uct::Blocks<double>& inputs, double /*time*/, double /*dt*/) override {

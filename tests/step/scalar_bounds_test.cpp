@@ -47,7 +47,7 @@ TEST_CASE("A dye keeps its bounds in a hypersonic stream, and leaves the gas alo
   CHECK(difference(plain, dyed) == 0);
 }
 
-TEST_CASE("A dye keeps its bounds through repairs, with the same bits on any threads") {
+TEST_CASE("A dye keeps its bounds through repairs, and is bitwise identical on any threads") {
   const std::string reconstruction = GENERATE("plm-mc", "ppm", "wenoz", "mp5");
   CAPTURE(reconstruction);
   const auto run_on = [&](int count) {

@@ -9,17 +9,17 @@ TEST_CASE("Walls hold a field that threads them when the fluxes come from primit
   const Fields<double> state(unit_box({7, 6}), {2});
   set_noise(state, ideal());
   walls(state);
-  const Fields<double> host = copy_of(state);
+  const Fields<double> storage = copy_of(state);
   PrimitiveView<double> primitives(state.grid);
   primitives.density = state.density;
-  primitives.velocity = host.momentum;
-  primitives.pressure = host.energy;
+  primitives.velocity = storage.momentum;
+  primitives.pressure = storage.energy;
   primitives.field = state.field;
   for_each_index(state.grid.cell_box(2), [&](Index3 cell) {
     const Primitive<double> w = state.primitive(ideal(), cell);
-    host.energy(cell) = w.p;
+    storage.energy(cell) = w.p;
     for (int axis = 0; axis < 3; ++axis)
-      host.momentum[axis](cell) = Vector3{w.vx, w.vy, w.vz}[axis];
+      storage.momentum[axis](cell) = Vector3{w.vx, w.vy, w.vz}[axis];
   });
   const auto emf_on_wall = [&](const Options<double>& options) {
     const Fluxes<double> fluxes(state);
@@ -94,8 +94,7 @@ TEST_CASE("A time step that cannot reach the end is an error that names the term
   CHECK(stall(with({.resistivity = 1e24}), 1).first == "resistivity");
 }
 
-TEST_CASE(
-    "A shearing box keeps a named equilibrium in which pressure balances the Coriolis force") {
+TEST_CASE("A well-balanced shearing box keeps a balance of pressure and the Coriolis force") {
   const auto zonal_flow = [](const State& state) {
     set_fluid(state, ideal(), [](Vector3 r) {
       return Fluid{1, {0, -0.1 * pi * std::sin(2 * pi * r.x), 0}, 1 + 0.1 * std::cos(2 * pi * r.x)};

@@ -3,7 +3,7 @@
 namespace test {
 namespace {
 
-/// Gas of unit density streams in through one side from the time `start`. The others are outflow.
+/// Gas of unit density enters through one boundary from the time `start`. The others are outflow.
 template <class Eos>
 Options<double> with_inflow(const Eos& eos, int axis, bool high, double speed, double start = 0) {
   return {.boundary = [=](const State& state, double time) {
@@ -54,7 +54,7 @@ TEST_CASE("A step within which an inflow starts is taken again") {
   });
 }
 
-TEST_CASE("So is one within which a source raises the speeds, though no cell fails") {
+TEST_CASE("A step within which a source raises the speeds is taken again, though no cell fails") {
   // Uniform heating takes the sound speed from 1 to 1000 by t = 0.01.
   const auto heat = [](const Stage<double>& stage) {
     for_each_index(stage.input.grid.cell_box(),

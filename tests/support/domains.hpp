@@ -1,4 +1,4 @@
-// Small grids of every kind, closed by walls, poles and periodic sides.
+// Small grids of every kind, closed by walls, poles and periodic boundaries.
 #pragma once
 
 #include "support/grids.hpp"

@@ -17,7 +17,7 @@ struct Frame {
 using Pair = std::array<std::string, 2>;
 /// Every pair of features but those of one kind, such as two gases, in a seeded random order.
 std::vector<Pair> pairs_of_features();
-/// The words with which a pair is refused, or nothing.
+/// The message with which a pair is refused, or nothing.
 std::optional<std::string> refusal_of(const Pair& pair);
 
 class Experiment {

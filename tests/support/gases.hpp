@@ -5,7 +5,7 @@
 
 namespace test {
 
-/// p = K ρ^γ. Its bulk modulus trusts the pressure that it is given.
+/// p = K ρ^γ. Its bulk modulus uses the pressure that it is given, without recomputing it.
 struct Polytrope {
   static constexpr bool has_energy = false;
   double k = 1, index = 2;

@@ -62,7 +62,7 @@ void set_dye(const State& state, const Profile& concentration) {
   });
 }
 double dye_mass(const State& state);
-/// How far its concentration lies outside [0, 1].
+/// How far the dye's concentration lies outside [0, 1].
 double dye_excess(const State& state);
 
 /// The largest difference over the interior of `part`, which may be a block of `whole`. NaN counts

@@ -1,4 +1,4 @@
-// What a host brings: memory of exactly the size that it asks for, and a parallel-for.
+// What the caller supplies: memory of exactly the size that it asks for, and a parallel-for.
 #pragma once
 
 #include <algorithm>

@@ -5,8 +5,8 @@
 
 namespace test {
 
-/// Ghosts pass through a copy of the whole domain. `share` makes that whole on every process, from
-/// the lowest numbers in the blocks that others hold.
+/// Ghosts pass through a copy of the whole domain. `share` completes that copy on every process,
+/// where the blocks that others hold have been set to −huge.
 class CutDomain {
  public:
   Mesh<double> mesh;

@@ -56,7 +56,7 @@ void tear_apart(OptionTrial& trial) {
       [](Vector3 /*r*/) { return 0.01; });
 }
 
-/// No flux and no shorter step can save this cell.
+/// No fallback flux and no shorter step can make this cell admissible.
 void drain_one_cell(OptionTrial& trial) {
   trial.run.options.source = [](const Stage<double>& stage) {
     const Index3 cell = Index3{3, 3, 3} - stage.output.grid.offset();

@@ -139,7 +139,7 @@ inline std::vector<Problem> degenerate_problems() {
   return all;
 }
 
-/// Whether `compute` does anything that a host with floating-point traps on would die of.
+/// Whether `compute` raises a floating-point exception that a caller might trap.
 template <class Compute>
 bool would_trap(const Compute& compute) {
   std::feclearexcept(FE_ALL_EXCEPT);

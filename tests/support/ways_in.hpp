@@ -1,4 +1,4 @@
-// One call that takes steps through any of the library's ways in.
+// One call that takes steps through any of the library's entry points.
 #pragma once
 
 #include "support/gas_schemes.hpp"
@@ -17,7 +17,7 @@ struct Run {
   Shear shear{};
   BlockLinks<Real> links{};
 
-  /// With a new integrator or box. Stages make no repairs, but apply the limits.
+  /// With a new integrator or box. Stages make no repairs, but apply floors and ceilings.
   void take_steps(const StateView<Real>& state, Clock& clock, int steps) const;
 };
 

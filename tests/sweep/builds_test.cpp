@@ -5,7 +5,7 @@
 namespace test {
 namespace {
 
-/// HLL, but for a density that it refuses.
+/// HLL, except that it throws above a density of 5.
 struct Fussy : Hll {
   template <EquationOfState Eos, Number T>
   Flux<T> flux(const Eos& eos, const RiemannProblem<T>& problem, const DavisFan<T>& fan) const {
@@ -16,7 +16,8 @@ struct Fussy : Hll {
 
 }  // namespace
 
-TEST_CASE("The scalar build and the compile-time integrator have the bits of the run-time one") {
+TEST_CASE(
+    "The scalar build and the compile-time integrator are bitwise identical to the run-time one") {
   auto vectorised = integrator_for({"mp5", "hlld", "uct-gforce", 0.7});
   CTIntegrator<IdealGas, Mp5, Hlld, UctGforce, double, double> scalar(
       ideal(), {}, {.emf = {{GforceWeight(0.7)}}});
@@ -29,7 +30,7 @@ TEST_CASE("The scalar build and the compile-time integrator have the bits of the
   CHECK(difference(other, state) == 0);
 }
 
-TEST_CASE("Sixteen lanes have the bits of the native width, for rows of any length") {
+TEST_CASE("Sixteen lanes are bitwise identical to the native width, for rows of any length") {
   const Index length = GENERATE(5, 16, 27, 44);
   const bool careful = GENERATE(false, true);
   CAPTURE(length, careful);

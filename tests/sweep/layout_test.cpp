@@ -1,4 +1,4 @@
-// Each host layout, in allocations of exactly the right size, against the owning fields.
+// Each layout of a caller's arrays, allocated at exactly the right size, against the owning fields.
 #include <deque>
 #include <uct/interop/eigen.hpp>
 #include <unsupported/Eigen/CXX11/Tensor>
@@ -41,7 +41,7 @@ struct SpanLike {
 
 }  // namespace
 
-TEST_CASE("Host layouts give the bits of the owning fields") {
+TEST_CASE("The caller's layouts are bitwise identical to the owning fields") {
   const Grid grid = unit_box(GENERATE(std::vector<Index>{13, 6, 5}, std::vector<Index>{3, 7}));
   const Box cells = grid.cell_box(ghosts);
   const auto in_cells = [](int n) { return n < component::field(0); };
@@ -83,7 +83,7 @@ TEST_CASE("Host layouts give the bits of the owning fields") {
   }
 }
 
-TEST_CASE("Eigen's types give the bits of the owning fields") {
+TEST_CASE("Eigen's types are bitwise identical to the owning fields") {
   Exact<> arrays;
   std::deque<Eigen::ArrayXXd> owned;
   const auto size = [](const Box& box, int axis) { return box.extents()[axis]; };

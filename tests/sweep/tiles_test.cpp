@@ -52,7 +52,7 @@ TEST_CASE("The fastest cell sets the time step, wherever tiles meet") {
 }
 
 #ifdef _OPENMP
-TEST_CASE("Inside a host's parallel region, even of one thread, the library stays on that thread") {
+TEST_CASE("In the caller's parallel region, even of one thread, the library stays on that thread") {
   const Threads threads(3);
   int inside = 0;
 #pragma omp parallel num_threads(1)

@@ -7,7 +7,7 @@
 namespace run::hdf5 {
 namespace {
 
-/// Locks fail on many cluster file systems. None is needed: a snapshot gets its name once whole.
+/// Locks fail on many cluster file systems. None is needed: a snapshot is renamed once complete.
 void start() {
   setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1);
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);

@@ -47,7 +47,7 @@ std::vector<std::string> names_in(hid_t group);
 bool is_dataset(hid_t object);
 /// Real numbers or integers, of any width and byte order.
 bool holds_numbers(hid_t dataset);
-/// Their relative spacing, which for integers is zero.
+/// The relative precision of the dataset's type, or zero for integers.
 double round_off(hid_t dataset);
 
 bool has_attribute(hid_t object, const char* name);
@@ -62,7 +62,7 @@ std::string get_text(hid_t object, const char* name);
 using Shape = std::vector<hsize_t>;
 Shape zyx(uct::Index3 extents);
 Shape shape_of(hid_t dataset);
-/// Of its last three axes. One that it lacks has length 1.
+/// The extents of the last three axes. A missing axis has length 1.
 uct::Index3 extents_of(hid_t dataset);
 
 Handle create_dataset(hid_t parent, const std::string& name, hid_t type, const Shape& shape);

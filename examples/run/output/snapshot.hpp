@@ -20,13 +20,13 @@ inline bool has_points(const uct::Grid& domain) {
 /// Every rank calls this; the leader writes, one piece of one block at a time.
 void write_snapshot(const Path& path, const Simulation& simulation);
 
-/// Throws if `folder` could not take one. Only the leader calls this.
+/// Throws if a snapshot could not be written in `folder`. Only the leader calls this.
 void require_room_for_snapshot(const Path& folder, const Request& request,
                                std::uintmax_t to_be_freed);
 
 struct StoredSettings {
   Texts texts;
-  /// Those that were worked out rather than given. Version 1 does not say.
+  /// The settings that were derived rather than given. Version 1 does not record them.
   std::optional<std::vector<std::string>> derived;
 };
 

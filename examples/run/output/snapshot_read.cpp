@@ -148,7 +148,7 @@ Record read_snapshot(const Path& path, const State& state) {
             " is damaged: its arrays do not match its state_hash");
     const auto count = [&](const char* name) { return hdf5::get_count(file, name); };
     uct::Repairs repairs{.retries = count("retries")};
-    // The limits, with their counts and `mass_added`, came in during version 2.
+    // Floors and ceilings, with their counts and `mass_added`, were added during version 2.
     const auto has = [&](const char* name, int since_version) {
       return version_of(file) >= since_version &&
              (version_of(file) != 2 || hdf5::has_attribute(file, name));

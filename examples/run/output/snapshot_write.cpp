@@ -136,7 +136,7 @@ void write_arrays(Target file, const Simulation& simulation) {
     write_array(file, "points", H5T_IEEE_F32LE, simulation, {{1, 1, 1}, 3}, interleaved);
 }
 
-/// An axis that the grid lacks counts as periodic, and one whose ends slide does not.
+/// An ignorable coordinate counts as periodic, and a shear-periodic one does not.
 std::array<bool, 3> periodic_axes(const Request& request) {
   std::array<bool, 3> periodic{};
   for (int axis = 0; axis < 3; ++axis)
@@ -232,7 +232,7 @@ void require_room_for_snapshot(const Path& folder, const Request& request,
        (has_points(request.domain) ? 3 * (4 - request.domain.dimensions()) : 0)) *
           sizeof(float);
   const std::uintmax_t bytes = cell * static_cast<std::uintmax_t>(request.domain.cell_box().size());
-  // A sparse file takes no room, but meets any limit on size.
+  // A sparse file uses no disk space, but still tests any limit on file size.
   std::error_code error;
   std::filesystem::resize_file(trial, bytes, error);
   std::filesystem::remove(trial);

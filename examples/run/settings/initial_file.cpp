@@ -38,7 +38,7 @@ const std::vector<std::string>& known_names() {
 
 bool is_known(const std::string& name) { return std::ranges::count(known_names(), name) > 0; }
 
-/// Levenshtein's.
+/// The Levenshtein distance.
 std::size_t edit_distance(const std::string& a, const std::string& b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);

@@ -14,7 +14,7 @@ class InitialFile {
   [[nodiscard]] const Numbers& cells() const { return cells_; }
   [[nodiscard]] const Numbers& lower() const { return lower_; }
   [[nodiscard]] const Numbers& upper() const { return upper_; }
-  /// Empty if they are evenly spaced.
+  /// Empty if the faces are evenly spaced.
   [[nodiscard]] const Numbers& uneven_faces(int axis) const { return uneven_faces_[axis]; }
   /// Whether a field or a potential has the round-off of a float.
   [[nodiscard]] bool has_rough_field() const;

@@ -104,7 +104,7 @@ uct::Boundaries parse_boundaries(const std::string& text, int dimensions) {
   return {axes[0], axes[1], axes[2]};
 }
 
-/// A diode bears no weight, so there what holds an equilibrium up can drive a wind.
+/// A diode's ghosts do not balance gravity, so there the well-balanced source can drive a wind.
 bool has_diode(const uct::Boundaries& boundaries, int dimensions) {
   for (int axis = 0; axis < dimensions; ++axis) {
     if (boundaries[axis].low == Boundary::diode || boundaries[axis].high == Boundary::diode)
@@ -129,7 +129,7 @@ std::vector<std::string> derive(Settings& s, const Setup& setup) {
   return names;
 }
 
-/// For a snapshot that does not say: those that have just the value that would be derived.
+/// For a snapshot with no list of derived settings: those equal to their derived value.
 std::vector<std::string> seemingly_derived(const Problem& problem, const Settings& stored) {
   std::vector<std::string> names;
   for (const char* name : {"gforce-omega", "history-every"}) {

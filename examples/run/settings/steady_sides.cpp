@@ -6,10 +6,10 @@
 namespace run {
 namespace {
 
-/// Sums over the initial gas beside one side.
+/// Sums over the initial gas beside one boundary.
 struct Survey {
-  /// Forces towards the side. `gas` is that of its pressure and its inertia, and `field` is that of
-  /// the pressure of the field along the side. The normal field's is cancelled by its tension.
+  /// Forces towards the boundary. `gas` is that of its pressure and inertia, and `field` is that of
+  /// the tangential field's pressure. The normal field's is cancelled by its tension.
   double gravity = 0, centrifugal = 0, gas = 0, field = 0, hoop = 0;
   /// Along a radius: the change in B², and the change that B² ∝ r would have.
   double field_change = 0, slow_field_change = 0;
@@ -17,13 +17,13 @@ struct Survey {
   bool leaves_faster_than_waves = true;
 
   [[nodiscard]] double without_field() const { return gravity + centrifugal + gas; }
-  /// At least half of the greatest force is borne. The first way allows any force-free field.
+  /// At least half of the largest force is balanced. The first test allows any force-free field.
   [[nodiscard]] bool is_balanced() const {
     const double load = std::max(std::abs(gravity), std::abs(centrifugal));
     return std::abs(without_field()) < load / 2 ||
            std::abs(without_field() + field + hoop) < std::max(load, std::abs(hoop)) / 2;
   }
-  /// A stream enters, and not just noise.
+  /// Whether the inflow clearly exceeds the outflow, so is not just noise.
   [[nodiscard]] bool is_fed() const { return mass_in > 10 * mass_out; }
   [[nodiscard]] bool needs_holding() const {
     return is_balanced() || is_fed() || gravity < 0 ||
@@ -43,7 +43,7 @@ double arm_of(Geometry geometry, int angle, Vector3 at) {
   return at.x * (geometry == Geometry::spherical && angle == 2 ? std::sin(at.y) : 1);
 }
 
-/// Adds the work of each force on the way from a cell to its neighbour nearer the side.
+/// Adds the work of each force on the way from a cell to its neighbour nearer the boundary.
 void add_forces(Survey& sums, const Setup& setup, int axis, const Cell& from, const Cell& to) {
   const auto mean = [&](const auto& of) { return (of(from) + of(to)) / 2; };
   const auto change = [&](const auto& of) { return of(to) - of(from); };

@@ -5,8 +5,8 @@
 
 namespace run {
 
-/// The sides of `setup`, changed as its gravity, its gas and its file's ghosts need. Every rank
-/// finds the same.
+/// The boundaries of `setup`, adjusted for its gravity, its gas and its file's ghosts. The result
+/// is the same on every rank.
 uct::Boundaries default_sides(const Setup& setup, const Settings& s);
 
 }  // namespace run

@@ -123,7 +123,7 @@ void InflowSide::continue_from(const State& within, const Request& request) {
     }
     extend(array, domain, {axis, high}, inflow_depth - layers);
     array.patch = resized(array.patch, ghosts(domain, inflow_depth).extended(array.stagger));
-    // A side fills the corners that it shares with the axes before its own.
+    // A boundary fills the corners that it shares with the axes before its own.
     for (int across = 0; across < axis; ++across) {
       if (request.setup.boundaries[across].low == Boundary::periodic) continue;
       for (const bool end : {false, true}) extend(array, domain, {across, end}, inflow_depth);

@@ -1,5 +1,5 @@
 // An inflow of the driver holds fixed values in its ghosts: those that the initial file gives, or
-// else the initial data, continued beyond the side.
+// else the initial data, extrapolated beyond the boundary.
 #pragma once
 
 #include <array>
@@ -24,14 +24,14 @@ struct Patch {
   Numbers values;
 };
 
-/// One end of one axis of the domain.
+/// The low or high boundary of one axis of the domain.
 struct Side {
   int axis = 0;
   bool high = false;
 
   /// Such as x_low.
   [[nodiscard]] std::string name() const { return message("xyz"[axis], high ? "_high" : "_low"); }
-  /// That many layers of the domain's cells along the side, and of ghosts behind it.
+  /// That many layers of the domain's cells along the boundary, and of ghosts behind it.
   [[nodiscard]] uct::Box cells(const uct::Grid& domain, uct::Index layers) const;
   [[nodiscard]] uct::Box ghosts(const uct::Grid& domain, uct::Index layers) const;
   /// The initial data of the layers from which ghosts are extrapolated.
@@ -65,7 +65,7 @@ struct InflowSide : Side {
 
 using Inflows = std::vector<InflowSide>;
 
-/// The sides that are inflows, with empty arrays.
+/// The inflow boundaries, with empty arrays.
 Inflows inflows_of(const Request& request);
 
 /// Fills them from the initial data.

@@ -16,10 +16,10 @@ Probe make_probe(const State& state, const Gas& gas, double time);
 /// Totals, extrema and div B: the columns that every history has.
 Figures standard_figures(const State& state, const Gas& gas);
 
-/// The cells or faces that a block answers for: a shared face is its upper block's.
+/// The cells or faces that a block owns. A shared face belongs to the upper block.
 uct::Box owned_box(const uct::Grid& block, Index3 stagger);
 
-/// Of the bits of the interior state, however it is cut into blocks.
+/// A hash of the interior state, independent of the decomposition into blocks.
 std::string state_hash(const State& state);
 
 }  // namespace run

@@ -77,7 +77,7 @@ uct::Options<Real> options_for(const Request& request, const uct::Grid& block) {
       .limits = {s.value_or("min-density", 0), s.value_or("min-pressure", 0),
                  s.value_or("max-speed", none), s.value_or("max-alfven-speed", none)},
       .potential = setup.potential};
-  // A snapshot's hash vouches for it. Its div B is the round-off of all its past, in any precision.
+  // A snapshot is verified by its hash. Its div B is accumulated round-off, in any precision.
   options.divergence_tolerance =
       request.restart.empty() ? s.value_or("divergence-tolerance", options.divergence_tolerance)
                               : none;

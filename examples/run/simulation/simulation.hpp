@@ -9,7 +9,7 @@
 
 namespace run {
 
-/// Whether the two ends of x slide past each other.
+/// Whether the x boundaries are shear-periodic.
 inline bool slides(const Request& request) {
   return request.setup.shear && request.setup.shear->plane == uct::ShearPlane::xy;
 }
@@ -38,7 +38,7 @@ class Simulation {
   /// Takes one step, with a smaller Δt if it must. If even that fails, or the run has stalled, it
   /// throws and changes nothing.
   void step();
-  /// Of this process's own steps, or zero if it took none.
+  /// Over this process's own steps, or zero if it took none.
   [[nodiscard]] double zone_cycles_per_second() const;
 
   /// The present row of the history.
