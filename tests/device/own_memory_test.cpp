@@ -50,6 +50,7 @@ struct GuardedDevice {
     memory->on_device([&] { Shuffled{}(box, functor); });
   }
   [[nodiscard]] std::shared_ptr<void> allocate(std::size_t bytes) const {
+    if (memory == nullptr) return nullptr;
     return {memory->allocate<std::byte>(bytes), [](void* /*kept*/) {}};
   }
   void download(void* to, const void* from, std::size_t bytes) const {
@@ -200,6 +201,11 @@ TEST_CASE("An option that whole steps on a device cannot take is refused by name
       CHECK_THROWS_WITH(build().step(trial.state, 0, 1), says("passive scalars"));
     }
   }
+}
+
+TEST_CASE("A device that gives no memory is reported") {
+  CHECK_THROWS_WITH(DeviceIntegrator(GuardedDevice{nullptr}, ideal(), {}).make_state(unit_box({4})),
+                    says("could not allocate"));
 }
 
 }  // namespace test

@@ -112,13 +112,7 @@ TEST_CASE("A blast crosses two levels, and its totals change only by what the re
     const Patched patched(integrator, domain, {{6, 6, 0}, {13, 14, 1}});
     set_blast(patched.coarse, gas, {20, 20, 0});
     patched.refine(gas);
-    PatchedMesh levels(patched, gas, {});
-    // What restriction adds to covered cells is no part of the composite solution.
-    levels.mesh.restrict_states =
-        [restrict = levels.mesh.restrict_states](const uct::Blocks<double>& states) {
-          restrict(states);
-          return Repairs{};
-        };
+    const PatchedMesh levels(patched, gas, {});
     const auto total = [&](int n) {
       double sum = 0;
       for (const State* level : std::array<const State*, 2>{&patched.coarse, &patched.fine}) {
@@ -172,6 +166,14 @@ TEST_CASE("A mesh that is incomplete, or an option that cannot act on it, is ref
   Mesh<double> mesh = cut.mesh;
   mesh.match_fluxes = [] {};
   CHECK_THROWS_WITH(step(mesh), says("restrict_states"));
+  mesh = cut.mesh;
+  mesh.add(mesh.blocks[1]);
+  CHECK_THROWS_WITH(step(mesh), says("blocks 1 and 4"));
+  mesh = cut.mesh;
+  mesh.fill_ghosts = [](const uct::Blocks<double>& blocks, double /*time*/) {
+    blocks[0].density(-1, 0) = -1;
+  };
+  CHECK_THROWS_WITH(step(mesh), says("fill_ghosts left a ghost cell"));
   mesh = cut.mesh;
   mesh.copies = [&](int /*copy*/) { return std::span(cut.mesh.blocks).first(1); };
   CHECK_THROWS_WITH(step(mesh), says("has 1 blocks, not 4"));

@@ -49,6 +49,21 @@ class SplitDrag final : public Physics<double> {
   }
 };
 
+/// A flux of component `n` that is sin 2πx / 10.
+class FixedFlux final : public Physics<double> {
+ public:
+  FixedFlux(int n, const Needs<double>& of_term) : n_(n) { needs = of_term; }
+
+  void add_fluxes(const FaceFluxes<double>& fluxes) const noexcept override {
+    for_each_index(fluxes.faces(), [&](Index3 face) {
+      fluxes[n_](face) += std::sin(2 * pi * fluxes.input.grid.face_position(0, face.i)) / 10;
+    });
+  }
+
+ private:
+  int n_;
+};
+
 class FixedLimit final : public Physics<double> {
  public:
   explicit FixedLimit(double dt) : dt_(dt) { needs.ghosts = 4; }
@@ -142,6 +157,56 @@ TEST_CASE("Floors and ceilings are applied after each half of a split term") {
   Clock clock;
   run.take_steps(state, clock, 1);
   CHECK_THAT(watch->fastest, near(0.05, 1e-12));
+}
+
+TEST_CASE("A term that moves mass or concentrates a dye says so, or is told to") {
+  const IsothermalGas gas(1);
+  const Fields<double> state(unit_box({32}), {2, false, 1});
+  const auto run = [&](int n, const Needs<double>& needs) {
+    set_fluid(state, gas, [](Vector3 /*r*/) { return Fluid{1}; });
+    set_dye(state, [](Vector3 /*r*/) { return 0.5; });
+    return integrator_for(standard(), {.physics = {std::make_shared<FixedFlux>(n, needs)}}, gas)
+        .advance(state, 0, 0.1);
+  };
+  CHECK_THROWS_WITH(run(component::density, {}), says("needs.joins_scheme"));
+  CHECK(run(component::density, {.joins_scheme = true}).retries == 0);
+  CHECK(state.density(0) < 0.96);
+  CHECK_THAT(state.scalars[0](0) / state.density(0), near(0.5, 1e-14));
+
+  CHECK_THROWS_WITH(run(component::scalar(0), {}), says("needs.unbounds_scalars"));
+  CHECK(run(component::scalar(0), {.unbounds_scalars = true}).total() == 0);
+  CHECK_THAT(state.scalars[0](0), near(0.5 - 0.01 * 32 * std::sin(2 * pi / 32), 1e-14));
+}
+
+TEST_CASE("A term's mistakes are named, and leave the state as it was") {
+  struct Splits : Physics<double> {
+    bool splits_off(const uct::Blocks<double>& /*states*/, double /*dt*/) override { return true; }
+  };
+  struct Empties final : Splits {
+    Donors advance_alone(const SplitStep<double>& step) override {
+      copy_interior(step.from[0], step.to[0]);
+      step.to[0].density(3) = -1;
+      return {};
+    }
+  };
+  const Fields<double> state(unit_box({8}), {2});
+  set_noise(state, ideal());
+  const Fields<double> before = copy_of(state);
+  const auto step = [&](const std::shared_ptr<Physics<double>>& term) {
+    integrator_for(standard(), {.physics = {term}}).step(state, 0, 0.001);
+  };
+  CHECK_THROWS_WITH(step(std::make_shared<Splits>()), says("override advance_alone"));
+  CHECK_THROWS_WITH(step(std::make_shared<Empties>()), says("split term"));
+  CHECK_THROWS_WITH(step(std::make_shared<FixedFlux>(0, Needs<double>{.ghosts = -1})),
+                    says("-1 ghosts"));
+  CHECK(difference(state, before) == 0);
+
+  std::string warning;
+  integrator_for(standard(), {.energy_correction = true,
+                              .warn = [&](const std::string& text) { warning = text; },
+                              .physics = {std::make_shared<FixedEmf>()}})
+      .check(state);
+  CHECK_THAT(warning, says("its heat is lost"));
 }
 
 }  // namespace test

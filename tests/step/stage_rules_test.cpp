@@ -93,6 +93,41 @@ TEST_CASE("Any stage rules keep the budgets of repairs and of integrated fluxes"
   CHECK(max_div_b(state) < 1e-13);
 }
 
+TEST_CASE("A dye leaves the gas alone under a predictor-corrector, which cannot bound it") {
+  const IdealGas gas(1.4);
+  auto integrator = integrator_for(standard(), {.stage_rules = vl2()}, gas);
+  const Fields<double> plain = integrator.make_fields(unit_box({20, 18}));
+  const Fields<double> dyed = integrator.make_fields(plain.grid, 1);
+  for (const auto* state : {&plain, &dyed}) set_blast(*state, gas, {20, 20, 0});
+  set_dye(dyed, [](Vector3 r) { return r.x < 0.45 ? 1 : 0; });
+  CHECK(integrator.advance(dyed, 0, 0.004).total() == integrator.advance(plain, 0, 0.004).total());
+  CHECK(dyed.density(9, 9) == plain.density(9, 9));
+}
+
+TEST_CASE("Only convex stages are asked to bound scalars") {
+  const auto convex_stages = [](const std::vector<StageRule>& rules) {
+    int count = 0;
+    for (const auto& stage : detail::plan_stages(Stepper::rk2, rules))
+      count += stage.is_convex ? 1 : 0;
+    return count;
+  };
+  CHECK(convex_stages({}) == 2);
+  CHECK(convex_stages(vl2()) == 1);
+  // Replacing L(U³) by U⁴ leaves U⁰ a weight of −0.178 × 0.0637 / 0.545 in the last stage.
+  CHECK(convex_stages(ssprk54()) == 4);
+}
+
+TEST_CASE("A method of short stages may exceed a Courant number of 1") {
+  // SSPRK(4,3) is stable up to 2 (Kraaijevanger 1991).
+  Options<double> options{.cfl = 1.9, .warn = [](const std::string& text) { FAIL(text); }};
+  options.stage_rules = {{{}, 0.5}, {{1}, 0.5}, {{0, 1.0 / 3}, 1.0 / 6}, {{0, 0, 1}, 0.5}};
+  const Fields<double> state(unit_box({16}), {2});
+  set_noise(state, ideal());
+  CHECK(integrator_for(standard(), options).advance(state, 0, 1).total() == 0);
+  options.cfl = 2.1;
+  CHECK_THROWS_WITH(integrator_for(standard(), options), says("(0, 2]"));
+}
+
 TEST_CASE("Stage rules that make no method are refused") {
   const auto build = [](const Options<double>& options) { integrator_for(standard(), options); };
   CHECK_THROWS_WITH(build({.stage_rules = {{{}, 0.5}}}), says("must end at the time of one step"));

@@ -33,7 +33,7 @@ class List {
   void push_back(const T& value) {
     static_assert(std::is_trivially_copyable_v<T> && alignof(T) <= alignof(std::max_align_t));
     detail::resize(bytes_, bytes_.size() + sizeof(T));
-    std::memcpy(static_cast<void*>(end() - 1), &value, sizeof(T));
+    std::memcpy(static_cast<void*>(end() - 1), static_cast<const void*>(&value), sizeof(T));
   }
 
  private:

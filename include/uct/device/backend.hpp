@@ -85,7 +85,8 @@ class DeviceBackend final : public Backend<Real> {
     device_(box, difference);
   }
 
-  State readable(const State& state, Storage<Real>& owner) override {
+  void read(const State& state, FunctionRef<void(const State&)> visit) override {
+    Storage<Real> owner;
     State own = state;
     own.grid = state.grid.on_host();
     state.for_each_component([&](int n) {
@@ -97,7 +98,7 @@ class DeviceBackend final : public Backend<Real> {
       device_.download(own[n].first(), dense.first(),
                        static_cast<std::size_t>(box.size()) * sizeof(Real));
     });
-    return own;
+    visit(own);
   }
 
   void start(std::size_t /*block*/, const State& state) override {
@@ -210,8 +211,11 @@ class DeviceBackend final : public Backend<Real> {
 
   template <class Value>
   View<Value> zeros(Storage<Value>& owner, const Box& box) const {
-    const View<Value> view =
-        owner.adopt(device_.allocate(static_cast<std::size_t>(box.size()) * sizeof(Value)), box);
+    const std::size_t bytes = static_cast<std::size_t>(box.size()) * sizeof(Value);
+    std::shared_ptr<void> memory = device_.allocate(bytes);
+    if (memory == nullptr)
+      throw std::runtime_error(message("the device could not allocate ", bytes, " bytes"));
+    const View<Value> view = owner.adopt(std::move(memory), box);
     device_(box, CopyValues<Value>{{}, view});
     return view;
   }

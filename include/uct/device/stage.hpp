@@ -188,22 +188,24 @@ class Stage {
   /// Sets the report's `has_fresh_marks`, since it cannot return a count. Under gravity, give it
   /// the one `potential` that `apply_fluxes` will get.
   template <Launcher Launch, std::copy_constructible... Potential>
-  void mark_failing_cells(const Launch& launch, const FluxView<Real>& fluxes, State input,
-                          State base, double dt, double weight, const View<Real>& marks,
+  void mark_failing_cells(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
+                          const State& base, double dt, double weight, const View<Real>& marks,
                           const Workspace<Real>& work, const Potential&... potential) const {
     detail::require_applicable<Real>({&input, &base, &input, dt, weight}, fluxes, Eos::has_energy);
     require_room(work, input.grid);
     const detail::MarkView<Real> marked(marks, input.grid);
     // Scalars cannot make a cell fail.
     FluxView<Real> of_gas = fluxes;
+    State gas_input = input;
+    State gas_base = base;
     for (Components<Real>* each : std::initializer_list<Components<Real>*>{
-             &input, &base, &of_gas.face[0], &of_gas.face[1], &of_gas.face[2]})
+             &gas_input, &gas_base, &of_gas.face[0], &of_gas.face[1], &of_gas.face[2]})
       each->scalars.clear();
     Real* next = work.scratch.data();
     const State trial = make_state<Real>(input.grid, {0, Eos::has_energy}, [&](const Box& box) {
       return dense_view(std::exchange(next, next + box.size()), box);
     });
-    apply_fluxes(launch, of_gas, input, base, trial, dt, weight, potential...);
+    apply_fluxes(launch, of_gas, gas_input, gas_base, trial, dt, weight, potential...);
     detail::clear_flag(launch, work.report->has_fresh_marks);
     launch(input.grid.cell_box(),
            detail::MarkFailingCells<Eos, Real>{eos_, trial, marked, work.report});

@@ -19,7 +19,7 @@ struct Caution {
   bool heeds_inflow = false;
 };
 
-enum class Outcome { done, inflow_is_faster, too_long };
+enum class Outcome { done, inflow_is_faster, too_long, scalars_escape };
 
 /// The Δt of all blocks that the waves and the terms allow.
 template <Precision Real>
@@ -63,6 +63,9 @@ class Attempt {
   }
 
  private:
+  static constexpr const char* split_fault =
+      "the step cannot be completed after the half step of a split term";
+
   [[nodiscard]] const Blocks<Real>& current() const { return latest_ ? *latest_ : run_.solution; }
 
   /// Strang splitting, with the last term outermost. The first `undecided` terms have yet to say
@@ -92,7 +95,8 @@ class Attempt {
   [[gnu::cold]] bool advance_alone(Physics<Real>& term, double start, double end) {
     if (term.needs.ghosts > 0 && !fill_ghosts(start)) return false;
     Register<Real> result = run_.borrow();
-    const Donors donors = term.advance_alone({current(), *result, start, dt_ / 2, end});
+    const Blocks<Real>& to = *result;
+    const Donors donors = term.advance_alone({current(), to, start, dt_ / 2, end});
     if (run_.backend->has_energy) {
       run_.clear_marks(*result);
       if (!run_.survey(*result, floored).admissible)
@@ -110,7 +114,7 @@ class Attempt {
     if (!fill_ghosts(time_)) return Outcome::inflow_is_faster;
     runner_.start_step();
     for (std::size_t n = 0; n < plan_.size(); ++n) {
-      if (!run_stage(n, terms)) return Outcome::too_long;
+      if (const Outcome outcome = run_stage(n, terms); outcome != Outcome::done) return outcome;
       for (std::size_t k = 0; k < n; ++k) {
         if (plan_[k].last_reader == n) results_[k].reset();
       }
@@ -119,9 +123,8 @@ class Attempt {
     return Outcome::done;
   }
 
-  /// False if the step is too long.
-  bool run_stage(std::size_t n, std::span<Physics<Real>* const> terms) {
-    const auto& [rule, time, influence, last_reader] = plan_[n];
+  Outcome run_stage(std::size_t n, std::span<Physics<Real>* const> terms) {
+    const auto& [rule, time, influence, last_reader, is_convex] = plan_[n];
     const bool is_last = n + 1 == plan_.size();
     const Blocks<Real>& base = current();
     const Blocks<Real>& input = n == 0 ? base : *results_[n - 1];
@@ -149,6 +152,8 @@ class Attempt {
                      .weight = weight,
                      .step_dt = dt_,
                      .first_order = rule.first_order,
+                     .is_convex = is_convex,
+                     .bad_input = latest_ ? split_fault : "cannot start from this state",
                      .physics = terms,
                      .next_time = time_ + (is_last ? 1 : plan_[n + 1].time) * dt_,
                      .is_last = is_last,
@@ -159,8 +164,9 @@ class Attempt {
     report.repairs += repairs;
     run_.integrals.add(dt_ * rule.step * influence);
     signal_rate_ = verdict.signal_rate;
-    return !caution_.watches_stages ||
-           (verdict.scalars_in_bounds && (is_last || verdict.signal_rate <= safe_rate));
+    if (!caution_.watches_stages) return Outcome::done;
+    if (!is_last && !(verdict.signal_rate <= safe_rate)) return Outcome::too_long;
+    return verdict.scalars_in_bounds ? Outcome::done : Outcome::scalars_escape;
   }
 
   /// `start`, plus what stage `n` keeps of the stages before its input. Null if it keeps none.
@@ -183,8 +189,7 @@ class Attempt {
   }
 
   void commit() {
-    if (signal_rate_ == 0)
-      signal_rate_ = run_.signal_rate(current(), "the step cannot be completed");
+    if (signal_rate_ == 0) signal_rate_ = run_.signal_rate(current(), split_fault);
     report.stable_dt = limited_dt(run_, current(), time_ + dt_, signal_rate_);
     if (latest_) {
       run_.copy(*latest_, run_.solution);

@@ -103,8 +103,8 @@ class Backend {
   virtual View<Real> allocate(Storage<Real>& owner, const Box& box) = 0;
   virtual void copy(const State& from, const State& to) = 0;
   virtual void add(const Box& box, const AddDifference<Real>& difference) = 0;
-  /// A state that this thread can read, for checks and error messages.
-  virtual State readable(const State& state, Storage<Real>& /*owner*/) { return state; }
+  /// Shows `visit` the state in memory that this thread can read, for checks and error messages.
+  virtual void read(const State& state, FunctionRef<void(const State&)> visit) { visit(state); }
 
   /// Clears the marks of a block, before a stage.
   virtual void start(std::size_t block, const State& state) = 0;

@@ -55,10 +55,7 @@ class InitialChecks {
  private:
   void for_each_block(const Blocks<Real>& states,
                       FunctionRef<void(const StateView<Real>&)> visit) const {
-    for (const StateView<Real>& state : states) {
-      Storage<Real> storage;
-      visit(run_.backend->readable(state, storage));
-    }
+    for (const StateView<Real>& state : states) run_.backend->read(state, visit);
   }
 
   void inspect(const StateView<Real>& state, Index3 cell) {

@@ -93,7 +93,7 @@ namespace detail {
 
 template <Precision Real>
 [[gnu::cold]] void require_sound(const Options<Real>& options) {
-  require_cfl(options.cfl.value_or(1));
+  require_cfl(options.cfl.value_or(1), euler_steps(options.stage_rules));
   require(bool(options.boundary), "the options have no boundary callable");
   const Floors floors = options.floors.value_or(Floors{1, 1});
   require(is_positive(static_cast<Real>(floors.density)) &&
@@ -111,8 +111,10 @@ template <Precision Real>
   for (const StageRule& rule : options.stage_rules)
     require(!options.equilibrium || !rule.first_order,
             "an equilibrium cannot be kept in a first-order stage");
-  for (const auto& term : options.physics)
+  for (const auto& term : options.physics) {
     require(term != nullptr, "options.physics holds a null pointer");
+    require(term->needs.ghosts >= 0, "a term cannot need ", term->needs.ghosts, " ghosts");
+  }
 }
 
 /// The `Boundaries` that `options.boundary` is, or null for any other callable.

@@ -38,6 +38,8 @@ struct Needs {
   /// Turn it off if `add_source` does nothing: a stage is then checked while it is still in cache.
   bool source = true;
   bool mass_fluxes = false;
+  /// Its fluxes may take a concentration out of its range, so scalars are not held in bounds.
+  bool unbounds_scalars = false;
 
   /// Its source is a force that a well-balanced equilibrium must include.
   bool is_force = false;
@@ -85,7 +87,9 @@ class Physics {
   /// alone for half a step before them and after them (Strang splitting).
   virtual bool splits_off(const Blocks<Real>& /*states*/, double /*dt*/) { return false; }
   /// The ghosts of `step.from` are filled, if it needs any. The result is for pressure repairs.
-  virtual Donors advance_alone(const SplitStep<Real>& /*step*/) { return {}; }
+  virtual Donors advance_alone(const SplitStep<Real>& /*step*/) {
+    throw std::logic_error("a term that splits off must override advance_alone");
+  }
 };
 
 }  // namespace uct

@@ -86,8 +86,11 @@ class Run {
     for (std::size_t n = 0; n < from.size(); ++n) backend->copy(from[n], to[n]);
   }
 
+  /// Repairs of covered cells are counted, but add nothing to the solution.
   Repairs restrict_states(const Blocks<Real>& states) const {
-    return is_refined() ? mesh->restrict_states(states) : Repairs{};
+    Repairs repairs = is_refined() ? mesh->restrict_states(states) : Repairs{};
+    repairs.mass_added = repairs.energy_added = 0;
+    return repairs;
   }
 
   void apply_boundaries(const Blocks<Real>& states, double time) const {
@@ -122,14 +125,12 @@ class Run {
   [[noreturn, gnu::cold]] void fail(const Blocks<Real>& states, Index layers,
                                     const char* context) const {
     FirstFault first;
-    for (const State& state : states) {
-      Storage<Real> storage;
-      const State readable = backend->readable(state, storage);
+    const auto inspect = [&](const State& state) {
       for_each_index(state.grid.cell_box(layers), [&](Index3 cell) {
-        if (const std::optional fault = diagnose(*backend->gas, readable, cell))
-          first.offer(*fault);
+        if (const std::optional fault = diagnose(*backend->gas, state, cell)) first.offer(*fault);
       });
-    }
+    };
+    for (const State& state : states) backend->read(state, inspect);
     throw_first_fault(blocks, first.get(), context,
                       states.empty() ? Variables::conserved : states[0].variables);
   }

@@ -15,7 +15,9 @@ struct StageJob {
   const Blocks<Real>* backup;
   double time, dt, weight;
   double step_dt;
-  bool first_order;
+  bool first_order, is_convex;
+  /// What an error says if the interior of the input is unphysical.
+  const char* bad_input;
   std::span<Physics<Real>* const> physics;
   double next_time;
   /// Unless it is the last, the ghosts of the output are left filled.
@@ -114,8 +116,10 @@ class StageRunner {
     blocks_written_ = 0;
     input_is_admissible_ = true;
     has_sources_ = needs_mass_fluxes_ = false;
+    holds_bounds_ = job.is_convex;
     for (const Physics<Real>* term : job.physics) {
       has_sources_ |= term->needs.source;
+      holds_bounds_ &= !term->needs.unbounds_scalars;
       needs_mass_fluxes_ |= term->needs.mass_fluxes;
     }
     is_checked_in_sweep_ =
@@ -173,7 +177,7 @@ class StageRunner {
 
   void bound_scalars_and_add_sources() {
     scalars_escape_ = false;
-    if (!bounds_.surely_hold(run_, job_->output)) bound_scalars();
+    if (holds_bounds_ && !bounds_.surely_hold(run_, job_->output)) bound_scalars();
     if (!has_sources_) return;
     // A source cannot be taken back, so after recent trouble the result without it is kept.
     has_unsourced_ = wary_stages_ > 0 && !run_.is_refined();
@@ -186,7 +190,9 @@ class StageRunner {
                               n,
                               fluxes_of(n),
                               std::span(recorded_).first(callers_records_)};
-      for (Physics<Real>* term : job_->physics) term->add_source(stage);
+      for (Physics<Real>* term : job_->physics) {
+        if (term->needs.source) term->add_source(stage);
+      }
     }
     sources_are_added_ = true;
     note_change();
@@ -267,8 +273,10 @@ class StageRunner {
         run_.blocks.max(std::array{flag(!input_is_admissible_), flag(!own.admissible),
                                    std::max(own.signal_rate, inflow), flag(scalars_escape_)});
     if (bad_input > 0) {
-      run_.signal_rate(job.input, "cannot start from this state");
-      run_.fail(job.input, backend_.ghosts, "the boundary left a ghost cell unphysical");
+      run_.signal_rate(job.input, job.bad_input);
+      run_.fail(job.input, backend_.ghosts,
+                run_.mesh->fill_ghosts ? "fill_ghosts left a ghost cell unphysical"
+                                       : "the boundary left a ghost cell unphysical");
     }
     return {faulty == 0, rate, escaped == 0};
   }
@@ -302,7 +310,7 @@ class StageRunner {
   Repairs repairs_, restricted_;
   std::size_t blocks_written_ = 0;
   bool has_sources_ = false, needs_mass_fluxes_ = false, is_checked_in_sweep_ = false;
-  bool input_is_admissible_ = true, scalars_escape_ = false;
+  bool input_is_admissible_ = true, holds_bounds_ = true, scalars_escape_ = false;
   bool sources_are_added_ = false, has_unsourced_ = false;
   bool is_restricted_ = false, ghosts_are_filled_ = false;
 };

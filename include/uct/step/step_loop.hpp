@@ -29,6 +29,11 @@ class StepLoop {
   [[gnu::cold]] void check(double time) {
     constexpr const char* context = "invalid initial data";
     const InitialChecks<Real> checks(run, run.solution, context);
+    for (std::size_t n = 0; n < run.solution.size(); ++n) {
+      for (std::size_t k = 0; k < n; ++k)
+        require(run.solution[k].density.first() != run.solution[n].density.first(), "blocks ", k,
+                " and ", n, " of the mesh are the same arrays");
+    }
     checks.require_sound_gas(context);
     stable_dt(time, context);
     // A boundary may reset the outermost faces, which shows a field that is not periodic.
@@ -78,8 +83,13 @@ class StepLoop {
         if (++failures > max_failures) throw;
       }
       if (outcome == Outcome::done) break;
-      dt = outcome == Outcome::too_long ? dt / 2 : report.stable_dt;
-      retries += outcome == Outcome::too_long ? 1 : 0;
+      // The scheme alone keeps the bounds at some Δt. A term may not at any.
+      require(outcome != Outcome::scalars_escape || run.options.physics.empty() ||
+                  retries < max_failures,
+              "a scalar leaves its bounds however short the step: a term with a flux of mass must "
+              "set needs.joins_scheme, and one that concentrates a scalar needs.unbounds_scalars");
+      dt = outcome == Outcome::inflow_is_faster ? report.stable_dt : dt / 2;
+      retries += outcome == Outcome::inflow_is_faster ? 0 : 1;
     }
 
     clock.time = dt == end - time ? end : time + dt;

@@ -1,6 +1,7 @@
 // Runge-Kutta methods as data.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <span>
 #include <uct/core/containers.hpp>
@@ -43,8 +44,15 @@ constexpr double default_cfl(int dimensions) {
 
 namespace detail {
 
-inline void require_cfl(double cfl) {
-  require(is_positive(cfl) && cfl <= 1, "the CFL number must lie in (0, 1], not ", cfl);
+/// How many forward Euler steps fit into one step, if no stage is to take a longer one.
+inline double euler_steps(std::span<const StageRule> rules) {
+  double longest = 0;
+  for (const StageRule& rule : rules) longest = std::max(longest, std::abs(rule.step));
+  return longest > 0 && longest < 1 ? 1 / longest : 1;
+}
+
+inline void require_cfl(double cfl, double most = 1) {
+  require(is_positive(cfl) && cfl <= most, "the CFL number must lie in (0, ", most, "], not ", cfl);
 }
 
 /// Two stages let a wide stencil square off a profile that is held in bounds, which is first order.
@@ -59,6 +67,8 @@ struct PlannedStage {
   double influence = 0;
   /// The last stage that reads its output.
   std::size_t last_reader = 0;
+  /// It is a mean of earlier stages and a forward Euler step. No other can keep scalars in bounds.
+  bool is_convex = true;
 };
 
 /// `rules` replace the `stepper`, unless there are none.
@@ -77,11 +87,16 @@ struct PlannedStage {
             rule.step);
     plan[n] = {rule, time, n + 1 == count ? 1.0 : 0.0, n + 1};
     time = rule.step;
+    constexpr double rounding = 1e-12;  // of published coefficients
+    double kept = 0;
+    bool& is_convex = plan[n].is_convex = rule.step > 0 && (n == 0 || rule.keep[n - 1] > 0);
     for (std::size_t k = 0; k < rule.keep.size(); ++k) {
       if (rule.keep[k] == 0) continue;
       require(k < n, "stage rule ", n, " keeps the result of stage ", k, ", which is not made yet");
       time += rule.keep[k] * plan[k + 1].time;
       plan[k].last_reader = n;
+      kept += rule.keep[k];
+      is_convex &= rule.keep[k] > -rounding && kept < 1 + rounding;
     }
   }
   require(std::abs(time - 1) < 1e-9, "the stage rules must end at the time of one step, not of ",

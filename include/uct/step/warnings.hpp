@@ -26,12 +26,18 @@ class Warnings {
                                     bool has_energy) {
     if (options.energy_correction && !has_energy)
       tell(grid, "energy_correction has no effect, since this gas has no energy equation");
+    if (options.energy_correction && has_energy && !options.physics.empty())
+      tell(
+          grid,
+          "under energy_correction, a term that adds an emf must add it to the fluxes of all three "
+          "field components too, or its heat is lost");
     const double cfl = options.cfl.value_or(0);
     const int dimensions = grid.dimensions();
-    if (cfl * dimensions > 1)
+    const double most = euler_steps(options.stage_rules);
+    if (cfl * dimensions > most)
       tell(grid, message("the Courant number ", cfl, " is above the limit of stability in ",
-                         dimensions, "D, which is 1/", dimensions, " = ", 1.0 / dimensions,
-                         ": results may be wrong"));
+                         dimensions, "D, which is ", most, "/", dimensions, " = ",
+                         most / dimensions, ": results may be wrong"));
   }
 
   /// A θ such as 3.14159 is most likely meant to be the pole.
