@@ -44,11 +44,12 @@ constexpr double default_cfl(int dimensions) {
 
 namespace detail {
 
-/// How many forward Euler steps fit into one step, if no stage is to take a longer one.
+/// How many forward Euler steps fit into one step, if no stage is to take a longer one. It is at
+/// most the number of stages.
 inline double euler_steps(std::span<const StageRule> rules) {
-  double longest = 0;
+  double longest = 1 / static_cast<double>(std::max<std::size_t>(rules.size(), 1));
   for (const StageRule& rule : rules) longest = std::max(longest, std::abs(rule.step));
-  return longest > 0 && longest < 1 ? 1 / longest : 1;
+  return 1 / std::min(longest, 1.0);
 }
 
 inline void require_cfl(double cfl, double most = 1) {
