@@ -113,7 +113,7 @@ const std::vector<Option>& scheme_options() {
        {1, 1e9}},
       with_default(choice("reconstruction", names_of(Part::reconstruction), "Reconstruction"),
                    "plm-mc"),
-      choice("stepper", {"rk2", "rk3"}, "Runge-Kutta method"),
+      choice("stepper", stepper_names(), "Method of time stepping"),
       with_default(choice("riemann", names_of(Part::riemann), "Riemann solver"), "hlld"),
       with_face_cases(with_default(choice("emf", names_of(Part::emf), "Emf scheme"), "uct-hlld")),
       choice("precision", {"double", "single"},

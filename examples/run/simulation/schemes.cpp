@@ -11,12 +11,19 @@ std::vector<std::string> names_of(Part part) {
   return names;
 }
 
-int ghosts_of(const SchemeNames& names) {
+uct::Stepper stepper_named(const std::string& name) {
+  const std::vector<std::string> names = stepper_names();
+  const auto found = std::ranges::find(names, name);
+  if (found == names.end()) throw std::invalid_argument("there is no stepper '" + name + "'");
+  return static_cast<uct::Stepper>(found - names.begin());
+}
+
+int ghosts_of(const SchemeNames& names, uct::Stepper stepper) {
   int ghosts = 0;
   for_each_reconstructor([&](const char* name, auto policy) {
     if (names.reconstruction == name) ghosts = uct::ghosts_for<decltype(policy)>;
   });
-  return ghosts;
+  return ghosts + uct::extra_ghosts(stepper);
 }
 
 }  // namespace run

@@ -23,11 +23,11 @@ struct SchemeNames {
   uct::EntropyFix entropy_fix = uct::EntropyFix::on;
 };
 
-int ghosts_of(const SchemeNames& names);
+int ghosts_of(const SchemeNames& names, uct::Stepper stepper);
 
-inline uct::Stepper stepper_named(const std::string& name) {
-  return name == "rk2" ? uct::Stepper::rk2 : uct::Stepper::rk3;
-}
+/// In the order of `uct::Stepper`.
+inline std::vector<std::string> stepper_names() { return {"rk2", "rk3", "hancock", "vl2"}; }
+uct::Stepper stepper_named(const std::string& name);
 
 /// An integrator or a shearing box. In single precision it steps a rounded copy of the state.
 class Solver {

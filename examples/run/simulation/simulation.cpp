@@ -17,6 +17,10 @@ Index3 wanted_blocks(const Request& request) {
 }
 
 /// The state, two Runge-Kutta registers, a third for split terms, and the arrays of the terms.
+int ghosts_of(const Request& request) {
+  return ghosts_of(request.scheme, stepper_named(request.settings.text("stepper")));
+}
+
 double bytes_needed(const Request& request, const uct::Grid& block, int ghosts) {
   const bool energy = has_energy(request.setup.gas);
   const Settings& s = request.settings;
@@ -106,10 +110,10 @@ uct::Options<Real> options_for(const Request& request, const uct::Grid& block) {
 
 Simulation::Simulation(const Request& request)
     : request_(request),
-      blocks_(request.domain, ranks::count(), ghosts_of(request.scheme), wanted_blocks(request)),
+      blocks_(request.domain, ranks::count(), ghosts_of(request), wanted_blocks(request)),
       inflows_(inflows_of(request)) {
   const Setup& setup = request.setup;
-  const int ghosts = ghosts_of(request.scheme);
+  const int ghosts = ghosts_of(request);
   const uct::Grid block = blocks_.block(ranks::mine());
   require_memory(bytes_needed(request, block, ghosts));
 

@@ -69,12 +69,13 @@ class SolverOf final : public Solver {
 };
 
 template <class Engine, uct::Precision Real, class... Arguments>
-std::unique_ptr<Solver> make(const Gas& gas, const SchemeNames& names,
+std::unique_ptr<Solver> make(const Gas& gas, const SchemeNames& names, uct::Stepper stepper,
                              const Arguments&... arguments) {
   const auto build = [&](const auto& eos) {
     return Engine(named_scheme<Real>(eos, names), arguments...);
   };
-  return std::make_unique<SolverOf<Engine, Real>>(std::visit(build, gas), ghosts_of(names));
+  return std::make_unique<SolverOf<Engine, Real>>(std::visit(build, gas),
+                                                  ghosts_of(names, stepper));
 }
 
 }  // namespace
@@ -82,7 +83,7 @@ std::unique_ptr<Solver> make(const Gas& gas, const SchemeNames& names,
 template <uct::Precision Real>
 std::unique_ptr<Solver> make_solver(const Gas& gas, const SchemeNames& names,
                                     const uct::Options<Real>& options) {
-  return make<uct::Integrator<Real>, Real>(gas, names, options);
+  return make<uct::Integrator<Real>, Real>(gas, names, options.stepper, options);
 }
 
 template <uct::Precision Real>
@@ -90,7 +91,8 @@ std::unique_ptr<Solver> make_shearing_box(const Gas& gas, const SchemeNames& nam
                                           const uct::Options<Real>& options, const uct::Grid& block,
                                           const uct::Shear& shear,
                                           const uct::BlockLinks<Real>& links) {
-  return make<uct::ShearingBox<Real>, Real>(gas, names, block, shear, options, links);
+  return make<uct::ShearingBox<Real>, Real>(gas, names, options.stepper, block, shear, options,
+                                            links);
 }
 
 template <uct::Precision Real>

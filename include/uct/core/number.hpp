@@ -18,6 +18,14 @@
 #define UCT_KERNEL inline
 #endif
 
+/// The same for a lambda within a kernel, after its parameters. g++ leaves a long one out of line.
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__) && \
+    !defined(__CUDACC__)
+#define UCT_INLINED __attribute__((always_inline))
+#else
+#define UCT_INLINED
+#endif
+
 /// Marks any other function that device code may call.
 #if defined(__CUDACC__)
 #define UCT_PORTABLE __host__ __device__

@@ -134,6 +134,12 @@ class DeviceBackend final : public Backend<Real> {
     return fluxes_;
   }
 
+  void estimate_mass_fluxes(std::size_t /*block*/, const State& state) override {
+    for (int axis = 0; axis < state.grid.dimensions(); ++axis)
+      device_(state.grid.face_box(axis),
+              MeanOnFaces<Real>{fluxes_.face[axis].density, state.momentum[axis], axis});
+  }
+
   Survey survey(std::size_t /*block*/, const State& state, const Box& cells, Mark mark,
                 const Limits* limits) override {
     return reduced<Survey>(cells, SurveyCell<Eos, Real>{eos_,

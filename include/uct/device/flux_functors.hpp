@@ -63,7 +63,7 @@ class FaceRecords {
   using Carried = Numbers<typename Emf::template Carried<Real>, Real>;
 
   /// The normal field need not be stored: the state has it.
-  static constexpr bool omits_bn = requires { requires Emf::carried_ends_with_bn; };
+  static constexpr bool omits_bn = carried_ends_with_bn<Emf>;
   static constexpr int carried_arrays = Carried::count - (omits_bn ? 1 : 0);
   static constexpr int arrays_per_axis = Kept::count + 2 * carried_arrays;
 

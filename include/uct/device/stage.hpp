@@ -129,7 +129,7 @@ class Stage {
                  eos_, reconstructor, emf, plain, {x.edge, y.edge, z.edge}, records});
       average_on_axis(grid, fluxes.edge[detail::Poles(grid).axial()], launch);
     }
-    const bool linear = detail::has_linear_scalars(stages(stepper_).size(), Reconstruction::radius);
+    const bool linear = detail::has_linear_scalars(stepper_, {}, Reconstruction::radius);
     for (std::size_t n = 0; n < state.scalars.size(); ++n)
       launch(all_cells, detail::CarryScalar<Reconstruction, Real>{
                             reconstructor, linear, plain, {state, fluxes, n}, work.report});
@@ -154,13 +154,7 @@ class Stage {
   void apply_fluxes(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
                     const State& base, const State& output, double dt, double weight,
                     const Potential& potential) const {
-    const detail::Update<Real> update{&input, &base, &output, dt, weight};
-    // The density goes last: gravity pulls on the input's, which may be the output's too.
-    detail::apply_fluxes<1>(launch, update, fluxes, Eos::has_energy);
-    detail::add_gravity(detail::ByIndex<Real, Launch>{launch},
-                        detail::ComputedPotential<Real, Potential>{potential, input.grid.view()},
-                        input, &fluxes, output, weight * dt);
-    launch(input.grid.cell_box(), detail::ApplyFluxes<Real, 1>(update, fluxes, component::density));
+    apply(launch, {&input, &base, &output, dt, weight}, fluxes, potential);
   }
 
   /// Adds 1 to `tally` in each cell that it changes. What the cell gains, times its volume, is
@@ -245,6 +239,20 @@ class Stage {
 
  private:
   using Records = detail::FaceRecords<Emf, Real>;
+
+  template <Launcher Launch, std::copy_constructible Potential>
+  void apply(const Launch& launch, const detail::Update<Real>& update, const FluxView<Real>& fluxes,
+             const Potential& potential) const {
+    const Grid& grid = update.input->grid;
+    detail::update_under_gravity(
+        detail::ByIndex<Real, Launch>{launch},
+        detail::ComputedPotential<Real, Potential>{potential, grid.view()}, update, fluxes,
+        stepper_ == Stepper::hancock, [&](bool is_density) {
+          is_density ? launch(grid.cell_box(),
+                              detail::ApplyFluxes<Real, 1>(update, fluxes, component::density))
+                     : detail::apply_fluxes<1>(launch, update, fluxes, Eos::has_energy);
+        });
+  }
 
   template <Launcher Launch, std::invocable<Index3> Rate>
   static void find_largest(const Launch& launch, const Rate& rate, const Grid& grid,

@@ -70,6 +70,7 @@ struct Uct {
     T vt, bn;
   };
   static constexpr bool carried_ends_with_bn = true;
+  static constexpr bool ignores_centres = true;
 
   Rule rule{};
   Velocity velocity{};

@@ -65,4 +65,14 @@ concept EmfAverager =
       { emf.edge(eos, edge) } -> std::same_as<double>;
     };
 
+namespace detail {
+
+/// What an emf may promise, by a `static constexpr bool` of the same name.
+template <class Emf>
+inline constexpr bool carried_ends_with_bn = requires { requires Emf::carried_ends_with_bn; };
+template <class Emf>
+inline constexpr bool ignores_centres = requires { requires Emf::ignores_centres; };
+
+}  // namespace detail
+
 }  // namespace uct

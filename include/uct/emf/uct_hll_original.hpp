@@ -20,6 +20,8 @@ UCT_KERNEL UctWeights<T> widest_hll_weights(const DavisFan<T>& one, const DavisF
 struct UctHll2004 {
   static constexpr bool needs_flux = false;
   static constexpr bool reconstructs = true;
+  static constexpr bool carried_ends_with_bn = true;
+  static constexpr bool ignores_centres = true;
   template <Number T>
   using Fan = DavisFan<T>;
   template <Number T>
@@ -51,6 +53,8 @@ struct UctHll2004 {
 struct UctHll2007 {
   static constexpr bool needs_flux = false;
   static constexpr bool reconstructs = true;
+  static constexpr bool carried_ends_with_bn = true;
+  static constexpr bool ignores_centres = true;
   template <Number T>
   using Fan = DavisFan<T>;
   template <Number T>

@@ -26,10 +26,12 @@ struct UctRoe {
   };
   template <Number T>
   struct Carried {
-    detail::PlaneFlow<T> flow;
     detail::Sides<T> rho, p, v_edge, b_edge;  // the last two point along the edge
     T mean_vt;
+    detail::PlaneFlow<T> flow;
   };
+  static constexpr bool carried_ends_with_bn = true;
+  static constexpr bool ignores_centres = true;
 
   EntropyFix entropy_fix = EntropyFix::on;
 
@@ -47,18 +49,18 @@ struct UctRoe {
     const Kept<T> gas{{l.rho, r.rho}, {l.p, r.p}};
     const Tangent<T> mean_vt = T(0.5) * (l.vt + r.vt);
     return {gas,
-            {detail::PlaneFlow<T>::along_t1(face.problem),
-             gas.rho,
+            {gas.rho,
              gas.p,
              {l.vt.t2, r.vt.t2},
              {l.bt.t2, r.bt.t2},
-             mean_vt.t1},
-            {detail::PlaneFlow<T>::along_t2(face.problem),
-             gas.rho,
+             mean_vt.t1,
+             detail::PlaneFlow<T>::along_t1(face.problem)},
+            {gas.rho,
              gas.p,
              {l.vt.t1, r.vt.t1},
              {l.bt.t1, r.bt.t1},
-             mean_vt.t2}};
+             mean_vt.t2,
+             detail::PlaneFlow<T>::along_t2(face.problem)}};
   }
 
   template <RoeGas Eos, Number T>

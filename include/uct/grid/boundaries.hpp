@@ -85,8 +85,9 @@ class Boundaries {
   void mark_walls(const Block& block) const {
     for (int axis = 0; axis < block.grid.dimensions(); ++axis) {
       for (const bool high : {false, true}) {
-        if (detail::is_wall(kind(axis, high)) && block.grid.touches_side(axis, high))
-          block.walls.set(axis, high, detail::Walls::wall);
+        if (!block.grid.touches_side(axis, high)) continue;
+        if (detail::is_wall(kind(axis, high))) block.walls.set(axis, high, detail::Walls::wall);
+        if (detail::reflects(kind(axis, high))) block.walls.reflect(axis, high);
       }
     }
     detail::ground_narrow_sides(block);
@@ -144,6 +145,7 @@ class Boundaries {
     for (const bool high : {false, true}) {
       if (kind(axis, high) != Boundary::user)
         state.walls.set(axis, high, detail::kind_of_side(kind(axis, high)));
+      if (detail::reflects(kind(axis, high))) state.walls.reflect(axis, high);
       if (detail::is_centre(state.grid, axis, high))
         state.walls.set(axis, high, detail::Walls::wall);
       detail::require(kind(axis, high) != Boundary::inflow || inflows_[axis][high ? 1 : 0],

@@ -89,6 +89,10 @@ constexpr bool is_wall(Boundary kind) {
   return kind == Boundary::reflecting || kind == Boundary::no_slip;
 }
 
+constexpr bool reflects(Boundary kind) {
+  return is_wall(kind) || kind == Boundary::equatorial || kind == Boundary::diode;
+}
+
 /// Whether a side of a block is the centre of a sphere.
 inline bool is_centre(const Grid& grid, int axis, bool high) {
   return grid.geometry() == Geometry::spherical && axis == 0 && !high &&

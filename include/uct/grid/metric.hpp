@@ -53,7 +53,10 @@ enum Family : int {
   per_line_scale = per_volume_scale + 3,  // Δ/∫h_k
   bend = per_line_scale + 3,              // h_k′/h_k
   face_bend = bend + 3,
-  families_end = face_bend + 3
+  /// `per_scale` and `bend` as the predictor needs them: see `AxisTable::shield_ghosts`.
+  inner_per_scale = face_bend + 3,
+  inner_bend = inner_per_scale + 3,
+  families_end = inner_bend + 3
 };
 
 /// Rows with two members for each k: the weights of the low and the high value in a derivative.

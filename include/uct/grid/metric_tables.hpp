@@ -69,6 +69,7 @@ class AxisTable {
         for (const bool high : {false, true}) fill_differences(i, k, high);
       }
     }
+    shield_ghosts();
     for (Index n = 0; n < metric_row::count * pitch(cells_); ++n)
       floats_.data()[n] = static_cast<float>(std::clamp(doubles()[n], -huge<float>, huge<float>));
   }
@@ -174,6 +175,8 @@ class AxisTable {
     at(of(row::per_line_scale, k), i) = std::copysign(over(width(i), integral(h, i)), h(centre));
     at(of(row::bend, k), i) = over(h.slope(centre), h(centre));
     at(of(row::face_bend, k), i) = over(h.slope(face(i)), h(face(i)));
+    at(of(row::inner_per_scale, k), i) = at(of(row::per_scale, k), i);
+    at(of(row::inner_bend, k), i) = at(of(row::bend, k), i);
   }
 
   void fill_differences(Index i, int k, bool high) {
@@ -182,7 +185,8 @@ class AxisTable {
     const double side = face(high ? i + 1 : i);
     at(of(row::divergence, k, high), i) =
         over(jacobian_(side) * h(side), integral(jacobian_, i) * at(of(row::mean_scale, k), i));
-    at(of(row::curl, k, high), i) = over(h(side), integral(h, i));
+    at(of(row::curl, k, high), i) =
+        over(h(side), std::copysign(integral(h, i), h(centroid(jacobian_, i))));
 
     // The circulation round the centroids of two faces, over the area between. On the axis that is
     // twice the slope. Just short of it, where a ghost reaches across, the area would vanish.
@@ -200,6 +204,25 @@ class AxisTable {
     at(of(row::strain, k, high), i) = over(scale(high ? i - 1 : i), h(face(i)) * gap(jacobian_, i));
     at(of(row::centred_strain, k, high), i) =
         over(scale(high ? i - 1 : i + 1), scale(i) * (gap(jacobian_, i) + gap(jacobian_, i + 1)));
+  }
+
+  /// Hancock's predictor advances ghosts too. One may lie astride the axis or the centre, where its
+  /// own weights have no bound, so it takes those of the last cell. Only across the axis itself is
+  /// it a cell of the domain.
+  void shield_ghosts() {
+    namespace row = metric_row;
+    for (const bool high : {false, true}) {
+      const bool is_axis = jacobian_.power < 2 && jacobian_(face(high ? cells_ : 0)) == 0;
+      const Index last = high ? cells_ - 1 : 0;
+      for (Index layer = 1; !wraps_ && !is_axis && layer < metric_margin; ++layer) {
+        for (int k = 0; k < 3; ++k) {
+          for (const int n :
+               {of(row::inner_per_scale, k), of(row::inner_bend, k), of(row::per_line_scale, k),
+                of(row::curl, k, false), of(row::curl, k, true)})
+            at(n, high ? last + layer : last - layer) = at(n, last);
+        }
+      }
+    }
   }
 
   Index cells_;

@@ -79,6 +79,8 @@ class Walls {
     for (const bool high : {false, true}) set(axis, high, periodic);
   }
 
+  friend bool operator==(const Walls&, const Walls&) = default;
+
   [[nodiscard]] bool is_blank() const { return kinds_ == 0; }
   /// Whether any side has no emf along it.
   [[nodiscard]] UCT_PORTABLE bool any() const { return (walls_ | grounded_) != 0; }
@@ -97,6 +99,12 @@ class Walls {
   }
   void ground(int axis, bool high) { grounded_ |= bit(axis, high); }
 
+  /// Whether the ghosts of a side mirror the gas within, so that none crosses it. Some may not.
+  [[nodiscard]] UCT_PORTABLE bool reflects(int axis, bool high) const {
+    return ((walls_ | reflecting_) & bit(axis, high)) != 0;
+  }
+  void reflect(int axis, bool high) { reflecting_ |= bit(axis, high); }
+
   /// The ghosts of a joined side come from another block, and `Boundaries` leave them alone.
   [[nodiscard]] bool is_joined(int axis, bool high) const {
     return (joined_ & bit(axis, high)) != 0;
@@ -113,7 +121,7 @@ class Walls {
   }
 
   unsigned kinds_ = 0;
-  std::uint8_t walls_ = 0, grounded_ = 0, joined_ = 0;
+  std::uint8_t walls_ = 0, grounded_ = 0, reflecting_ = 0, joined_ = 0;
 };
 
 }  // namespace detail

@@ -12,6 +12,16 @@
 
 namespace uct {
 
+namespace detail {
+
+/// Terms that a front of the library adds. They come before the user's, and are not among them.
+template <Precision Real>
+struct BuiltInTerms {
+  std::vector<std::shared_ptr<Physics<Real>>> terms;
+};
+
+}  // namespace detail
+
 struct MarkCounts {
   std::int64_t failing = 0;  // cells that the update would leave unphysical
   std::int64_t fresh = 0;    // those of them that had no mark yet
@@ -32,10 +42,11 @@ class Integrator {
   }
 
   template <EquationOfState Eos>
-  explicit Integrator(const Scheme<Eos, Real, Lanes>& scheme, Options<Real> options) {
+  explicit Integrator(const Scheme<Eos, Real, Lanes>& scheme, Options<Real> options,
+                      const detail::BuiltInTerms<Real>& built_in = {}) {
     detail::require_sound(options);
     assemble(scheme.kernels(), std::move(options));
-    add_optional_parts();
+    add_optional_parts(built_in);
   }
 
   /// The layers of ghosts that a state needs.
@@ -102,20 +113,61 @@ class Integrator {
 
   /// The first half of a stage: fills `fluxes` from a state whose ghosts the caller has filled.
   [[gnu::noinline]] void compute_fluxes(const State& state, const FluxView<Real>& fluxes) {
-    detail::Run<Real>& run = loop_->run;
-    run.enter(state, backend_->ghosts);
     detail::require(
-        !options().diffusion.make,
-        "options.diffusion is for whole steps: between the halves of a stage, use DiffusiveFluxes");
-    detail::require_recordable(state, fluxes);
-    start_stage(state);
-    if (run.blocks.any(!backend_->sweep({{&state}, &fluxes}).input_is_admissible))
-      run.fail(run.solution, backend_->ghosts, "cannot compute fluxes");
+        options().stepper != Stepper::hancock,
+        "the hancock stepper predicts half a step, so give compute_fluxes the time step");
+    sweep({{&state}, &fluxes});
   }
 
-  /// The same, from the caller's own primitives.
+  /// The same at first order, for the predictor of `Stepper::vl2`.
+  [[gnu::noinline]] void compute_first_order_fluxes(const State& state,
+                                                    const FluxView<Real>& fluxes) {
+    require_stepper(Stepper::vl2, "compute_first_order_fluxes needs options.stepper to be vl2");
+    sweep({.update = {&state}, .fluxes = &fluxes, .pass = detail::Pass::first_order});
+  }
+
+  /// For `Stepper::hancock`: the fluxes in the middle of a step of `dt`, which serve all of it.
+  [[gnu::noinline]] void compute_fluxes(const State& state, const FluxView<Real>& fluxes,
+                                        double dt) {
+    require_hancock(dt);
+    sweep(
+        {.update = {.input = &state, .dt = dt}, .fluxes = &fluxes, .pass = detail::Pass::hancock});
+  }
+
+  /// The same in two calls, for a caller with sources of its own. This one sets the interior of
+  /// `half` to `state` after half a step of `dt`. Add your sources for that time, and fill its
+  /// ghosts.
+  [[gnu::noinline]] void predict(const State& state, const State& half, double dt) {
+    require_hancock(dt);
+    detail::require_half_step(state, half, backend_->has_energy, 0);
+    sweep({.update = {.input = &state, .dt = dt / 2},
+           .pass = detail::Pass::predictor,
+           .half = &half});
+  }
+
+  /// Then this gives the fluxes. `state` must still have its ghosts.
+  [[gnu::noinline]] void compute_fluxes(const State& state, const State& half,
+                                        const FluxView<Real>& fluxes, double dt) {
+    require_hancock(dt);
+    loop_->run.require_usable(state, backend_->ghosts);
+    detail::require_half_step(state, half, backend_->has_energy, backend_->ghosts);
+    sweep({.update = {.input = &half, .dt = dt},
+           .fluxes = &fluxes,
+           .pass = detail::Pass::corrector,
+           .fallback_state = &state});
+  }
+
+  /// Three of those, from the caller's own primitives.
   void compute_fluxes(const PrimitiveView<Real>& primitives, const FluxView<Real>& fluxes) {
     compute_fluxes(detail::as_state(primitives), fluxes);
+  }
+  void compute_first_order_fluxes(const PrimitiveView<Real>& primitives,
+                                  const FluxView<Real>& fluxes) {
+    compute_first_order_fluxes(detail::as_state(primitives), fluxes);
+  }
+  void compute_fluxes(const PrimitiveView<Real>& primitives, const FluxView<Real>& fluxes,
+                      double dt) {
+    compute_fluxes(detail::as_state(primitives), fluxes, dt);
   }
 
   /// Between the halves: sets `marks` to 1 in each cell that `apply_fluxes` with these arguments
@@ -123,18 +175,14 @@ class Integrator {
   [[gnu::noinline]] MarkCounts mark_failing_cells(const FluxView<Real>& fluxes, const State& input,
                                                   const State& base, double dt, double weight,
                                                   const View<Real>& marks) {
-    loop_->run.enter(input, 0);
-    const detail::MarkView<Real> marked(marks, input.grid);
-    const detail::Register<Real> trial = loop_->run.borrow();
-    apply_fluxes(fluxes, input, base, trial->front(), dt, weight);
-    MarkCounts counts;
-    std::mutex mutex;
-    backend_->team().survey(trial->front(), input.grid.cell_box(), [&](Index3 cell) {
-      const std::scoped_lock lock(mutex);
-      ++counts.failing;
-      if (std::exchange(marked(cell), 1) == 0) ++counts.fresh;
-    });
-    return counts;
+    return mark_failing_cells({&input, &base, nullptr, dt, weight}, fluxes, marks);
+  }
+
+  /// The same for the `apply_fluxes` that has no weight.
+  [[gnu::noinline]] MarkCounts mark_failing_cells(const FluxView<Real>& fluxes, const State& input,
+                                                  const State& base, double dt,
+                                                  const View<Real>& marks) {
+    return mark_failing_cells({&input, &base, nullptr, dt, 1, &base}, fluxes, marks);
   }
 
   /// Makes first order every face and edge of a marked cell. Those on the block's border are left
@@ -158,16 +206,13 @@ class Integrator {
   [[gnu::noinline]] void apply_fluxes(const FluxView<Real>& fluxes, const State& input,
                                       const State& base, const State& output, double dt,
                                       double weight) {
-    const detail::Update<Real> update{&input, &base, &output, dt, weight};
-    detail::require_applicable(update, fluxes, backend_->has_energy);
-    review_stages(input.grid);
-    if (gravity_ == nullptr) return backend_->apply(update, fluxes, 0, INT_MAX);
-    // The density goes last: gravity pulls on the input's, which may be the output's too.
-    Physics<Real>& gravity = *gravity_;
-    gravity.prepare({{&input, 1}}, 0, dt);
-    backend_->apply(update, fluxes, 1, INT_MAX);
-    gravity.add_source({input, output, 0, weight * dt, 0, &fluxes});
-    backend_->apply(update, fluxes, 0, 1);
+    apply({&input, &base, &output, dt, weight}, fluxes);
+  }
+
+  /// output = base + dt L, where `input` is the half step that the fluxes came from.
+  [[gnu::noinline]] void apply_fluxes(const FluxView<Real>& fluxes, const State& input,
+                                      const State& base, const State& output, double dt) {
+    apply({&input, &base, &output, dt, 1, &base}, fluxes);
   }
 
   /// A forward Euler update in place.
@@ -183,32 +228,93 @@ class Integrator {
   }
 
  private:
-  [[gnu::noinline, gnu::cold]] void assemble(const detail::RowKernels<Lanes>& kernels,
+  [[gnu::noinline, gnu::cold]] void assemble(detail::RowKernels<Lanes> kernels,
                                              Options<Real>&& options) {
-    const std::size_t count =
-        options.stage_rules.empty() ? stages(options.stepper).size() : options.stage_rules.size();
+    detail::require_suits(options.stepper, bool(kernels.reconstructor.forecast));
+    kernels.predicts = options.stepper == Stepper::hancock;
     const detail::Treatment treatment{
         options.energy_correction && kernels.gas.has_energy,
-        detail::has_linear_scalars(count, kernels.reconstructor.radius), options.mass_fractions};
+        detail::has_linear_scalars(options.stepper, options.stage_rules,
+                                   kernels.reconstructor.radius),
+        options.mass_fractions};
     backend_ = &parts_.template add<detail::CpuBackend<Lanes>>(kernels, treatment,
                                                                options.flux_correction);
     loop_ = &parts_.template add<detail::StepLoop<Real>>(std::move(options), *backend_);
   }
 
   /// The order of the terms is that of their sources, which fixes the rounding.
-  [[gnu::noinline, gnu::cold]] void add_optional_parts() {
+  [[gnu::noinline, gnu::cold]] void add_optional_parts(const detail::BuiltInTerms<Real>& built_in) {
     detail::Run<Real>& run = loop_->run;
     if (options().potential) {
       run.physics.push_back(std::make_shared<detail::Gravity<Real>>(run));
       gravity_ = static_cast<detail::Gravity<Real>*>(run.physics.back().get());
     }
-    if (options().equilibrium)
-      run.physics.push_back(std::make_shared<detail::WellBalanced<Real>>(run));
+    if (options().equilibrium) {
+      // Under Hancock, gravity pulls on the new density too, so that must be corrected first.
+      run.physics.insert(
+          options().stepper == Stepper::hancock ? run.physics.begin() : run.physics.end(),
+          std::make_shared<detail::WellBalanced<Real>>(run));
+    }
     if (const auto& [make, shear] = options().diffusion; make)
       run.physics.push_back(make(run, shear));
+    run.physics.insert(run.physics.end(), built_in.terms.begin(), built_in.terms.end());
     detail::add_user_terms(options(), run.physics);
-    if (std::ranges::any_of(options().stage_rules, &StageRule::first_order))
+    if (options().stepper == Stepper::vl2 ||
+        std::ranges::any_of(options().stage_rules, &StageRule::first_order))
       backend_->use_for_first_order(detail::kernels_of<Lanes>(Constant{}));
+  }
+
+  void require_stepper(Stepper stepper, const char* otherwise) const {
+    detail::require(options().stepper == stepper, otherwise);
+  }
+
+  void require_hancock(double dt) const {
+    require_stepper(Stepper::hancock, "only options.stepper = hancock has a predictor");
+    detail::require(is_finite(dt) && dt >= 0, "cannot predict over a time step of ", dt);
+  }
+
+  void sweep(detail::SweepJob<Real> job) {
+    detail::Run<Real>& run = loop_->run;
+    const State& state = *job.update.input;
+    run.enter(state, backend_->ghosts);
+    detail::require(
+        !options().diffusion.make,
+        "options.diffusion is for whole steps: between the halves of a stage, use DiffusiveFluxes");
+    if (job.fluxes != nullptr) detail::require_recordable(state, *job.fluxes);
+    start_stage(state);
+    Physics<Real>* const gravity = gravity_;
+    if (gravity != nullptr && options().stepper == Stepper::hancock) {
+      gravity->prepare(run.solution, 0, job.update.dt);
+      job.physics = {&gravity, 1};
+    }
+    if (!run.blocks.any(!backend_->sweep(job).input_is_admissible)) return;
+    const std::array states{job.reconstructed(), state};
+    run.fail({states}, backend_->ghosts, "cannot compute fluxes");
+  }
+
+  void apply(const detail::Update<Real>& update, const FluxView<Real>& fluxes) {
+    detail::require_applicable(update, fluxes, backend_->has_energy);
+    review_stages(update.input->grid);
+    gravity_ == nullptr ? backend_->apply(update, fluxes, 0, INT_MAX)
+                        : gravity_->apply(update, fluxes);
+  }
+
+  MarkCounts mark_failing_cells(detail::Update<Real> update, const FluxView<Real>& fluxes,
+                                const View<Real>& marks) {
+    const Grid& grid = update.input->grid;
+    loop_->run.enter(*update.input, 0);
+    const detail::MarkView<Real> marked(marks, grid);
+    const detail::Register<Real> trial = loop_->run.borrow();
+    update.output = &trial->front();
+    apply(update, fluxes);
+    MarkCounts counts;
+    std::mutex mutex;
+    backend_->team().survey(trial->front(), grid.cell_box(), [&](Index3 cell) {
+      const std::scoped_lock lock(mutex);
+      ++counts.failing;
+      if (std::exchange(marked(cell), 1) == 0) ++counts.fresh;
+    });
+    return counts;
   }
 
   /// Where the caller has filled the ghosts itself, the options say which boundaries are walls.

@@ -23,7 +23,10 @@ class Scheme {
         Eos::has_energy,
         [eos](const auto&... rows) { return detail::primitive_rows<Lanes>(eos, rows...); },
         [eos](const auto&... rows) { return detail::survey_rows<Lanes>(eos, rows...); },
-        detail::reconstructs_pressure<Eos>, detail::least_face_pressure<Real>(eos)};
+        detail::reconstructs_pressure<Eos>,
+        detail::least_face_pressure<Real>(eos),
+        [eos](const auto&... rows) { detail::modulus_row<Lanes>(eos, rows...); },
+        [eos](const auto&... rows) { detail::conserved_row<Lanes>(eos, rows...); }};
     kernels_.point_gas = std::static_pointer_cast<const detail::PointGas<Real>>(
         detail::own<detail::PointGas<Real>>(new detail::PointGasOf<Real, Eos>(eos)));
   }
@@ -65,6 +68,8 @@ class Scheme {
     kernels_.emf = {
         Emf::needs_flux,
         Emf::reconstructs,
+        detail::carried_ends_with_bn<Emf>,
+        detail::ignores_centres<Emf>,
         detail::numbers_in<typename Emf::template Kept<Lanes>, Lanes>,
         detail::numbers_in<typename Emf::template Carried<Lanes>, Lanes>,
         fan_kernel<Fan, true>(),

@@ -9,7 +9,7 @@ template <Precision Real>
 class UserFunctions final : public Physics<Real> {
  public:
   explicit UserFunctions(const Options<Real>& options) : options_(options) {
-    this->needs.source = bool(options.source);
+    this->needs = {.source = bool(options.source), .fluxes = false, .predicts = !options.source};
   }
 
   void limit_step(const Blocks<Real>& states, double time, StepLimit& limit) override {

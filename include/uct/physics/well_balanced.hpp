@@ -5,23 +5,69 @@
 //
 // A fixed correction would swamp a cell that has been emptied. So it fades, once the cell has less
 // than half of its steady density or energy.
+//
+// Hancock's predictor likewise loses the change that it makes to the equilibrium.
 #pragma once
 
 #include <climits>
+#include <mutex>
 #include <uct/step/initial_checks.hpp>
 #include <uct/sweep/lanes.hpp>
 
 namespace uct::detail {
 
+/// What Hancock's predictor does to a state in a unit of time. As a term, it takes that down and
+/// undoes it.
+template <Precision Real>
+class SteadyPrediction final : public Physics<Real> {
+ public:
+  Components<Real> changes;
+  std::array<View<Real>, 3> emfs;
+
+  /// The arrays are empty until they get a value other than zero.
+  explicit SteadyPrediction(const Box& cells) : box_(cells.extended({1, 1, 1})) {
+    this->needs.predicts = true;
+  }
+
+  void predict(const PredictedCells<Real>& cells) const noexcept override {
+    for (int n = 0; n < component::scalar(0); ++n) take(cells.change(n), own_->changes[n]);
+  }
+  void predict_emfs(const EdgeEmfs<Real>& along) const noexcept override {
+    take(along.emfs, own_->emfs[along.axis]);
+  }
+
+ private:
+  [[gnu::cold]] void take(const View<Real>& from, View<Real>& to) const {
+    const std::scoped_lock lock(own_->mutex_);
+    for_each_index(from.box(), [&](Index3 at) {
+      if (from(at) == 0) return;
+      if (to.empty()) to = own_->storage_.add(box_);
+      to(at) = std::exchange(from(at), 0);
+    });
+  }
+
+  SteadyPrediction* own_ = this;
+  Box box_;
+  Storage<Real> storage_;
+  std::mutex mutex_;
+};
+
 template <Precision Real>
 class WellBalanced final : public Physics<Real> {
  public:
-  explicit WellBalanced(Run<Real>& run) : run_(run) { this->needs.joins_scheme = true; }
+  explicit WellBalanced(Run<Real>& run) : run_(run) {
+    this->needs = {.predicts = true, .half_step = false, .joins_scheme = true};
+  }
 
   void prepare(const Blocks<Real>& inputs, double time, double dt) override {
     const auto is_for = [](const Block& own, const StateView<Real>& input) {
       return own.drift.grid == input.grid;
     };
+    // A first-order stage has errors of its own.
+    if (is_first_order_ != (run_.pass == Pass::first_order)) {
+      is_first_order_ = !is_first_order_;
+      std::swap(blocks_, other_blocks_);
+    }
     if (run_.blocks.any(!std::ranges::equal(blocks_, inputs, is_for))) measure(time, dt);
     for (std::size_t n = 0; n < inputs.size(); ++n) {
       const auto ratio = [&](int component) {
@@ -59,17 +105,35 @@ class WellBalanced final : public Physics<Real> {
                                         own.drift[n],
                                         is_force ? own.share : View<Real>{},
                                         {},
-                                        static_cast<Real>(stage.dt / time_unit_)});
+                                        static_cast<Real>(stage.dt / own.time_unit)});
     });
   }
 
+  void predict(const PredictedCells<Real>& cells) const noexcept override {
+    const Block& own = blocks_[cells.block];
+    for (int n = 0; n < component::scalar(0); ++n)
+      remove(own.prediction->changes[n], cells.change(n), cells.dt / own.time_unit);
+  }
+
+  void predict_emfs(const EdgeEmfs<Real>& along) const noexcept override {
+    remove(blocks_[along.block].prediction->emfs[along.axis], along.emfs, 1);
+  }
+
  private:
+  static void remove(const View<Real>& errors, const View<Real>& from, double scale) {
+    if (errors.empty()) return;
+    InLanes<Real>{true}.on_this_thread(from.box(),
+                                       AddScaled<Real>{from, errors, static_cast<Real>(-scale)});
+  }
+
   struct Block {
     Storage<Real> storage;
     std::array<Components<Real>, 3> errors;  // of the fluxes of mass and energy
     Components<Real> steady;                 // its density and energy
     View<Real> share;                        // of the correction that each cell can bear
-    Fields<Real> drift;                      // in `time_unit_`
+    Fields<Real> drift;                      // in `time_unit`
+    double time_unit = 1;
+    std::unique_ptr<SteadyPrediction<Real>> prediction;
   };
 
   /// Subtracts `scale` times the errors, and times the lesser share of a cell and of the one that
@@ -98,19 +162,35 @@ class WellBalanced final : public Physics<Real> {
     }
     [[maybe_unused]] const InitialChecks<Real> checks(run_, *steady, "invalid equilibrium");
     run_.fill_ghosts(*steady, time);
-    time_unit_ = std::ldexp(1.0, std::ilogb(dt));
+    for (const auto& term : run_.physics) {
+      if (term->needs.is_force && term->needs.predicts) term->prepare(*steady, time, dt);
+    }
     std::vector<Block> blocks;
     for (std::size_t n = 0; n < steady->size(); ++n)
-      blocks.push_back(measure((*steady)[n], n, time));
+      blocks.push_back(measure((*steady)[n], n, time, std::ldexp(1.0, std::ilogb(dt))));
     blocks_ = std::move(blocks);
   }
 
-  [[gnu::cold]] Block measure(const StateView<Real>& steady, std::size_t block, double time) const {
+  [[gnu::cold]] Block measure(const StateView<Real>& steady, std::size_t block, double time,
+                              double time_unit) const {
     const Grid& grid = steady.grid;
     Block own;
     own.share = own.storage.add(grid.cell_box(1));
     const Fluxes<Real> fluxes(steady);
-    run_.backend->sweep({{&steady}, &fluxes});
+    own.time_unit = time_unit;
+    SweepJob<Real> job{{.input = &steady, .dt = 2 * time_unit}, &fluxes, {}, {}, block, run_.pass};
+    List<Physics<Real>*> terms;
+    if (run_.options.stepper == Stepper::hancock) {
+      own.prediction =
+          std::make_unique<SteadyPrediction<Real>>(grid.cell_box(run_.backend->ghosts - 1));
+      for (const auto& term : run_.physics) {
+        if (term->needs.is_force) terms.push_back(term.get());
+      }
+      terms.push_back(own.prediction.get());
+      job.physics = terms;
+      job.pass = Pass::hancock;
+    }
+    run_.backend->sweep(job);
     for (const int n : {component::density, component::energy}) {
       if (steady[n].empty()) continue;
       own.steady[n] = own.storage.add(grid.cell_box(1));
@@ -127,17 +207,17 @@ class WellBalanced final : public Physics<Real> {
       }
     }
     own.drift = {grid, {0, !steady.energy.empty()}};
-    run_.backend->apply({&own.drift, &own.drift, &own.drift, time_unit_}, fluxes, 0, INT_MAX);
+    run_.backend->apply({&own.drift, &own.drift, &own.drift, time_unit}, fluxes, 0, INT_MAX);
     for (const auto& term : run_.physics) {
       if (term->needs.is_force)
-        term->add_source({steady, own.drift, time, time_unit_, block, &fluxes});
+        term->add_source({steady, own.drift, time, time_unit, block, &fluxes});
     }
     return own;
   }
 
   Run<Real>& run_;
-  std::vector<Block> blocks_;
-  double time_unit_ = 1;
+  std::vector<Block> blocks_, other_blocks_;
+  bool is_first_order_ = false;
 };
 
 }  // namespace uct::detail

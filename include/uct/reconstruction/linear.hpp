@@ -80,24 +80,43 @@ struct Linear {
 
   template <Number T>
   UCT_KERNEL EdgeValues<T> operator()(const Stencil<T, radius>& q) const {
-    const T change = limiter.half_slope(q[0] - q[-1], q[1] - q[0]);
+    const T change = half_slope(q);
     return {q[0] - change, q[0] + change};
   }
 
   template <Number T>
   UCT_KERNEL EdgeValues<T> operator()(const Stencil<T, radius>& q,
                                       const Spacing<T, radius>& s) const {
-    const T behind = s.per_gap[0] * (q[0] - q[-1]);
-    const T ahead = s.per_gap[1] * (q[1] - q[0]);
-    T change;
-    if constexpr (requires { limiter.half_slope(behind, ahead, behind, ahead); }) {
-      change = limiter.half_slope(behind, ahead, s.reach_behind, s.reach_ahead);
-    } else {
-      change = detail::within_reach(limiter.half_slope(behind, ahead), s.reach_behind * behind,
-                                    s.reach_ahead * ahead);
-    }
+    const T change = half_slope(q, s);
     return {q[0] - s.minus * change, q[0] + s.plus * change};
   }
+
+  /// The change over half the width of the cell.
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T half_slope(const Stencil<T, radius>& q) const {
+    return limiter.half_slope(q[0] - q[-1], q[1] - q[0]);
+  }
+
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T half_slope(const Stencil<T, radius>& q,
+                                        const Spacing<T, radius>& s) const {
+    const T behind = s.per_gap[0] * (q[0] - q[-1]);
+    const T ahead = s.per_gap[1] * (q[1] - q[0]);
+    if constexpr (requires { limiter.half_slope(behind, ahead, behind, ahead); }) {
+      return limiter.half_slope(behind, ahead, s.reach_behind, s.reach_ahead);
+    } else {
+      return detail::within_reach(limiter.half_slope(behind, ahead), s.reach_behind * behind,
+                                  s.reach_ahead * ahead);
+    }
+  }
+};
+
+/// A reconstruction that gives its slope, as `Linear` does. `Stepper::hancock` needs one.
+template <class R>
+concept PiecewiseLinear = Reconstructor<R> && requires(const R reconstruct, Stencil<double, 1> q,
+                                                       Spacing<double, 1> spacing) {
+  { reconstruct.half_slope(q) } -> std::same_as<double>;
+  { reconstruct.half_slope(q, spacing) } -> std::same_as<double>;
 };
 
 }  // namespace uct

@@ -137,7 +137,7 @@ class OrbitalFlow final : public Physics<Real> {
   /// In the split system the boundaries in x slide only while this term acts, up to `slide(time)`.
   OrbitalFlow(const Shear& shear, std::function<void(double)> slide)
       : shear_(shear), slide_(std::move(slide)), advect_(shear) {
-    this->needs.ghosts = 0;
+    this->needs = {.ghosts = 0, .fluxes = false, .predicts = true};
   }
 
   bool splits_off(const Blocks<Real>& /*states*/, double /*dt*/) override {
@@ -153,6 +153,13 @@ class OrbitalFlow final : public Physics<Real> {
       travel_[i] =
           Shift(-shear_.rate() * step.dt * grid.cell_centre({i}).x / grid.spacing().y).whole;
     return {unit(1), 1, {travel_.data(), unit(0), grid.cell_box()}};
+  }
+
+  void predict(const PredictedCells<Real>& cells) const noexcept override {
+    InLanes<Real>{true}.on_this_thread(
+        cells.cells(),
+        AddScaled<Real>{cells.change(component::field(2)), cells.primitive(component::field(0)),
+                        static_cast<Real>(-shear_.rate() * cells.dt)});
   }
 
   void add_source(const Stage<Real>& stage) override {

@@ -4,6 +4,7 @@
 
 #include <numbers>
 #include <uct/step/options.hpp>
+#include <uct/sweep/lanes.hpp>
 
 namespace uct {
 
@@ -73,12 +74,26 @@ namespace detail {
 template <Precision Real>
 class Rotation final : public Physics<Real> {
  public:
-  explicit Rotation(const Shear& shear) : shear_(shear) { this->needs.is_force = true; }
+  explicit Rotation(const Shear& shear) : shear_(shear) {
+    this->needs = {.fluxes = false, .predicts = true, .is_force = true};
+  }
 
   void limit_step(const Blocks<Real>& /*states*/, double /*time*/, StepLimit& limit) override {
     limit.shorten(shear_.max_dt(), "rotation");
   }
   void add_source(const Stage<Real>& stage) override { add_rotation(shear_, stage); }
+
+  void predict(const PredictedCells<Real>& cells) const noexcept override {
+    const int radial = component::momentum(0);
+    const int orbital = component::momentum(shear_.orbital_axis());
+    const auto turn = [&](int to, int from, double rate) {
+      InLanes<Real>{true}.on_this_thread(cells.cells(),
+                                         AddScaled<Real>{cells.change(to), cells.primitive(from),
+                                                         static_cast<Real>(rate * cells.dt)});
+    };
+    turn(radial, orbital, 2 * shear_.omega);
+    turn(orbital, radial, shear_.rate() - 2 * shear_.omega);
+  }
 
  private:
   Shear shear_;

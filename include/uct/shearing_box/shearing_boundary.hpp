@@ -17,7 +17,11 @@ class ShearingBoundary final : public Physics<Real> {
                    std::shared_ptr<const PointGas<Real>> gas, const Shear& shear,
                    BlockLinks<Real> links)
       : grid_(block), gas_(std::move(gas)), shear_(shear), links_(std::move(links)) {
-    this->needs = {.refluxes = true, .recorded = recorded_};
+    this->needs = {.fluxes = false,
+                   .predicts = true,
+                   .half_step = false,
+                   .refluxes = true,
+                   .recorded = recorded_};
     holds_ = {grid_.offset().i == 0, grid_.offset().i + grid_.cells().i == grid_.domain_cells().i};
     require((holds_[0] && holds_[1]) || bool(links_.swap_x_ends),
             "a shearing box that is cut along x needs swap_x_ends");

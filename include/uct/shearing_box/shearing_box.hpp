@@ -21,12 +21,13 @@ class ShearingBox {
               const Options<Real>& options = {}, const BlockLinks<Real>& links = {},
               int scalars = 0)
       : shear_(shear),
-        layout_{scheme.kernels().ghosts(), Eos::has_energy, scalars},
+        layout_{scheme.kernels().ghosts() + extra_ghosts(options.stepper), Eos::has_energy,
+                scalars},
         grid_(checked(block, shear)),
         boundary_(slides() ? std::make_shared<detail::ShearingBoundary<Lanes>>(
                                  block, layout_, scheme.kernels().point_gas, shear, links)
                            : nullptr),
-        integrator_(scheme, connect(options, links)) {
+        integrator_(scheme, connect(options, links), own_terms()) {
     layout_.ghosts = integrator_.ghosts();
   }
 
@@ -87,13 +88,8 @@ class ShearingBox {
   [[nodiscard]] Options<Real> connect(Options<Real> options, const BlockLinks<Real>& links) const {
     detail::require(!slides() || options.mass_fractions == 0,
                     "orbital advection cannot keep the sum of mass fractions");
-    auto* sides = boundary_.get();
-    options.boundary = detail::BoxGhosts<Lanes>(sides, shear_.vertical_axis(), links, options);
-    const auto slide = [sides](double time) { sides->set_time(time); };
-    options.physics.insert(options.physics.begin(),
-                           {std::make_shared<detail::OrbitalFlow<Lanes>>(shear_, slide),
-                            std::make_shared<detail::Rotation<Real>>(shear_)});
-    if (slides()) options.physics.insert(options.physics.begin(), boundary_);
+    options.boundary =
+        detail::BoxGhosts<Lanes>(boundary_.get(), shear_.vertical_axis(), links, options);
     options.diffusion.shear = {shear_.rate(), shear_.orbital_axis()};
     if (shear_.stratified) {
       options.potential = [shear = shear_, others = std::move(options.potential)](Vector3 r) {
@@ -101,6 +97,14 @@ class ShearingBox {
       };
     }
     return options;
+  }
+
+  [[nodiscard]] detail::BuiltInTerms<Real> own_terms() const {
+    const auto slide = [sides = boundary_.get()](double time) { sides->set_time(time); };
+    detail::BuiltInTerms<Real> own{{std::make_shared<detail::OrbitalFlow<Lanes>>(shear_, slide),
+                                    std::make_shared<detail::Rotation<Real>>(shear_)}};
+    if (slides()) own.terms.insert(own.terms.begin(), boundary_);
+    return own;
   }
 
   Shear shear_;

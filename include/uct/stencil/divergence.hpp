@@ -154,6 +154,16 @@ struct Update {
   [[nodiscard]] bool is_euler() const { return weight == 1; }
 };
 
+/// Refuses a `half` that cannot hold the half step of `state`, with so many ghosts.
+template <Precision Real>
+void require_half_step(const StateView<Real>& state, const StateView<Real>& half, bool has_energy,
+                       Index ghosts) {
+  require_complete(half, has_energy, ghosts);
+  require(half.grid == state.grid && half.scalars.size() == state.scalars.size(),
+          "the half step differs from the state in its grid or scalars");
+  require(half.density.first() != state.density.first(), "the half step needs arrays of its own");
+}
+
 template <Precision Real>
 void require_applicable(const Update<Real>& update, const FluxView<Real>& fluxes, bool has_energy) {
   require(is_finite(update.dt) && is_finite(update.weight),

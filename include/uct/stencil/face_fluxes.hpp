@@ -11,7 +11,7 @@ inline constexpr int density = 0;
 constexpr int scalar(int n) { return 7 + n; }
 
 /// The row of component `n` at a face normal to `axis`. The normal field has none.
-constexpr int of(int n, int axis) {
+UCT_PORTABLE constexpr int of(int n, int axis) {
   if (n >= component::scalar(0)) return n - 1;
   if (n == component::density || n == component::energy) return n;
   if (n < component::energy) return 1 + (n - component::momentum(axis) + 3) % 3;
@@ -49,6 +49,27 @@ struct EdgeEmfs {
   std::size_t block;
   int axis;
   View<Real> emfs;
+};
+
+/// Some cells of one block, ghosts among them, while Hancock's predictor advances them by `dt`.
+template <Precision Real = double>
+struct PredictedCells {
+  const StateView<Real>& input;
+  std::size_t block;
+  double dt;
+  View<Real> first_primitive, first_change;
+  Index pitch;
+
+  [[nodiscard]] const Box& cells() const { return first_change.box(); }
+
+  /// Of a `component` up to the field. Velocity and pressure stand for momentum and energy.
+  [[nodiscard]] View<Real> primitive(int n) const { return row(first_primitive, n); }
+  [[nodiscard]] View<Real> change(int n) const { return row(first_change, n); }
+
+ private:
+  [[nodiscard]] View<Real> row(const View<Real>& first, int n) const {
+    return {first.first() + n * pitch, first.strides(), cells()};
+  }
 };
 
 }  // namespace uct

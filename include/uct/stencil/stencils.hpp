@@ -12,11 +12,13 @@ struct Stencils {
   int edge_radius = 0;
   /// Whether the Riemann solver reads the transverse neighbours of the two cells of a face.
   bool reads_neighbours = false;
+  /// Whether Hancock's predictor first advances the cells, which reads all their neighbours.
+  bool predicts = false;
 
   /// The layers of faces beside a block that its edges need.
   [[nodiscard]] UCT_PORTABLE constexpr int halo() const { return edge_radius + 1; }
   [[nodiscard]] UCT_PORTABLE constexpr int ghosts() const {
-    return cell_radius < edge_radius ? halo() : cell_radius + 1;
+    return (cell_radius < edge_radius ? halo() : cell_radius + 1) + (predicts ? 1 : 0);
   }
   /// If the halo takes up all the ghosts, its outermost faces have no transverse neighbours. The
   /// emf then gets a flux without them on every face.
@@ -26,8 +28,8 @@ struct Stencils {
 };
 
 template <class Reconstruction, class Emf>
-UCT_PORTABLE constexpr Stencils stencils_of() {
-  return {Reconstruction::radius, Emf::reconstructs ? Reconstruction::radius : 0};
+UCT_PORTABLE constexpr Stencils stencils_of(bool predicts = false) {
+  return {Reconstruction::radius, Emf::reconstructs ? Reconstruction::radius : 0, false, predicts};
 }
 
 }  // namespace uct::detail

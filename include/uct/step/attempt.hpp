@@ -113,6 +113,9 @@ class Attempt {
     for (const StateView<Real>& state : current()) Poles(state.grid).require_whole();
     if (!fill_ghosts(time_)) return Outcome::inflow_is_faster;
     runner_.start_step();
+    const auto predicts = [](const Physics<Real>* term) { return term->needs.predicts; };
+    if (plan_[0].pass == Pass::predictor && std::ranges::all_of(terms, predicts))
+      plan_ = {&hancock_in_one_sweep, 1};
     for (std::size_t n = 0; n < plan_.size(); ++n) {
       if (const Outcome outcome = run_stage(n, terms); outcome != Outcome::done) return outcome;
       for (std::size_t k = 0; k < n; ++k) {
@@ -124,7 +127,7 @@ class Attempt {
   }
 
   Outcome run_stage(std::size_t n, std::span<Physics<Real>* const> terms) {
-    const auto& [rule, time, influence, last_reader, is_convex] = plan_[n];
+    const auto& [rule, pass, time, influence, last_reader, restarts, is_convex] = plan_[n];
     const bool is_last = n + 1 == plan_.size();
     const Blocks<Real>& base = current();
     const Blocks<Real>& input = n == 0 ? base : *results_[n - 1];
@@ -133,9 +136,17 @@ class Attempt {
     const double weight = kept == 0 ? 1 : kept;
     const Blocks<Real>& start = kept == 0 ? base : input;
     const Register<Real> mixed = with_earlier_stages(start, n, weight);
-    const bool in_place = is_last && !latest_ && weight != 1 && run_.backend->updates_in_place;
+    const bool saves_start =
+        run_.backend->saves_start && !run_.is_refined() && (restarts || pass == Pass::hancock);
+    const bool in_place =
+        is_last && !latest_ && (weight == 1 ? saves_start : run_.backend->updates_in_place);
     Register<Real>& spare = in_place ? backup_ : results_[n];
     spare = run_.borrow();
+    const auto reads_half = [](const Physics<Real>* term) {
+      return term->needs.source && term->needs.half_step;
+    };
+    const bool has_half = pass == Pass::hancock && std::ranges::any_of(terms, reads_half);
+    const Register<Real> half = has_half ? run_.borrow() : nullptr;
     // Speeds grow a little in many steps, and by half in the first step of a shock tube. A step is
     // given up when even half of it would be beyond the limit of stability.
     const double safe_rate =
@@ -147,11 +158,13 @@ class Attempt {
                      .base = base,
                      .output = in_place ? base : *spare,
                      .backup = backup_.get(),
+                     .half = half.get(),
                      .time = time_ + time * dt_,
                      .dt = dt_ * (rule.step / weight),
                      .weight = weight,
                      .step_dt = dt_,
-                     .first_order = rule.first_order,
+                     .pass = pass,
+                     .restarts = restarts,
                      .is_convex = is_convex,
                      .bad_input = latest_ ? split_fault : "cannot start from this state",
                      .physics = terms,
@@ -162,7 +175,7 @@ class Attempt {
     repairs.energy_added *= influence;
     repairs.mass_added *= influence;
     report.repairs += repairs;
-    run_.integrals.add(dt_ * rule.step * influence);
+    if (influence != 0) run_.integrals.add(dt_ * rule.step * influence);
     signal_rate_ = verdict.signal_rate;
     if (!caution_.watches_stages) return Outcome::done;
     if (!is_last && !(verdict.signal_rate <= safe_rate)) return Outcome::too_long;

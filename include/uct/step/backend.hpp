@@ -36,6 +36,12 @@ struct Extremes {
   }
 };
 
+/// A term that predicts by itself has no fluxes or source in a predictor pass.
+template <Precision Real>
+bool acts_in(Pass pass, const Physics<Real>& term) {
+  return pass != Pass::predictor || !term.needs.predicts;
+}
+
 /// The fluxes of one block, with those of the terms and of the marked cells, and its update.
 template <Precision Real>
 struct SweepJob {
@@ -45,23 +51,51 @@ struct SweepJob {
   std::span<const FluxView<Real>* const> recorded{};
   std::span<Physics<Real>* const> physics{};
   std::size_t block = 0;
-  bool first_order = false;
+  Pass pass = Pass::reconstructed;
+  /// If set, Hancock's predictor writes the interior of its result here.
+  const StateView<Real>* half = nullptr;
+  /// The state that marked cells take their first-order fluxes from.
+  const StateView<Real>* fallback_state = update.input;
+  /// If set, the output holds the values of `update.start`, ghosts and all. The sweep moves them
+  /// there before it overwrites them.
+  bool saves_start = false;
   /// If set, the output is surveyed too, and its faulty cells get this mark.
   Mark mark = unmarked;
   /// That survey may report this rate where the true one is lower, and is the faster for it.
   double least_rate = 0;
 
+  /// The state that the slopes come from.
+  [[nodiscard]] const StateView<Real>& reconstructed() const {
+    return pass == Pass::corrector ? *fallback_state : *update.input;
+  }
+
+  /// A job that only finds these fluxes, before this one has begun.
+  [[nodiscard]] SweepJob for_fluxes(const FluxView<Real>& wanted) const {
+    const auto now = [&](const StateView<Real>* state) {
+      return saves_start && state == update.start ? update.output : state;
+    };
+    return {{.input = now(update.input), .dt = update.dt},
+            &wanted,
+            {},
+            physics,
+            block,
+            pass,
+            nullptr,
+            now(fallback_state)};
+  }
+
   /// The order in which fluxes are made: the terms that join the scheme, then the scalars and the
   /// first-order faces, which is `fall_back`, and then the other terms.
   template <std::invocable<const Physics<Real>&> Add, std::invocable FallBack>
   void in_order(const Add& add, const FallBack& fall_back) const {
-    for (const Physics<Real>* term : physics) {
-      if (term->needs.joins_scheme) add(*term);
-    }
+    const auto add_those = [&](bool join_scheme) {
+      for (const Physics<Real>* term : physics) {
+        if (term->needs.joins_scheme == join_scheme && acts_in(pass, *term)) add(*term);
+      }
+    };
+    add_those(true);
     fall_back();
-    for (const Physics<Real>* term : physics) {
-      if (!term->needs.joins_scheme) add(*term);
-    }
+    add_those(false);
   }
 };
 
@@ -85,6 +119,16 @@ struct AddDifference {
   UCT_KERNEL void operator()(Index3 at) const { sum(at) += factor * (to(at) - from(at)); }
 };
 
+template <Precision Real>
+struct MeanOnFaces {
+  PlainView<Real> faces, cells;
+  int axis;
+
+  UCT_KERNEL void operator()(Index3 at) const {
+    faces(at) = (cells(at - unit(axis)) + cells(at)) / 2;
+  }
+};
+
 /// It keeps a `Mark` for each cell of each block, and for one layer of ghosts.
 template <Precision Real>
 class Backend {
@@ -95,6 +139,8 @@ class Backend {
   bool has_energy = false;
   /// Whether an update can overwrite its base.
   bool updates_in_place = true;
+  /// Whether a sweep can do what `saves_start` asks.
+  bool saves_start = false;
   std::shared_ptr<const PointGas<Real>> gas;
 
   virtual ~Backend() = default;
@@ -117,6 +163,9 @@ class Backend {
                      int end) = 0;
   /// Arrays to give a sweep of this block as its `fluxes`, if only those of mass are wanted.
   virtual const FluxView<Real>& mass_fluxes(std::size_t block, const Grid& grid) = 0;
+
+  /// Sets those arrays to the mean momentum of the two cells of each face.
+  virtual void estimate_mass_fluxes(std::size_t block, const State& state) = 0;
 
   /// Gives `mark` to each cell that is not admissible, or is beyond any `limits`.
   virtual Survey survey(std::size_t block, const State& state, const Box& cells, Mark mark,

@@ -108,12 +108,13 @@ template <Precision Real>
           "an equilibrium cannot be kept under the energy correction");
   require(options.stage_rules.empty() || options.stepper == Stepper::rk2,
           "options.stage_rules replace options.stepper, so set only one of them");
-  for (const StageRule& rule : options.stage_rules)
-    require(!options.equilibrium || !rule.first_order,
-            "an equilibrium cannot be kept in a first-order stage");
   for (const auto& term : options.physics) {
     require(term != nullptr, "options.physics holds a null pointer");
     require(term->needs.ghosts >= 0, "a term cannot need ", term->needs.ghosts, " ghosts");
+    require(
+        !options.equilibrium || options.stepper != Stepper::hancock || !term->needs.is_force ||
+            term->needs.predicts,
+        "under the hancock stepper, a force that an equilibrium balances must set needs.predicts");
   }
 }
 

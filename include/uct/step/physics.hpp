@@ -21,6 +21,8 @@ struct Stage {
   const FluxView<Real>* fluxes = nullptr;
   /// The caller's records of these fluxes, which a term that refluxes must keep true.
   std::span<const FluxView<Real>* const> recorded{};
+  /// Under `Stepper::hancock`, in the stage that ends a step: the state at its start.
+  const StateView<Real>* start = nullptr;
 };
 
 /// Half a step in which a term acts alone: it sets the interior of `to` from `from`.
@@ -37,9 +39,17 @@ struct Needs {
   int ghosts = 1;
   /// Turn it off if `add_source` does nothing: a stage is then checked while it is still in cache.
   bool source = true;
+  /// Likewise if `add_fluxes` and `add_emfs` do nothing.
+  bool fluxes = true;
   bool mass_fluxes = false;
   /// Its fluxes may take a concentration out of its range, so scalars are not held in bounds.
   bool unbounds_scalars = false;
+  /// It leaves `Stepper::hancock` a step of one sweep, which is faster. So `predict` must stand for
+  /// its source in the first half of the step, its source may read no ghosts, and its fluxes may
+  /// not depend on the state.
+  bool predicts = false;
+  /// If such a term turns this off, its source is given the start of the step, not the half step.
+  bool half_step = true;
 
   /// Its source is a force that a well-balanced equilibrium must include.
   bool is_force = false;
@@ -82,6 +92,10 @@ class Physics {
   virtual void add_fluxes(const FaceFluxes<Real>& /*fluxes*/) const noexcept {}
   virtual void add_emfs(const EdgeEmfs<Real>& /*emfs*/) const noexcept {}
   virtual void add_source(const Stage<Real>& /*stage*/) {}
+  /// For a term that `predicts`, and called like `add_fluxes`: adds to the change of the primitives
+  /// and to the emfs in Hancock's predictor. A ghost must get what the cell that it copies gets.
+  virtual void predict(const PredictedCells<Real>& /*cells*/) const noexcept {}
+  virtual void predict_emfs(const EdgeEmfs<Real>& /*emfs*/) const noexcept {}
 
   /// If true, which all processes must agree on, the term stays out of this step's stages. It acts
   /// alone for half a step before them and after them (Strang splitting).

@@ -30,6 +30,8 @@ class Run {
   Blocks<Real> solution;
   const Mesh<Real>* mesh = &no_mesh_;
   Courant courant{{}, 1};
+  /// Of the stage at hand.
+  Pass pass = Pass::reconstructed;
 
   [[gnu::cold]] Run(Options<Real>&& given, Backend<Real>& processor)
       : options(std::move(given)),

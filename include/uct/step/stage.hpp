@@ -13,9 +13,12 @@ struct StageJob {
   Blocks<Real> input, start, base, output;
   /// Set if the output is the base, and receives what is overwritten.
   const Blocks<Real>* backup;
+  /// Room for the half step of `Pass::hancock`, if a source reads it.
+  const Blocks<Real>* half;
   double time, dt, weight;
   double step_dt;
-  bool first_order, is_convex;
+  Pass pass;
+  bool restarts, is_convex;
   /// What an error says if the interior of the input is unphysical.
   const char* bad_input;
   std::span<Physics<Real>* const> physics;
@@ -59,7 +62,7 @@ class StageRunner {
 
     // 1. Each term prepares for the input.
     for (Physics<Real>* term : job.physics) term->prepare(job.input, job.time, job.step_dt);
-    bounds_.admit(run_, job.input);
+    if (!job.restarts) bounds_.admit(run_, job.input);
 
     // 2. The fluxes and emfs of the scheme and of the terms update the state. On a refined mesh
     //    they are matched between the levels first.
@@ -73,7 +76,7 @@ class StageRunner {
 
     // 5. First-order flux correction: steps 2 and 3 are repeated round the faulty cells.
     if (!verdict.admissible) wary_stages_ = a_few_steps;
-    if (!verdict.admissible && run_.options.flux_correction) {
+    if (!verdict.admissible && first_mark() == first_order) {
       fall_back(false);
       verdict = judge(survey(floored));
     }
@@ -81,12 +84,12 @@ class StageRunner {
     // 6. Cells that are still faulty get a pressure repair or the floors, or the stage fails.
     if (!verdict.admissible) {
       const Donors neighbours{job.input.empty() ? Index3{} : job.input[0].grid.active()};
-      verdict = judge_after(run_.apply_floors(job.input, job.output, neighbours));
+      verdict = judge_after(run_.apply_floors(fallback_states(), job.output, neighbours));
       if (!verdict.admissible) run_.fail(job.output, 0, "the step cannot be completed");
     }
 
     // 7. Every cell is brought within the limits.
-    if (run_.options.limits.any()) {
+    if (run_.options.limits.any() && solves_faces()) {
       const Repairs limited = run_.apply_limits(job.output);
       if (run_.blocks.any(limited.total() > 0)) verdict = judge_after(limited);
     }
@@ -107,30 +110,52 @@ class StageRunner {
 
   [[nodiscard]] std::size_t count() const { return job_->input.size(); }
   [[nodiscard]] Mark first_mark() const {
-    return run_.options.flux_correction ? first_order : floored;
+    return run_.options.flux_correction && solves_faces() ? first_order : floored;
+  }
+  [[nodiscard]] bool solves_faces() const { return job_->pass != Pass::predictor; }
+  /// Hancock's predictor conserves nothing, so it has nothing to match.
+  [[nodiscard]] bool matches_fluxes() const { return run_.is_refined() && solves_faces(); }
+
+  /// A forward Euler step in place moves its start to the backup as it goes.
+  [[nodiscard]] bool saves_start() const { return job_->backup != nullptr && job_->weight == 1; }
+  [[nodiscard]] const Blocks<Real>& starts() const {
+    return saves_start() ? *job_->backup : job_->start;
+  }
+  [[nodiscard]] const Blocks<Real>& inputs() const {
+    return saves_start() && !job_->restarts ? starts() : job_->input;
+  }
+  [[nodiscard]] const Blocks<Real>& fallback_states() const {
+    return job_->restarts ? starts() : inputs();
   }
 
   void start(const StageJob<Real>& job) {
     job_ = &job;
+    run_.pass = job.pass;
     repairs_ = restricted_ = {};
     blocks_written_ = 0;
     input_is_admissible_ = true;
     has_sources_ = needs_mass_fluxes_ = false;
-    holds_bounds_ = job.is_convex;
+    has_fluxes_ = solves_faces();
+    holds_bounds_ = job.is_convex && solves_faces();
     for (const Physics<Real>* term : job.physics) {
+      if (!acts_in(job.pass, *term)) continue;
+      has_fluxes_ |= term->needs.fluxes;
       has_sources_ |= term->needs.source;
       holds_bounds_ &= !term->needs.unbounds_scalars;
       needs_mass_fluxes_ |= term->needs.mass_fluxes;
     }
-    is_checked_in_sweep_ =
-        !has_sources_ && !run_.is_refined() && (job.input.empty() || job.input[0].scalars.empty());
+    is_checked_in_sweep_ = has_fluxes_ && !has_sources_ && !run_.is_refined() &&
+                           (job.input.empty() || job.input[0].scalars.empty());
     wary_stages_ = std::max(wary_stages_ - 1, 0);
     run_.clear_marks(job.output);
+    for (std::size_t n = 0; saves_start() && n < count(); ++n)
+      starts()[n].walls = job.start[n].walls;
   }
 
   /// Once a block is written in place, its base is in the backup.
   [[nodiscard]] Update<Real> update_of(std::size_t n) const {
     const StageJob<Real>& job = *job_;
+    if (saves_start()) return {&inputs()[n], &starts()[n], &job.output[n], job.dt, 1, &starts()[n]};
     Update<Real> update{&job.input[n], &job.base[n], &job.output[n],
                         job.dt,        job.weight,   &job.start[n]};
     if (job.backup != nullptr)
@@ -139,15 +164,27 @@ class StageRunner {
   }
 
   [[nodiscard]] const FluxView<Real>* fluxes_of(std::size_t n) const {
-    if (run_.is_refined()) return &run_.mesh->fluxes[n];
+    if (matches_fluxes()) return &run_.mesh->fluxes[n];
     return needs_mass_fluxes_ ? &backend_.mass_fluxes(n, job_->input[n].grid) : nullptr;
   }
 
   [[nodiscard]] SweepJob<Real> sweep_of(std::size_t n) const {
-    SweepJob<Real> sweep{update_of(n),     fluxes_of(n), recorded_, job_->physics, n,
-                         job_->first_order};
+    SweepJob<Real> sweep{update_of(n),
+                         fluxes_of(n),
+                         recorded_,
+                         job_->physics,
+                         n,
+                         job_->pass,
+                         job_->half != nullptr ? &(*job_->half)[n] : nullptr,
+                         &fallback_states()[n]};
     // The update waits until the fluxes are matched.
-    if (run_.is_refined()) sweep.update.output = sweep.update.backup = nullptr;
+    if (matches_fluxes()) sweep.update.output = sweep.update.backup = nullptr;
+    if (solves_faces()) return sweep;
+    // The fluxes of any terms then move the predicted state on.
+    sweep.half = sweep.update.start = &job_->output[n];
+    sweep.fluxes = nullptr;
+    sweep.recorded = {};
+    if (!has_fluxes_) sweep.update.output = nullptr;
     return sweep;
   }
 
@@ -157,8 +194,10 @@ class StageRunner {
       SweepJob<Real> sweep = sweep_of(n);
       if (is_checked_in_sweep_) sweep.mark = first_mark();
       sweep.least_rate = 0.999 * job_->safe_rate;
+      sweep.saves_start = saves_start();
       swept += backend_.sweep(sweep);
-      if (!run_.is_refined()) blocks_written_ = n + 1;
+      if (!solves_faces() && needs_mass_fluxes_) backend_.estimate_mass_fluxes(n, job_->input[n]);
+      if (!matches_fluxes()) blocks_written_ = n + 1;
     }
     input_is_admissible_ = swept.input_is_admissible;
     finish_update();
@@ -166,8 +205,8 @@ class StageRunner {
   }
 
   void finish_update() {
-    if (run_.is_refined()) run_.mesh->match_fluxes();
-    for (std::size_t n = 0; run_.is_refined() && n < count(); ++n) {
+    if (matches_fluxes()) run_.mesh->match_fluxes();
+    for (std::size_t n = 0; matches_fluxes() && n < count(); ++n) {
       backend_.apply(update_of(n), run_.mesh->fluxes[n], 0, INT_MAX);
       blocks_written_ = std::max(blocks_written_, n + 1);
     }
@@ -180,18 +219,21 @@ class StageRunner {
     if (holds_bounds_ && !bounds_.surely_hold(run_, job_->output)) bound_scalars();
     if (!has_sources_) return;
     // A source cannot be taken back, so after recent trouble the result without it is kept.
-    has_unsourced_ = wary_stages_ > 0 && !run_.is_refined();
+    has_unsourced_ = wary_stages_ > 0 && !run_.is_refined() && solves_faces();
     if (has_unsourced_) run_.copy(job_->output, unsourced_.fit(backend_, job_->output, 0));
+    const Pass pass = job_->pass;
     for (std::size_t n = 0; n < count(); ++n) {
-      const Stage<Real> stage{job_->input[n],
-                              job_->output[n],
-                              job_->time,
-                              job_->weight * job_->dt,
-                              n,
-                              fluxes_of(n),
-                              std::span(recorded_).first(callers_records_)};
+      const Stage<Real> stage{
+          (job_->half != nullptr ? *job_->half : inputs())[n],
+          job_->output[n],
+          job_->time + (pass == Pass::hancock ? job_->dt / 2 : 0),
+          job_->weight * job_->dt,
+          n,
+          fluxes_of(n),
+          std::span(recorded_).first(solves_faces() ? callers_records_ : 0),
+          pass == Pass::hancock || pass == Pass::corrector ? &starts()[n] : nullptr};
       for (Physics<Real>* term : job_->physics) {
-        if (term->needs.source) term->add_source(stage);
+        if (term->needs.source && acts_in(pass, *term)) term->add_source(stage);
       }
     }
     sources_are_added_ = true;
@@ -273,8 +315,8 @@ class StageRunner {
         run_.blocks.max(std::array{flag(!input_is_admissible_), flag(!own.admissible),
                                    std::max(own.signal_rate, inflow), flag(scalars_escape_)});
     if (bad_input > 0) {
-      run_.signal_rate(job.input, job.bad_input);
-      run_.fail(job.input, backend_.ghosts,
+      run_.signal_rate(inputs(), job.bad_input);
+      run_.fail(inputs(), backend_.ghosts,
                 run_.mesh->fill_ghosts ? "fill_ghosts left a ghost cell unphysical"
                                        : "the boundary left a ghost cell unphysical");
     }
@@ -309,7 +351,8 @@ class StageRunner {
   const StageJob<Real>* job_ = nullptr;
   Repairs repairs_, restricted_;
   std::size_t blocks_written_ = 0;
-  bool has_sources_ = false, needs_mass_fluxes_ = false, is_checked_in_sweep_ = false;
+  bool has_fluxes_ = true, has_sources_ = false, needs_mass_fluxes_ = false,
+       is_checked_in_sweep_ = false;
   bool input_is_admissible_ = true, holds_bounds_ = true, scalars_escape_ = false;
   bool sources_are_added_ = false, has_unsourced_ = false;
   bool is_restricted_ = false, ghosts_are_filled_ = false;

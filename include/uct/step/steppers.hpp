@@ -1,4 +1,4 @@
-// Runge-Kutta methods as data.
+// Methods of time stepping, as data.
 #pragma once
 
 #include <algorithm>
@@ -15,15 +15,30 @@ struct RungeKuttaStage {
   double weight, time;
 };
 
-/// The strong-stability-preserving methods of Gottlieb, Shu & Tadmor (2001).
-enum class Stepper { rk2, rk3 };
+enum class Stepper {
+  /// The strong-stability-preserving methods of Gottlieb, Shu & Tadmor (2001).
+  rk2,
+  rk3,
+  /// MUSCL-Hancock, which solves each face once in a step. It needs a `Linear` reconstruction.
+  hancock,
+  /// The predictor-corrector of Stone & Gardiner (2009): half a step at first order, and then a
+  /// whole one with the fluxes of its result.
+  vl2,
+};
 
+/// Of `rk2` or `rk3`.
 inline std::span<const RungeKuttaStage> stages(Stepper stepper) {
   static constexpr std::array<RungeKuttaStage, 2> second{{{1, 0}, {0.5, 1}}};
   static constexpr std::array<RungeKuttaStage, 3> third{{{1, 0}, {0.25, 1}, {2.0 / 3, 0.5}}};
+  detail::require(stepper == Stepper::rk2 || stepper == Stepper::rk3,
+                  "hancock and vl2 are not weighted means of like stages, so uct::stages cannot "
+                  "list them: the manual's page on embedding shows their calls");
   if (stepper == Stepper::rk2) return second;
   return third;
 }
+
+/// The layers of ghosts that a stepper needs beyond those of the reconstruction.
+constexpr int extra_ghosts(Stepper stepper) { return stepper == Stepper::hancock ? 1 : 0; }
 
 /// A stage of any explicit method, in the form of Shu & Osher (1988). It makes
 ///
@@ -57,40 +72,87 @@ inline void require_cfl(double cfl, double most = 1) {
 }
 
 /// Two stages let a wide stencil square off a profile that is held in bounds, which is first order.
-constexpr bool has_linear_scalars(std::size_t stages, int radius) {
-  return stages <= 2 && radius > 1;
+/// `rules` replace the `stepper`, unless there are none.
+constexpr bool has_linear_scalars(Stepper stepper, std::span<const StageRule> rules, int radius) {
+  return (rules.empty() ? stepper != Stepper::rk3 : rules.size() <= 2) && radius > 1;
 }
+
+/// With a wider stencil the predictor would amplify smooth waves.
+inline void require_suits(Stepper stepper, bool is_piecewise_linear) {
+  require(
+      stepper != Stepper::hancock || is_piecewise_linear,
+      "the hancock stepper needs a piecewise linear reconstruction: for any other, take vl2, rk2 "
+      "or rk3");
+}
+
+/// How a stage comes by its face states.
+enum class Pass {
+  reconstructed,
+  first_order,
+  /// MUSCL-Hancock in one sweep.
+  hancock,
+  /// The same in two, for terms that must see the half step with its ghosts. The first solves no
+  /// face. The second takes its cells from that result, and its slopes from the start of the step.
+  predictor,
+  corrector,
+};
 
 struct PlannedStage {
   StageRule rule;
+  Pass pass = Pass::reconstructed;
   double time = 0;  // of its input, over Δt
   /// The weight of its output in the result of the step.
   double influence = 0;
   /// The last stage that reads its output.
   std::size_t last_reader = 0;
-  /// It is a mean of earlier stages and a forward Euler step. No other can keep scalars in bounds.
+  /// It keeps no earlier stage, so its first-order fluxes are those of the start of the step.
+  bool restarts = false;
+  /// With those it is a mean of earlier stages and a forward Euler step. No other can keep scalars
+  /// in bounds.
   bool is_convex = true;
 };
+
+inline constexpr PlannedStage hancock_in_one_sweep{{}, Pass::hancock, 0, 1};
+
+inline List<StageRule> rules_of(Stepper stepper) {
+  List<StageRule> rules;
+  if (stepper == Stepper::hancock || stepper == Stepper::vl2) {
+    rules.push_back({.step = 0.5, .first_order = stepper == Stepper::vl2});
+    rules.push_back({});
+    return rules;
+  }
+  for (const RungeKuttaStage& stage : stages(stepper)) {
+    StageRule rule{.step = stage.weight};
+    if (rules.size() > 0) rule.keep[rules.size() - 1] = stage.weight;
+    rules.push_back(rule);
+  }
+  return rules;
+}
 
 /// `rules` replace the `stepper`, unless there are none.
 [[gnu::cold]] inline List<PlannedStage> plan_stages(Stepper stepper,
                                                     std::span<const StageRule> rules) {
-  const std::size_t count = rules.empty() ? stages(stepper).size() : rules.size();
+  const List<StageRule> own = rules_of(stepper);
+  if (rules.empty()) rules = own;
+  const std::size_t count = rules.size();
   require(count <= StageRule::most_stages, "a step can have ", StageRule::most_stages,
           " stages, not ", count);
   List<PlannedStage> plan;
   plan.resize(count);
   double time = 0;
   for (std::size_t n = 0; n < count; ++n) {
-    StageRule rule = rules.empty() ? StageRule{.step = stages(stepper)[n].weight} : rules[n];
-    if (rules.empty() && n > 0) rule.keep[n - 1] = rule.step;
+    const StageRule& rule = rules[n];
     require(is_finite(rule.step) && rule.step != 0, "the step of stage rule ", n, " is ",
             rule.step);
-    plan[n] = {rule, time, n + 1 == count ? 1.0 : 0.0, n + 1};
+    Pass pass = rule.first_order ? Pass::first_order : Pass::reconstructed;
+    if (stepper == Stepper::hancock) pass = n == 0 ? Pass::predictor : Pass::corrector;
+    const bool restarts = n > 0 && rule.keep == StageRule{}.keep;
+    plan[n] = {rule, pass, time, n + 1 == count ? 1.0 : 0.0, n + 1, restarts};
     time = rule.step;
     constexpr double rounding = 1e-12;  // of published coefficients
     double kept = 0;
-    bool& is_convex = plan[n].is_convex = rule.step > 0 && (n == 0 || rule.keep[n - 1] > 0);
+    bool& is_convex = plan[n].is_convex =
+        rule.step > 0 && (n == 0 || restarts || rule.keep[n - 1] > 0);
     for (std::size_t k = 0; k < rule.keep.size(); ++k) {
       if (rule.keep[k] == 0) continue;
       require(k < n, "stage rule ", n, " keeps the result of stage ", k, ", which is not made yet");

@@ -20,11 +20,12 @@ class CpuBackend final : public Backend<Real> {
     this->has_energy = kernels.gas.has_energy;
     // The energy correction reads the faces of the base after they are updated.
     this->updates_in_place = !treatment.corrects_energy;
+    this->saves_start = true;
     this->gas = kernels.point_gas;
   }
 
   Team<T>& team() { return team_; }
-  /// For the sweeps that ask for `first_order`.
+  /// For `Pass::first_order`.
   void use_for_first_order(const ReconstructorKernels<Real>& constant) {
     RowKernels<T> kernels = team_.kernels();
     kernels.reconstructor = constant;
@@ -90,6 +91,14 @@ class CpuBackend final : public Backend<Real> {
     return own.mass_fluxes;
   }
 
+  void estimate_mass_fluxes(std::size_t block, const State& state) override {
+    const FluxView<Real>& fluxes = mass_fluxes(block, state.grid);
+    for (int axis = 0; axis < state.grid.dimensions(); ++axis)
+      parallel_for_each_index(
+          state.grid.face_box(axis),
+          MeanOnFaces<Real>{fluxes.face[axis].density, state.momentum[axis], axis});
+  }
+
   Survey survey(std::size_t block, const State& state, const Box& cells, Mark mark,
                 const Limits* limits) override {
     const auto add_mark = [&](Index3 cell) { blocks_[block].marks.add(cell, mark); };
@@ -149,7 +158,9 @@ class CpuBackend final : public Backend<Real> {
     FluxView<Real> mass_fluxes;
   };
 
-  Team<T>& team_for(const SweepJob<Real>& job) { return teams_[job.first_order ? 1 : 0]; }
+  Team<T>& team_for(const SweepJob<Real>& job) {
+    return teams_[job.pass == Pass::first_order ? 1 : 0];
+  }
 
   Pool<Team<T>> teams_;  // the second is for first order
   Team<T>& team_;

@@ -126,7 +126,8 @@ template <Precision Real>
 struct FaceRows {
   int axis;
   const Real *left, *right, *bn;
-  const Real *cell_left, *cell_right;
+  /// The cells at the start of the stage, and at the time of the faces.
+  const Real *cell_left, *cell_right, *centre_left, *centre_right;
   const RowsAhead *ahead_of_fan, *ahead_of_flux;
   /// If the solver reads neighbours: below and above along t1, then t2, of each of the two cells.
   std::array<const Real*, 4> beside_left{}, beside_right{};
@@ -311,8 +312,8 @@ UCT_ROW_KERNEL void record_row(const Eos eos, const Emf emf, const FaceRows<Real
                                const RecordRows<RealOf<T>> records) {
   for_each_batch<T>(shape, [&](Columns<T> at) {
     const FaceContext<T> face{load_problem(rows, at), load_record<Flux<T>>(fluxes, at),
-                              centred_induction_flux(rows.cell_left, rows.axis, at),
-                              centred_induction_flux(rows.cell_right, rows.axis, at)};
+                              centred_induction_flux(rows.centre_left, rows.axis, at),
+                              centred_induction_flux(rows.centre_right, rows.axis, at)};
     const auto fan = load_record<typename Emf::template Fan<T>>(fans, at);
     const FaceRecordOf<Emf, T> record = emf.face(eos, face, fan);
     store_record(records.kept, at, record.kept);

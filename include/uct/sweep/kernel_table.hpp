@@ -3,7 +3,7 @@
 #pragma once
 
 #include <uct/sweep/cell_kernels.hpp>
-#include <uct/sweep/face_kernels.hpp>
+#include <uct/sweep/predictor_kernels.hpp>
 
 namespace uct::detail {
 
@@ -16,6 +16,10 @@ struct GasKernels {
       survey;
   bool reconstructs_pressure = true;
   double least_face_pressure = 0;
+  /// For Hancock's predictor.
+  SharedFunction<void(const Real*, RowShape, Real*)> modulus{};
+  SharedFunction<void(const PredictorRows<Real>&, const BandLines<Real>&, int, int, Real*)>
+      conserved{};
 };
 
 template <Precision Real>
@@ -25,14 +29,28 @@ struct ReconstructorKernels {
   SharedFunction<void(const StencilRows<Real>&, std::span<const Transfer>,
                       const UnevenLines<Real>&)>
       run_uneven;
+  /// Set if it is piecewise linear.
+  SharedFunction<void(const PredictorRows<Real>&, const HalfStep<Real>&, const BandLines<Real>&,
+                      int)>
+      forecast{};
+  SharedFunction<void(const StencilRows<Real>&, const Real*, const BandLines<Real>&)> edge_field{};
 };
 
 template <Number T, Reconstructor R>
 ReconstructorKernels<RealOf<T>> kernels_of(const R& reconstructor) {
-  return {
+  ReconstructorKernels<RealOf<T>> kernels{
       R::radius,
       [reconstructor](const auto&... rows) { reconstruct_row<T>(reconstructor, rows...); },
       [reconstructor](const auto&... rows) { reconstruct_uneven_row<T>(reconstructor, rows...); }};
+  if constexpr (PiecewiseLinear<R>) {
+    kernels.forecast = [reconstructor](const auto&... rows) {
+      forecast_row<T>(reconstructor, rows...);
+    };
+    kernels.edge_field = [reconstructor](const auto&... rows) {
+      edge_field_row<T>(reconstructor, rows...);
+    };
+  }
+  return kernels;
 }
 
 template <Precision Real>
@@ -56,6 +74,8 @@ template <Precision Real>
 struct EmfKernels {
   bool needs_flux = false;
   bool reconstructs = false;
+  bool carried_ends_with_bn = false;
+  bool ignores_centres = false;
   int kept_rows = 0;
   int carried_rows = 0;
   FanKernel<Real> fan;
@@ -72,10 +92,11 @@ struct RowKernels {
   SolverKernels<RealOf<T>> solver;
   EmfKernels<RealOf<T>> emf;
   std::shared_ptr<const PointGas<RealOf<T>>> point_gas;
+  bool predicts = false;  // by Hancock's method
 
   [[nodiscard]] Stencils stencils() const {
     return {reconstructor.radius, emf.reconstructs ? reconstructor.radius : 0,
-            bool(solver.flux_without_neighbours)};
+            bool(solver.flux_without_neighbours), predicts};
   }
   [[nodiscard]] int ghosts() const { return stencils().ghosts(); }
   [[nodiscard]] bool emf_shares_fan() const {

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <mutex>
+#include <uct/stencil/plain_views.hpp>
 #include <uct/sweep/patches.hpp>
 
 namespace uct::detail {
@@ -40,6 +41,18 @@ struct InLanes {
   template <std::invocable<Index3, Real> Functor>
   void operator()(const Box& box, const Functor& functor) const {
     parallel_slabs(box, [&](const Box& slab, int /*thread*/) { on_this_thread(slab, functor); });
+  }
+};
+
+/// Adds `scale` times a `term`.
+template <Precision Real>
+struct AddScaled {
+  PlainView<Real> sum, term;
+  Real scale;
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 at, T fresh) const {
+    sum.subtract(at, T(-scale) * term.template read<T>(at), fresh);
   }
 };
 

@@ -97,6 +97,7 @@ UCT_KERNEL void store_record(RealOf<T>* rows, Columns<T> at, const Record& recor
 namespace cell_row {
 constexpr int low_face(int axis) { return 8 + axis; }
 constexpr int scalar(int n) { return 11 + n; }
+constexpr int of(int n) { return n < component::scalar(0) ? n : scalar(n - component::scalar(0)); }
 }  // namespace cell_row
 
 }  // namespace detail

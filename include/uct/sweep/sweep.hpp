@@ -3,11 +3,9 @@
 #pragma once
 
 #include <span>
-#include <uct/stencil/walls.hpp>
-#include <uct/sweep/cell_reader.hpp>
 #include <uct/sweep/energy_correction.hpp>
-#include <uct/sweep/sweep_plan.hpp>
-#include <uct/sweep/tiling.hpp>
+#include <uct/sweep/predictor.hpp>
+#include <uct/sweep/recorder.hpp>
 
 namespace uct::detail {
 
@@ -20,16 +18,18 @@ class Sweep {
   [[gnu::cold]] Sweep(const RowKernels<T>& kernels, const SweepShape& shape, Stager<T>& stager)
       : kernels_(kernels),
         stager_(stager),
-        bands_(shape.bands),
         plan_(kernels, shape),
-        lookahead_(bands_, 2 * shape.dimensions, plan_.solver_fan) {
+        lookahead_(shape.bands, 2 * shape.dimensions, plan_.solver_fan),
+        tile_{shape.bands, plan_.pitch()},
+        recorder_(plan_, tile_) {
+    if (plan_.predictor)
+      predictor_.emplace(kernels, stager, *plan_.predictor, tile_, plan_.lags.prediction());
     for (int axis = 0; axis < shape.dimensions; ++axis) {
       plan_.faces[axis].rows.ahead_of_fan = &lookahead_.rows_for(axis);
       plan_.faces[axis].rows.ahead_of_flux = &lookahead_.rows_for(shape.dimensions + axis);
     }
     // So that later tiles allocate nothing.
     updates_.resize(plan_.updates.size());
-    recordings_.resize(8 * plan_.updates.size());
   }
 
   [[nodiscard]] const SweepShape& shape() const { return plan_.shape(); }
@@ -40,24 +40,30 @@ class Sweep {
     start(job, tile);
     const Grid& grid = input().grid;
     const Index3 end = tile.upper - plan_.lags.last();
-    const Index end_line = grid.dimensions() == 3 ? read_.lower.j + bands_.lines_per_plane : end.j;
+    const Box& read = tile_.read;
+    const Index end_line =
+        grid.dimensions() == 3 ? read.lower.j + tile_.bands.lines_per_plane : end.j;
     const auto after = [&](Index3 at) {
-      at.j += bands_.lines;
-      return at.j < end_line ? at : Index3{0, read_.lower.j, at.k + 1};
+      at.j += tile_.bands.lines;
+      return at.j < end_line ? at : Index3{0, read.lower.j, at.k + 1};
     };
+    const bool finds_fluxes =
+        job.pass != Pass::predictor || job.update.output != nullptr || job.fluxes != nullptr;
 
-    for (Index3 cursor = read_.lower; cursor.k < end.k; cursor = after(cursor)) {
+    for (Index3 cursor = read.lower; cursor.k < end.k; cursor = after(cursor)) {
       lookahead_.move_to(after(cursor));
+      if (job.saves_start) save_start(cursor);
       result.input_is_admissible &= read_cells(cursor);
-      for (int axis = 0; axis < grid.dimensions(); ++axis) solve_faces(axis, cursor);
-      for (int axis = 0; axis < 3; ++axis) {
-        if (grid.has_edges(axis)) assemble_edges(axis, cursor);
+      if (predictor_) result.input_is_admissible &= predictor_->advance(cursor);
+      for (int axis = 0; finds_fluxes && axis < grid.dimensions(); ++axis)
+        find_fluxes(axis, cursor);
+      for (int axis = 0; finds_fluxes && axis < 3; ++axis) {
+        if (grid.has_edges(axis)) find_emfs(axis, cursor);
         if (grid.has_hoop_stress(axis)) find_hoop_stress(axis, cursor);
       }
       update(cursor);
-      record(cursor);
-      if (job.on_faulty_output && !shape().treatment.corrects_energy)
-        survey_output(cursor, result.output);
+      recorder_.record(cursor);
+      if (job.on_faulty_output && !corrects_energy()) survey_output(cursor, result.output);
       plan_.advance();
     }
   }
@@ -67,47 +73,43 @@ class Sweep {
     ComponentUpdate<T> update;
     Box box;
   };
-  /// Part of the caller's view of fluxes or emfs, and the ring that fills it.
-  struct Recording {
-    SignedView<Real> target;
-    Box box;
-    Index3 lag;
-    Real* const* record;
-    int row;
-  };
 
-  [[nodiscard]] const StateView<Real>& input() const { return *job_->update.input; }
-  [[nodiscard]] BandPart part(Index3 start, const Box& box) const { return {bands_, start, box}; }
-  [[nodiscard]] RowShape columns(const BandPart& lines) const {
-    return lines.columns<T>(bands_, plan_.pitch());
-  }
-  /// Where a patch starts in its band. Lines start with the ghosts of the tile.
-  [[nodiscard]] Index first_column(const BandPart& lines) const {
-    return lines.first_line * bands_.line_length + (lines.patch.lower.i - read_.lower.i);
-  }
-  [[nodiscard]] View<Real> view_of(Real* band, const BandPart& lines) const {
-    return {band + first_column(lines), {1, bands_.line_length, 0}, lines.patch};
+  [[nodiscard]] const TileJob<Real>& job() const { return *tile_.job; }
+  [[nodiscard]] const StateView<Real>& input() const { return tile_.input(); }
+  [[nodiscard]] BandPart part(Index3 start, const Box& box) const { return tile_.part(start, box); }
+  [[nodiscard]] RowShape columns(const BandPart& lines) const { return tile_.columns(lines); }
+  [[nodiscard]] bool corrects_energy() const {
+    return shape().treatment.corrects_energy && job().can_correct_energy();
   }
 
   void start(const TileJob<Real>& job, const Box& tile) {
-    job_ = &job;
-    tile_ = tile;
-    const Grid& grid = input().grid;
+    const Grid& grid = job.update.input->grid;
+    tile_.job = &job;
+    tile_.cells = tile;
+    tile_.read = tile.grown(kernels_.ghosts() * grid.active());
+    if (input().walls.any()) tile_.plain_input = input();
     completed_ = completed_cells(tile, grid);
-    read_ = tile.grown(kernels_.ghosts() * grid.active());
+    unshared_ = unshared_part(tile, grid, kernels_.ghosts());
     for (int axis = 0; axis < 3; ++axis)
       ranges_[axis] = ranges_of(tile, grid, axis, kernels_.stencils().halo());
+    if (predictor_) predictor_->start();
+
     lookahead_.clear();
-    input().for_each_component([&](int n) {
-      const Index3 stagger = input().stagger(n);
-      lookahead_.follow(input()[n], read_.extended(stagger), stagger - Index3{stagger.i});
-    });
+    follow(job.reconstructed(), {});
+    if (job.pass == Pass::corrector) follow(input(), plan_.lags.prediction());
+    if (job.saves_start) follow(*job.update.output, {});
+    if (job.saves_start && job.update.start != &job.reconstructed()) follow(*job.update.start, {});
     for (const Physics<Real>* term : job.physics) follow_edges(term->needs.prefetched);
-    if (input().walls.any()) plain_input_ = input();
     start_updates();
-    recordings_.resize(0);
-    for (const FluxView<Real>* target : job.recorded) start_recording(*target);
-    if (job.fluxes != nullptr) start_recording(*job.fluxes);
+    recorder_.start(lookahead_);
+  }
+
+  /// A cell's upper faces are read with it.
+  void follow(const StateView<Real>& state, Index3 lag) {
+    state.for_each_component([&](int n) {
+      const Index3 stagger = state.stagger(n);
+      lookahead_.follow(state[n], tile_.read.extended(stagger), lag + stagger - Index3{stagger.i});
+    });
   }
 
   /// In 3D, edges along z are first read by the x-faces below them, and the others by the z-faces.
@@ -121,68 +123,48 @@ class Sweep {
 
   void start_updates() {
     updates_.resize(0);
-    const Update<Real>& update = job_->update;
+    const Update<Real>& update = job().update;
     if (update.output == nullptr) return;
     const Grid& grid = input().grid;
     for (Loss<Real>& loss : plan_.centred_fields) loss.set_scales(grid, update.dt);
     for (auto& [n, lag, loss] : plan_.updates) {
       loss.set_scales(grid, update.dt);
-      const Box box = tile_.owned(input().stagger(n), grid.cells());
+      const Box box = tile_.cells.owned(input().stagger(n), grid.cells());
       updates_.push_back({{update, n, loss.terms}, box});
       lookahead_.follow((*update.output)[n], box, lag);
       if (grid.dimensions() == 3)
         lookahead_.follow((*update.start)[n], box, lag);  // read planes ago
       if (update.backup != nullptr) lookahead_.follow((*update.backup)[n], box, lag);
-      if (update.base != update.input && update.base != update.output)
+      if (update.base != update.input && update.base != update.output && !update.is_euler())
         lookahead_.follow((*update.base)[n], box, lag);
     }
   }
 
-  /// Records the part of `target` that the tile owns.
-  void start_recording(const FluxView<Real>& target) {
-    const Grid& grid = input().grid;
-    const auto add = [&](const SignedView<Real>& into, Index3 stagger, Index3 lag,
-                         Real* const& record, int row) {
-      if (into.view.empty()) return;
-      const Box box = tile_.owned(stagger, grid.cells()).within(into.view.box());
-      if (box.empty()) return;
-      recordings_.push_back({into, box, lag, &record, row});
-      lookahead_.follow(into.view, box, lag);
-    };
-    for (int axis = 0; axis < 3; ++axis) {
-      for (int n = 0; axis < grid.dimensions() && n < target.face[axis].component_count(); ++n) {
-        if (n == component::field(axis)) continue;
-        const auto [lower, upper] = emf_on_faces(target, grid, axis, n);
-        for (const SignedView<Real>& into : {{target.face[axis][n]}, lower, upper})
-          add(into, unit(axis), plan_.lags.faces(axis), plan_.faces[axis].flux,
-              face_row::of(n, axis));
-      }
-      if (grid.has_hoop_stress(axis))
-        add({target.face[axis].momentum[axis]}, {}, plan_.lags.faces(axis), plan_.faces[axis].flux,
-            face_row::of(component::momentum(axis), axis));
-      if (!grid.has_edges(axis)) continue;
-      add({target.edge[axis]}, grid.active() - grid.stagger(axis), plan_.lags.edges(axis),
-          plan_.edges[axis].emf, 0);
-    }
+  /// Moves the band from the output to the start, where the rest of the sweep reads it.
+  void save_start(Index3 cursor) {
+    const Update<Real>& update = job().update;
+    input().for_each_component([&](int n) {
+      const Index3 stagger = input().stagger(n);
+      const Box box = unshared_.owned(stagger, input().grid.cell_box(kernels_.ghosts()).upper);
+      const auto save = [&](const BandPart& lines) {
+        if (!lines.empty() && lines.patch.extents().i > 0)
+          write_patch<T>(stager_.read((*update.output)[n], lines.patch), (*update.start)[n],
+                         lines.patch);
+      };
+      // The cells of the band need their upper faces too, so those run a step ahead.
+      const Index3 ahead = stagger - Index3{stagger.i};
+      if (ahead.j > 0 && cursor.j == tile_.read.lower.j)
+        save(part(cursor, box.slab(1, box.lower.j, std::min(box.upper.j, cursor.j + 1))));
+      if (ahead.k > 0 && cursor.k == tile_.read.lower.k) save(part(cursor, box));
+      save(part(cursor + ahead, box));
+    });
   }
 
   bool read_cells(Index3 cursor) {
-    const BandPart lines = part(cursor, read_);
-    return lines.empty() ||
-           CellReader<T>(kernels_.gas, stager_)
-               .read(input(), lines.patch, {plan_.cells + first_column(lines), bands_.line_length},
-                     plan_.pitch());
-  }
-
-  [[nodiscard]] UnevenLines<Real> uneven_lines(int axis, const BandPart& lines) const {
-    const Index3 first{read_.lower.i, lines.patch.lower.j, lines.patch.lower.k};
-    return {&input().grid.template metric<Real>(),
-            axis,
-            first,
-            lines.first_line * bands_.line_length,
-            bands_.line_length,
-            lines.patch.extents().j,
-            plan_.pitch()};
+    const BandPart lines = part(cursor, tile_.read);
+    return lines.empty() || CellReader<T>(kernels_.gas, stager_)
+                                .read(job().reconstructed(), lines.patch,
+                                      tile_.patch_of(plan_.cells, lines), plan_.pitch());
   }
 
   void reconstruct(int axis, const StencilRows<Real>& stencil, std::span<const Transfer> transfers,
@@ -190,7 +172,7 @@ class Sweep {
     if (input().grid.is_even(axis)) [[likely]] {
       kernels_.reconstructor.run(stencil, transfers, columns(lines));
     } else {
-      kernels_.reconstructor.run_uneven(stencil, transfers, uneven_lines(axis, lines));
+      kernels_.reconstructor.run_uneven(stencil, transfers, tile_.uneven_lines(axis, lines));
     }
   }
 
@@ -204,107 +186,154 @@ class Sweep {
         const Transfer scalar{cell_row::scalar(n), face_row::scalar(n)};
         reconstruct_uneven_row<T>(Linear<>{},
                                   {{near[-1], near[0], near[1]}, stencil.minus, stencil.plus},
-                                  {&scalar, 1}, uneven_lines(axis, lines));
+                                  {&scalar, 1}, tile_.uneven_lines(axis, lines));
       }
       bound_scalar_row<T>(stencil, radius, n, linear && even, columns(lines));
     }
   }
 
-  void solve_faces(int axis, Index3 cursor) {
-    const auto& job = plan_.faces[axis];
+  /// Returns the faces whose fluxes it has found.
+  BandPart solve_faces(int axis, Index3 here) {
+    const auto& faces = plan_.faces[axis];
     const TileRanges& range = ranges_[axis];
-    const Index3 here = cursor + plan_.lags.faces(axis);
+    const Box& tile = tile_.cells;
     // No edge needs a face that lies beside the tile in both y and z.
-    const Box& cells = range.halo_cells;
-    const bool beside_z = axis != 2 && (here.k < tile_.lower.k || here.k >= tile_.upper.k);
+    const bool beside_z = axis != 2 && (here.k < tile.lower.k || here.k >= tile.upper.k);
     const auto needed = [&](const Box& halo) {
-      return part(here, axis == 0 && beside_z ? halo.slab(1, tile_.lower.j, tile_.upper.j) : halo);
+      return part(here, axis == 0 && beside_z ? halo.slab(1, tile.lower.j, tile.upper.j) : halo);
     };
+    const BandPart inside = part(here, range.faces);
 
-    const BandPart reconstructed = needed(cells);
-    if (reconstructed.empty()) return;
-    reconstruct(axis, job.stencil, job.transfers, reconstructed);
-    if (shape().scalars > 0) bound_scalars(axis, job.stencil, reconstructed);
+    const BandPart reconstructed = needed(range.halo_cells);
+    if (reconstructed.empty()) return inside;
+    if (predictor_) {
+      predictor_->find_face_states(axis, faces.stencil, faces.transfers, reconstructed);
+    } else {
+      reconstruct(axis, faces.stencil, faces.transfers, reconstructed);
+      if (shape().scalars > 0) bound_scalars(axis, faces.stencil, reconstructed);
+    }
 
-    const RowShape recorded = columns(needed(range.halo_faces));
-    if (recorded.empty()) return;
+    const BandPart with_halo = needed(range.halo_faces);
+    if (with_halo.empty()) return inside;
+    if (predictor_) predictor_->close_mirrors(faces.rows, with_halo);
+    const RowShape recorded = columns(with_halo);
     const SolverKernels<Real>& solver = kernels_.solver;
     const EmfKernels<Real>& emf = kernels_.emf;
-    const BandPart inside = part(here, range.faces);
     const RowShape solved = emf.needs_flux ? recorded : columns(inside);
     // A shared fan is the solver's on the halo too: another kernel could round it otherwise.
     const bool shares_fan = kernels_.emf_shares_fan();
     const RowShape fanned = shares_fan ? recorded : solved;
-    if (!fanned.empty()) solver.fan.run(job.rows, fanned, plan_.solver_fan);
+    if (!fanned.empty()) solver.fan.run(faces.rows, fanned, plan_.solver_fan);
     const bool own_flux = kernels_.emf_has_own_flux();
     const auto& flux = own_flux ? solver.flux_without_neighbours : solver.flux;
-    if (!solved.empty()) flux(job.rows, plan_.solver_fan, solved, job.flux);
+    if (!solved.empty()) flux(faces.rows, plan_.solver_fan, solved, faces.flux);
     if (shape().dimensions > 1) {
-      if (!shares_fan && emf.fan.rows > 0) emf.fan.run(job.rows, recorded, plan_.emf_fan);
-      emf.record(job.rows, shares_fan ? plan_.solver_fan : plan_.emf_fan, job.flux, recorded,
-                 job.records);
+      if (!shares_fan && emf.fan.rows > 0) emf.fan.run(faces.rows, recorded, plan_.emf_fan);
+      emf.record(faces.rows, shares_fan ? plan_.solver_fan : plan_.emf_fan, faces.flux, recorded,
+                 faces.records);
     }
+    if (own_flux && !inside.empty())
+      solver.flux(faces.rows, plan_.solver_fan, columns(inside), faces.flux);
+    return inside;
+  }
 
+  /// In a predictor pass, only the terms have fluxes.
+  BandPart cleared(Real* record, int rows, const BandPart& lines) const {
+    const RowShape shape = columns(lines);
+    for (int row = 0; row < rows; ++row)
+      std::fill(record + row * shape.pitch + shape.first, record + row * shape.pitch + shape.end,
+                0);
+    return lines;
+  }
+  [[nodiscard]] bool has_scheme() const { return job().pass != Pass::predictor; }
+
+  void find_fluxes(int axis, Index3 cursor) {
+    const auto& faces = plan_.faces[axis];
+    const Index3 here = cursor + plan_.lags.faces(axis);
+    const BandPart inside = has_scheme() ? solve_faces(axis, here)
+                                         : cleared(faces.flux, face_row::scalar(shape().scalars),
+                                                   part(here, ranges_[axis].faces));
     if (inside.empty()) return;
-    if (own_flux) solver.flux(job.rows, plan_.solver_fan, columns(inside), job.flux);
-    if (job_->physics.empty() && job_->fallback == nullptr && shape().scalars == 0) return;
-    const FaceFluxes<Real> fluxes{input(), job_->block, axis, view_of(job.flux, inside),
-                                  plan_.pitch()};
-    const auto carry_scalars = [&] {
-      if (shape().scalars > 0)
-        scalar_flux_row<T>(job.rows, shape().scalars, shape().treatment.mass_fractions,
-                           columns(inside), job.flux);
-      if (job_->fallback != nullptr) job_->fallback->add_fluxes(fluxes);
+    if (job().physics.empty() && job().fallback == nullptr && shape().scalars == 0) return;
+    const auto fluxes_of = [&](const StateView<Real>& state) {
+      return FaceFluxes<Real>{state, job().block, axis, tile_.view_of(faces.flux, inside),
+                              plan_.pitch()};
     };
-    job_->in_order([&](const Physics<Real>& term) { term.add_fluxes(fluxes); }, carry_scalars);
+    const auto carry_scalars = [&] {
+      if (shape().scalars > 0 && has_scheme())
+        scalar_flux_row<T>(faces.rows, shape().scalars, shape().treatment.mass_fractions,
+                           columns(inside), faces.flux);
+      if (job().fallback != nullptr) job().fallback->add_fluxes(fluxes_of(*job().fallback_state));
+    };
+    job().in_order([&](const Physics<Real>& term) { term.add_fluxes(fluxes_of(input())); },
+                   carry_scalars);
   }
 
   void find_hoop_stress(int axis, Index3 cursor) {
-    const auto& job = plan_.faces[axis];
-    const BandPart cells = part(cursor + plan_.lags.faces(axis), tile_);
+    const auto& faces = plan_.faces[axis];
+    const BandPart cells = part(cursor + plan_.lags.faces(axis), tile_.cells);
     if (cells.empty()) return;
-    hoop_stress_row<T>(job.rows.cell_right, axis, columns(cells), job.flux);
-    for (const Physics<Real>* term : job_->physics) {
-      if (term->needs.hoop_stress)
-        term->add_fluxes({input(), job_->block, axis, view_of(job.flux, cells), plan_.pitch()});
+    if (has_scheme()) {
+      hoop_stress_row<T>(faces.rows.centre_right, axis, columns(cells), faces.flux);
+    } else {
+      cleared(faces.flux, 2, cells);
+    }
+    for (const Physics<Real>* term : job().physics) {
+      if (term->needs.hoop_stress && acts_in(job().pass, *term))
+        term->add_fluxes(
+            {input(), job().block, axis, tile_.view_of(faces.flux, cells), plan_.pitch()});
     }
   }
 
-  void assemble_edges(int axis, Index3 cursor) {
-    const auto& job = plan_.edges[axis];
-    const Index3 here = cursor + plan_.lags.edges(axis);
+  /// Returns the edges whose emfs it has found.
+  BandPart assemble_edges(int axis, Index3 here) {
+    const auto& edges = plan_.edges[axis];
     const BandPart reconstructed = part(here, ranges_[axis].edge_faces);
-    if (reconstructed.empty()) return;
-    for (int side = 0; kernels_.emf.reconstructs && side < 2; ++side)
-      reconstruct(next_axis(axis, 2 - side), job.stencils[side], plan_.carried_transfers,
-                  reconstructed);
+    for (int side = 0; !reconstructed.empty() && kernels_.emf.reconstructs && side < 2; ++side) {
+      const int along = next_axis(axis, 2 - side);
+      const StencilRows<Real>& stencil = edges.stencils[side];
+      reconstruct(along, stencil, plan_.carried_transfers, reconstructed);
+      if (plan_.takes_old_slopes())
+        kernels_.reconstructor.edge_field(
+            edges.old_fields[side],
+            stencil.records[1] + (kernels_.emf.carried_rows - 1) * plan_.pitch(),
+            tile_.lines_of(reconstructed, along));
+    }
+    const BandPart inside = part(here, ranges_[axis].edges);
+    if (!inside.empty()) kernels_.emf.edge(edges.rows, columns(inside), edges.emf);
+    return inside;
+  }
 
-    const BandPart edges = part(here, ranges_[axis].edges);
+  void find_emfs(int axis, Index3 cursor) {
+    Real* const row = plan_.edges[axis].emf;
+    const Index3 here = cursor + plan_.lags.edges(axis);
+    const BandPart edges = has_scheme() ? assemble_edges(axis, here)
+                                        : cleared(row, 1, part(here, ranges_[axis].edges));
     if (edges.empty()) return;
-    kernels_.emf.edge(job.rows, columns(edges), job.emf);
-    const EdgeEmfs<Real> along{input(), job_->block, axis, view_of(job.emf, edges)};
-    job_->in_order([&](const Physics<Real>& term) { term.add_emfs(along); },
-                   [&] {
-                     if (job_->fallback != nullptr) job_->fallback->add_emfs(along);
-                   });
-    for (const FluxView<Real>& pole : job_->axial_emfs)
-      copy_slab(pole.edge[axis], along.emfs, edges.patch.within(pole.edge[axis].box()));
-    if (input().walls.any())
-      ground_walls(OnThisThread{}, plain_input_, axis, along.emfs, edges.patch);
+    const View<Real> emfs = tile_.view_of(row, edges);
+    job().in_order(
+        [&](const Physics<Real>& term) { term.add_emfs({input(), job().block, axis, emfs}); },
+        [&] {
+          if (job().fallback != nullptr)
+            job().fallback->add_emfs({*job().fallback_state, job().block, axis, emfs});
+        });
+    for (const FluxView<Real>& pole : job().axial_emfs)
+      copy_slab(pole.edge[axis], emfs, edges.patch.within(pole.edge[axis].box()));
+    tile_.ground_walls(axis, emfs);
   }
 
   void update(Index3 cursor) {
     for (std::size_t n = 0; n < updates_.size(); ++n) {
-      const auto& job = plan_.updates[n];
-      const BandPart lines = part(cursor + job.lag, updates_[n].box);
+      const auto& planned = plan_.updates[n];
+      const BandPart lines = part(cursor + planned.lag, updates_[n].box);
       if (!lines.empty())
-        updates_[n].update.run(lines.patch, job.loss, first_column(lines), stager_);
+        updates_[n].update.run(lines.patch, planned.loss, tile_.first_column(lines), stager_);
     }
-    if (!shape().treatment.corrects_energy || updates_.size() == 0) return;
-    const BandPart cells = part(cursor + plan_.lags.cell_update(), tile_);
+    if (!corrects_energy() || updates_.size() == 0) return;
+    const BandPart cells = part(cursor + plan_.lags.cell_update(), tile_.cells);
     for (int axis = 0; !cells.empty() && axis < shape().dimensions; ++axis) {
-      remove_centred_energy(job_->update, axis, cells.patch, plan_.centred_fields[axis],
-                            first_column(cells), stager_);
+      remove_centred_energy(job().update, axis, cells.patch, plan_.centred_fields[axis],
+                            tile_.first_column(cells), stager_);
     }
   }
 
@@ -312,33 +341,20 @@ class Sweep {
     const BandPart lines = part(cursor + plan_.lags.last(), completed_);
     if (lines.empty()) return;
     CellReader<T>(kernels_.gas, stager_)
-        .survey(so_far, *job_->update.output, lines.patch, job_->on_faulty_output);
-  }
-
-  void record(Index3 cursor) const {
-    for (const Recording& each : recordings_) {
-      const BandPart lines = part(cursor + each.lag, each.box);
-      if (lines.empty()) continue;
-      write_patch<T>(
-          {*each.record + each.row * plan_.pitch() + first_column(lines), bands_.line_length},
-          each.target.view, lines.patch);
-      if (each.target.sign < 0)
-        for_each_index(lines.patch, [&](Index3 at) { each.target.view(at) *= -1; });
-    }
+        .survey(so_far, *job().update.output, lines.patch, job().on_faulty_output);
   }
 
   const RowKernels<T>& kernels_;
   Stager<T>& stager_;
-  const Bands bands_;
   SweepPlan<T> plan_;
   Lookahead lookahead_;
+  TileInBands<T> tile_;
+  Recorder<T> recorder_;
+  std::optional<Predictor<T>> predictor_;
 
-  const TileJob<Real>* job_ = nullptr;
-  PlainState<Real> plain_input_;  // if it has walls
-  Box tile_, read_, completed_;
+  Box completed_, unshared_;
   std::array<TileRanges, 3> ranges_;
   List<UpdatedPart> updates_;  // one for each job of the plan, or none
-  List<Recording> recordings_;
 };
 
 }  // namespace uct::detail

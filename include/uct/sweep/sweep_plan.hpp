@@ -6,93 +6,15 @@
 //                                                   carried ─reconstruct┘
 //
 // The *cursor* is the band of cells being read. Every other job works at a fixed *lag* from it,
-// just far enough behind for its stencil to be complete.
+// just far enough behind for its stencil to be complete. Under MUSCL-Hancock, the jobs of
+// predictor_plan.hpp take the place of `reconstruct`.
 #pragma once
 
 #include <array>
-#include <uct/sweep/kernel_table.hpp>
-#include <uct/sweep/rings.hpp>
-#include <uct/sweep/update.hpp>
+#include <optional>
+#include <uct/sweep/predictor_plan.hpp>
 
 namespace uct::detail {
-
-/// What the options change in a sweep.
-struct Treatment {
-  bool corrects_energy = false;
-  bool linear_scalars = false;  // whatever the reconstruction of the gas
-  int mass_fractions = 0;
-
-  friend bool operator==(const Treatment&, const Treatment&) = default;
-};
-
-/// All that the wiring depends on, besides the scheme.
-struct SweepShape {
-  Bands bands;
-  int dimensions = 0;
-  Geometry geometry = Geometry::cartesian;
-  int scalars = 0;
-  Treatment treatment;
-
-  friend bool operator==(const SweepShape&, const SweepShape&) = default;
-};
-
-/// How far each job trails the cursor: by the lag of each job that it reads, and by as far as its
-/// stencil reaches ahead in that one. Along x, a line is complete at once.
-///
-/// A tile's ghosts leave room for these lines, so every job finishes a plane with the cursor.
-class Lags {
- public:
-  [[gnu::cold]] Lags(int dimensions, const Stencils& stencils) : dimensions_(dimensions) {
-    for (int axis = 0; axis < dimensions; ++axis) {
-      faces_[axis] = reading({}, stencils.cell_radius * unit(axis));
-      if (!stencils.reads_neighbours) continue;
-      // In 3D the next line is at hand in a plane that the cursor has left.
-      if (dimensions == 2 || (dimensions == 3 && stencils.cell_radius == 0))
-        faces_[axis] = reading(faces_[axis], unit(dimensions - 1));
-    }
-    for (int axis = 0; axis < dimensions; ++axis)
-      cell_update_ = later(cell_update_, reading(faces_[axis], unit(axis)));
-    // The x- and y-faces wait for the z-faces above them, so that their fluxes are used at once.
-    faces_[0].k = faces_[1].k = cell_update_.k;
-    // A hoop stress lies in the cells, and is used at once.
-    for (int axis = dimensions; axis < 3; ++axis) faces_[axis] = cell_update_;
-
-    for (int axis = 0; axis < 3; ++axis) {
-      for (int turn = 1; turn < 3; ++turn) {
-        const int normal = next_axis(axis, turn);
-        if (normal < dimensions)
-          edges_[axis] = later(edges_[axis], reading(faces_[normal], stencils.edge_radius *
-                                                                         unit(3 - axis - normal)));
-      }
-    }
-    for (int axis = 0; axis < dimensions; ++axis) {
-      for (int turn = 1; turn < 3; ++turn) {
-        const int along = next_axis(axis, turn);
-        if (along < dimensions)
-          face_updates_[axis] =
-              later(face_updates_[axis], reading(edges_[3 - axis - along], unit(along)));
-      }
-      last_ = later(later(last_, cell_update_), face_updates_[axis]);
-    }
-  }
-
-  [[nodiscard]] Index3 faces(int axis) const { return faces_[axis]; }
-  [[nodiscard]] Index3 edges(int axis) const { return edges_[axis]; }
-  [[nodiscard]] Index3 cell_update() const { return cell_update_; }
-  [[nodiscard]] Index3 face_update(int axis) const { return face_updates_[axis]; }
-  /// Where every update is complete.
-  [[nodiscard]] Index3 last() const { return last_; }
-
- private:
-  [[nodiscard]] Index3 reading(Index3 lag, Index3 reach) const {
-    return lag - Index3{0, dimensions_ > 1 ? reach.j : 0, dimensions_ > 2 ? reach.k : 0};
-  }
-  static Index3 later(Index3 a, Index3 b) { return {0, std::min(a.j, b.j), std::min(a.k, b.k)}; }
-
-  int dimensions_;
-  std::array<Index3, 3> faces_{}, edges_{}, face_updates_{};
-  Index3 cell_update_, last_;
-};
 
 /// The jobs of a sweep, with pointers that `advance` keeps on their bands.
 template <Number T>
@@ -108,7 +30,8 @@ class SweepPlan {
     RecordRows<Real> records{};
   };
   struct EdgeJob {
-    std::array<StencilRows<Real>, 2> stencils{};  // for south and north, then west and east
+    std::array<StencilRows<Real>, 2> stencils{};    // for south and north, then west and east
+    std::array<StencilRows<Real>, 2> old_fields{};  // under Hancock, for the slopes of the field
     EdgeRows<Real> rows{};
     Real* emf = nullptr;
   };
@@ -121,6 +44,7 @@ class SweepPlan {
   const Lags lags;
 
   Real* cells = nullptr;
+  std::optional<PredictorPlan<T>> predictor;
   Real* solver_fan = nullptr;
   Real* emf_fan = nullptr;
   std::array<FaceJob, 3> faces;
@@ -135,6 +59,7 @@ class SweepPlan {
         shape_(shape),
         rings_(shape.bands) {
     add_shared_rings();
+    if (kernels.predicts) predictor.emplace(rings_, cells_, shape, lags.prediction());
     for (int axis = 0; axis < shape.dimensions; ++axis) wire_faces(axis);
     for (int axis = shape.dimensions; axis < 3; ++axis) {
       if (is_angle(shape.geometry, axis)) wire_hoop_stress(axis);
@@ -151,6 +76,10 @@ class SweepPlan {
 
   [[nodiscard]] const SweepShape& shape() const { return shape_; }
   [[nodiscard]] Index pitch() const { return rings_.pitch(); }
+  /// Whether the normal field at the edges has the slopes of the start of the step.
+  [[nodiscard]] bool takes_old_slopes() const {
+    return kernels_.predicts && kernels_.emf.reconstructs && kernels_.emf.carried_ends_with_bn;
+  }
   void advance() { rings_.advance(); }
 
  private:
@@ -164,7 +93,7 @@ class SweepPlan {
     right_states_ = rings_.add(face_row::scalar(shape_.scalars), faces[0].stencil.minus, {});
     for (int side = 0; side < 2; ++side)
       far_sides_[side] = rings_.add(kernels_.emf.carried_rows, edges[2].stencils[side].minus, {});
-    for (int row = 0; row < kernels_.emf.carried_rows; ++row)
+    for (int row = 0; row < kernels_.emf.carried_rows - (takes_old_slopes() ? 1 : 0); ++row)
       carried_transfers.push_back({row, row});
   }
 
@@ -191,8 +120,8 @@ class SweepPlan {
       if (n == component::field(axis) || (is_pressure && !kernels_.gas.reconstructs_pressure) ||
           (n >= component::scalar(0) && shape_.treatment.linear_scalars))
         continue;
-      const int from = n < component::scalar(0) ? n : cell_row::scalar(n - component::scalar(0));
-      job.transfers.push_back({from, face_row::of(n, axis), n == component::density || is_pressure,
+      job.transfers.push_back({cell_row::of(n), face_row::of(n, axis),
+                               n == component::density || is_pressure,
                                is_pressure ? kernels_.gas.least_face_pressure : 0});
     }
     const Ring left_states = wire_stencil(job.stencil, cells_, here, axis, right_states_, numbers);
@@ -200,7 +129,14 @@ class SweepPlan {
     job.rows.axis = axis;
     rings_.tap(job.rows.left, left_states, before);
     rings_.tap(job.rows.right, right_states_, {});
-    rings_.tap(job.rows.bn, cells_, here, cell_row::low_face(axis));
+    const Ring centres = predictor ? predictor->half_cells() : cells_;
+    if (predictor) {
+      predictor->tap_field(job.rows.bn, axis, here);
+    } else {
+      rings_.tap(job.rows.bn, cells_, here, cell_row::low_face(axis));
+    }
+    rings_.tap(job.rows.centre_left, centres, kernels_.emf.ignores_centres ? here : before);
+    rings_.tap(job.rows.centre_right, centres, here);
     rings_.tap(job.rows.cell_left, cells_, before);
     rings_.tap(job.rows.cell_right, cells_, here);
     for (int n = 0; kernels_.stencils().reads_neighbours && n < 4; ++n) {
@@ -219,7 +155,8 @@ class SweepPlan {
 
   /// It is a record of fluxes that ends with that of the normal momentum.
   [[gnu::cold]] void wire_hoop_stress(int axis) {
-    rings_.tap(faces[axis].rows.cell_right, cells_, lags.faces(axis));
+    rings_.tap(faces[axis].rows.centre_right, predictor ? predictor->half_cells() : cells_,
+               lags.faces(axis));
     fluxes_[axis] = rings_.add(2, faces[axis].flux, lags.faces(axis));
   }
 
@@ -243,6 +180,15 @@ class SweepPlan {
                                              far_sides_[side], kernels_.emf.carried_rows);
         rings_.tap(job.rows.carried[near], near_sides, before);
         rings_.tap(job.rows.carried[far], far_sides_[side], {});
+        if (takes_old_slopes()) {
+          StencilRows<Real>& old = job.old_fields[side];
+          const int last = kernels_.emf.carried_rows - 1;
+          for (int n = -1; n <= 1; ++n)
+            rings_.tap(old.records[1 + n], cells_, here + n * unit(along),
+                       cell_row::low_face(normal));
+          rings_.tap(const_cast<const Real*&>(old.minus), far_sides_[side], {}, last);
+          rings_.tap(const_cast<const Real*&>(old.plus), near_sides, here, last);
+        }
       } else {
         rings_.tap(job.rows.carried[near], carried, before);
         rings_.tap(job.rows.carried[far], carried, here);

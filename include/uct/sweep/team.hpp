@@ -26,8 +26,9 @@ class Team {
     const Poles poles(grid);
     if (poles.have_rings()) job.axial_emfs = find_axial_emfs(job);
     const Tiling<Real> tiles(grid, kernels_.ghosts(), thread_count());
+    if (job.saves_start) save_seams(job, tiles);
     sweep_tiles(job, tiles.largest(), tiles.count(), [&](Index n) { return tiles[n]; });
-    if (treatment_.corrects_energy) {
+    if (treatment_.corrects_energy && job.can_correct_energy()) {
       complete_energy(job, grid.cell_box());
     } else if (job.on_faulty_output && tiles.count() > 1) {
       survey_seams(job, tiles);
@@ -50,8 +51,10 @@ class Team {
 
   /// Makes the scratch for that now, so that a repair allocates nothing.
   [[gnu::cold]] void prepare_small_tiles(const State& state) {
-    const SweepShape shape = shape_for(state, {small_tile, small_tile, small_tile});
-    enlist(&shape);
+    for (int given = 0; given < (kernels_.predicts ? 2 : 1); ++given) {
+      const SweepShape shape = shape_for(state, {small_tile, small_tile, small_tile}, given == 1);
+      enlist(&shape);
+    }
   }
 
   /// Calls `on_fault(cell)`, from any thread, for each cell of `box` that is not admissible, or
@@ -126,15 +129,20 @@ class Team {
 
   [[nodiscard]] CellReader<T> reader(Member& member) const { return {kernels_.gas, member.stager}; }
 
-  [[nodiscard]] SweepShape shape_for(const State& state, Index3 tile) const {
+  [[nodiscard]] SweepShape shape_for(const State& state, Index3 tile,
+                                     bool half_step_is_given) const {
     const int dimensions = state.grid.dimensions();
-    return {Bands::for_tile<T>(tile, dimensions, kernels_.ghosts()), dimensions,
-            state.grid.geometry(), static_cast<int>(state.scalars.size()), treatment_};
+    return {Bands::for_tile<T>(tile, dimensions, kernels_.ghosts()),
+            dimensions,
+            state.grid.geometry(),
+            static_cast<int>(state.scalars.size()),
+            treatment_,
+            half_step_is_given};
   }
 
   [[gnu::cold]] void sweep_tiles(const TileJob<Real>& job, Index3 largest, Index count,
                                  FunctionRef<Box(Index)> tile) {
-    const SweepShape shape = shape_for(*job.update.input, largest);
+    const SweepShape shape = shape_for(*job.update.input, largest, job.pass == Pass::corrector);
     enlist(&shape);
     for (std::size_t n = 0; n < members_.size(); ++n)
       members_[n].found.output.signal_rate = job.least_rate;
@@ -143,6 +151,22 @@ class Team {
       member.sweep_for(shape)->run(job, tile(n), member.found);
     };
     parallel_for(count, sweep_one, Sharing::on_demand);
+  }
+
+  /// Saves what several tiles read, before any overwrites it. Each tile saves the rest by itself.
+  void save_seams(const TileJob<Real>& job, const Tiling<Real>& tiles) const {
+    const State& from = *job.update.output;
+    const Index ghosts = kernels_.ghosts();
+    for (int axis = 0; axis < 3; ++axis) {
+      for (Index part = 1; part < tiles.parts()[axis]; ++part) {
+        const Index seam = split_point(from.grid.cells()[axis], tiles.parts()[axis], part);
+        from.for_each_component([&](int n) {
+          const Box whole = from.box(n, ghosts);
+          copy(from[n], (*job.update.start)[n],
+               whole.slab(axis, seam - ghosts, seam + ghosts + 1).within(whole));
+        });
+      }
+    }
   }
 
   /// Sweeps the cells beside the axis, for the mean emf of each ring. Repairs leave that as it is,
@@ -162,14 +186,15 @@ class Team {
       const Box cells = poles.cells_beside(high);
       const Tiling<Real> tiles(grid.block(cells.shifted(grid.offset())), kernels_.ghosts(),
                                thread_count());
-      sweep_tiles({{{job.update.input}, &pole, {}, job.physics, job.block}}, tiles.largest(),
-                  tiles.count(), [&](Index n) { return tiles[n].shifted(cells.lower); });
+      sweep_tiles({job.for_fluxes(pole)}, tiles.largest(), tiles.count(),
+                  [&](Index n) { return tiles[n].shifted(cells.lower); });
       average_on_axis(grid, pole.edge[poles.axial()]);
     }
     return axial_emfs_;
   }
 
   [[gnu::cold]] void complete_poles(const TileJob<Real>& job) {
+    if (job.half != nullptr) set_field_on_axis(*job.half);
     const State* output = job.update.output;
     if (output == nullptr) return;
     set_field_on_axis(*output);

@@ -34,6 +34,8 @@ class Tiling {
             divide_up(cells_.k, parts_.k)};
   }
 
+  [[nodiscard]] Index3 parts() const { return parts_; }
+
   Box operator[](Index n) const {
     Box tile;
     for (int axis = 0; axis < 3; ++axis) {
@@ -59,6 +61,9 @@ struct TileJob : SweepJob<Real> {
   FunctionRef<void(Index3)> on_faulty_output{};
   /// The emfs that edges on the polar axis get. A `Team` works them out.
   std::span<const FluxView<Real>> axial_emfs{};
+
+  /// The energy correction is no part of Hancock's predictor.
+  [[nodiscard]] bool can_correct_energy() const { return this->pass != Pass::predictor; }
 };
 
 /// What a sweep covers along one axis of a tile.
@@ -75,6 +80,17 @@ inline TileRanges ranges_of(const Box& tile, const Grid& grid, int axis, Index h
   const Box halo = tile.grown(halo_width * across);
   return {tile.extended(along), halo.extended(along), halo.grown(along), tile.extended(across),
           tile.grown(across)};
+}
+
+/// What a tile reads and no other tile does, as far as its `ghosts` reach. Its last faces are left
+/// out.
+inline Box unshared_part(const Box& tile, const Grid& grid, Index ghosts) {
+  Box part = tile.grown(ghosts * grid.active());
+  for (int axis = 0; axis < grid.dimensions(); ++axis) {
+    if (tile.lower[axis] > 0) part.lower[axis] = tile.lower[axis] + ghosts + 1;
+    if (tile.upper[axis] < grid.cells()[axis]) part.upper[axis] = tile.upper[axis] - ghosts;
+  }
+  return part;
 }
 
 /// The cells of a tile whose faces it all updates itself. The rest need a neighbouring tile,

@@ -144,6 +144,19 @@ UCT_ROW_KERNEL void update_rows(const UpdatedRows<RealOf<T>>& rows, const Loss<R
   }
 }
 
+template <Precision Real>
+using UpdateKernel = void (*)(const UpdatedRows<Real>&, const Loss<Real>&, Index, double,
+                              PatchShape);
+
+template <Number T>
+UpdateKernel<RealOf<T>> update_kernel(const Grid& grid, const Terms& terms) {
+  static constexpr std::array<std::array<UpdateKernel<RealOf<T>>, Terms::most + 1>, 2> kernels{
+      {{update_rows<T, 0>, update_rows<T, 1>, update_rows<T, 2>, update_rows<T, 3>},
+       {update_rows<T, 0>, update_rows<T, 1, true>, update_rows<T, 2, true>,
+        update_rows<T, 3, true>, update_rows<T, 4, true>, update_rows<T, 5, true>}}};
+  return kernels[grid.is_uniform() ? 0 : 1][terms.count];
+}
+
 /// Updates patches of one component of the caller's state.
 template <Number T>
 class ComponentUpdate {
@@ -157,7 +170,7 @@ class ComponentUpdate {
         output_(&(*update.output)[n]),
         backup_(update.backup == nullptr ? nullptr : &(*update.backup)[n]),
         weight_(update.weight),
-        kernel_(kernels[update.input->grid.is_uniform() ? 0 : 1][terms.count]) {}
+        kernel_(update_kernel<T>(update.input->grid, terms)) {}
 
   /// `first` is where `patch` starts in the rows of `loss`.
   UCT_ROW_KERNEL void run(const Box& patch, const Loss<Real>& loss, Index first,
@@ -174,16 +187,9 @@ class ComponentUpdate {
   }
 
  private:
-  using Kernel = void (*)(const UpdatedRows<Real>&, const Loss<Real>&, Index, double, PatchShape);
-
-  static constexpr std::array<std::array<Kernel, Terms::most + 1>, 2> kernels{
-      {{update_rows<T, 0>, update_rows<T, 1>, update_rows<T, 2>, update_rows<T, 3>},
-       {update_rows<T, 0>, update_rows<T, 1, true>, update_rows<T, 2, true>,
-        update_rows<T, 3, true>, update_rows<T, 4, true>, update_rows<T, 5, true>}}};
-
   const View<Real>*input_ = nullptr, *base_ = nullptr, *output_ = nullptr, *backup_ = nullptr;
   double weight_ = 1;
-  Kernel kernel_ = nullptr;
+  UpdateKernel<Real> kernel_ = nullptr;
 };
 
 }  // namespace uct::detail

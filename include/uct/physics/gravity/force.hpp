@@ -5,6 +5,7 @@
 
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 
+#include <uct/grid/poles.hpp>
 #include <uct/stencil/plain_views.hpp>
 
 namespace uct::detail {
@@ -55,15 +56,60 @@ UCT_KERNEL double fall_rate(const Potential& potential, const GridView& grid, In
   return sqrt(sum);
 }
 
+/// −∂Φ along `axis`, for Hancock's predictor. A ghost feels what the cell that it stands for does.
+/// Behind a side of no known kind, it feels the potential where it lies, if that is finite.
+template <Precision Real, class Function>
+UCT_KERNEL Real acceleration(const ComputedPotential<Real, Function>& potential, const Walls& walls,
+                             int axis, Index3 cell) {
+  const GridView& grid = potential.grid;
+  const Poles poles(grid);
+  Real sign = 1;
+  Index3 nearest = cell;
+  for (int side = 0; side < grid.dimensions(); ++side) {
+    const Index first = -grid.offset()[side];
+    const Index last = first + grid.domain_cells()[side] - 1;
+    if (first <= cell[side] && cell[side] <= last) continue;
+    const bool high = cell[side] > last;
+    if (walls.wraps(side)) {
+      nearest[side] = cell[side] = grid.periodic_image(cell, side)[side];
+    } else if (poles.are_whole() && grid.touches_axis(side, high)) {
+      const Index mirrored = (high ? 2 * last + 1 : 2 * first - 1) - cell[side];
+      nearest[side] = cell[side] = mirrored < first ? first : mirrored > last ? last : mirrored;
+      nearest[poles.azimuth()] = cell[poles.azimuth()] =
+          poles.opposite(cell + poles.turn() * unit(poles.azimuth()))[poles.azimuth()];
+      if (axis == side || axis == poles.azimuth()) sign = -1;
+    } else {
+      nearest[side] = high ? last : first;
+      if (walls.kind(side, high) != Walls::unknown) cell[side] = nearest[side];
+    }
+  }
+  const auto in = [&](Index3 at) {
+    const Real fall = potential.template on_face<Real>(axis, at) -
+                      potential.template on_face<Real>(axis, at + unit(axis));
+    return grid.is_uniform()
+               ? fall * static_cast<Real>(1 / grid.spacing()[axis])
+               : fall * grid.metric<Real>().product(per_length(axis, metric_row::per_width), at);
+  };
+  const Real own = in(cell);
+  return sign * (is_finite(own) ? own : in(nearest));
+}
+
+/// The densities that gravity pulls on: one throughout an update, or one for each half of it.
+template <Precision Real>
+struct Pulled {
+  View<Real> first{}, second{};
+  double share = 1;  // of the time, for each
+};
+
 /// Adds gravity along one axis over a time `dt`. It is a functor of sweep/lanes.hpp.
 template <Precision Real, class Potential>
 struct AddGravity {
   Potential potential;
   Metric<Real> metric;
   int axis;
-  Real scale;
-  PlainView<Real> density, mass_flux;  // of the input
-  PlainView<Real> momentum, energy;    // of the output
+  Real scale, share;
+  PlainView<Real> densities[2], mass_flux;
+  PlainView<Real> momentum, energy;  // of the output
   Weight slope = per_length(axis, metric_row::per_width);
   Weight low_face = per_length(axis, of(metric_row::divergence, 0, false));
   Weight high_face = per_length(axis, of(metric_row::divergence, 0, true));
@@ -76,10 +122,11 @@ struct AddGravity {
     const Index3 above = cell + unit(axis);
     const T low = potential.template on_face<T>(axis, cell);
     const T high = potential.template on_face<T>(axis, above);
-    momentum.subtract(
-        cell,
-        (metric.empty() ? T(scale) : weight(slope)) * density.template read<T>(cell) * (high - low),
-        fresh);
+    const T pull = T(share) * (metric.empty() ? T(scale) : weight(slope));
+    unrolled<2>([&](int n) {
+      if (!densities[n].empty())
+        momentum.subtract(cell, pull * densities[n].template read<T>(cell) * (high - low), fresh);
+    });
     if (energy.empty()) return;
     const T centre = potential.template in_cell<T>(cell);
     const T low_work = mass_flux.template read<T>(cell) * (centre - low);
@@ -91,20 +138,44 @@ struct AddGravity {
   }
 };
 
-/// `fluxes` may be null for a gas with no energy equation.
+/// With no `fluxes` it does no work on the gas.
 template <Precision Real, class InLanes, class Potential>
-void add_gravity(const InLanes& in_lanes, const Potential& potential, const StateView<Real>& input,
+void add_gravity(const InLanes& in_lanes, const Potential& potential, const Pulled<Real>& pulled,
                  const FluxView<Real>* fluxes, const StateView<Real>& output, double dt) {
-  const Grid& grid = input.grid;
+  const Grid& grid = output.grid;
+  const bool works = fluxes != nullptr && !output.energy.empty();
   for (int axis = 0; axis < grid.dimensions(); ++axis) {
     if (!potential.varies(axis)) continue;
     in_lanes(grid.cell_box(),
              AddGravity<Real, Potential>{
-                 potential, grid.metric<Real>(), axis,
+                 potential,
+                 grid.metric<Real>(),
+                 axis,
                  static_cast<Real>(grid.is_uniform() ? dt / grid.spacing()[axis] : dt),
-                 input.density, input.energy.empty() ? View<Real>{} : fluxes->face[axis].density,
-                 output.momentum[axis], output.energy});
+                 static_cast<Real>(pulled.share),
+                 {pulled.first, pulled.second},
+                 works ? fluxes->face[axis].density : View<Real>{},
+                 output.momentum[axis],
+                 works ? output.energy : View<Real>{}});
   }
+}
+
+/// An update of the caller's own, whose states may be one and the same. `apply(is_density)` updates
+/// the density, or all else. If it `spans_step`, as Hancock's does, gravity pulls on the density
+/// before it and on that after it.
+template <Precision Real, class InLanes, class Potential, std::invocable<bool> Apply>
+void update_under_gravity(const InLanes& in_lanes, const Potential& potential,
+                          const Update<Real>& update, const FluxView<Real>& fluxes, bool spans_step,
+                          const Apply& apply) {
+  const StateView<Real>& output = *update.output;
+  const double dt = update.weight * update.dt;
+  apply(false);
+  const Pulled<Real> before = spans_step ? Pulled<Real>{update.start->density, {}, 0.5}
+                                         : Pulled<Real>{update.input->density};
+  add_gravity(in_lanes, potential, before, &fluxes, output, dt);
+  apply(true);
+  if (spans_step)
+    add_gravity<Real>(in_lanes, potential, {{}, output.density, 0.5}, nullptr, output, dt);
 }
 
 }  // namespace uct::detail

@@ -1,6 +1,7 @@
 // Gravity as a term of the step: its force, its limit on Δt, and its ghosts at outflow boundaries.
 #pragma once
 
+#include <climits>
 #include <uct/physics/gravity/force.hpp>
 #include <uct/physics/gravity/warnings.hpp>
 #include <uct/sweep/lanes.hpp>
@@ -11,7 +12,12 @@ template <Precision Real>
 class Gravity final : public Physics<Real> {
  public:
   explicit Gravity(Run<Real>& run) : run_(run) {
-    this->needs = {.mass_fluxes = run.backend->has_energy, .is_force = true, .drains_energy = true};
+    this->needs = {.fluxes = false,
+                   .mass_fluxes = run.backend->has_energy,
+                   .predicts = true,
+                   .half_step = false,
+                   .is_force = true,
+                   .drains_energy = true};
   }
 
   [[gnu::cold]] void check(const Blocks<Real>& states) override {
@@ -31,8 +37,8 @@ class Gravity final : public Physics<Real> {
           "them with the integrator's fill_ghosts");
   }
 
-  void limit_step(const Blocks<Real>& states, double time, StepLimit& limit) override {
-    prepare(states, time, 0);
+  void limit_step(const Blocks<Real>& states, double /*time*/, StepLimit& limit) override {
+    sample(states);
     for (std::size_t n = 0; n < states.size(); ++n) {
       const Block& own = block(n);
       const auto rate = [&](const Box& /*cell*/) { return own.fall_rate; };
@@ -47,18 +53,39 @@ class Gravity final : public Physics<Real> {
   }
 
   void prepare(const Blocks<Real>& inputs, double /*time*/, double /*dt*/) override {
-    for (std::size_t n = 0; n < inputs.size(); ++n) {
-      if (block(n).potential.centres.empty() || block(n).grid != inputs[n].grid)
-        sample(block(n), inputs[n].grid);
+    sample(inputs);
+    for (std::size_t n = 0; run_.options.stepper == Stepper::hancock && n < inputs.size(); ++n) {
+      if (block(n).walls != inputs[n].walls) sample_acceleration(block(n), inputs[n].walls);
+    }
+  }
+
+  void predict(const PredictedCells<Real>& cells) const noexcept override {
+    for (int axis = 0; axis < 3; ++axis) {
+      const View<Real>& acceleration = blocks_[cells.block].acceleration[axis];
+      if (acceleration.empty()) continue;
+      InLanes<Real>{true}.on_this_thread(
+          cells.cells(), AddScaled<Real>{cells.change(component::momentum(axis)), acceleration,
+                                         static_cast<Real>(cells.dt)});
     }
   }
 
   void add_source(const Stage<Real>& stage) override {
-    const InLanes<Real> in_lanes{is_contiguous(stage.input.density) &&
-                                 is_contiguous<Real>(stage.output) &&
-                                 (stage.fluxes == nullptr || is_contiguous(*stage.fluxes))};
-    add_gravity(in_lanes, block(stage.block).potential, stage.input, stage.fluxes, stage.output,
-                stage.dt);
+    const Pulled<Real> pulled = stage.start != nullptr
+                                    ? Pulled<Real>{stage.start->density, stage.output.density, 0.5}
+                                    : Pulled<Real>{stage.input.density};
+    add_gravity(lanes_for(pulled.first, stage.output, stage.fluxes), block(stage.block).potential,
+                pulled, stage.fluxes, stage.output, stage.dt);
+  }
+
+  /// For the caller's own stages.
+  void apply(const Update<Real>& update, const FluxView<Real>& fluxes) {
+    sample({{update.input, 1}});
+    const bool spans_step = run_.options.stepper == Stepper::hancock;
+    update_under_gravity(
+        lanes_for((spans_step ? update.start : update.input)->density, *update.output, &fluxes),
+        block(0).potential, update, fluxes, spans_step, [&](bool is_density) {
+          run_.backend->apply(update, fluxes, is_density ? 0 : 1, is_density ? 1 : INT_MAX);
+        });
   }
 
  private:
@@ -71,15 +98,52 @@ class Gravity final : public Physics<Real> {
     SampledPotential<Real> potential;
     double fall_rate = 0;
     Index3 steepest;
+    /// For Hancock's predictor, behind these boundaries.
+    std::optional<Walls> walls;
+    std::array<View<Real>, 3> acceleration;
+    Storage<Real> acceleration_storage;
   };
+
+  static InLanes<Real> lanes_for(const View<Real>& density, const StateView<Real>& output,
+                                 const FluxView<Real>* fluxes) {
+    return {is_contiguous(density) && is_contiguous<Real>(output) &&
+            (fluxes == nullptr || is_contiguous(*fluxes))};
+  }
 
   Block& block(std::size_t n) {
     while (blocks_.size() <= n) blocks_.add(run_);
     return blocks_[n];
   }
 
+  void sample(const Blocks<Real>& states) {
+    for (std::size_t n = 0; n < states.size(); ++n) {
+      if (block(n).potential.centres.empty() || block(n).grid != states[n].grid)
+        sample(block(n), states[n].grid);
+    }
+  }
+
+  [[gnu::cold]] void sample_acceleration(Block& own, const Walls& walls) const {
+    own.walls.reset();
+    own.acceleration = {};
+    own.acceleration_storage.clear();
+    const ComputedPotential<Real, const std::function<double(Vector3)>&> potential{
+        run_.options.potential, own.grid.view()};
+    const Box cells = own.grid.cell_box(run_.backend->ghosts - 1);
+    for (int axis = 0; axis < own.grid.dimensions(); ++axis) {
+      View<Real>& view = own.acceleration[axis];
+      for_each_index(cells, [&](Index3 cell) {
+        const Real value = acceleration(potential, walls, axis, cell);
+        if (value == 0) return;
+        if (view.empty()) view = own.acceleration_storage.add(cells);
+        view(cell) = value;
+      });
+    }
+    own.walls = walls;
+  }
+
   [[gnu::cold]] void sample(Block& own, const Grid& grid) const {
     own.potential = {};
+    own.walls.reset();
     own.storage.clear();
     own.grid = grid;
     const auto sampled = [&](int axis) {
