@@ -16,8 +16,7 @@
 
 namespace uct::detail {
 
-/// What Hancock's predictor does to a state in a unit of time. As a term, it takes that down and
-/// undoes it.
+/// What Hancock's predictor does to a state in a unit of time. It listens to a sweep.
 template <Precision Real>
 class SteadyPrediction final : public Physics<Real> {
  public:
@@ -25,9 +24,7 @@ class SteadyPrediction final : public Physics<Real> {
   std::array<View<Real>, 3> emfs;
 
   /// The arrays are empty until they get a value other than zero.
-  explicit SteadyPrediction(const Box& cells) : box_(cells.extended({1, 1, 1})) {
-    this->needs.predicts = true;
-  }
+  explicit SteadyPrediction(const Box& cells) : box_(cells.extended({1, 1, 1})) {}
 
   void predict(const PredictedCells<Real>& cells) const noexcept override {
     for (int n = 0; n < component::scalar(0); ++n) take(cells.change(n), own_->changes[n]);
@@ -42,7 +39,7 @@ class SteadyPrediction final : public Physics<Real> {
     for_each_index(from.box(), [&](Index3 at) {
       if (from(at) == 0) return;
       if (to.empty()) to = own_->storage_.add(box_);
-      to(at) = std::exchange(from(at), 0);
+      to(at) = from(at);
     });
   }
 
@@ -178,19 +175,10 @@ class WellBalanced final : public Physics<Real> {
     own.share = own.storage.add(grid.cell_box(1));
     const Fluxes<Real> fluxes(steady);
     own.time_unit = time_unit;
-    SweepJob<Real> job{{.input = &steady, .dt = 2 * time_unit}, &fluxes, {}, {}, block, run_.pass};
-    List<Physics<Real>*> terms;
-    if (run_.options.stepper == Stepper::hancock) {
-      own.prediction =
-          std::make_unique<SteadyPrediction<Real>>(grid.cell_box(run_.backend->ghosts - 1));
-      for (const auto& term : run_.physics) {
-        if (term->needs.is_force) terms.push_back(term.get());
-      }
-      terms.push_back(own.prediction.get());
-      job.physics = terms;
-      job.pass = Pass::hancock;
-    }
-    run_.backend->sweep(job);
+    const bool predicts = run_.options.stepper == Stepper::hancock;
+    if (predicts) own.prediction = measure_prediction(steady, block, time_unit);
+    run_.backend->sweep(
+        {.update = {&steady}, .fluxes = &fluxes, .pass = predicts ? Pass::hancock : run_.pass});
     for (const int n : {component::density, component::energy}) {
       if (steady[n].empty()) continue;
       own.steady[n] = own.storage.add(grid.cell_box(1));
@@ -213,6 +201,22 @@ class WellBalanced final : public Physics<Real> {
         term->add_source({steady, own.drift, time, time_unit, block, &fluxes});
     }
     return own;
+  }
+
+  [[gnu::cold]] std::unique_ptr<SteadyPrediction<Real>> measure_prediction(
+      const StateView<Real>& steady, std::size_t block, double time_unit) const {
+    auto found =
+        std::make_unique<SteadyPrediction<Real>>(steady.grid.cell_box(run_.backend->ghosts - 1));
+    List<Physics<Real>*> forces;
+    for (const auto& term : run_.physics) {
+      if (term->needs.is_force) forces.push_back(term.get());
+    }
+    run_.backend->sweep({.update = {.input = &steady, .dt = 2 * time_unit},
+                         .physics = forces,
+                         .block = block,
+                         .pass = Pass::hancock,
+                         .listener = found.get()});
+    return found;
   }
 
   Run<Real>& run_;

@@ -112,140 +112,168 @@ struct Medium {
   T modulus, volume;  // ρa² and 1/ρ
 };
 
-/// A_n ∂W/∂n in ∂W/∂t + Σ A_n ∂W/∂n = 0, for the slope `s` along the axis `n`.
+/// Component `n` of A ∂W/∂x in ∂W/∂t + Σ A ∂W/∂x = 0, for the slope `s` along `axis`.
 template <Number T>
-UCT_KERNEL Primitives<T> transport(const Medium<T>& medium, const Primitives<T>& s, int n) {
+UCT_KERNEL T transport(const Medium<T>& medium, const Primitives<T>& s, int axis, int n) {
   const auto& [w, modulus, volume] = medium;
-  const int t1 = next_axis(n);
-  const int t2 = next_axis(n, 2);
-  const T vn = w.v(n);
-  Primitives<T> rate;
-  rate.each[component::density] = vn * s.rho() + w.rho() * s.v(n);
-  rate.each[component::energy] = vn * s.p() + modulus * s.v(n);
-  rate.each[component::momentum(n)] =
-      vn * s.v(n) + volume * (s.p() + (w.b(t1) * s.b(t1) + w.b(t2) * s.b(t2)));
-  rate.each[component::field(n)] = vn * s.b(n);
-  unrolled<2>([&](int turn) UCT_INLINED {
-    const int t = turn == 0 ? t1 : t2;
-    rate.each[component::momentum(t)] = vn * s.v(t) - (volume * w.b(n)) * s.b(t);
-    rate.each[component::field(t)] = vn * s.b(t) + (w.b(t) * s.v(n) - w.b(n) * s.v(t));
-  });
-  return rate;
+  const int t1 = next_axis(axis);
+  const int t2 = next_axis(axis, 2);
+  const T advection = w.v(axis) * s.each[n];
+  if (n == component::density) return advection + w.rho() * s.v(axis);
+  if (n == component::energy) return advection + modulus * s.v(axis);
+  if (n == component::momentum(axis))
+    return advection + volume * (s.p() + (w.b(t1) * s.b(t1) + w.b(t2) * s.b(t2)));
+  if (n == component::field(axis)) return advection;
+  const int t = n == component::momentum(t1) || n == component::field(t1) ? t1 : t2;
+  if (n < component::energy) return advection - (volume * w.b(axis)) * s.b(t);
+  return advection + (w.b(t) * s.v(axis) - w.b(axis) * s.v(t));
 }
 
 /// The same for the lines along `b`, where they diverge along `a` at a unit rate.
 template <Number T>
-UCT_KERNEL Primitives<T> turning(const Medium<T>& medium, int a, int b) {
+UCT_KERNEL T turning(const Medium<T>& medium, int a, int b, int n) {
   const auto& [w, modulus, volume] = medium;
-  const int third = 3 - a - b;
-  Primitives<T> rate;
-  rate.each[component::density] = w.rho() * w.v(a);
-  rate.each[component::energy] = modulus * w.v(a);
-  rate.each[component::momentum(a)] = volume * square(w.b(b)) - square(w.v(b));
-  rate.each[component::momentum(b)] = w.v(b) * w.v(a) - volume * (w.b(b) * w.b(a));
-  rate.each[component::momentum(third)] = T(0);
-  rate.each[component::field(a)] = w.b(a) * w.v(a);
-  rate.each[component::field(b)] = w.b(a) * w.v(b);
-  rate.each[component::field(third)] = w.b(third) * w.v(a);
-  return rate;
+  if (n == component::energy) return modulus * w.v(a);
+  if (n == component::momentum(a)) return volume * square(w.b(b)) - square(w.v(b));
+  if (n == component::momentum(b)) return w.v(b) * w.v(a) - volume * (w.b(b) * w.b(a));
+  if (n == component::momentum(3 - a - b)) return T(0);
+  if (n == component::field(b)) return w.b(a) * w.v(b);
+  return w.each[n] * w.v(a);
 }
 
-/// The change of a cell over half a step, and how far its face states dip below its centre.
-template <Number T>
-struct Forecast {
-  Primitives<T> change;
-  T density_dip, pressure_dip;
-};
-
-/// Steps 1 and 3. `cell` has `value(n)`, `stencil(n, axis)` and `face_difference(axis)`, and is
-/// given each half slope by `keep(n, axis, half_slope)`.
-template <bool Uniform, Number T, PiecewiseLinear R, class Cell>
-UCT_KERNEL Forecast<T> forecast(const R& linear, const HalfStep<RealOf<T>>& step, Index3 at,
-                                const Cell& cell, T modulus) {
-  constexpr int count = component::scalar(0);
-  Medium<T> medium{{}, modulus, 1 / cell.value(component::density)};
-  unrolled<count>([&](int n) UCT_INLINED { medium.w.each[n] = cell.value(n); });
-  Forecast<T> result;
-  unrolled<3>([&](int axis) UCT_INLINED {
-    if (axis > 0 && axis >= step.dimensions) return;
-    const auto along = axis_of<Uniform, T>(step.metric, axis, at);
-    Primitives<T> slope;
-    unrolled<count>([&](int n) UCT_INLINED {
-      if (n == component::field(axis)) {
-        // With this slope the three add up to div B, so a flow along z makes no Bz.
-        slope.each[n] = cell.face_difference(axis) / 2;
-      } else {
-        slope.each[n] = along.half_slope(linear, cell.stencil(n, axis));
-        cell.keep(n, axis, slope.each[n]);
-      }
+/// Steps 1 and 3 for one cell, or for a batch. `cell` has `value(n)`, `stencil(n, axis)` and
+/// `face_difference(axis)`.
+template <Number T, int Dimensions, bool Uniform>
+class Forecast {
+ public:
+  template <PiecewiseLinear R, class Cell>
+  UCT_KERNEL Forecast(const R& linear, const HalfStep<RealOf<T>>& step, Index3 at, const Cell& cell,
+                      T modulus) {
+    unrolled<Dimensions>([&](int axis) UCT_INLINED {
+      axes_[axis] = axis_of<Uniform, T>(step.metric, axis, at);
+      scales_[axis] = step.template scale<Uniform, T>(axis, at);
     });
-    const Primitives<T> rate = transport(medium, slope, axis);
-    const T scale = -step.template scale<Uniform, T>(axis, at);
     unrolled<count>([&](int n) UCT_INLINED {
-      result.change.each[n] =
-          axis == 0 ? scale * rate.each[n] : result.change.each[n] + scale * rate.each[n];
-    });
-    const auto deepest = [&](T& dip, T half_slope) {
-      dip = axis == 0 ? along.dip(half_slope) : max(dip, along.dip(half_slope));
-    };
-    deepest(result.density_dip, slope.rho());
-    deepest(result.pressure_dip, slope.p());
-  });
-  if constexpr (!Uniform) {
-    unrolled<3>([&](int pair) UCT_INLINED {
-      const int a = pair / 2;
-      const int b = pair == 0 ? 1 : 2;
-      if (!step.is_curved || a >= step.dimensions) return;
-      const Primitives<T> rate = turning(medium, a, b);
-      const T curvature = step.template curvature<T>(a, b, at);
-      unrolled<count>([&](int n) UCT_INLINED {
-        result.change.each[n] = result.change.each[n] - curvature * rate.each[n];
+      medium_.w.each[n] = cell.value(n);
+      unrolled<Dimensions>([&](int axis) UCT_INLINED {
+        // With these slopes the field has no divergence, so a flow along z makes no Bz.
+        slopes_[axis].each[n] = n == component::field(axis)
+                                    ? cell.face_difference(axis) / 2
+                                    : axes_[axis].half_slope(linear, cell.stencil(n, axis));
       });
     });
+    medium_.modulus = modulus;
+    medium_.volume = 1 / medium_.w.rho();
+    if constexpr (!Uniform) {
+      is_curved_ = step.is_curved;
+      unrolled<pairs>([&](int pair) UCT_INLINED {
+        curvatures_[pair] = step.template curvature<T>(pair / 2, pair == 0 ? 1 : 2, at);
+      });
+    }
   }
-  return result;
+
+  /// What variable `n` loses over the half step.
+  [[nodiscard]] UCT_KERNEL T loss(int n) const {
+    T sum;
+    unrolled<Dimensions>([&](int axis) UCT_INLINED {
+      const T term = scales_[axis] * transport(medium_, slopes_[axis], axis, n);
+      sum = axis == 0 ? term : sum + term;
+    });
+    if constexpr (!Uniform) {
+      if (!is_curved_) return sum;
+      unrolled<pairs>([&](int pair) UCT_INLINED {
+        sum = sum + curvatures_[pair] * turning(medium_, pair / 2, pair == 0 ? 1 : 2, n);
+      });
+    }
+    return sum;
+  }
+
+  /// Its face states along `axis`, if its centre is then `half`.
+  [[nodiscard]] UCT_KERNEL EdgeValues<T> states(int n, int axis, T half) const {
+    return axes_[axis].states(half, slopes_[axis].each[n]);
+  }
+
+  /// Where a face state would have no density or pressure. Such a cell must keep its old state and
+  /// no slopes, which is Godunov's scheme.
+  [[nodiscard]] UCT_KERNEL MaskOf<T> fails(T rho, T p, T least_pressure) const {
+    const auto lowest = [&](int n, T half) UCT_INLINED {
+      T dip;
+      unrolled<Dimensions>([&](int axis) UCT_INLINED {
+        const T own = axes_[axis].dip(slopes_[axis].each[n]);
+        dip = axis == 0 ? own : max(dip, own);
+      });
+      return half - dip;
+    };
+    return !(lowest(component::density, rho) > T(0) &&
+             lowest(component::energy, p) > least_pressure);
+  }
+
+ private:
+  static constexpr int count = component::scalar(0);
+  static constexpr int pairs = Dimensions == 1 ? 2 : 3;  // of axes: 01, 02 and 12
+
+  Medium<T> medium_;
+  Primitives<T> slopes_[Dimensions];
+  std::conditional_t<Uniform, EvenAxis<T>, UnevenAxis<T>> axes_[Dimensions];
+  T scales_[Dimensions], curvatures_[pairs];
+  bool is_curved_ = false;
+};
+
+/// What other terms do to a cell's prediction.
+enum class Amendment {
+  none,
+  /// They add to the change of each variable.
+  adds,
+  /// The half step is given. That sets the change, but for a field on faces: see `given_change`.
+  overrules,
+};
+
+/// The change of variable `n`, from the predictor's own `loss` and what is `added`.
+template <Number T>
+UCT_KERNEL T amended_change(Amendment amendment, int n, int dimensions, T loss, T added) {
+  const bool is_on_faces = n >= component::field(0) && n < component::field(dimensions);
+  return amendment == Amendment::overrules && !is_on_faces ? added : added - loss;
 }
 
 /// The centred field of step 3 is more accurate than the mean of the faces of step 2. So where the
-/// half step is `given`, it keeps its own `change`, and adds what others have done to those faces.
+/// half step is `given`, it keeps its own change, and adds what others have done to those faces.
 template <Number T>
-UCT_KERNEL T given_field_change(T change, T given, T predicted_faces) {
-  return change + (given - predicted_faces);
+UCT_KERNEL T given_change(T added, T given, T mean_of_predicted_faces) {
+  return added + (given - mean_of_predicted_faces);
 }
 
-/// Where a predicted face state would have no density or pressure. Such a cell keeps its old state
-/// and no slopes, which is Godunov's scheme.
-template <Number T>
-UCT_KERNEL MaskOf<T> prediction_fails(T rho, T p, T density_dip, T pressure_dip, T least_pressure) {
-  return !(rho - density_dip > T(0) && p - pressure_dip > least_pressure);
-}
-
-/// The same for a passive scalar, with the range of the cell and its neighbours.
-template <Number T>
-struct ScalarForecast {
-  T change, least, greatest;
-
-  /// The flow across a face's own axis can push its state out of that range.
-  [[nodiscard]] UCT_KERNEL EdgeValues<T> bounded(const EdgeValues<T>& states) const {
-    return {clamp(states.minus, least, greatest), clamp(states.plus, least, greatest)};
+/// The same as `Forecast`, for the passive scalar that is component `n`.
+template <Number T, bool Uniform>
+class ScalarForecast {
+ public:
+  template <PiecewiseLinear R, class Cell>
+  UCT_KERNEL ScalarForecast(const R& linear, const HalfStep<RealOf<T>>& step, Index3 at,
+                            const Cell& cell, int n)
+      : least_(cell.value(n)), greatest_(least_) {
+    unrolled<3>([&](int axis) UCT_INLINED {
+      if (axis >= step.dimensions) return;
+      const Stencil<T, 1> q = cell.stencil(n, axis);
+      axes_[axis] = axis_of<Uniform, T>(step.metric, axis, at);
+      slopes_[axis] = axes_[axis].half_slope(linear, q);
+      loss_ = loss_ + step.template scale<Uniform, T>(axis, at) *
+                          (cell.value(component::momentum(axis)) * slopes_[axis]);
+      least_ = min(least_, min(q[-1], q[1]));
+      greatest_ = max(greatest_, max(q[-1], q[1]));
+    });
   }
-};
 
-template <bool Uniform, Number T, PiecewiseLinear R, class Cell>
-UCT_KERNEL ScalarForecast<T> forecast_scalar(const R& linear, const HalfStep<RealOf<T>>& step,
-                                             Index3 at, const Cell& cell, int n) {
-  ScalarForecast<T> result{T(0), cell.value(n), cell.value(n)};
-  unrolled<3>([&](int axis) UCT_INLINED {
-    if (axis >= step.dimensions) return;
-    const Stencil<T, 1> q = cell.stencil(n, axis);
-    const T slope = axis_of<Uniform, T>(step.metric, axis, at).half_slope(linear, q);
-    cell.keep(n, axis, slope);
-    const T scale = step.template scale<Uniform, T>(axis, at);
-    result = {result.change - scale * (cell.value(component::momentum(axis)) * slope),
-              min(result.least, min(q[-1], q[1])), max(result.greatest, max(q[-1], q[1]))};
-  });
-  return result;
-}
+  [[nodiscard]] UCT_KERNEL T loss() const { return loss_; }
+  /// The flow along a face can push its state out of the range of the neighbours, so it is clipped.
+  [[nodiscard]] UCT_KERNEL EdgeValues<T> states(int axis, T half) const {
+    const auto [minus, plus] = axes_[axis].states(half, slopes_[axis]);
+    return {clamp(minus, least_, greatest_), clamp(plus, least_, greatest_)};
+  }
+
+ private:
+  T least_, greatest_, loss_ = 0;
+  std::conditional_t<Uniform, EvenAxis<T>, UnevenAxis<T>> axes_[3]{};
+  T slopes_[3]{};
+};
 
 /// Step 2, for an edge along z. Each pair of cells lies across a diagonal, so that the sums keep
 /// their mirror symmetry. `cell(n, i, j)` is a primitive and `face(axis, i, j)` a field, at so many

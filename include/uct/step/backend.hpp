@@ -59,6 +59,8 @@ struct SweepJob {
   /// If set, the output holds the values of `update.start`, ghosts and all. The sweep moves them
   /// there before it overwrites them.
   bool saves_start = false;
+  /// If set, its `predict` and `predict_emfs` are shown all that Hancock's predictor does.
+  const Physics<Real>* listener = nullptr;
   /// If set, the output is surveyed too, and its faulty cells get this mark.
   Mark mark = unmarked;
   /// That survey may report this rate where the true one is lower, and is the faster for it.

@@ -15,6 +15,7 @@
 #include <bit>
 #include <limits>
 #include <numeric>
+#include <uct/stencil/stencils.hpp>
 #include <uct/sweep/rows.hpp>
 
 namespace uct::detail {
@@ -26,12 +27,15 @@ struct Bands {
 
   /// For tiles of up to `cells`.
   template <Number T>
-  static Bands for_tile(Index3 cells, int dimensions, int ghosts) {
+  static Bands for_tile(Index3 cells, int dimensions, const Stencils& stencils) {
+    const int ghosts = stencils.ghosts();
     const Index length = std::max<Index>(cells.i + 2 * ghosts, width<T>);
     const Index height = dimensions == 1 ? 1 : cells.j + 2 * ghosts;
     // Short lines are joined, at the least cost in padding and in calls for each band. Very long
-    // bands would push a face's rows out of the first-level cache.
-    constexpr Index longest = 28 * cache_line / sizeof(RealOf<T>);
+    // bands push a face's rows out of the first-level cache. Only the widest vectors are fast
+    // enough to mind, and the predictor's rows would not fit there anyway.
+    const bool stays_in_cache = sizeof(T) >= cache_line && !stencils.predicts;
+    const Index longest = (stays_in_cache ? 28 : 72) * cache_line / sizeof(RealOf<T>);
     const Index most_lines = std::clamp<Index>(longest / length, 1, height);
     Bands best;
     Index least_cost = std::numeric_limits<Index>::max();

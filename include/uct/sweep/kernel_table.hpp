@@ -31,7 +31,7 @@ struct ReconstructorKernels {
       run_uneven;
   /// Set if it is piecewise linear.
   SharedFunction<void(const PredictorRows<Real>&, const HalfStep<Real>&, const BandLines<Real>&,
-                      int)>
+                      const ForecastTask&)>
       forecast{};
   SharedFunction<void(const StencilRows<Real>&, const Real*, const BandLines<Real>&)> edge_field{};
 };

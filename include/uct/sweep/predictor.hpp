@@ -6,6 +6,15 @@
 
 namespace uct::detail {
 
+/// What `update_rows` does to a field on a uniform 3D grid, in whole batches of scratch.
+template <Number T>
+UCT_ROW_KERNEL void half_field_row(const Loss<RealOf<T>>& loss, const RealOf<T>* old,
+                                   RowShape shape, RealOf<T>* half) {
+  const LossRow<T, 2> lost(loss, 0, 0);
+  for (Index i = shape.first; i < shape.end; i += width<T>)
+    store(half + i, load<T>(old + i) - lost(i));
+}
+
 template <Number T>
 class Predictor {
  public:
@@ -25,6 +34,12 @@ class Predictor {
     step_ = {grid.view(), time_};
     cells_ = tile_.cells.grown((job.pass == Pass::predictor ? 0 : kernels_.stencils().halo()) *
                                grid.active());
+    const bool is_amended = job.listener != nullptr || !job.physics.empty();
+    task_ = {job.pass == Pass::corrector ? Amendment::overrules
+             : is_amended                ? Amendment::adds
+                                         : Amendment::none,
+             job.half != nullptr || !kernels_.emf.ignores_centres || step_.is_curved,
+             static_cast<int>(tile_.input().scalars.size()), kernels_.gas.least_face_pressure};
     for (auto& field : plan_.fields) field.loss.set_scales(grid, time_);
   }
 
@@ -37,23 +52,22 @@ class Predictor {
 
     const PredictorRows<Real>& rows = plan_.rows;
     const BandLines<Real> part = tile_.lines_of(lines);
-    const auto scalars = static_cast<int>(tile_.input().scalars.size());
-    kernels_.gas.modulus(rows.cell, part.shape, rows.notes);
-    kernels_.reconstructor.forecast(rows, step_, part, scalars);
+    const auto cells_with = [&](const Real* changes) {
+      return PredictedCells<Real>{
+          job.reconstructed(),           job.block,  time_, tile_.view_of(rows.cell, lines),
+          tile_.view_of(changes, lines), tile_.pitch};
+    };
+    if (task_.amendment != Amendment::none)
+      clear_rows(rows.change, cell_row::scalar(task_.scalars), part.shape);
     for (const Physics<Real>* term : job.physics) {
-      if (term->needs.predicts)
-        term->predict({job.reconstructed(), job.block, time_, tile_.view_of(rows.cell, lines),
-                       tile_.view_of(rows.change, lines), tile_.pitch});
+      if (term->needs.predicts) term->predict(cells_with(rows.change));
     }
-    const bool is_admissible = job.pass != Pass::corrector || take_half_step(lines);
-    settle_row<T>(rows, part.shape, step_.dimensions, scalars, kernels_.gas.least_face_pressure);
+    const bool is_admissible = task_.amendment != Amendment::overrules || take_half_step(lines);
+    kernels_.gas.modulus(rows.cell, part.shape, rows.modulus);
+    kernels_.reconstructor.forecast(rows, step_, part, task_);
+    if (job.listener != nullptr) job.listener->predict(cells_with(rows.whole_change));
     if (job.half != nullptr) write_cells(tile_.part(cursor + lag_, tile_.cells));
     return is_admissible;
-  }
-
-  void find_face_states(int axis, const StencilRows<Real>& states,
-                        std::span<const Transfer> transfers, const BandPart& lines) const {
-    half_step_states_row<T>(plan_.rows, states, transfers, tile_.lines_of(lines, axis));
   }
 
   /// Closes those of the `faces` that lie in a reflecting boundary.
@@ -91,16 +105,22 @@ class Predictor {
       for (const Physics<Real>* term : job.physics) {
         if (term->needs.predicts) term->predict_emfs(along);
       }
+      if (job.listener != nullptr) job.listener->predict_emfs(along);
     }
     for (int axis = 0; axis < grid.dimensions(); ++axis) {
       const auto& [loss, old, half, lag] = plan_.fields[axis];
       const BandPart faces = tile_.part(cursor + lag, cells_.extended(unit(axis)));
       if (faces.empty()) continue;
-      update_kernel<T>(grid, loss.terms)(
-          {tile_.patch_of(old, faces), {}, tile_.patch_of(half, faces), {}, faces.patch.lower},
-          loss, tile_.first_column(faces), 1, shape_of<T>(faces.patch));
+      if (grid.is_uniform() && loss.terms.count == 2) {
+        half_field_row<T>(loss, old, tile_.columns(faces), half);
+      } else {
+        update_kernel<T>(grid, loss.terms)(
+            {tile_.patch_of(old, faces), {}, tile_.patch_of(half, faces), {}, faces.patch.lower},
+            loss, tile_.first_column(faces), 1, shape_of<T>(faces.patch));
+      }
+      if (job.half == nullptr) continue;
       const BandPart owned = tile_.part(cursor + lag, tile_.cells.owned(unit(axis), grid.cells()));
-      if (job.half != nullptr && !owned.empty())
+      if (!owned.empty())
         write_patch<T>(tile_.patch_of(half, owned), job.half->field[axis], owned.patch);
     }
   }
@@ -134,6 +154,7 @@ class Predictor {
   Box cells_;
   double time_ = 0;
   HalfStep<Real> step_;
+  ForecastTask task_;
 };
 
 }  // namespace uct::detail

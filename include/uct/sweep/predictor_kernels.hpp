@@ -6,21 +6,23 @@
 
 namespace uct::detail {
 
-/// The rows in which the predictor keeps what it needs of one band, besides slopes and changes.
-namespace note_row {
-inline constexpr int modulus = 0, density_dip = 1, pressure_dip = 2;
-constexpr int least(int scalar) { return 3 + 2 * scalar; }
-constexpr int greatest(int scalar) { return 4 + 2 * scalar; }
-}  // namespace note_row
-
 template <Precision Real>
 struct PredictorRows {
-  const Real* cell;                          // as `cell_row`, like the next three
+  const Real* cell;                          // as `cell_row`, like the next five
   std::array<const Real*, 3> behind, ahead;  // its neighbours along each axis
-  Real *change, *half;                       // which may be the same rows
-  std::array<Real*, 3> slopes;               // as `face_row`
-  Real* notes;
+  Real *change, *whole_change, *half;
+  Real* modulus;
+  std::array<Real*, 3> minus, plus;                // as `face_row`
   std::array<const Real*, 3> low_face, high_face;  // at the half step
+};
+
+/// What `forecast_row` is to do besides the face states.
+struct ForecastTask {
+  /// Unless it is `none`, `change` holds what to add, and `whole_change` is filled.
+  Amendment amendment = Amendment::none;
+  bool keeps_half = false;
+  int scalars = 0;
+  double least_pressure = 0;
 };
 
 /// Part of a band, for a kernel that may need the index of each cell.
@@ -34,16 +36,19 @@ struct BandLines {
 /// known. Batches may overlap.
 template <Number T, class Visit>
 UCT_KERNEL void for_each_cell_batch(const BandLines<RealOf<T>>& part, const Visit& visit) {
-  const auto [shape, lines] = part;
+  const RowShape shape = part.shape;
+  const UnevenLines<RealOf<T>> lines = part.lines;
   if (lines.metric->empty()) {
-    for_each_batch<T>(shape, [&](Columns<T> at) { visit(at, Index3{}, std::true_type{}); });
+    for (Index i = shape.first; i < shape.end; i += width<T>)
+      visit(Columns<T>{i, shape.pitch}, Index3{}, std::true_type{});
     return;
   }
   for (Index j = 0; j < lines.count; ++j) {
-    for_each_batch<T>(lines.length, [&](Index i) {
+    for (Index next = 0; next < lines.length; next += width<T>) {
+      const Index i = batch_start<T>(next, lines.length);
       visit(Columns<T>{lines.column + j * lines.length + i, lines.pitch},
             lines.first + Index3{i, j}, std::false_type{});
-    });
+    }
   }
 }
 
@@ -64,8 +69,17 @@ struct CellInRows {
     return load_row(rows.ahead[axis], cell_row::low_face(axis), at) -
            load_row(rows.cell, cell_row::low_face(axis), at);
   }
-  UCT_KERNEL void keep(int n, int axis, T half_slope) const {
-    store_row(rows.slopes[axis], face_row::of(n, axis), at, half_slope);
+
+  /// The change of component `n`, with what other terms do to it.
+  [[nodiscard]] UCT_KERNEL T amended(Amendment amendment, int n, int dimensions, T loss) const {
+    const T change =
+        amended_change(amendment, n, dimensions, loss, load_row(rows.change, cell_row::of(n), at));
+    store_row(rows.whole_change, cell_row::of(n), at, change);
+    return change;
+  }
+  UCT_KERNEL void keep(int n, int axis, const EdgeValues<T>& states) const {
+    store_row(rows.minus[axis], face_row::of(n, axis), at, states.minus);
+    store_row(rows.plus[axis], face_row::of(n, axis), at, states.plus);
   }
 };
 
@@ -79,24 +93,73 @@ UCT_ROW_KERNEL void modulus_row(const Eos eos, const RealOf<T>* cells, RowShape 
   });
 }
 
-template <Number T, PiecewiseLinear R>
-UCT_ROW_KERNEL void forecast_row(const R linear, const PredictorRows<RealOf<T>> rows,
-                                 const HalfStep<RealOf<T>> step, const BandLines<RealOf<T>>& part,
-                                 int scalars) {
-  for_each_cell_batch<T>(part, [&](Columns<T> at, Index3 cell, auto uniform) {
-    const Forecast<T> found = forecast<uniform>(linear, step, cell, CellInRows<T>{rows, at},
-                                                load_row(rows.notes, note_row::modulus, at));
-    store_record(rows.change, at, found.change);
-    store_row(rows.notes, note_row::density_dip, at, found.density_dip);
-    store_row(rows.notes, note_row::pressure_dip, at, found.pressure_dip);
+/// Makes first order the cells where the prediction `fails`.
+template <Number T>
+[[gnu::noinline]] void keep_old_cells(const CellInRows<T>& cell, int dimensions, MaskOf<T> fails) {
+  const auto reset = [&](RealOf<T>* record, int row, int n) {
+    store_row(record, row, cell.at, select(fails, cell.value(n), load_row(record, row, cell.at)));
+  };
+  for (int n = 0; n < component::scalar(0); ++n) {
+    reset(cell.rows.half, n, n);
+    for (int axis = 0; axis < dimensions; ++axis) {
+      if (n == component::field(axis)) continue;
+      reset(cell.rows.minus[axis], face_row::of(n, axis), n);
+      reset(cell.rows.plus[axis], face_row::of(n, axis), n);
+    }
+  }
+}
+
+template <Number T, int Dimensions, PiecewiseLinear R>
+UCT_ROW_KERNEL void forecast_gas_row(const R linear, const PredictorRows<RealOf<T>>& given,
+                                     const HalfStep<RealOf<T>> step,
+                                     const BandLines<RealOf<T>>& part, const ForecastTask task) {
+  const PredictorRows<RealOf<T>> rows = given;  // a copy, which no store can alias
+  for_each_cell_batch<T>(part, [&](Columns<T> at, Index3 index, auto uniform) UCT_INLINED {
+    const CellInRows<T> cell{rows, at};
+    const Forecast<T, Dimensions, uniform> forecast(linear, step, index, cell,
+                                                    load_row(rows.modulus, 0, at));
+    constexpr int count = component::scalar(0);
+    Primitives<T> loss;
+    unrolled<count>([&](int n) UCT_INLINED { loss.each[n] = forecast.loss(n); });
+    if (task.amendment != Amendment::none) {
+      unrolled<count>([&](int n) UCT_INLINED {
+        loss.each[n] = -cell.amended(task.amendment, n, Dimensions, loss.each[n]);
+      });
+    }
+    Primitives<T> half;
+    unrolled<count>([&](int n) UCT_INLINED { half.each[n] = cell.value(n) - loss.each[n]; });
+    if (task.keeps_half) store_record(rows.half, at, half);
+    unrolled<count>([&](int n) UCT_INLINED {
+      unrolled<Dimensions>([&](int axis) UCT_INLINED {
+        if (n != component::field(axis)) cell.keep(n, axis, forecast.states(n, axis, half.each[n]));
+      });
+    });
+    const MaskOf<T> fails = forecast.fails(half.rho(), half.p(), T(task.least_pressure));
+    if (any(fails)) [[unlikely]]
+      keep_old_cells<T>({given, at}, Dimensions, fails);
   });
-  for (int n = 0; n < scalars; ++n) {
-    for_each_cell_batch<T>(part, [&](Columns<T> at, Index3 cell, auto uniform) {
-      const ScalarForecast<T> found = forecast_scalar<uniform, T>(
-          linear, step, cell, CellInRows<T>{rows, at}, component::scalar(n));
-      store_row(rows.change, cell_row::scalar(n), at, found.change);
-      store_row(rows.notes, note_row::least(n), at, found.least);
-      store_row(rows.notes, note_row::greatest(n), at, found.greatest);
+}
+
+/// The face states of all axes.
+template <Number T, PiecewiseLinear R>
+UCT_ROW_KERNEL void forecast_row(const R linear, const PredictorRows<RealOf<T>>& rows,
+                                 const HalfStep<RealOf<T>>& step, const BandLines<RealOf<T>>& part,
+                                 const ForecastTask& task) {
+  constexpr std::array of_gas{forecast_gas_row<T, 1, R>, forecast_gas_row<T, 2, R>,
+                              forecast_gas_row<T, 3, R>};
+  of_gas[step.dimensions - 1](linear, rows, step, part, task);
+  for (int n = component::scalar(0); n < component::scalar(task.scalars); ++n) {
+    for_each_cell_batch<T>(part, [&](Columns<T> at, Index3 index, auto uniform) UCT_INLINED {
+      const CellInRows<T> cell{rows, at};
+      const ScalarForecast<T, uniform> forecast(linear, step, index, cell, n);
+      const T half =
+          cell.value(n) + (task.amendment == Amendment::none
+                               ? -forecast.loss()
+                               : cell.amended(task.amendment, n, step.dimensions, forecast.loss()));
+      store_row(rows.half, cell_row::of(n), at, half);
+      unrolled<3>([&](int axis) UCT_INLINED {
+        if (axis < step.dimensions) cell.keep(n, axis, forecast.states(axis, half));
+      });
     });
   }
 }
@@ -116,70 +179,12 @@ UCT_ROW_KERNEL void given_change_row(const PredictorRows<RealOf<T>> rows, const 
       replace_row<T>(rows.change + first, lines.length, [&](Index i) {
         const T value = load<T>(given + first + i);
         if (axis < 0 || axis >= dimensions) return value - load<T>(rows.cell + first + i);
-        return given_field_change(load<T>(rows.change + first + i), value,
-                                  metric.centred(axis, lines.first + Index3{i, j},
-                                                 load<T>(rows.low_face[axis] + start + i),
-                                                 load<T>(rows.high_face[axis] + start + i)));
+        return given_change(load<T>(rows.change + first + i), value,
+                            metric.centred(axis, lines.first + Index3{i, j},
+                                           load<T>(rows.low_face[axis] + start + i),
+                                           load<T>(rows.high_face[axis] + start + i)));
       });
     }
-  }
-}
-
-/// Adds the changes to the cells. Those where that fails go back to first order.
-template <Number T>
-UCT_ROW_KERNEL void settle_row(const PredictorRows<RealOf<T>> rows, RowShape shape, int dimensions,
-                               int scalars, double least_pressure) {
-  for (int n = 0; n < component::scalar(scalars); ++n) {
-    for_each_batch<T>(shape, [&, row = cell_row::of(n)](Columns<T> at) {
-      store_row(rows.half, row, at, load_row(rows.cell, row, at) + load_row(rows.change, row, at));
-    });
-  }
-  for_each_batch<T>(shape, [&](Columns<T> at) {
-    const MaskOf<T> fails = prediction_fails(
-        load_row(rows.half, component::density, at), load_row(rows.half, component::energy, at),
-        load_row(rows.notes, note_row::density_dip, at),
-        load_row(rows.notes, note_row::pressure_dip, at), T(least_pressure));
-    if (!any(fails)) [[likely]]
-      return;
-    const auto reset = [&](RealOf<T>* record, int row, T value) {
-      store_row(record, row, at, select(fails, value, load_row(record, row, at)));
-    };
-    for (int n = 0; n < component::scalar(0); ++n) reset(rows.half, n, load_row(rows.cell, n, at));
-    for (int axis = 0; axis < dimensions; ++axis) {
-      for (int row = 0; row < face_row::scalar(0); ++row) reset(rows.slopes[axis], row, T(0));
-    }
-  });
-}
-
-/// The face states along the axis of `part`.
-template <Number T>
-UCT_ROW_KERNEL void half_step_states_row(const PredictorRows<RealOf<T>>& rows,
-                                         const StencilRows<RealOf<T>>& states,
-                                         std::span<const Transfer> transfers,
-                                         const BandLines<RealOf<T>>& part) {
-  const Metric<RealOf<T>> metric = *part.lines.metric;
-  const int axis = part.lines.axis;
-  const Index pitch = part.shape.pitch;
-  for (const Transfer transfer : transfers) {
-    const RealOf<T>* centre = rows.half + transfer.from * pitch;
-    const RealOf<T>* slope = rows.slopes[axis] + transfer.to * pitch;
-    RealOf<T>* minus = states.minus + transfer.to * pitch;
-    RealOf<T>* plus = states.plus + transfer.to * pitch;
-    const auto keep = [=](Index i, const EdgeValues<T>& both) {
-      store(minus + i, both.minus);
-      store(plus + i, both.plus);
-    };
-    for_each_cell_batch<T>(part, [&](Columns<T> at, Index3 cell, auto uniform) {
-      keep(at.i, axis_of<uniform, T>(metric, axis, cell)
-                     .states(load<T>(centre + at.i), load<T>(slope + at.i)));
-    });
-    const int scalar = transfer.from - cell_row::scalar(0);
-    if (scalar < 0) continue;
-    for_each_batch<T>(part.shape, [&](Columns<T> at) {
-      const ScalarForecast<T> range{T(0), load_row(rows.notes, note_row::least(scalar), at),
-                                    load_row(rows.notes, note_row::greatest(scalar), at)};
-      keep(at.i, range.bounded({load<T>(minus + at.i), load<T>(plus + at.i)}));
-    });
   }
 }
 

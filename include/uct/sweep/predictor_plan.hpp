@@ -1,10 +1,9 @@
 // The wiring of Hancock's predictor, between the cells and the face states of sweep_plan.hpp:
 //
-//   cells ─┬─forecast→ slopes ─────────────────────┬→ face states
-//          │      └──→ changes ─settle→ half cells ┘
-//          └─→ centred emfs ─curl→ half fields ──────→ the normal field of the faces
+//   cells ─┬─forecast──────────────→ face states, and the cells at the half step
+//          └─→ centred emfs ─curl──→ the field on faces at the half step
 //
-// If the half step is given, it is read too, and overrules the changes and the half fields.
+// Terms add to the changes and to the emfs. A half step that is given overrules both.
 #pragma once
 
 #include <uct/sweep/kernel_table.hpp>
@@ -45,11 +44,11 @@ class PredictorPlan {
     for (int axis = 0; axis < shape.dimensions; ++axis) {
       rings.tap(rows.behind[axis], cells, lag - unit(axis));
       rings.tap(rows.ahead[axis], cells, lag + unit(axis));
-      rings.add(face_row::scalar(shape.scalars), rows.slopes[axis], {});
     }
-    rings.add(note_row::least(shape.scalars), rows.notes, {});
+    rings.add(1, rows.modulus, {});
     half_cells_ = rings.add(numbers, rows.half, lag);
-    rings.tap(const_cast<const Real*&>(rows.change), half_cells_, lag);
+    rings.add(numbers, rows.change, {});
+    rings.add(numbers, rows.whole_change, {});
     outside_ = rings.add(numbers, outside, lag);
     wire_fields(cells, shape, lag);
   }

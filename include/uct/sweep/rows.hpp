@@ -3,6 +3,7 @@
 // finds them all.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <uct/core/batch.hpp>
 #include <uct/core/buffer.hpp>
@@ -90,6 +91,13 @@ UCT_KERNEL void store_numbers([[maybe_unused]] RealOf<T>* rows, [[maybe_unused]]
 template <class Record, Number T>
 UCT_KERNEL void store_record(RealOf<T>* rows, Columns<T> at, const Record& record) {
   store_numbers(rows, at, record, std::make_integer_sequence<int, numbers_in<Record, T>>{});
+}
+
+template <Precision Real>
+void clear_rows(Real* record, int rows, RowShape shape) {
+  for (int row = 0; row < rows; ++row)
+    std::fill(record + row * shape.pitch + shape.first, record + row * shape.pitch + shape.end,
+              Real(0));
 }
 
 /// The rows of a cell: its primitives in the order of `component`, the field on its low faces, and

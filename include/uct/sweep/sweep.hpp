@@ -123,8 +123,9 @@ class Sweep {
 
   void start_updates() {
     updates_.resize(0);
-    const Update<Real>& update = job().update;
+    Update<Real> update = job().update;
     if (update.output == nullptr) return;
+    if (job().saves_start) update.start = update.output;  // the same values, and one stream fewer
     const Grid& grid = input().grid;
     for (Loss<Real>& loss : plan_.centred_fields) loss.set_scales(grid, update.dt);
     for (auto& [n, lag, loss] : plan_.updates) {
@@ -132,7 +133,7 @@ class Sweep {
       const Box box = tile_.cells.owned(input().stagger(n), grid.cells());
       updates_.push_back({{update, n, loss.terms}, box});
       lookahead_.follow((*update.output)[n], box, lag);
-      if (grid.dimensions() == 3)
+      if (grid.dimensions() == 3 && update.start != update.output)
         lookahead_.follow((*update.start)[n], box, lag);  // read planes ago
       if (update.backup != nullptr) lookahead_.follow((*update.backup)[n], box, lag);
       if (update.base != update.input && update.base != update.output && !update.is_euler())
@@ -206,9 +207,7 @@ class Sweep {
 
     const BandPart reconstructed = needed(range.halo_cells);
     if (reconstructed.empty()) return inside;
-    if (predictor_) {
-      predictor_->find_face_states(axis, faces.stencil, faces.transfers, reconstructed);
-    } else {
+    if (!predictor_) {
       reconstruct(axis, faces.stencil, faces.transfers, reconstructed);
       if (shape().scalars > 0) bound_scalars(axis, faces.stencil, reconstructed);
     }
@@ -239,10 +238,7 @@ class Sweep {
 
   /// In a predictor pass, only the terms have fluxes.
   BandPart cleared(Real* record, int rows, const BandPart& lines) const {
-    const RowShape shape = columns(lines);
-    for (int row = 0; row < rows; ++row)
-      std::fill(record + row * shape.pitch + shape.first, record + row * shape.pitch + shape.end,
-                0);
+    clear_rows(record, rows, columns(lines));
     return lines;
   }
   [[nodiscard]] bool has_scheme() const { return job().pass != Pass::predictor; }

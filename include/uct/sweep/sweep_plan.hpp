@@ -124,11 +124,15 @@ class SweepPlan {
                                n == component::density || is_pressure,
                                is_pressure ? kernels_.gas.least_face_pressure : 0});
     }
-    const Ring left_states = wire_stencil(job.stencil, cells_, here, axis, right_states_, numbers);
+    const Ring right_states =
+        predictor ? rings_.add(numbers, predictor->rows.minus[axis], {}) : right_states_;
+    const Ring left_states =
+        predictor ? rings_.add(numbers, predictor->rows.plus[axis], here)
+                  : wire_stencil(job.stencil, cells_, here, axis, right_states, numbers);
 
     job.rows.axis = axis;
     rings_.tap(job.rows.left, left_states, before);
-    rings_.tap(job.rows.right, right_states_, {});
+    rings_.tap(job.rows.right, right_states, {});
     const Ring centres = predictor ? predictor->half_cells() : cells_;
     if (predictor) {
       predictor->tap_field(job.rows.bn, axis, here);

@@ -132,7 +132,7 @@ class Team {
   [[nodiscard]] SweepShape shape_for(const State& state, Index3 tile,
                                      bool half_step_is_given) const {
     const int dimensions = state.grid.dimensions();
-    return {Bands::for_tile<T>(tile, dimensions, kernels_.ghosts()),
+    return {Bands::for_tile<T>(tile, dimensions, kernels_.stencils()),
             dimensions,
             state.grid.geometry(),
             static_cast<int>(state.scalars.size()),
