@@ -49,6 +49,9 @@ void every_policy(const IdealGas& ideal, const IsothermalGas& isothermal) {
   const StateView<float> state;
   device::fill_periodic(launch, state);
   stage.compute_fluxes(launch, PrimitiveView<float>(), {}, {});
+  stage.compute_first_order_fluxes(launch, state, {}, {});
+  stage.compute_fluxes(launch, state, {}, 1, {}, PointMass{});
+  stage.predict(launch, state, state, 1, {}, PointMass{});
   stage.mark_failing_cells(launch, {}, state, state, 1, 1, {}, {});
   stage.mark_failing_cells(launch, {}, state, state, 1, 1, {}, {}, PointMass{});
   stage.correct_fluxes(launch, state, {}, {});

@@ -148,19 +148,22 @@ TEST_CASE("A device stage touches the device's memory only within a launch") {
 TEST_CASE(
     "Whole steps in a device's memory are bitwise identical to a CPU's, with the same repairs") {
   const IdealGas gas(1.4);
-  const int number = GENERATE(range(0, 6));
+  const int number = GENERATE(range(0, 9));
   CAPTURE(number);
-  Options<double> options = std::array<Options<double>, 6>{
+  Options<double> options = std::array<Options<double>, 9>{
       {{},
        {.pressure_repair = false},
        {.floors = Floors{1e-3, 1e-3}, .pressure_repair = false},
        {.stepper = Stepper::rk3, .limits = {.min_density = 0.9, .max_speed = 8}},
        {.stage_rules = ssprk54()},
-       {}}}[number];
+       {.stepper = Stepper::hancock},
+       {.stepper = Stepper::vl2},
+       {},
+       {.stepper = Stepper::hancock}}}[number];
   GuardedMemory memory;
-  if (number == 5) options.physics = {std::make_shared<EveryHook>(visit_shuffled)};
+  if (number > 6) options.physics = {std::make_shared<EveryHook>(visit_shuffled)};
   auto cpu = integrator_for(standard(), options, gas);
-  if (number == 5)
+  if (number > 6)
     options.physics = {std::make_shared<EveryHook>([&](const Box& box, const auto& visit) {
       memory.on_device([&] { visit_shuffled(box, visit); });
     })};

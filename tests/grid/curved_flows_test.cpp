@@ -179,13 +179,16 @@ TEST_CASE("Oblique waves on a stretched grid are second order", "[slow]") {
       {"Alfven", alfven_wave(Geometry::cartesian, {pi, 2 * pi, 0})},
       {"slow", magnetosonic_wave(0.5)}};
   for (const auto& wave : waves) {
-    for (const std::string reconstruction : {"plm-mc", "mp5"}) {
+    for (const std::string scheme : {"plm-mc", "mp5", "hancock"}) {
+      const std::string reconstruction = scheme == "mp5" ? "mp5" : "plm-mc";
+      const Stepper stepper = scheme == "hancock" ? Stepper::hancock : Stepper::rk2;
       // MC clips the crests of a fast wave: from 32 to 64 its order is 1.72, on a uniform grid too.
       const Index cells = wave.first == "fast" && reconstruction == "plm-mc" ? 64 : 32;
-      check_order(wave.first + ", " + reconstruction, cells, [&](Index n) {
+      check_order(wave.first + ", " + scheme, cells, [&](Index n) {
         const Grid grid(Geometry::cartesian,
                         {wavy(2 * n, 0, 2).periodic(), wavy(n, 0, 1).periodic()});
-        return error_of(wave.second, grid, {}, 0.5, {}, {reconstruction, "hlld", "uct-hlld"});
+        return error_of(wave.second, grid, {}, 0.5, {.stepper = stepper},
+                        {reconstruction, "hlld", "uct-hlld"});
       });
     }
   }
@@ -193,11 +196,13 @@ TEST_CASE("Oblique waves on a stretched grid are second order", "[slow]") {
 
 // Skinner & Ostriker (2010).
 TEST_CASE("Both force balances on a cylinder are second order", "[slow]") {
+  const Stepper stepper = GENERATE(Stepper::rk2, Stepper::hancock);
   const Solution toroidal{[](Vector3 r, double /*time*/) { return Fluid{1, {0, 0.3 * r.x, 1}, 1}; },
                           [](Vector3 r, double /*time*/) { return Vector3{0, 0, -std::log(r.x)}; }};
   check_order("B_phi", 32, [&](Index n) {
-    return error_of(toroidal, {Geometry::cylindrical, {n}, {1}, {2}}, {exact_sides, {}}, 10,
-                    {.potential = [](Vector3 r) { return square(0.3 * r.x) / 2; }});
+    return error_of(
+        toroidal, {Geometry::cylindrical, {n}, {1}, {2}}, {exact_sides, {}}, 10,
+        {.stepper = stepper, .potential = [](Vector3 r) { return square(0.3 * r.x) / 2; }});
   });
 
   constexpr double omega = pi / 4;
@@ -208,27 +213,30 @@ TEST_CASE("Both force balances on a cylinder are second order", "[slow]") {
       },
       [](Vector3 r, double time) { return Vector3{0, 0, std::sin(8 * (r.y - omega * time)) / 8}; }};
   check_order("B_R", 64, [&](Index n) {
-    return error_of(
-        radial, {Geometry::cylindrical, {n, n}, {1, 0}, {2, pi / 4}}, {exact_sides, {}}, 0.25,
-        {.potential = [](Vector3 r) { return (square(omega * r.x) - 1 / square(r.x)) / 2; }});
+    return error_of(radial, {Geometry::cylindrical, {n, n}, {1, 0}, {2, pi / 4}}, {exact_sides, {}},
+                    0.25, {.stepper = stepper, .potential = [](Vector3 r) {
+                             return (square(omega * r.x) - 1 / square(r.x)) / 2;
+                           }});
   });
 }
 
 TEST_CASE("A Cartesian wave crosses cylindrical and spherical grids at second order", "[slow]") {
   using enum Geometry;
-  check_order("disc", 12, [](Index n) {
+  const Options<double> options{.stepper = GENERATE(Stepper::rk2, Stepper::hancock)};
+  check_order("disc", 12, [&](Index n) {
     return error_of(alfven_wave(cylindrical, {2, 1, 0}),
-                    {cylindrical, {n, 4 * n}, {0, 0}, {1, 2 * pi}}, {exact_outer, {}}, 0.2);
+                    {cylindrical, {n, 4 * n}, {0, 0}, {1, 2 * pi}}, {exact_outer, {}}, 0.2,
+                    options);
   });
-  check_order("cylinder", 8, [](Index n) {
+  check_order("cylinder", 8, [&](Index n) {
     return error_of(alfven_wave(cylindrical, {2, 1, pi}),
                     {cylindrical, {n, n, 2 * n}, {1, 0, 0}, {2, 0.7, 2}},
-                    {exact_sides, exact_sides}, 0.1);
+                    {exact_sides, exact_sides}, 0.1, options);
   });
-  check_order("polar cap", 6, [](Index n) {
+  check_order("polar cap", 6, [&](Index n) {
     return error_of(alfven_wave(spherical, {2, 1, 1}),
                     {spherical, {n, n, 4 * n}, {1, 0, 0}, {2, 0.7, 2 * pi}},
-                    {exact_sides, exact_outer}, 0.03);
+                    {exact_sides, exact_outer}, 0.03, options);
   });
 }
 
@@ -252,14 +260,16 @@ TEST_CASE("A torsional wave is second order in both axisymmetric planes", "[slow
          component::field(2)}};  // or errors of the background would hide it
   };
   using enum Geometry;
+  const Options<double> options{.stepper = GENERATE(Stepper::rk2, Stepper::hancock)};
   check_order("R-z", 16, [&](Index n) {
     return error_of(torsional(cylindrical_rz),
-                    {cylindrical_rz, {n, 2 * n}, {0, 0}, {1, 2 * pi / 3}}, {exact_outer, {}}, 0.5);
+                    {cylindrical_rz, {n, 2 * n}, {0, 0}, {1, 2 * pi / 3}}, {exact_outer, {}}, 0.5,
+                    options);
   });
   check_order("r-theta", 16, [&](Index n) {
     return error_of(torsional(spherical),
                     {spherical, {Axis::geometric(n, 1, 2), Axis::uniform(2 * n, 0, pi)}},
-                    {exact_sides, {Boundary::axis}}, 0.3);
+                    {exact_sides, {Boundary::axis}}, 0.3, options);
   });
 }
 

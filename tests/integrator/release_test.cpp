@@ -36,7 +36,8 @@ namespace test {
 using Standard = CTIntegrator<IdealGas, Linear<>, Hlld, UctHlld>;
 
 TEST_CASE("Nothing is allocated after the first step, even by repairs") {
-  Standard integrator(ideal(), {.boundary = Boundaries({}, {Boundary::reflecting})});
+  Standard integrator(ideal(), {.stepper = GENERATE(Stepper::rk2, Stepper::hancock, Stepper::vl2),
+                                .boundary = Boundaries({}, {Boundary::reflecting})});
   const Fields<double> state = integrator.make_fields(unit_box({20, 18, 16}), 1);
   set_noise(state, ideal());
   const int at_start = allocations;

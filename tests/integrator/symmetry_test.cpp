@@ -31,9 +31,10 @@ std::vector<std::string> all_emfs() { return run::names_of(run::Part::emf); }
 
 TEST_CASE("A step on mirrored or rotated data gives the mirrored or rotated result") {
   const std::string emf = GENERATE(from_range(all_emfs()));
-  const Names names{GENERATE("plm-mc", "mp5"), "hlld", emf};
-  CAPTURE(emf, names.reconstruction);
-  auto integrator = integrator_for(names);
+  const int variant = GENERATE(0, 1, 2);
+  CAPTURE(emf, variant);
+  auto integrator = integrator_for({variant == 1 ? "mp5" : "plm-mc", "hlld", emf},
+                                   {.stepper = variant == 2 ? Stepper::hancock : Stepper::rk2});
   const Fields<double> start = integrator.make_fields(unit_box({8, 8, 8}));
   set_noise(start, ideal());
   const Fields<double> end = copy_of(start);

@@ -60,8 +60,12 @@ TEST_CASE("An atmosphere between walls keeps its energy and its temperature", "[
 TEST_CASE("A well-balanced atmosphere stays at rest, with or without a field") {
   Atmosphere air(
       GENERATE(std::vector<Index>{16}, std::vector<Index>{5, 16}, std::vector<Index>{3, 2, 12}));
-  const Names names =
-      GENERATE(standard(), Names{"mp5", "hll", "ct-contact"}, Names{"ppm", "lhlld", "uct-hll"});
+  const int variant = GENERATE(range(0, 6));
+  const Names names = variant == 1   ? Names{"mp5", "hll", "ct-contact"}
+                      : variant == 2 ? Names{"ppm", "lhlld", "uct-hll"}
+                                     : standard();
+  if (variant > 2) air.options.stepper = variant == 3 ? Stepper::vl2 : Stepper::hancock;
+  if (variant == 5) air.options = with_idle_source(air.options);
   const double per_beta = GENERATE(0.0, 0.2);
   for_both_gases([&](const auto& eos) {
     air.options.equilibrium = [&](const State& state) { air.set(state, eos, per_beta); };
@@ -71,7 +75,7 @@ TEST_CASE("A well-balanced atmosphere stays at rest, with or without a field") {
     set_dye(state, [&](Vector3 r) { return r[air.up] < 0.4 ? 0 : 1; });
     const Fields<double> start = copy_of(state);
     integrator.advance(state, 0, 1);
-    CAPTURE(air.up, names.riemann, per_beta);
+    CAPTURE(air.up, variant, per_beta);
     CHECK(difference(state, start) < 1e-13);
   });
 }
@@ -173,7 +177,8 @@ TEST_CASE("A stratified shearing box stays at rest, in 3D and in the x-z plane")
               [&](Vector3 r) { return Fluid{std::exp(-2 * square(upright ? r.y : r.z))}; });
   };
   const AxisBoundaries wall{Boundary::reflecting};
-  Options<double> options{.boundary = Boundaries({}, upright ? wall : AxisBoundaries{}, wall)};
+  Options<double> options{.stepper = GENERATE(Stepper::rk2, Stepper::hancock),
+                          .boundary = Boundaries({}, upright ? wall : AxisBoundaries{}, wall)};
   for (const bool named : {false, true}) {
     if (named) options.equilibrium = set;
     ShearingBox<double> box(run::named_scheme(gas, standard()), grid, shear, options);

@@ -13,6 +13,10 @@ struct Trial {
     names = {pick(run::names_of(run::Part::reconstruction)),
              pick(run::names_of(run::Part::riemann)), pick(run::names_of(run::Part::emf))};
     stepper = pick<Stepper>({Stepper::rk2, Stepper::rk3});
+    if (seed % 10 == 3) stepper = Stepper::vl2;
+    if (seed % 5 == 4) stepper = Stepper::hancock;
+    if (stepper == Stepper::hancock && !names.reconstruction.starts_with("plm"))
+      names.reconstruction = "plm-mc";
     cells.resize(1 + seed % 3);
     for (Index& count : cells)
       count = static_cast<Index>(random.between(3, cells.size() == 3 ? 8 : 15));
@@ -91,56 +95,25 @@ struct Trial {
   Fluid stream;
 };
 
-/// The mass and energy that come through the open boundaries, from the recorded fluxes.
-class Ledger {
- public:
-  Ledger(const Trial& trial, const State& state) : trial_(trial), fluxes_(state) {}
-
-  void connect(Options<double>& options) {
-    options.recorded_fluxes = {static_cast<const FluxView<double>&>(fluxes_)};
-    options.source = [this](const Stage<double>& stage) { note(stage); };
-  }
-
-  void close_step() {
-    std::array<double, 2> step{};
-    for (std::size_t n = 0; n < inputs_.size(); ++n) {
-      for (const int q : {0, 1})
-        step[q] = stages(trial_.stepper)[n].weight * step[q] + gains_[n][q];
-    }
-    for (const int q : {0, 1}) gained[q] += step[q];
-  }
-
-  std::array<double, 2> gained{};
-
- private:
-  /// A stage is identified by its input. If it is repeated, the last call counts.
-  void note(const Stage<double>& stage) {
-    const double* input = stage.input.density.first();
-    if (std::ranges::count(inputs_, input) == 0) inputs_.push_back(input);
-    std::array<double, 2>& gain = gains_[std::ranges::find(inputs_, input) - inputs_.begin()];
-    gain = {};
-    const Grid& grid = stage.input.grid;
-    for (int axis = 0; axis < grid.dimensions(); ++axis) {
-      for (const int side : {0, 1}) {
-        if (!trial_.is_open(axis, side)) continue;
-        const Index end = side * grid.cells()[axis];
-        const double scale = (1 - 2 * side) * stage.dt * grid.cell_volume() / grid.spacing()[axis];
-        for_each_index(grid.face_box(axis).slab(axis, end, end + 1), [&](Index3 face) {
-          gain[0] += scale * fluxes_.face[axis].density(face);
-          if (!stage.input.energy.empty())
-            gain[1] += scale * (fluxes_.face[axis].energy(face) +
-                                fluxes_.face[axis].density(face) *
-                                    trial_.potential(grid.face_centre(axis, face)));
-        });
-      }
+/// The mass and energy that have come through the open boundaries, from the integrated fluxes.
+std::array<double, 2> gains(const Trial& trial, const Grid& grid, const FluxView<double>& fluxes) {
+  std::array<double, 2> gain{};
+  for (int axis = 0; axis < grid.dimensions(); ++axis) {
+    const Components<double>& flux = fluxes.face[axis];
+    for (const int side : {0, 1}) {
+      if (!trial.is_open(axis, side)) continue;
+      const Index end = side * grid.cells()[axis];
+      const double area = (1 - 2 * side) * grid.cell_volume() / grid.spacing()[axis];
+      for_each_index(grid.face_box(axis).slab(axis, end, end + 1), [&](Index3 face) {
+        gain[0] += area * flux.density(face);
+        if (flux.energy.empty()) return;
+        gain[1] += area * (flux.energy(face) +
+                           flux.density(face) * trial.potential(grid.face_centre(axis, face)));
+      });
     }
   }
-
-  const Trial& trial_;
-  Fluxes<double> fluxes_;
-  std::vector<const double*> inputs_;
-  std::array<std::array<double, 2>, 3> gains_{};
-};
+  return gain;
+}
 
 template <class Eos>
 Clock run_trial(Trial& trial, const Eos& eos) {
@@ -154,14 +127,13 @@ Clock run_trial(Trial& trial, const Eos& eos) {
   const auto potential = [&](Vector3 r) { return trial.potential(r); };
   if (trial.depth > 0) options.potential = potential;
   const double stored = potential_energy(state, potential);
-  Ledger ledger(trial, state);
+  const Fluxes<double> integrals(state);
   Clock clock;
   double largest_energy = before.energy;
   const auto run = [&](auto engine) {
     const double end = 12 * engine.stable_dt(state);
     while (clock.time < end && clock.steps < 100000) {
       engine.step_towards(state, clock, end);
-      ledger.close_step();
       if (clock.steps % 8 == 1) largest_energy = std::max(largest_energy, totals(state).energy);
     }
     CHECK(clock.time == end);
@@ -170,10 +142,9 @@ Clock run_trial(Trial& trial, const Eos& eos) {
     run(ShearingBox<double>(scheme, state.grid, {.omega = 10}, options, {}, scalars));
   } else {
     options.boundary = trial.boundaries(eos);
-    bool open = false;
-    for (int axis = 0; axis < 3; ++axis)
-      open = open || trial.is_open(axis, 0) || trial.is_open(axis, 1);
-    if (open) ledger.connect(options);
+    options.integrated_fluxes = {static_cast<const FluxView<double>&>(integrals)};
+    // A source takes another path through the repairs.
+    if (trial.is_open(0, 0)) options = with_idle_source(options);
     run(Integrator<double>(scheme, options));
   }
 
@@ -186,11 +157,11 @@ Clock run_trial(Trial& trial, const Eos& eos) {
   CHECK(max_div_b(state) < 1e-12);
   if (scalars > 0) CHECK(dye_excess(state) < 1e-12);
   const Totals after = totals(state);
-  CHECK(gap(after.mass - before.mass, ledger.gained[0]) <
-        1e-11 * std::max(before.mass, after.mass));
+  const std::array gained = gains(trial, state.grid, integrals);
+  CHECK(gap(after.mass - before.mass, gained[0]) < 1e-11 * std::max(before.mass, after.mass));
   if (!trial.sheared && Eos::has_energy) {  // there, the shear does work
     CHECK(gap(after.energy - before.energy + potential_energy(state, potential) - stored,
-              ledger.gained[1] + clock.repairs.energy_added) <=
+              gained[1] + clock.repairs.energy_added) <=
           1e-11 * std::max({largest_energy, after.energy, trial.depth * after.mass}));
   }
   return clock;

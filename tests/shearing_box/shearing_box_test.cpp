@@ -87,13 +87,16 @@ TEST_CASE("The shear winds Bx into By, and leaves the internal energy unchanged"
 
 TEST_CASE("A magnetised shearing wave follows linear theory at second order", "[slow]") {
   const IsothermalGas gas(1);
+  const Stepper stepper = GENERATE(Stepper::rk2, Stepper::hancock);
   const Vector3 k = 2 * pi * Vector3{-1, 1, 1};
   const Vector3 field{0.1, 0.2, 0.3};
   const double size = 1e-6;
   const double end = 0.8;  // the wave swings from leading to trailing
   const Amplitudes exact = linear_theory({1, 0.5, -0.3, 0.2, 0, 0, 0}, k, field, end);
   const auto error = [&](Index cells) {
-    auto box = box_for(gas, centred_box({cells, cells, cells}, {1, 1, 1}));
+    ShearingBox<double> box(run::named_scheme(gas, standard()),
+                            centred_box({cells, cells, cells}, {1, 1, 1}), keplerian,
+                            {.stepper = stepper});
     const Fields<double> state = box.make_fields();
     set_field(state, [&](Vector3 /*r*/) { return field; });
     set_fluid(state, gas, [&](Vector3 r) {
@@ -206,6 +209,16 @@ TEST_CASE("Orbital advection moves many cells at once") {
   CHECK(max_div_b(moved) < 1e-13);
 }
 
+TEST_CASE("The box's own terms are not taken for the user's") {
+  const Options<double> options{.energy_correction = true,
+                                .warn = [](const std::string& text) { FAIL(text); }};
+  ShearingBox<double> box(run::named_scheme(ideal(), standard()), unit_box({6, 6}), keplerian,
+                          options);
+  const Fields<double> state = box.make_fields();
+  set_noise(state, ideal());
+  CHECK(box.advance(state, 0, 0.01).total() == 0);
+}
+
 TEST_CASE("A shearing box refuses grids that it cannot shift") {
   CHECK_THROWS_WITH(box_for(ideal(), unit_box({8})), says("2 or 3 dimensions"));
   CHECK_THROWS_WITH(box_for(ideal(), unit_box({8, 8}).block({{}, {8, 4, 1}})), says("cut along y"));
@@ -215,7 +228,7 @@ TEST_CASE("A shearing box refuses grids that it cannot shift") {
 TEST_CASE("In cold gas the rotation sets the time step, so an epicycle keeps its amplitude",
           "[slow]") {
   const Shear shear = GENERATE(Shear{1, 1.5}, Shear{-30, 0}, Shear{0.5, 1.9});
-  const Stepper stepper = GENERATE(Stepper::rk2, Stepper::rk3);
+  const Stepper stepper = GENERATE(Stepper::rk2, Stepper::rk3, Stepper::hancock);
   CAPTURE(shear.omega, shear.q);
   const IsothermalGas gas(0.01);
   ShearingBox<double> box(run::named_scheme(gas, standard()), centred_box({2, 2}, {1, 1, 1}), shear,

@@ -16,7 +16,9 @@ std::map<std::string, Options<double>> options_for_meshes() {
   };
   return {{"default", {}},
           {"retries", {.pressure_repair = false}},
-          {"vl2", {.stage_rules = vl2()}},
+          {"vl2", {.stepper = Stepper::vl2}},
+          {"hancock", {.stepper = Stepper::hancock, .potential = potential}},
+          {"hancock in two sweeps", with({0.01, 0, 0.01}, {.stepper = Stepper::hancock})},
           {"ssprk54", {.stage_rules = ssprk54()}},
           {"limits", {.limits = {.min_density = 0.8, .max_speed = 8}}},
           {"energy correction", {.energy_correction = true}},
@@ -70,7 +72,7 @@ TEST_CASE("A mesh of four blocks is bitwise identical to one block, with the sam
   for (auto [name, options] : options_for_meshes()) {
     CAPTURE(name);
     options.warn = {};
-    const Fields<double> whole(unit_box({20, 18}), {2, true, 1});
+    const Fields<double> whole(unit_box({20, 18}), {2 + extra_ghosts(options.stepper), true, 1});
     set_blast(whole, gas, {20, 20, 0});
     set_dye(whole, [](Vector3 r) { return r.x < 0.45 ? 1 : 0; });
     const CutDomain cut(whole, sides, quarters_of(whole.grid, {9, 11}));

@@ -33,7 +33,8 @@ TEST_CASE("A dye keeps its bounds in a hypersonic stream, and leaves the gas alo
   const std::string reconstruction = GENERATE(from_range(run::names_of(run::Part::reconstruction)));
   const std::vector<Index> cells =
       GENERATE(std::vector<Index>{40}, std::vector<Index>{14, 12}, std::vector<Index>{7, 6, 5});
-  const Stepper stepper = GENERATE(Stepper::rk2, Stepper::rk3);
+  const Stepper stepper = GENERATE(Stepper::rk2, Stepper::rk3, Stepper::vl2, Stepper::hancock);
+  if (stepper == Stepper::hancock && !reconstruction.starts_with("plm")) return;
   CAPTURE(reconstruction, cells);
   const IsothermalGas gas(1);
   auto integrator = integrator_for({reconstruction, "hlld", "uct-hlld"}, {.stepper = stepper}, gas);
@@ -67,7 +68,8 @@ TEST_CASE("A dye keeps its bounds through repairs, and is bitwise identical on a
 
 TEST_CASE("A smooth scalar stays second order at the full Courant number") {
   const std::string reconstruction = GENERATE("plm-mc", "ppm", "wenoz", "mp5");
-  const Stepper stepper = GENERATE(Stepper::rk2, Stepper::rk3);
+  const Stepper stepper = GENERATE(Stepper::rk2, Stepper::rk3, Stepper::vl2, Stepper::hancock);
+  if (stepper == Stepper::hancock && !reconstruction.starts_with("plm")) return;
   CAPTURE(reconstruction);
   const IsothermalGas gas(1);
   const auto profile = [](Vector3 r) { return square(std::sin(pi * r.x)); };

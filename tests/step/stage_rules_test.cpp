@@ -44,7 +44,7 @@ TEST_CASE("The rules of RK3 are bitwise identical to Stepper::rk3") {
   CHECK(difference(state, expected) == 0);
 }
 
-TEST_CASE("A first-order predictor and a corrector are what two integrators make by stages") {
+TEST_CASE("VL2 is what a first-order integrator and a second-order one make by stages") {
   const double dt = 0.01;
   auto corrector = integrator_for(standard());
   auto predictor = integrator_for({"constant", "hlld", "uct-hlld"});
@@ -60,7 +60,8 @@ TEST_CASE("A first-order predictor and a corrector are what two integrators make
   corrector.compute_fluxes(half, fluxes);
   corrector.apply_fluxes(fluxes, expected, dt);
 
-  integrator_for(standard(), {.flux_correction = false, .stage_rules = vl2()}).step(state, 0, dt);
+  integrator_for(standard(), {.stepper = Stepper::vl2, .flux_correction = false})
+      .step(state, 0, dt);
   CHECK(difference(state, expected) == 0);
 }
 
@@ -93,17 +94,6 @@ TEST_CASE("Any stage rules keep the budgets of repairs and of integrated fluxes"
   CHECK(max_div_b(state) < 1e-13);
 }
 
-TEST_CASE("A dye leaves the gas alone under a predictor-corrector, which cannot bound it") {
-  const IdealGas gas(1.4);
-  auto integrator = integrator_for(standard(), {.stage_rules = vl2()}, gas);
-  const Fields<double> plain = integrator.make_fields(unit_box({20, 18}));
-  const Fields<double> dyed = integrator.make_fields(plain.grid, 1);
-  for (const auto* state : {&plain, &dyed}) set_blast(*state, gas, {20, 20, 0});
-  set_dye(dyed, [](Vector3 r) { return r.x < 0.45 ? 1 : 0; });
-  CHECK(integrator.advance(dyed, 0, 0.004).total() == integrator.advance(plain, 0, 0.004).total());
-  CHECK(dyed.density(9, 9) == plain.density(9, 9));
-}
-
 TEST_CASE("Only convex stages are asked to bound scalars") {
   const auto convex_stages = [](const std::vector<StageRule>& rules) {
     int count = 0;
@@ -112,7 +102,7 @@ TEST_CASE("Only convex stages are asked to bound scalars") {
     return count;
   };
   CHECK(convex_stages({}) == 2);
-  CHECK(convex_stages(vl2()) == 1);
+  CHECK(convex_stages(vl2()) == 2);  // the second falls back on the start of the step
   // Replacing L(U³) by U⁴ leaves U⁰ a weight of −0.178 × 0.0637 / 0.545 in the last stage.
   CHECK(convex_stages(ssprk54()) == 4);
 }
@@ -135,8 +125,6 @@ TEST_CASE("Stage rules that make no method are refused") {
   CHECK_THROWS_WITH(build({.stage_rules = {{{}, 0}, {}}}), says("the step of stage rule 0"));
   CHECK_THROWS_WITH(build({.stage_rules = std::vector<StageRule>(11)}), says("10 stages"));
   CHECK_THROWS_WITH(build({.stepper = Stepper::rk3, .stage_rules = vl2()}), says("only one"));
-  CHECK_THROWS_WITH(build({.equilibrium = [](const State& /*state*/) {}, .stage_rules = vl2()}),
-                    says("first-order stage"));
 }
 
 }  // namespace test

@@ -93,10 +93,10 @@ TEST_CASE("A source can limit the time step") {
 }
 
 TEST_CASE("Supersonic turbulence whose speeds jump inside a step reaches its end", "[slow]") {
-  const std::string reconstruction = GENERATE("ppm", "mp5");
+  const std::string reconstruction = GENERATE("ppm", "mp5", "plm-mc");
+  const Stepper stepper = reconstruction == "plm-mc" ? Stepper::hancock : Stepper::rk3;
   const IsothermalGas gas(1);
-  auto integrator =
-      integrator_for({reconstruction, "hlld", "uct-hlld"}, {.stepper = Stepper::rk3}, gas);
+  auto integrator = integrator_for({reconstruction, "hlld", "uct-hlld"}, {.stepper = stepper}, gas);
   const Fields<double> state = integrator.make_fields(unit_box({32, 32, 32}));
   set_field(state, [](Vector3 /*r*/) { return Vector3{1, 0, 0}; });
   set_fluid(state, gas, [](Vector3 r) {
@@ -108,7 +108,7 @@ TEST_CASE("Supersonic turbulence whose speeds jump inside a step reaches its end
                   w({0, 1, 1}, 5) + w({2, 0, -1}, 3)}};
   });
   const Repairs repairs = integrator.advance(state, 0, 0.06);
-  CHECK((repairs.first_order > 0 && repairs.retries > 0));
+  if (stepper == Stepper::rk3) CHECK((repairs.first_order > 0 && repairs.retries > 0));
   CHECK_THAT(totals(state).mass, near(1, 1e-14));
   CHECK(max_div_b(state) < 1e-13);
 }

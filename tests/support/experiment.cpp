@@ -24,7 +24,7 @@ std::vector<Pair> pairs_of_features() {
       {"stretched", "cylinder", "sphere"},
       {"isothermal", "polytrope", "stiffened"},
       {"resistivity", "ambipolar", "viscosity", "stiff resistivity", "stiff diffusion"},
-      {"mp5", "rk3"},
+      {"mp5", "rk3", "hancock", "vl2"},
       {"gravity"},
       {"equilibrium"},
       {"energy correction"},
@@ -145,7 +145,9 @@ Run<Real> Experiment::run() const {
   options.warn = {};
   options.boundary = sides();
   run::set_diffusion(options, diffusion());
-  if (has("rk3")) options.stepper = Stepper::rk3;
+  for (const char* name : {"rk3", "hancock", "vl2"}) {
+    if (has(name)) options.stepper = run::stepper_named(name);
+  }
   options.energy_correction = has("energy correction");
   options.mass_fractions = has("mass fractions") ? scalars : 0;
   if (has("limits")) options.limits = {0.85 * density, 0.85 * density * square(speed), 0.3 * speed};
@@ -221,7 +223,8 @@ void Experiment::for_each_value(const StateView<Real>& posed, const State& plain
 
 template <Precision Real>
 Fields<Real> Experiment::start(const std::optional<Grid>& block) const {
-  Fields<Real> state(block.value_or(grid_), {has("mp5") ? 3 : 2, has_energy(gas_in({})), scalars});
+  Fields<Real> state(block.value_or(grid_),
+                     {has("mp5") || has("hancock") ? 3 : 2, has_energy(gas_in({})), scalars});
   for_each_value(state, plain_state(true), [](Real& posed, double plain, double unit) {
     posed = static_cast<Real>(plain * unit);
   });

@@ -24,6 +24,12 @@ Integrator<double> integrator_for(const Names& names, const Options<double>& opt
   return Integrator<double>(run::named_scheme(eos, names), options);
 }
 
+/// A source of nothing, which makes Hancock's step take two sweeps.
+inline Options<double> with_idle_source(Options<double> options) {
+  options.source = [](const Stage<double>& /*stage*/) {};
+  return options;
+}
+
 inline Grid unit_box(const std::vector<Index>& cells) { return {cells, {0, 0, 0}, {1, 1, 1}}; }
 
 /// Rough, periodic and without any symmetry. It depends on global indices alone.

@@ -10,13 +10,30 @@ void step_by_stages(Integrator<Real>& integrator, const StateView<Real>& state, 
   const Fluxes<Real> fluxes(state);
   if (clock.steps == 0) integrator.check(state, clock.time);
   const double dt = integrator.stable_dt(state, clock.time);
-  const StateView<Real>* input = &state;
-  for (const RungeKuttaStage& stage : stages(integrator.options().stepper)) {
-    integrator.fill_ghosts(*input, clock.time + stage.time * dt);
-    integrator.compute_fluxes(*input, fluxes);
-    integrator.apply_fluxes(fluxes, *input, state, next, dt, stage.weight);
+  const auto finish = [&](const auto&... arguments) {
+    integrator.apply_fluxes(fluxes, arguments...);
     clock.repairs += integrator.apply_limits(next);
-    input = &next;
+  };
+  const Stepper stepper = integrator.options().stepper;
+  if (stepper == Stepper::hancock) {
+    integrator.fill_ghosts(state, clock.time);
+    integrator.compute_fluxes(state, fluxes, dt);
+    finish(state, state, next, dt);
+  } else if (stepper == Stepper::vl2) {
+    integrator.fill_ghosts(state, clock.time);
+    integrator.compute_first_order_fluxes(state, fluxes);
+    finish(state, state, next, dt / 2);
+    integrator.fill_ghosts(next, clock.time + dt / 2);
+    integrator.compute_fluxes(next, fluxes);
+    finish(next, state, next, dt);
+  } else {
+    const StateView<Real>* input = &state;
+    for (const RungeKuttaStage& stage : stages(stepper)) {
+      integrator.fill_ghosts(*input, clock.time + stage.time * dt);
+      integrator.compute_fluxes(*input, fluxes);
+      finish(*input, state, next, dt, stage.weight);
+      input = &next;
+    }
   }
   copy_interior<Real>(next, state);
   clock.time += dt;

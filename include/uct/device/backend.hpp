@@ -66,9 +66,9 @@ class DeviceBackend final : public Backend<Real> {
  public:
   using State = StateView<Real>;
 
-  DeviceBackend(const Device& device, const Stage& stage, const Eos& eos)
-      : device_(device), stage_(stage), eos_(eos) {
-    this->ghosts = Stage::required_ghosts;
+  DeviceBackend(const Device& device, const Stage& stage, const Eos& eos, Stepper stepper)
+      : device_(device), stage_(stage), eos_(eos), stepper_(stepper) {
+    this->ghosts = Stage::required_ghosts + extra_ghosts(stepper);
     this->has_energy = Eos::has_energy;
     this->updates_in_place = false;
     report_ =
@@ -113,9 +113,9 @@ class DeviceBackend final : public Backend<Real> {
     device::Report report;
     device_.download(&report, work_.report, sizeof report);
     if (report.fault != 0) clear_flag(device_, work_.report->fault);
-    const State& output = *job.update.output;
-    return {report.fault == 0,
-            job.mark == unmarked ? Survey{} : survey(0, output, interior_, job.mark, nullptr)};
+    return {report.fault == 0, job.mark == unmarked
+                                   ? Survey{}
+                                   : survey(0, *job.update.output, interior_, job.mark, nullptr)};
   }
 
   std::span<const Box> sweep_again(const SweepJob<Real>& job, bool /*may_skip*/) override {
@@ -170,10 +170,33 @@ class DeviceBackend final : public Backend<Real> {
   /// The first fold of a reduction has this many indices.
   static constexpr Index partials = 1 << 15;
 
+  void find_own_fluxes(const SweepJob<Real>& job) {
+    const State& input = *job.update.input;
+    if (job.pass == Pass::reconstructed)
+      return stage_.compute_fluxes(device_, input, fluxes_, work_);
+    if (job.pass == Pass::first_order)
+      return stage_.compute_first_order_fluxes(device_, input, fluxes_, work_);
+    if constexpr (Stage::can_predict) {
+      const double dt = job.update.dt;
+      if (job.pass == Pass::hancock)
+        return stage_.compute_fluxes(device_, input, fluxes_, dt, work_);
+      if (job.pass == Pass::corrector)
+        return stage_.compute_fluxes(device_, job.reconstructed(), input, fluxes_, dt, work_);
+      stage_.predict(device_, input, *job.half, 2 * dt, work_);
+      for (int axis = 0; job.update.output != nullptr && axis < 3; ++axis) {
+        for (int n = -1; n < component::scalar(0); ++n) {
+          const View<Real>& view = n < 0 ? fluxes_.edge[axis] : fluxes_.face[axis][n];
+          if (!view.empty()) device_(view.box(), CopyValues<Real>{{}, view});
+        }
+      }
+    }
+  }
+
   void run(const SweepJob<Real>& job, bool corrects) {
     const State& input = *job.update.input;
     const Grid& grid = input.grid;
-    stage_.compute_fluxes(device_, input, fluxes_, work_);
+    find_own_fluxes(job);
+    if (job.update.output == nullptr) return;
     const auto add = [&](const Physics<Real>& term) {
       for (int axis = 0; axis < 3; ++axis) {
         if (axis < grid.dimensions() || (grid.has_hoop_stress(axis) && term.needs.hoop_stress))
@@ -182,7 +205,9 @@ class DeviceBackend final : public Backend<Real> {
       }
     };
     job.in_order(add, [&] {
-      if (corrects) correct_fluxes(device_, FirstOrderOf<Eos, Real>{eos_}, input, marks_, fluxes_);
+      if (corrects)
+        correct_fluxes(device_, FirstOrderOf<Eos, Real>{eos_}, *job.fallback_state, marks_,
+                       fluxes_);
     });
     for (int axis = 0; !job.physics.empty() && axis < 3; ++axis) {
       if (grid.has_edges(axis))
@@ -208,7 +233,7 @@ class DeviceBackend final : public Backend<Real> {
         fluxes_.face[axis][n] = FaceFluxes<Real>{state, 0, axis, records_[axis], faces.size()}[n];
       });
     }
-    const std::size_t scratch = Stage::scratch_size(grid);
+    const std::size_t scratch = Stage::scratch_size(grid, stepper_);
     work_ = {{zeros(storage_, line_of(static_cast<Index>(scratch))).first(), scratch}, report_};
     interior_ = grid.cell_box();
     geometry_ = grid.geometry();
@@ -239,6 +264,7 @@ class DeviceBackend final : public Backend<Real> {
   Device device_;
   Stage stage_;
   Eos eos_;
+  Stepper stepper_;
   Storage<Real> storage_;
   Storage<std::uint8_t> mark_storage_, lasting_;
   device::Report* report_ = nullptr;

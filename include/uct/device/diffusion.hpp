@@ -7,12 +7,21 @@
 
 namespace uct::detail {
 
-struct ReportDiffusivity {
-  FaultCode code;
+template <EquationOfState Eos, Precision Real, class Function>
+struct SampleDiffusivity {
+  Eos eos;
+  Function function;
+  PlainState<Real> state;
+  PlainView<Real> values;
   device::Report* report;
 
-  UCT_KERNEL void operator()(Index3 cell, double /*value*/) const {
-    raise_flag(report->fault, code.of(cell, FaultCode::diffusivity));
+  UCT_KERNEL void operator()(Index3 cell) const {
+    const JudgedCell<Real> judged = judge_cell(eos, state.conserved(cell), state.variables);
+    if (judged.faulty) return;
+    const double value = function(judged.w, centre_of_image(state.grid, state.walls, cell));
+    if (!is_valid_diffusivity<Real>(value))
+      return raise_flag(report->fault, FaultCode(state.grid).of(cell, FaultCode::diffusivity));
+    values(cell) = static_cast<Real>(value);
   }
 };
 
@@ -45,8 +54,7 @@ void sample_diffusivity(const Launch& launch, const Eos& eos, const StateView<Re
   detail::require(!values.empty(), "the view of a diffusivity is missing");
   detail::require_ready<Real>({values}, state, 1, work, 0);
   launch(state.grid.cell_box(1),
-         detail::SampleDiffusivity<Real, detail::JudgeBy<Eos>, Function, detail::ReportDiffusivity>{
-             {eos}, function, {detail::FaultCode(state.grid), work.report}, state, values});
+         detail::SampleDiffusivity<Eos, Real, Function>{eos, function, state, values, work.report});
 }
 
 /// Call it after `compute_fluxes` and any `correct_fluxes`.

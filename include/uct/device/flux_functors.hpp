@@ -8,7 +8,7 @@
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
-#include <uct/device/report.hpp>
+#include <uct/device/predictor.hpp>
 #include <uct/emf/emf_averager.hpp>
 #include <uct/reconstruction/positive.hpp>
 #include <uct/stencil/point_formulas.hpp>
@@ -106,8 +106,13 @@ class FaceRecords {
   Index pitch_;
 };
 
+/// Stands for the `HalfStepArrays` in a stage that has no predictor.
+struct NoHalfStep {};
+template <class Half>
+concept HasHalfStep = !std::same_as<Half, NoHalfStep>;
+
 template <EquationOfState Eos, Reconstructor R, RiemannSolver<Eos> Solver, EmfAverager<Eos> Emf,
-          Precision Real>
+          Precision Real, class Half>
 struct SolveFaces {
   Eos eos;
   R reconstruct;
@@ -117,6 +122,7 @@ struct SolveFaces {
   FluxTargets<Real> targets[3];
   FaceRecords<Emf, Real> records;
   device::Report* report;
+  Half half;
 
   /// For every cell, ghosts included.
   UCT_KERNEL void operator()(Index3 cell) const {
@@ -128,7 +134,7 @@ struct SolveFaces {
       const Box faces = grid.face_box(axis).grown(halo * (grid.active() - grid.stagger(axis)));
       if (axis < grid.dimensions() && faces.contains(cell)) solve(axis, cell);
       if (grid.has_hoop_stress(axis) && grid.cell_box().contains(cell)) {
-        const Primitive<Real> w = state.primitive(eos, cell);
+        const Primitive<Real> w = centre(cell);
         targets[axis].momentum[0].offer(cell,
                                         hoop_stress(face_state(w, axis), axis == 1 ? w.by : w.bz));
       }
@@ -146,7 +152,7 @@ struct SolveFaces {
     const bool inside = state.grid.face_box(axis).contains(face);
     Flux<Real> flux{};
     if constexpr (ReadsNeighbours<Solver, Eos>) {
-      constexpr bool serves_emf = stencils_of<R, Emf>().halo_has_neighbours();
+      constexpr bool serves_emf = stencils_of<R, Emf>(HasHalfStep<Half>).halo_has_neighbours();
       if (inside || serves_emf)
         flux = solver.flux(eos, problem, fan,
                            Neighbours<Real>{cross(axis, face - unit(axis)), cross(axis, face)});
@@ -159,12 +165,20 @@ struct SolveFaces {
     if (state.grid.dimensions() == 1) return;
 
     const auto centred_flux = [&](Index3 cell) {
-      const Primitive<Real> w = state.primitive(eos, cell);
+      const Primitive<Real> w = centre(cell);
       return induction_flux(face_state(w, axis), axis == 0 ? w.bx : axis == 1 ? w.by : w.bz);
     };
     const FaceContext<Real> context{problem, flux, centred_flux(face - unit(axis)),
                                     centred_flux(face)};
     records.store(axis, face, emf.face(eos, context, emf_fan(problem, fan)));
+  }
+
+  [[nodiscard]] UCT_KERNEL Primitive<Real> centre(Index3 cell) const {
+    if constexpr (HasHalfStep<Half>) {
+      return half.centre(cell);
+    } else {
+      return state.primitive(eos, cell);
+    }
   }
 
   [[nodiscard]] UCT_KERNEL CellCross<Real> cross(int axis, Index3 cell) const {
@@ -185,16 +199,34 @@ struct SolveFaces {
     unrolled<Line::count>([&](int n) {
       const auto states = [&](int cell) {
         const auto q =
-            stencil_round<R::radius, Real>(cell, [&](int at) { return line[at].each[n]; });
-        const bool positive = n == component::density || n == component::energy;
-        return face_states_on(state.grid, axis, face + (cell - ghosts) * unit(axis), reconstruct, q,
-                              positive,
-                              n == component::energy ? least_face_pressure<Real>(eos) : 0);
+            stencil_round<R::radius, Real>(cell, [&](int other) { return line[other].each[n]; });
+        const Index3 at = face + (cell - ghosts) * unit(axis);
+        if constexpr (HasHalfStep<Half>) {
+          const Real middle = Line::of(face_state(half.centre(at), axis)).each[n];
+          return half.has_failed(at) != 0
+                     ? EdgeValues<Real>{middle, middle}
+                     : half.states(reconstruct, state.grid, axis, at, q, middle);
+        } else {
+          const bool positive = n == component::density || n == component::energy;
+          return face_states_on(state.grid, axis, at, reconstruct, q, positive,
+                                n == component::energy ? least_face_pressure<Real>(eos) : 0);
+        }
       };
       left.each[n] = states(ghosts - 1).plus;
       right.each[n] = states(ghosts).minus;
     });
-    return {left.record(), right.record(), state.field[axis](face)};
+    if constexpr (HasHalfStep<Half>) {
+      RiemannProblem<Real> problem{left.record(), right.record(), half.field(axis, face)};
+      const FaceState<Real> below = line[ghosts - 1].record();
+      const FaceState<Real> above = line[ghosts].record();
+      if (face[axis] == 0 && state.walls.reflects(axis, false))
+        problem.left = state_beyond_mirror(above, below, problem.right, problem.left);
+      if (face[axis] == state.grid.cells()[axis] && state.walls.reflects(axis, true))
+        problem.right = state_beyond_mirror(below, above, problem.left, problem.right);
+      return problem;
+    } else {
+      return {left.record(), right.record(), state.field[axis](face)};
+    }
   }
 
   [[nodiscard]] UCT_KERNEL EmfFan emf_fan(const RiemannProblem<Real>& problem,
@@ -209,7 +241,7 @@ struct SolveFaces {
   }
 };
 
-template <EquationOfState Eos, Reconstructor R, EmfAverager<Eos> Emf, Precision Real>
+template <EquationOfState Eos, Reconstructor R, EmfAverager<Eos> Emf, Precision Real, class Half>
 struct AssembleEdges {
   Eos eos;
   R reconstruct;
@@ -217,6 +249,7 @@ struct AssembleEdges {
   PlainState<Real> state;
   PlainView<Real> emfs[3];
   FaceRecords<Emf, Real> records;
+  Half half;
 
   UCT_KERNEL void operator()(Index3 edge) const {
     unrolled<3>([&](int axis) {
@@ -245,47 +278,39 @@ struct AssembleEdges {
         return n < Records::carried_arrays ? records.carried(normal, face, side, n)
                                            : state.field[normal](face);
       };
-      if constexpr (Emf::reconstructs) {
-        const auto states = [&](int offset) {
-          return face_states_on(state.grid, along, edge + offset * step, reconstruct,
-                                stencil_round<R::radius, Real>(offset, at));
-        };
-        low.each[n] = states(-1).plus;
-        high.each[n] = states(0).minus;
-      } else {
-        low.each[n] = at(-1);
-        high.each[n] = at(0);
-      }
+      const auto states = [&](int offset) {
+        const Index3 face = edge + offset * step;
+        if constexpr (HasHalfStep<Half>) {
+          if (n >= Records::carried_arrays) {
+            const Real bn = half.field(normal, face);
+            if constexpr (!Emf::reconstructs) return EdgeValues<Real>{bn, bn};
+            return half.states(reconstruct, state.grid, along, face,
+                               stencil_round<1, Real>(offset, at), bn);
+          }
+        }
+        if constexpr (!Emf::reconstructs) return EdgeValues<Real>{at(offset), at(offset)};
+        return face_states_on(state.grid, along, face, reconstruct,
+                              stencil_round<R::radius, Real>(offset, at));
+      };
+      low.each[n] = states(-1).plus;
+      high.each[n] = states(0).minus;
     });
     before = {records.kept(normal, edge - step), low.record()};
     after = {records.kept(normal, edge), high.record()};
   }
 };
 
+/// The face states of a scalar in a stage that has no predictor.
 template <Reconstructor R, Precision Real>
-struct CarryScalar {
+struct ScalarStates {
   R reconstruct;
   bool linear;  // whatever `R` is
-  PlainState<Real> state;
-  ScalarFaces<Real> faces;
-  device::Report* report;
 
-  /// For every cell, ghosts included.
-  UCT_KERNEL void operator()(Index3 cell) const {
-    if (state.density(cell) > 0 && !is_finite(state.concentration(faces.scalar, cell)))
-      raise_flag(report->fault, FaultCode(state.grid).of(cell, FaultCode::scalar));
-    unrolled<3>([&](int axis) {
-      if (faces.flux[axis].empty() || !state.grid.face_box(axis).contains(cell)) return;
-      faces.flux[axis](cell) =
-          scalar_flux(faces.mass_flux[axis](cell), states(axis, cell - unit(axis)).plus,
-                      states(axis, cell).minus);
-    });
-  }
-
- private:
-  [[nodiscard]] UCT_KERNEL EdgeValues<Real> states(int axis, Index3 cell) const {
+  UCT_KERNEL EdgeValues<Real> operator()(const PlainState<Real>& state,
+                                         const PlainView<Real>& scalar, int axis,
+                                         Index3 cell) const {
     const auto at = [&](int offset) {
-      return state.concentration(faces.scalar, cell + offset * unit(axis));
+      return state.concentration(scalar, cell + offset * unit(axis));
     };
     const EdgeValues<Real> unbounded =
         face_states_on(state.grid, axis, cell, reconstruct, stencil_round<R::radius, Real>(0, at));
@@ -297,6 +322,26 @@ struct CarryScalar {
       return bounded_face_states(
           linear ? face_states_on(state.grid, axis, cell, Linear<>{}, near) : unbounded, near);
     }
+  }
+};
+
+template <class States, Precision Real>
+struct CarryScalar {
+  States states;
+  PlainState<Real> state;
+  ScalarFaces<Real> faces;
+  device::Report* report;
+
+  /// For every cell, ghosts included.
+  UCT_KERNEL void operator()(Index3 cell) const {
+    if (state.density(cell) > 0 && !is_finite(state.concentration(faces.scalar, cell)))
+      raise_flag(report->fault, FaultCode(state.grid).of(cell, FaultCode::scalar));
+    unrolled<3>([&](int axis) {
+      if (faces.flux[axis].empty() || !state.grid.face_box(axis).contains(cell)) return;
+      faces.flux[axis](cell) = scalar_flux(
+          faces.mass_flux[axis](cell), states(state, faces.scalar, axis, cell - unit(axis)).plus,
+          states(state, faces.scalar, axis, cell).minus);
+    });
   }
 };
 

@@ -25,7 +25,7 @@ class Integrator {
         fill_periodic(device, state);
       };
     backend_ = std::make_unique<detail::DeviceBackend<D, Stage, Eos, Real>>(
-        device, Stage(eos, Stepper::rk2, policies), eos);
+        device, Stage(eos, options.stepper, policies), eos, options.stepper);
     loop_ = std::make_unique<detail::StepLoop<Real>>(std::move(options), *backend_);
     detail::add_user_terms(loop_->run.options, loop_->run.physics);
   }
@@ -64,10 +64,11 @@ class Integrator {
     require_none(options.energy_correction, "options.energy_correction");
     require_none(!options.recorded_fluxes.empty(), "options.recorded_fluxes");
     require_none(!options.integrated_fluxes.empty(), "options.integrated_fluxes");
-    require_none(std::ranges::any_of(options.stage_rules, &StageRule::first_order),
-                 "a first-order stage");
-    for (const auto& term : options.physics)
+    for (const auto& term : options.physics) {
       require_none(!term->needs.recorded.empty(), "a term that records fluxes");
+      require_none(options.stepper == Stepper::hancock && term->needs.predicts,
+                   "a term that sets needs.predicts");
+    }
   }
 
   detail::StepLoop<Real>& on(const State& state) {

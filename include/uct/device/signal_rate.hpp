@@ -3,6 +3,7 @@
 #pragma once
 
 #include <uct/device/report.hpp>
+#include <uct/physics/gravity/force.hpp>
 #include <uct/stencil/point_formulas.hpp>
 
 namespace uct::device {
@@ -92,6 +93,17 @@ void reduce(const Launch& launch, const Source& source, const Box& box, Value* s
          Fold<Partials<Value>, Value>{{scratch + few_maxima}, line_of(many), scratch, few});
   launch(line_of(1), Fold<Partials<Value>, Result>{{scratch}, line_of(few), result, 1});
 }
+
+/// The larger of the signal rate and the rate of free fall.
+template <Precision Real, class Waves, class Potential>
+struct WithFallRate {
+  Waves waves;
+  ComputedPotential<Real, Potential> potential;
+
+  UCT_KERNEL Real operator()(Index3 cell) const {
+    return max(waves(cell), static_cast<Real>(fall_rate<Real>(potential, potential.grid, cell)));
+  }
+};
 
 }  // namespace uct::detail
 // NOLINTEND(*-avoid-c-arrays)

@@ -3,8 +3,9 @@
 #pragma once
 
 #include <span>
-#include <uct/device/flux_functors.hpp>
+#include <uct/device/flux_passes.hpp>
 #include <uct/device/periodic.hpp>
+#include <uct/device/repair_functors.hpp>
 #include <uct/device/signal_rate.hpp>
 #include <uct/device/update_functors.hpp>
 #include <uct/grid/diagnostics.hpp>
@@ -12,57 +13,9 @@
 #include <uct/grid/initial_data.hpp>
 #include <uct/grid/primitive_view.hpp>
 #include <uct/interop/host_arrays.hpp>
-#include <uct/physics/gravity/force.hpp>
 #include <uct/policies.hpp>
-#include <uct/repair/first_order.hpp>
-#include <uct/repair/floors.hpp>
 #include <uct/step/step_limit.hpp>
 #include <uct/step/steppers.hpp>
-
-namespace uct::detail {
-
-template <EquationOfState Eos, Precision Real>
-struct FirstOrderOf {
-  Eos eos;
-
-  [[nodiscard]] UCT_KERNEL Flux<Real> first_order_flux(const PlainState<Real>& state, int axis,
-                                                       Index3 face) const {
-    return detail::first_order_flux(eos, state, axis, face);
-  }
-  [[nodiscard]] UCT_KERNEL Real first_order_emf(const PlainState<Real>& state, int axis,
-                                                Index3 edge) const {
-    return detail::first_order_emf(eos, state, axis, edge);
-  }
-};
-
-/// Keeps the count of a repair in arrays, any of which may be empty.
-template <EquationOfState Eos, Precision Real>
-struct TallyRepairs {
-  Eos eos;
-  RepairPass<Real> pass;
-  PlainView<Real> tally, mass, energy;
-
-  UCT_KERNEL void operator()(Index3 cell) const {
-    const Repairs done = CellRepair<Eos, Real>(eos, pass, cell).run();
-    if (done.total() == 0) return;
-    tally.add(cell, Real(1));
-    mass.add(cell, static_cast<Real>(done.mass_added));
-    energy.add(cell, static_cast<Real>(done.energy_added));
-  }
-};
-
-/// The larger of the signal rate and the rate of free fall.
-template <Precision Real, class Waves, class Potential>
-struct WithFallRate {
-  Waves waves;
-  ComputedPotential<Real, Potential> potential;
-
-  UCT_KERNEL Real operator()(Index3 cell) const {
-    return max(waves(cell), static_cast<Real>(fall_rate<Real>(potential, potential.grid, cell)));
-  }
-};
-
-}  // namespace uct::detail
 
 namespace uct::device {
 
@@ -80,81 +33,92 @@ class Stage {
     Emf emf{};
   };
 
+  /// `Stepper::hancock` needs one more.
   static constexpr int required_ghosts = ghosts_for<Reconstruction>;
+  static constexpr bool can_predict = PiecewiseLinear<Reconstruction>;
 
-  /// The stepper matters only to how scalars are reconstructed.
   explicit Stage(const Eos& eos, Stepper stepper = Stepper::rk2)
       : Stage(eos, stepper, Policies{}) {}
   Stage(const Eos& eos, Stepper stepper, const Policies& policies)
-      : eos_(eos), stepper_(stepper), policies_(policies) {
+      : eos_(eos),
+        stepper_(stepper),
+        passes_{eos, policies.reconstructor, policies.solver, policies.emf} {
+    detail::require_suits(stepper, can_predict);
     detail::require_suited<Solver>(eos);
     detail::require_suited<Emf>(eos);
   }
 
-  static constexpr Layout layout(int scalars = 0) {
-    return {required_ghosts, Eos::has_energy, scalars};
+  static constexpr Layout layout(int scalars = 0, Stepper stepper = Stepper::rk2) {
+    return {required_ghosts + extra_ghosts(stepper), Eos::has_energy, scalars};
   }
 
   /// In numbers, not bytes.
-  static std::size_t scratch_size(const Grid& grid) {
+  static std::size_t scratch_size(const Grid& grid, Stepper stepper = Stepper::rk2) {
     const Index maxima = std::min(grid.cell_box().size(), detail::many_maxima) + detail::few_maxima;
     const Index trial_state = component::scalar(0) * grid.cell_box().extended(grid.active()).size();
     return static_cast<std::size_t>(
-        std::max({Records::size(grid, required_ghosts), maxima, trial_state}));
+        std::max({Passes::scratch_size(grid, stepper == Stepper::hancock), maxima, trial_state}));
   }
 
   /// The ghosts must be filled. Each view of `fluxes` must be empty or cover the whole block. If
-  /// the report then shows a fault, the fluxes round that cell mean nothing.
-  template <Launcher Launch>
-  void compute_fluxes(const Launch& launch, const State& state, const FluxView<Real>& fluxes,
+  /// the report then shows a fault, the fluxes round that cell mean nothing. `state` may be a
+  /// `PrimitiveView`, here and in the next two.
+  template <Launcher Launch, detail::StateOrPrimitives<Real> Input>
+  void compute_fluxes(const Launch& launch, const Input& state, const FluxView<Real>& fluxes,
                       const Workspace<Real>& work) const {
-    const Grid& grid = state.grid;
-    detail::require_complete(state, Eos::has_energy, required_ghosts);
-    detail::require_recordable(state, fluxes);
-    require_room(work, grid);
-    const auto& [reconstructor, solver, emf] = policies_;
-    const detail::PlainState plain(state);
-    const Records records(work.scratch.data(), grid, required_ghosts);
-    const detail::FluxTargets<Real> x(fluxes, grid, 0);
-    const detail::FluxTargets<Real> y(fluxes, grid, 1);
-    const detail::FluxTargets<Real> z(fluxes, grid, 2);
-
-    const Box all_cells = grid.cell_box(required_ghosts);
-    launch(all_cells,
-           detail::SolveFaces<Eos, Reconstruction, Solver, Emf, Real>{
-               eos_, reconstructor, solver, emf, plain, {x, y, z}, records, work.report});
-    if (grid.dimensions() > 1) {
-      launch(grid.cell_box().extended(grid.active()),
-             detail::AssembleEdges<Eos, Reconstruction, Emf, Real>{
-                 eos_, reconstructor, emf, plain, {x.edge, y.edge, z.edge}, records});
-      average_on_axis(grid, fluxes.edge[detail::Poles(grid).axial()], launch);
-    }
+    detail::require_no_predictor(stepper_);
     const bool linear = detail::has_linear_scalars(stepper_, {}, Reconstruction::radius);
-    for (std::size_t n = 0; n < state.scalars.size(); ++n)
-      launch(all_cells, detail::CarryScalar<Reconstruction, Real>{
-                            reconstructor, linear, plain, {state, fluxes, n}, work.report});
+    passes_.solve(launch, passes_.reconstructor, linear, checked(state, work), fluxes, work);
+  }
+
+  template <Launcher Launch, detail::StateOrPrimitives<Real> Input>
+  void compute_first_order_fluxes(const Launch& launch, const Input& state,
+                                  const FluxView<Real>& fluxes, const Workspace<Real>& work) const {
+    passes_.solve(launch, Constant{}, false, checked(state, work), fluxes, work);
+  }
+
+  /// For `Stepper::hancock`. Under gravity, give it the one `potential` that `apply_fluxes` will
+  /// get.
+  template <Launcher Launch, detail::StateOrPrimitives<Real> Input,
+            detail::IsPotential... Potential>
+  void compute_fluxes(const Launch& launch, const Input& state, const FluxView<Real>& fluxes,
+                      double dt, const Workspace<Real>& work, const Potential&... potential) const {
+    detail::require_predictor(stepper_, dt);
+    passes_.solve_at_half_step(launch, checked(state, work), nullptr, fluxes, dt, work,
+                               potential...);
+  }
+
+  template <Launcher Launch, detail::IsPotential... Potential>
+  void predict(const Launch& launch, const State& state, const State& half, double dt,
+               const Workspace<Real>& work, const Potential&... potential) const {
+    detail::require_predictor(stepper_, dt);
+    detail::require_half_step(state, half, Eos::has_energy, 0);
+    passes_.write_half_step(launch, checked(state, work), half, dt, work, potential...);
   }
 
   template <Launcher Launch>
-  void compute_fluxes(const Launch& launch, const PrimitiveView<Real>& primitives,
-                      const FluxView<Real>& fluxes, const Workspace<Real>& work) const {
-    compute_fluxes(launch, detail::as_state(primitives), fluxes, work);
+  void compute_fluxes(const Launch& launch, const State& state, const State& half,
+                      const FluxView<Real>& fluxes, double dt, const Workspace<Real>& work) const {
+    detail::require_predictor(stepper_, dt);
+    detail::require_half_step(state, half, Eos::has_energy, layout(0, stepper_).ghosts);
+    passes_.solve_at_half_step(launch, checked(state, work), &half, fluxes, dt, work);
   }
 
   /// output = base + weight (input − base + dt L). Any of the three states may be the same one.
-  template <Launcher Launch>
-  void apply_fluxes(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
-                    const State& base, const State& output, double dt, double weight) const {
-    const detail::Update<Real> update{&input, &base, &output, dt, weight};
-    detail::apply_fluxes<0>(launch, update, fluxes, Eos::has_energy);
-  }
-
-  /// The same under gravity. `potential(Vector3)` is called on the device.
-  template <Launcher Launch, std::copy_constructible Potential>
+  /// Under gravity, give it the `potential(Vector3)`, which is called on the device.
+  template <Launcher Launch, detail::IsPotential... Potential>
   void apply_fluxes(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
                     const State& base, const State& output, double dt, double weight,
-                    const Potential& potential) const {
-    apply(launch, {&input, &base, &output, dt, weight}, fluxes, potential);
+                    const Potential&... potential) const {
+    apply(launch, {&input, &base, &output, dt, weight}, fluxes, potential...);
+  }
+
+  /// output = base + dt L, where `input` is the half step that the fluxes came from.
+  template <Launcher Launch, detail::IsPotential... Potential>
+  void apply_fluxes(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
+                    const State& base, const State& output, double dt,
+                    const Potential&... potential) const {
+    apply(launch, {&input, &base, &output, dt, 1, &base}, fluxes, potential...);
   }
 
   /// Adds 1 to `tally` in each cell that it changes. What the cell gains, times its volume, is
@@ -181,28 +145,19 @@ class Stage {
 
   /// Sets the report's `has_fresh_marks`, since it cannot return a count. Under gravity, give it
   /// the one `potential` that `apply_fluxes` will get.
-  template <Launcher Launch, std::copy_constructible... Potential>
+  template <Launcher Launch, detail::IsPotential... Potential>
   void mark_failing_cells(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
                           const State& base, double dt, double weight, const View<Real>& marks,
                           const Workspace<Real>& work, const Potential&... potential) const {
-    detail::require_applicable<Real>({&input, &base, &input, dt, weight}, fluxes, Eos::has_energy);
-    require_room(work, input.grid);
-    const detail::MarkView<Real> marked(marks, input.grid);
-    // Scalars cannot make a cell fail.
-    FluxView<Real> of_gas = fluxes;
-    State gas_input = input;
-    State gas_base = base;
-    for (Components<Real>* each : std::initializer_list<Components<Real>*>{
-             &gas_input, &gas_base, &of_gas.face[0], &of_gas.face[1], &of_gas.face[2]})
-      each->scalars.clear();
-    Real* next = work.scratch.data();
-    const State trial = make_state<Real>(input.grid, {0, Eos::has_energy}, [&](const Box& box) {
-      return dense_view(std::exchange(next, next + box.size()), box);
-    });
-    apply_fluxes(launch, of_gas, gas_input, gas_base, trial, dt, weight, potential...);
-    detail::clear_flag(launch, work.report->has_fresh_marks);
-    launch(input.grid.cell_box(),
-           detail::MarkFailingCells<Eos, Real>{eos_, trial, marked, work.report});
+    mark(launch, {&input, &base, &input, dt, weight}, fluxes, marks, work, potential...);
+  }
+
+  /// The same for the `apply_fluxes` that has no weight.
+  template <Launcher Launch, detail::IsPotential... Potential>
+  void mark_failing_cells(const Launch& launch, const FluxView<Real>& fluxes, const State& input,
+                          const State& base, double dt, const View<Real>& marks,
+                          const Workspace<Real>& work, const Potential&... potential) const {
+    mark(launch, {&input, &base, &input, dt, 1, &base}, fluxes, marks, work, potential...);
   }
 
   template <Launcher Launch>
@@ -238,7 +193,49 @@ class Stage {
   }
 
  private:
-  using Records = detail::FaceRecords<Emf, Real>;
+  using Passes = detail::FluxPasses<Eos, Reconstruction, Solver, Emf, Real>;
+
+  State checked(const State& state, const Workspace<Real>& work) const {
+    detail::require_complete(state, Eos::has_energy, layout(0, stepper_).ghosts);
+    require_room(work, state.grid);
+    return state;
+  }
+  State checked(const PrimitiveView<Real>& primitives, const Workspace<Real>& work) const {
+    return checked(detail::as_state(primitives), work);
+  }
+
+  template <Launcher Launch, detail::IsPotential... Potential>
+  void mark(const Launch& launch, const detail::Update<Real>& update, const FluxView<Real>& fluxes,
+            const View<Real>& marks, const Workspace<Real>& work,
+            const Potential&... potential) const {
+    const Grid& grid = update.input->grid;
+    detail::require_applicable(update, fluxes, Eos::has_energy);
+    require_room(work, grid);
+    const detail::MarkView<Real> marked(marks, grid);
+    // Scalars cannot make a cell fail.
+    FluxView<Real> of_gas = fluxes;
+    State input = *update.input;
+    State base = *update.base;
+    for (Components<Real>* each : std::initializer_list<Components<Real>*>{
+             &input, &base, &of_gas.face[0], &of_gas.face[1], &of_gas.face[2]})
+      each->scalars.clear();
+    Real* next = work.scratch.data();
+    const State trial = make_state<Real>(grid, {0, Eos::has_energy}, [&](const Box& box) {
+      return dense_view(std::exchange(next, next + box.size()), box);
+    });
+    apply(launch,
+          {&input, &base, &trial, update.dt, update.weight,
+           update.start == update.input ? &input : &base},
+          of_gas, potential...);
+    detail::clear_flag(launch, work.report->has_fresh_marks);
+    launch(grid.cell_box(), detail::MarkFailingCells<Eos, Real>{eos_, trial, marked, work.report});
+  }
+
+  template <Launcher Launch>
+  void apply(const Launch& launch, const detail::Update<Real>& update,
+             const FluxView<Real>& fluxes) const {
+    detail::apply_fluxes<0>(launch, update, fluxes, Eos::has_energy);
+  }
 
   template <Launcher Launch, std::copy_constructible Potential>
   void apply(const Launch& launch, const detail::Update<Real>& update, const FluxView<Real>& fluxes,
@@ -255,19 +252,19 @@ class Stage {
   }
 
   template <Launcher Launch, std::invocable<Index3> Rate>
-  static void find_largest(const Launch& launch, const Rate& rate, const Grid& grid,
-                           const Workspace<Real>& work) {
+  void find_largest(const Launch& launch, const Rate& rate, const Grid& grid,
+                    const Workspace<Real>& work) const {
     require_room(work, grid);
     detail::reduce(launch, rate, grid.cell_box(), work.scratch.data(), &work.report->signal_rate);
   }
 
-  static void require_room(const Workspace<Real>& work, const Grid& grid) {
-    detail::require_room(work, grid, scratch_size(grid));
+  void require_room(const Workspace<Real>& work, const Grid& grid) const {
+    detail::require_room(work, grid, scratch_size(grid, stepper_));
   }
 
   Eos eos_;
   Stepper stepper_;
-  Policies policies_;
+  Passes passes_;
 };
 
 /// From a copy of the report on the host, once the device has finished. Throws if it shows a fault.

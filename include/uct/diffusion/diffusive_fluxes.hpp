@@ -5,6 +5,7 @@
 #include <uct/grid/fields.hpp>
 #include <uct/grid/primitive_view.hpp>
 #include <uct/sweep/lanes.hpp>
+#include <uct/sweep/primitive_reader.hpp>
 
 namespace uct {
 namespace detail {
@@ -13,11 +14,18 @@ namespace detail {
 template <Precision Real>
 class DiffusionArrays {
  public:
-  using Judge = std::function<JudgedCell<Real>(const Conserved<Real>&, Variables)>;
+  using Reader = std::function<void(const StateView<Real>&, const Box&, PrimitiveVisitor<Real>)>;
 
-  DiffusionArrays(const Diffusion& diffusion, Judge judge)
+  DiffusionArrays(const Diffusion& diffusion, std::shared_ptr<const PointGas<Real>> gas,
+                  Reader read)
       : given_{diffusion.resistivity, diffusion.ambipolar, diffusion.viscosity},
-        judge_(std::move(judge)) {}
+        gas_(std::move(gas)),
+        read_(std::move(read)) {}
+
+  [[nodiscard]] bool has_functions() const {
+    return std::ranges::any_of(given_,
+                               [](const Diffusivity& each) { return bool(each.function()); });
+  }
 
   [[nodiscard]] const CellDiffusivities<Real>& diffusivities() const { return diffusivities_; }
   [[nodiscard]] const std::array<View<Real>, 3>& emfs() const { return emfs_; }
@@ -27,19 +35,22 @@ class DiffusionArrays {
   void sample(const StateView<Real>& state, Index ghosts, FirstFault& faults) {
     require_complete(state, !state.energy.empty(), ghosts);
     if (state.grid.cell_box(1) != cells_) resize(state.grid);
-    for (int n = 0; n < 3; ++n) {
-      if (!given_[n].function()) continue;
-      const auto function = [&](const Primitive<Real>& w, Vector3 centre) {
-        return given_[n].function()({w.rho, w.vx, w.vy, w.vz, w.p, w.bx, w.by, w.bz}, centre);
-      };
-      const auto refuse = [&](Index3 cell, double value) {
-        faults.offer({cell + state.grid.offset(), n, value});
-      };
-      parallel_for_each_index(
-          state.grid.cell_box(ghosts),
-          SampleDiffusivity<Real, const Judge&, decltype(function), decltype(refuse)>{
-              judge_, function, refuse, state, samples_[n]});
-    }
+    if (!has_functions()) return;
+    const GridView grid = state.grid.view();
+    for (Index i = 0; i < grid.cells().i; ++i) centres_[i] = grid.cell_centre({i}).x;
+    read_(state, grid.cell_box(ghosts), [&](const PrimitiveRow<Real>& row) {
+      // The interior is one run. A ghost has a place of its own, and a faulty cell is left out.
+      for (Index i = 0, count = 1; i < row.count; i += count) {
+        const Index3 first = row.first + Index3{i};
+        const bool is_run = row.is_admissible && first.i >= 0 && first.i < grid.cells().i;
+        count = is_run ? std::min(row.count - i, grid.cells().i - first.i) : 1;
+        if (!row.is_admissible && !gas_->if_admissible(state, first)) continue;
+        const Vector3 centre = centre_of_image(grid, state.walls, first);
+        sample_run({row.values + i, row.pitch, count, is_run ? &centres_[first.i] : &centre.x,
+                    centre.y, centre.z, nullptr},
+                   first, grid.offset(), faults);
+      }
+    });
   }
 
   /// Every block calls this, and throws the same error.
@@ -68,7 +79,25 @@ class DiffusionArrays {
   }
 
  private:
+  void sample_run(SampledRow<Real> run, Index3 first, Index3 offset, FirstFault& faults) const {
+    std::array<double, PrimitiveRow<Real>::longest> values;
+    run.values = values.data();
+    for (int n = 0; n < 3; ++n) {
+      if (!given_[n].function()) continue;
+      given_[n].sample(run);
+      Real* const samples = samples_[n].row(first, run.count);
+      for (Index i = 0; i < run.count; ++i) {
+        if (is_valid_diffusivity<Real>(values[i])) [[likely]] {
+          samples[i] = static_cast<Real>(values[i]);
+        } else {
+          faults.offer({first + Index3{i} + offset, n, values[i]});
+        }
+      }
+    }
+  }
+
   [[gnu::cold]] void resize(const Grid& grid) {
+    centres_.resize(static_cast<std::size_t>(grid.cells().i));
     storage_.clear();
     cells_ = {};
     const auto diffusivity = [&](int n) -> CellDiffusivity<Real> {
@@ -82,7 +111,9 @@ class DiffusionArrays {
   }
 
   std::array<Diffusivity, 3> given_;
-  Judge judge_;
+  std::shared_ptr<const PointGas<Real>> gas_;
+  Reader read_;
+  List<double> centres_;  // along x
   Storage<Real> storage_;
   Box cells_;
   std::array<View<Real>, 3> samples_, emfs_;
@@ -98,7 +129,10 @@ class DiffusiveFluxes {
  public:
   template <EquationOfState Eos>
   DiffusiveFluxes(const Eos& eos, const Diffusion& diffusion)
-      : arrays_(diffusion, detail::JudgeBy<Eos>{eos}) {}
+      : arrays_(diffusion, std::make_shared<detail::PointGasOf<Real, Eos>>(eos),
+                [reader = std::make_shared<detail::PrimitiveReader<NativeLanes<Real>>>(
+                     detail::primitive_kernel_of<NativeLanes<Real>>(eos))](
+                    const auto&... arguments) { (*reader)(arguments...); }) {}
 
   /// Call it after `compute_fluxes` and any `correct_fluxes`. It reads one layer of ghosts.
   void add(const StateView<Real>& state, const FluxView<Real>& fluxes) {

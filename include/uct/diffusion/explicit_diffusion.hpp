@@ -119,11 +119,11 @@ class ExplicitDiffusion : public Physics<Real> {
 
  private:
   void sample(const Blocks<Real>& states, Index ghosts) {
-    const auto judge = [gas = run_.backend->gas.get()](const Conserved<Real>& held,
-                                                       Variables variables) {
-      return gas->judge(held, variables);
+    Backend<Real>* const backend = run_.backend;
+    const auto read = [backend](const auto&... arguments) {
+      backend->read_primitives(arguments...);
     };
-    while (blocks_.size() < states.size()) blocks_.push_back({{diffusion_, judge}});
+    while (blocks_.size() < states.size()) blocks_.push_back({{diffusion_, backend->gas, read}});
     FirstFault faults;
     for (std::size_t n = 0; n < states.size(); ++n)
       blocks_[n].arrays.sample(states[n], ghosts, faults);

@@ -9,34 +9,12 @@
 
 namespace uct::detail {
 
-/// Sets a diffusivity that is a function of the state and the position. A stage of RKL2 may
-/// overshoot, so a cell that is not admissible keeps the value that it had.
-template <Precision Real, class Judge, class Function, class Refuse>
-struct SampleDiffusivity {
-  Judge judge;  // as `judge_cell`, without the gas
-  Function function;
-  Refuse refuse;  // is given a cell and its value, if that is negative or not finite
-  PlainState<Real> state;
-  PlainView<Real> values;
-
-  UCT_KERNEL void operator()(Index3 cell) const {
-    const JudgedCell<Real> judged = judge(state.conserved(cell), state.variables);
-    if (judged.faulty) return;
-    const double value = function(judged.w, centre_of_image(state.grid, state.walls, cell));
-    if (!is_finite(value) || value < 0 || value > huge<Real>) return refuse(cell, value);
-    values(cell) = static_cast<Real>(value);
-  }
-};
-
-template <EquationOfState Eos>
-struct JudgeBy {
-  Eos eos;
-
-  template <Precision Real>
-  UCT_KERNEL JudgedCell<Real> operator()(const Conserved<Real>& held, Variables variables) const {
-    return judge_cell(eos, held, variables);
-  }
-};
+/// A diffusivity that is a function is sampled in admissible cells only. A stage of RKL2 may
+/// overshoot, and such a cell keeps the value that it had.
+template <Precision Real>
+UCT_KERNEL bool is_valid_diffusivity(double value) {
+  return is_finite(value) && value >= 0 && value <= huge<Real>;
+}
 
 /// `in_lanes` runs the functors of sweep/lanes.hpp, and `by_index` plain ones.
 template <Precision Real, class InLanes, class ByIndex>

@@ -68,6 +68,49 @@ View<Value> dense_view(Value* first, const Box& box, Order order = Order::x_fast
 
 namespace detail {
 
+/// The axis along which the values in `box` lie closest together.
+template <class Value>
+int fastest_axis(const View<Value>& view, const Box& box) {
+  int fastest = 0;
+  for (int axis = 1; axis < 3; ++axis) {
+    if (box.extents()[axis] > 1 &&
+        std::abs(view.strides()[axis]) < std::abs(view.strides()[fastest]))
+      fastest = axis;
+  }
+  return fastest;
+}
+
+/// Between views whose fastest axes differ. It reads a few rows at a time, so that each line of the
+/// cache is used whole on both sides.
+template <class Value>
+void copy_transposed(const View<Value>& from, const View<Value>& to, const Box& box, int read_along,
+                     int write_along) {
+  constexpr Index block = 8;
+  const int third = 3 - read_along - write_along;
+  const Index3 n = box.extents();
+  const Index3 in = from.strides();
+  const Index3 out = to.strides();
+  const Index length = n[read_along], in_step = in[read_along], out_step = out[read_along];
+  const Index in_across = in[write_along], out_across = out[write_along];
+  for (Index plane = 0; plane < n[third]; ++plane) {
+    for (Index first = 0; first < n[write_along]; first += block) {
+      const Index3 start = box.lower + plane * unit(third) + first * unit(write_along);
+      const Value* source = &from(start);
+      Value* target = &to(start);
+      const Index rows = std::min(block, n[write_along] - first);
+      for (Index i = 0; i < length; ++i, source += in_step, target += out_step) {
+        if (rows == block) {
+#pragma GCC unroll 8
+          for (Index row = 0; row < block; ++row)
+            target[row * out_across] = source[row * in_across];
+        } else {
+          for (Index row = 0; row < rows; ++row) target[row * out_across] = source[row * in_across];
+        }
+      }
+    }
+  }
+}
+
 template <class Value>
 void copy_slab(const View<Value>& from, const View<Value>& to, const Box& box) {
   if (box.empty()) return;
@@ -75,6 +118,8 @@ void copy_slab(const View<Value>& from, const View<Value>& to, const Box& box) {
   Index3 n = box.extents();
   Index3 in = from.strides();
   Index3 out = to.strides();
+  if (in.i != out.i && fastest_axis(from, box) != fastest_axis(to, box))
+    return copy_transposed(from, to, box, fastest_axis(from, box), fastest_axis(to, box));
   // Rows that follow each other in both arrays are one run. Short runs are taken across.
   if (in.j == n.i * in.i && out.j == n.i * out.i) n = {n.i * n.j, 1, n.k};
   constexpr Index worth_a_loop = 8;

@@ -113,23 +113,22 @@ class Integrator {
 
   /// The first half of a stage: fills `fluxes` from a state whose ghosts the caller has filled.
   [[gnu::noinline]] void compute_fluxes(const State& state, const FluxView<Real>& fluxes) {
-    detail::require(
-        options().stepper != Stepper::hancock,
-        "the hancock stepper predicts half a step, so give compute_fluxes the time step");
+    detail::require_no_predictor(options().stepper);
     sweep({{&state}, &fluxes});
   }
 
   /// The same at first order, for the predictor of `Stepper::vl2`.
   [[gnu::noinline]] void compute_first_order_fluxes(const State& state,
                                                     const FluxView<Real>& fluxes) {
-    require_stepper(Stepper::vl2, "compute_first_order_fluxes needs options.stepper to be vl2");
+    detail::require(has_first_order_stage(),
+                    "compute_first_order_fluxes needs options.stepper to be vl2");
     sweep({.update = {&state}, .fluxes = &fluxes, .pass = detail::Pass::first_order});
   }
 
   /// For `Stepper::hancock`: the fluxes in the middle of a step of `dt`, which serve all of it.
   [[gnu::noinline]] void compute_fluxes(const State& state, const FluxView<Real>& fluxes,
                                         double dt) {
-    require_hancock(dt);
+    detail::require_predictor(options().stepper, dt);
     sweep(
         {.update = {.input = &state, .dt = dt}, .fluxes = &fluxes, .pass = detail::Pass::hancock});
   }
@@ -138,7 +137,7 @@ class Integrator {
   /// `half` to `state` after half a step of `dt`. Add your sources for that time, and fill its
   /// ghosts.
   [[gnu::noinline]] void predict(const State& state, const State& half, double dt) {
-    require_hancock(dt);
+    detail::require_predictor(options().stepper, dt);
     detail::require_half_step(state, half, backend_->has_energy, 0);
     sweep({.update = {.input = &state, .dt = dt / 2},
            .pass = detail::Pass::predictor,
@@ -148,7 +147,7 @@ class Integrator {
   /// Then this gives the fluxes. `state` must still have its ghosts.
   [[gnu::noinline]] void compute_fluxes(const State& state, const State& half,
                                         const FluxView<Real>& fluxes, double dt) {
-    require_hancock(dt);
+    detail::require_predictor(options().stepper, dt);
     loop_->run.require_usable(state, backend_->ghosts);
     detail::require_half_step(state, half, backend_->has_energy, backend_->ghosts);
     sweep({.update = {.input = &half, .dt = dt},
@@ -259,18 +258,13 @@ class Integrator {
       run.physics.push_back(make(run, shear));
     run.physics.insert(run.physics.end(), built_in.terms.begin(), built_in.terms.end());
     detail::add_user_terms(options(), run.physics);
-    if (options().stepper == Stepper::vl2 ||
-        std::ranges::any_of(options().stage_rules, &StageRule::first_order))
+    if (has_first_order_stage())
       backend_->use_for_first_order(detail::kernels_of<Lanes>(Constant{}));
   }
 
-  void require_stepper(Stepper stepper, const char* otherwise) const {
-    detail::require(options().stepper == stepper, otherwise);
-  }
-
-  void require_hancock(double dt) const {
-    require_stepper(Stepper::hancock, "only options.stepper = hancock has a predictor");
-    detail::require(is_finite(dt) && dt >= 0, "cannot predict over a time step of ", dt);
+  [[nodiscard]] bool has_first_order_stage() const {
+    return options().stepper == Stepper::vl2 ||
+           std::ranges::any_of(options().stage_rules, &StageRule::first_order);
   }
 
   void sweep(detail::SweepJob<Real> job) {

@@ -53,6 +53,8 @@ class Attempt {
   Outcome make() {
     try {
       run_.integrals.start_step();
+      if (!run_.mesh->fill_ghosts && run_.backend->prefers_copy(run_.solution[0]))
+        run_.copy(run_.solution, *(latest_ = run_.borrow()));
       const Outcome outcome = advance(run_.physics.size(), terms_.size());
       outcome == Outcome::done ? commit() : undo();
       return outcome;
@@ -105,6 +107,7 @@ class Attempt {
     report.repairs += run_.apply_limits(*result);
     report.repairs += run_.restrict_states(*result);
     latest_ = std::move(result);
+    has_split_ = true;
     signal_rate_ = 0;
     return true;
   }
@@ -166,7 +169,7 @@ class Attempt {
                      .pass = pass,
                      .restarts = restarts,
                      .is_convex = is_convex,
-                     .bad_input = latest_ ? split_fault : "cannot start from this state",
+                     .bad_input = has_split_ ? split_fault : "cannot start from this state",
                      .physics = terms,
                      .next_time = time_ + (is_last ? 1 : plan_[n + 1].time) * dt_,
                      .is_last = is_last,
@@ -225,6 +228,7 @@ class Attempt {
   double time_, dt_;
   Caution caution_;
   Register<Real> latest_;  // null while the solution itself is
+  bool has_split_ = false;
   Register<Real> backup_;
   std::array<Register<Real>, StageRule::most_stages> results_;
   double signal_rate_ = 0;  // of the current state, if it is known

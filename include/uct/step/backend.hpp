@@ -112,6 +112,21 @@ struct SweepResult {
   }
 };
 
+/// The primitives of some cells along x, in the order of `component` and `pitch` apart.
+template <Precision Real>
+struct PrimitiveRow {
+  static constexpr Index longest = 256;
+
+  Index3 first;
+  Index count;
+  const Real* values;
+  Index pitch;
+  bool is_admissible;  // if not, the faulty cells hold harmless values
+};
+
+template <Precision Real>
+using PrimitiveVisitor = FunctionRef<void(const PrimitiveRow<Real>&)>;
+
 /// Adds `factor` (to − from).
 template <Precision Real>
 struct AddDifference {
@@ -151,6 +166,8 @@ class Backend {
   virtual View<Real> allocate(Storage<Real>& owner, const Box& box) = 0;
   virtual void copy(const State& from, const State& to) = 0;
   virtual void add(const Box& box, const AddDifference<Real>& difference) = 0;
+  /// Whether a step is faster on a copy of the state, in the backend's own layout.
+  [[nodiscard]] virtual bool prefers_copy(const State& /*state*/) const { return false; }
   /// Shows `visit` the state in memory that this thread can read, for checks and error messages.
   virtual void read(const State& state, FunctionRef<void(const State&)> visit) { visit(state); }
 
@@ -179,6 +196,11 @@ class Backend {
                          const State& state, const Donors& donors,
                          FunctionRef<bool(Index3)> covered) = 0;
 
+  /// Calls `visit` from any thread.
+  virtual void read_primitives(const State& /*state*/, const Box& /*cells*/,
+                               PrimitiveVisitor<Real> /*visit*/) {
+    refuse("this backend cannot show its primitives to the host");
+  }
   virtual Extremes extremes(const State& /*state*/, std::size_t /*scalar*/, const Box& /*cells*/) {
     refuse("this backend cannot keep passive scalars in bounds");
   }

@@ -85,6 +85,17 @@ inline void require_suits(Stepper stepper, bool is_piecewise_linear) {
       "or rk3");
 }
 
+/// For the calls of a caller's own stages.
+inline void require_no_predictor(Stepper stepper) {
+  require(stepper != Stepper::hancock,
+          "the hancock stepper predicts half a step, so give compute_fluxes the time step");
+}
+inline void require_predictor(Stepper stepper, double dt) {
+  require(stepper == Stepper::hancock,
+          "only the hancock stepper predicts over a time step: choose it first");
+  require(is_finite(dt) && dt >= 0, "cannot predict over a time step of ", dt);
+}
+
 /// How a stage comes by its face states.
 enum class Pass {
   reconstructed,

@@ -12,10 +12,15 @@ class CellReader {
 
   CellReader(const GasKernels<Real>& gas, Stager<T>& stager) : gas_(gas), stager_(stager) {}
 
-  /// Fills cell rows, and returns whether every cell was admissible.
+  /// Fills cell rows up to the scalars, and returns whether every cell was admissible.
+  bool read_gas(const StateView<Real>& state, const Box& patch, Patch<Real> cells, Index pitch) {
+    return gas_.primitives(rows_of(state, patch), shape_of<T>(patch), cells, pitch);
+  }
+
+  /// The same with the scalars.
   bool read(const StateView<Real>& state, const Box& patch, Patch<Real> cells, Index pitch) {
     const PatchShape shape = shape_of<T>(patch);
-    bool admissible = gas_.primitives(rows_of(state, patch), shape, cells, pitch);
+    bool admissible = read_gas(state, patch, cells, pitch);
     Patch<Real> concentration{cells.first + cell_row::scalar(0) * pitch, cells.stride};
     for (const View<Real>& scalar : state.scalars) {
       admissible &= concentration_rows<T>(stager_.read(scalar, patch), cells, shape, concentration,

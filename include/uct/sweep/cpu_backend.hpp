@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <uct/sweep/marks.hpp>
+#include <uct/sweep/primitive_reader.hpp>
 #include <uct/sweep/team.hpp>
 
 namespace uct::detail {
@@ -15,7 +16,7 @@ class CpuBackend final : public Backend<Real> {
   /// If `falls_back`, the scratch for repairs is made ahead, so that they allocate nothing.
   [[gnu::cold]] CpuBackend(const RowKernels<T>& kernels, const Treatment& treatment,
                            bool falls_back)
-      : team_(teams_.add(kernels, treatment)), falls_back_(falls_back) {
+      : team_(teams_.add(kernels, treatment)), reader_(kernels.gas), falls_back_(falls_back) {
     this->ghosts = kernels.ghosts();
     this->has_energy = kernels.gas.has_energy;
     // The energy correction reads the faces of the base after they are updated.
@@ -36,6 +37,9 @@ class CpuBackend final : public Backend<Real> {
 
   View<Real> allocate(Storage<Real>& owner, const Box& box) override { return owner.add(box); }
   void copy(const State& from, const State& to) override { copy_interior(from, to); }
+  [[nodiscard]] bool prefers_copy(const State& state) const override {
+    return fastest_axis(state.density, state.grid.cell_box()) != 0;
+  }
   void add(const Box& box, const AddDifference<Real>& difference) override {
     parallel_for_each_index(box, difference);
   }
@@ -122,6 +126,11 @@ class CpuBackend final : public Backend<Real> {
     return repairs;
   }
 
+  void read_primitives(const State& state, const Box& cells,
+                       PrimitiveVisitor<Real> visit) override {
+    reader_(state, cells, visit);
+  }
+
   Extremes extremes(const State& state, std::size_t scalar, const Box& cells) override {
     return team_.extremes(state, state.scalars[scalar], cells);
   }
@@ -164,6 +173,7 @@ class CpuBackend final : public Backend<Real> {
 
   Pool<Team<T>> teams_;  // the second is for first order
   Team<T>& team_;
+  PrimitiveReader<T> reader_;
   bool falls_back_;
   Pool<Block> blocks_;
   Box interior_;

@@ -13,7 +13,7 @@ struct GasKernels {
   SharedFunction<bool(const ConservedRows<Real>&, PatchShape, Patch<Real>, Index)> primitives;
   SharedFunction<Survey(const ConservedRows<Real>&, PatchShape, Patch<Real>, const Grid&,
                         const Limits*, double)>
-      survey;
+      survey{};
   bool reconstructs_pressure = true;
   double least_face_pressure = 0;
   /// For Hancock's predictor.

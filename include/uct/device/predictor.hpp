@@ -1,0 +1,273 @@
+// Hancock's predictor on a device. Its results wait in the caller's scratch for flux_functors.hpp:
+//
+//   state ─PredictEmfs→ emfs ─PredictCells→ primitives and fields at the half step
+//
+// The slopes are not stored, but found again wherever they are needed.
+// NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
+#pragma once
+
+#include <uct/device/update_functors.hpp>
+#include <uct/physics/gravity/force.hpp>
+#include <uct/stencil/hancock.hpp>
+#include <uct/stencil/walls.hpp>
+
+namespace uct::detail {
+
+/// Calls `visit(uniform)`, with a type that says whether the grid is uniform.
+template <class Visit>
+UCT_KERNEL auto on_kind_of(const GridView& grid, const Visit& visit) {
+  return grid.is_uniform() ? visit(Known<1>{}) : visit(Known<0>{});
+}
+
+/// A cell of a state, as `Forecast` reads it. Every component after the field is the one `scalar`.
+template <EquationOfState Eos, Precision Real>
+struct CellOfState {
+  const Eos& eos;
+  const PlainState<Real>& state;
+  Index3 at;
+  PlainView<Real> scalar{};
+
+  [[nodiscard]] UCT_KERNEL Real value(int n, Index3 step = {}) const {
+    if (n >= component::scalar(0)) return state.concentration(scalar, at + step);
+    const Primitive<Real> w = state.primitive(eos, at + step);
+    return Primitives<Real>{{w.rho, w.vx, w.vy, w.vz, w.p, w.bx, w.by, w.bz}}.each[n];
+  }
+  [[nodiscard]] UCT_KERNEL Stencil<Real, 1> stencil(int n, int axis) const {
+    return {{value(n, -1 * unit(axis)), value(n), value(n, unit(axis))}};
+  }
+  [[nodiscard]] UCT_KERNEL Real face_difference(int axis) const {
+    return state.field[axis](at + unit(axis)) - state.field[axis](at);
+  }
+};
+
+/// The predictor's arrays, which cover the block and `layers` of ghosts.
+template <Precision Real>
+class HalfStepArrays {
+ public:
+  static constexpr Index layers = 2;
+
+  HalfStep<Real> step;
+
+  static Index size(const Grid& grid) { return arrays * box_of(grid).size(); }
+
+  HalfStepArrays(Real* scratch, const Grid& grid, double dt)
+      : step(grid.view(), dt / 2),
+        box_(box_of(grid)),
+        scratch_(scratch),
+        first_(dense_view(scratch, box_)) {}
+
+  [[nodiscard]] UCT_KERNEL Real& primitive(int n, Index3 cell) const { return number(n, cell); }
+  [[nodiscard]] UCT_KERNEL Real& field(int axis, Index3 face) const {
+    return number(fields + axis, face);
+  }
+  /// Not zero in a cell that keeps its old state and no slopes.
+  [[nodiscard]] UCT_KERNEL Real& has_failed(Index3 cell) const { return number(failures, cell); }
+  [[nodiscard]] View<Real> emf(int axis) const {
+    return dense_view(scratch_ + (emfs + axis) * box_.size(), box_);
+  }
+
+  [[nodiscard]] UCT_KERNEL Primitive<Real> centre(Index3 cell) const {
+    const auto w = [&](int n) { return primitive(n, cell); };
+    return {w(0), w(1), w(2), w(3), w(4), w(5), w(6), w(7)};
+  }
+
+  /// `centre` ± the slope of the `old` values, in `cell` along `axis`.
+  template <PiecewiseLinear R>
+  [[nodiscard]] UCT_KERNEL EdgeValues<Real> states(const R& linear, const GridView& grid, int axis,
+                                                   Index3 cell, const Stencil<Real, 1>& old,
+                                                   Real centre) const {
+    return on_kind_of(grid, [&](auto uniform) {
+      const auto along = axis_of < decltype(uniform){} == 1, Real > (step.metric, axis, cell);
+      return along.states(centre, along.half_slope(linear, old));
+    });
+  }
+
+ private:
+  static constexpr int fields = component::scalar(0), failures = fields + 3, emfs = failures + 1,
+                       arrays = emfs + 3;
+
+  static Box box_of(const Grid& grid) { return grid.cell_box(layers).extended(grid.active()); }
+  [[nodiscard]] UCT_KERNEL Real& number(int n, Index3 at) const {
+    return (&first_(at))[n * box_.size()];
+  }
+
+  Box box_;
+  Real* scratch_;
+  PlainView<Real> first_;
+};
+
+template <EquationOfState Eos, Precision Real>
+struct PredictEmfs {
+  Eos eos;
+  PlainState<Real> state;
+  PlainView<Real> emfs[3];
+
+  UCT_KERNEL void operator()(Index3 edge) const {
+    unrolled<3>([&](int axis) {
+      if (!state.grid.has_edges(axis)) return;
+      const auto step = [&](int i, int j) {
+        return i * unit(next_axis(axis)) + j * unit(next_axis(axis, 2));
+      };
+      const auto cell = [&](int n, int i, int j) {
+        return CellOfState<Eos, Real>{eos, state, edge}.value(n, step(i, j));
+      };
+      const auto face = [&](int normal, int i, int j) {
+        return state.field[normal](edge + step(i, j));
+      };
+      emfs[axis](edge) =
+          lies_in_wall(state, axis, edge) ? Real(0) : centred_emf<Real>(axis, cell, face);
+    });
+  }
+};
+
+struct NoPotential {};
+
+/// `given` is the half step, if that is known. Its density is empty if not.
+template <EquationOfState Eos, PiecewiseLinear R, Precision Real, class Potential>
+struct PredictCells {
+  Eos eos;
+  R linear;
+  Potential potential;
+  PlainState<Real> state, given;
+  NewValue<Real> fields[3];
+  HalfStepArrays<Real> half;
+  device::Report* report;
+
+  /// For every cell of the arrays, and their last faces.
+  UCT_KERNEL void operator()(Index3 at) const {
+    const GridView& grid = state.grid;
+    const Box cells = grid.cell_box(half.layers);
+    unrolled<3>([&](int axis) {
+      if (axis < grid.dimensions() && cells.extended(unit(axis)).contains(at))
+        half.field(axis, at) =
+            is_given() ? given.field[axis](at) : fields[axis](half.step.metric, at);
+    });
+    if (!cells.contains(at)) return;
+    if (is_given()) inspect(eos, given, at, report);
+    unrolled<3>([&](auto last_axis) {
+      if (last_axis + 1 != grid.dimensions()) return;
+      grid.is_uniform() ? predict<decltype(last_axis){} + 1, true>(at)
+                        : predict<decltype(last_axis){} + 1, false>(at);
+    });
+  }
+
+ private:
+  static constexpr bool has_gravity = !std::same_as<Potential, NoPotential>;
+
+  [[nodiscard]] UCT_KERNEL bool is_given() const { return !given.density.empty(); }
+
+  template <int Dimensions, bool Uniform>
+  UCT_KERNEL void predict(Index3 at) const {
+    const CellOfState<Eos, Real> cell{eos, state, at};
+    const Real modulus =
+        bulk_modulus(eos, cell.value(component::density), cell.value(component::energy));
+    const Forecast<Real, Dimensions, Uniform> forecast(linear, half.step, at, cell, modulus);
+    const Amendment amendment = is_given() ? Amendment::overrules : Amendment::adds;
+    Primitives<Real> w;
+    unrolled<component::scalar(0)>([&](int n) {
+      w.each[n] = cell.value(n) +
+                  amended_change(amendment, n, Dimensions, forecast.loss(n), added(cell, n));
+    });
+    const bool fails = forecast.fails(w.rho(), w.p(), least_face_pressure<Real>(eos));
+    unrolled<component::scalar(0)>(
+        [&](int n) { half.primitive(n, at) = fails ? cell.value(n) : w.each[n]; });
+    half.has_failed(at) = fails ? 1 : 0;
+  }
+
+  [[nodiscard]] UCT_KERNEL Real added(const CellOfState<Eos, Real>& cell, int n) const {
+    const int dimensions = state.grid.dimensions();
+    if (is_given()) {
+      const Real value = CellOfState<Eos, Real>{eos, given, cell.at}.value(n);
+      const int axis = n - component::field(0);
+      if (axis < 0 || axis >= dimensions) return value - cell.value(n);
+      const Metric<Real>& metric = half.step.metric;
+      return given_change(Real(0), value,
+                          metric.centred(axis, cell.at, fields[axis](metric, cell.at),
+                                         fields[axis](metric, cell.at + unit(axis))));
+    }
+    if constexpr (has_gravity) {
+      const int axis = n - component::momentum(0);
+      if (axis >= 0 && axis < dimensions)
+        return half.step.time *
+               acceleration(ComputedPotential<Real, Potential>{potential, state.grid}, state.walls,
+                            axis, cell.at);
+    }
+    return 0;
+  }
+};
+
+/// The predictor of one passive scalar, which stores nothing. `given` is as in `PredictCells`.
+template <EquationOfState Eos, PiecewiseLinear R, Precision Real>
+struct ScalarPredictor {
+  Eos eos;
+  R linear;
+  HalfStep<Real> step;
+  PlainState<Real> state, given;
+  PlainView<Real> scalar, given_scalar;
+
+  /// Returns `use(forecast, concentration at the half step)`.
+  template <class Use>
+  UCT_KERNEL auto in(Index3 at, const Use& use) const {
+    constexpr int n = component::scalar(0);
+    const CellOfState<Eos, Real> cell{eos, state, at, scalar};
+    return on_kind_of(state.grid, [&](auto uniform) {
+      const ScalarForecast<Real, decltype(uniform){} == 1> forecast(linear, step, at, cell, n);
+      return use(forecast,
+                 cell.value(n) + (given.density.empty()
+                                      ? -forecast.loss()
+                                      : given.concentration(given_scalar, at) - cell.value(n)));
+    });
+  }
+
+  UCT_KERNEL EdgeValues<Real> operator()(const PlainState<Real>& /*state*/,
+                                         const PlainView<Real>& /*scalar*/, int axis,
+                                         Index3 cell) const {
+    return in(cell,
+              [axis](const auto& forecast, Real half) { return forecast.states(axis, half); });
+  }
+};
+
+/// Writes the interior of the half step as a state.
+template <EquationOfState Eos, Precision Real>
+struct WriteHalfStep {
+  Eos eos;
+  HalfStepArrays<Real> half;
+  PlainState<Real> to;
+
+  UCT_KERNEL void operator()(Index3 at) const {
+    const GridView& grid = to.grid;
+    unrolled<3>([&](int axis) {
+      if (axis < grid.dimensions() && grid.face_box(axis).contains(at))
+        to.field[axis](at) = half.field(axis, at);
+    });
+    if (!grid.cell_box().contains(at)) return;
+    const Primitive<Real> w = half.centre(at);
+    const auto centred = [&](int axis, Real own) {
+      if (axis >= grid.dimensions()) return to.field[axis](at) = own;
+      return half.step.metric.centred(axis, at, half.field(axis, at),
+                                      half.field(axis, at + unit(axis)));
+    };
+    const Conserved<Real> u =
+        to_conserved(eos, Primitive<Real>{w.rho, w.vx, w.vy, w.vz, w.p, centred(0, w.bx),
+                                          centred(1, w.by), centred(2, w.bz)});
+    to.density(at) = u.rho;
+    to.momentum[0](at) = u.mx;
+    to.momentum[1](at) = u.my;
+    to.momentum[2](at) = u.mz;
+    to.energy.offer(at, u.energy);
+  }
+};
+
+template <class Predictor, Precision Real>
+struct WriteHalfScalar {
+  Predictor predictor;
+  PlainView<Real> density, scalar;  // of the half step
+
+  UCT_KERNEL void operator()(Index3 at) const {
+    scalar(at) =
+        density(at) * predictor.in(at, [](const auto& /*forecast*/, Real half) { return half; });
+  }
+};
+
+}  // namespace uct::detail
+// NOLINTEND(*-avoid-c-arrays)
