@@ -35,6 +35,29 @@ TEST_CASE("Roe holds a shock of any strength still, and an expansion shock only 
   });
 }
 
+TEST_CASE("UCT-Roe's dissipation is that of Roe's whole flux, also where waves coincide") {
+  const EntropyFix fix = GENERATE(EntropyFix::on, EntropyFix::off);
+  for_both_gases([&](const auto& eos) {
+    const auto check = [&](const Problem& p) {
+      const double mean = (induction_flux(p.left, p.bn).t1 + induction_flux(p.right, p.bn).t1) / 2;
+      const UctRoe<> emf{fix};
+      CHECK_THAT(emf.dissipation(eos, p, UctRoe<>::EdgeFan<double>::of(eos, p)),
+                 near(mean - solve(Roe{{fix}}, eos, p).flux.bt.t1, 1e-12));
+    };
+    for_random_problems([&](Problem p) {
+      check(p);
+      // With no transverse field on average, and then with the sound speed of an Alfvén wave.
+      p.right = {p.left.rho, p.right.vn, p.right.vt, p.left.p, -1 * p.left.bt};
+      check(p);
+      p.left.bt = p.right.bt = {};
+      p.right.vn = p.left.vn + 1e-9;
+      p.right.vt = p.left.vt + Tangent<double>{1e-9, 2e-9};
+      p.bn = std::sqrt(eos.bulk_modulus(p.left.rho, p.left.p));
+      check(p);
+    });
+  });
+}
+
 TEST_CASE("A strong expansion shock passes markedly more mass") {
   for (const double bn : {0.0, 10.0})
     CHECK(solve(Roe{}, ideal(), exchanged(standing_shock(ideal(), 2, bn))).flux.rho > 1.05 * 2);

@@ -53,6 +53,19 @@ Fields<double> advected_loop(Integrator<double>& integrator, const std::vector<I
   return state;
 }
 
+struct Unlimited {
+  template <Number T>
+  T half_slope(T behind, T ahead) const {
+    return (behind + ahead) / 4;
+  }
+};
+
+/// UCT-HLL, as a user might write it who does not say where it carries the field.
+struct Reticent : private UctHll {
+  using UctHll::Carried, UctHll::Fan, UctHll::Kept;
+  using UctHll::edge, UctHll::face, UctHll::needs_flux, UctHll::reconstructs;
+};
+
 }  // namespace
 
 TEST_CASE("Hancock's step is second order with every emf, solver and limiter", "[slow]") {
@@ -131,26 +144,39 @@ TEST_CASE("A field loop that also moves along z grows no Bz under Hancock's step
   CHECK(largest < 1e-3 * 1e-12);
 }
 
-// With slopes of the predicted field at the edges, the limits would be 0.39 and 0.26.
-TEST_CASE("Fast diagonal flow is stable under Hancock's step, at the default Courant numbers",
+// A limiter would hide the growth.
+TEST_CASE("Fast diagonal flow is stable under Hancock's step, but not with slopes of the half step",
           "[slow]") {
-  const std::vector<Index> cells(GENERATE(2, 3), 12);
-  for (const std::string& emf : run::names_of(run::Part::emf)) {
-    if (emf == "arithmetic") continue;  // which is unstable here under every stepper
-    auto integrator = integrator_for(standard(emf), {.stepper = hancock});
+  const std::vector<Index> cells(GENERATE(2, 3), 10);
+  const auto growth = [&](const Scheme<IdealGas>& scheme, const Options<double>& options) {
+    Integrator<double> integrator(scheme, options);
     const Fields<double> state = integrator.make_fields(unit_box(cells));
     set_field_from_potential(state, [&](Vector3 r) {
       Index3 at;
       for (int axis = 0; axis < std::ssize(cells); ++axis)
-        at[axis] = std::llround(24 * r[axis]) % 24;
-      return 1e-6 * Vector3{run::noise(0, at), run::noise(1, at), run::noise(2, at)};
+        at[axis] = std::llround(20 * r[axis]) % 20;
+      return 1e-9 * Vector3{run::noise(0, at), run::noise(1, at), run::noise(2, at)};
     });
     set_fluid(state, ideal(), [](Vector3 /*r*/) { return Fluid{1, {100, 100, 100}, 1}; });
     const double before = totals(state).magnetic_energy;
-    take_steps(integrator, state, 150);
+    take_steps(integrator, state, 80);
+    return totals(state).magnetic_energy / before;
+  };
+  const auto unlimited = [](const std::string& emf) {
+    return run::named_scheme(ideal(), standard(emf)).use_reconstructor(Linear<Unlimited>{});
+  };
+  for (const std::string emf :
+       {"ct-contact", "ct-flux", "uct-hlld", "uct-roe", "uct-hll-2004", "uct-hll-2007"}) {
     CAPTURE(emf, cells.size());
-    CHECK(totals(state).magnetic_energy < before / 100);
+    CHECK(growth(unlimited(emf),
+                 {.stepper = hancock, .cfl = 0.98 / static_cast<double>(cells.size())}) < 1);
   }
+  const Listener listener;
+  CHECK(growth(unlimited("uct-hll").use_emf(Reticent{}),
+               {.stepper = hancock,
+                .cfl = 0.98 / static_cast<double>(cells.size()),
+                .warn = listener}) > 100);
+  CHECK_THAT(*listener.heard, says("carried_ends_with_bn"));
 }
 
 TEST_CASE("Walls stay closed to Hancock's predictor, under gravity and on every grid") {

@@ -26,6 +26,7 @@ class Integrator {
       };
     backend_ = std::make_unique<detail::DeviceBackend<D, Stage, Eos, Real>>(
         device, Stage(eos, options.stepper, policies), eos, options.stepper);
+    backend_->emf_may_hide_bn = detail::may_hide_bn<Emf>;
     loop_ = std::make_unique<detail::StepLoop<Real>>(std::move(options), *backend_);
     detail::add_user_terms(loop_->run.options, loop_->run.physics);
   }

@@ -8,6 +8,7 @@ namespace uct {
 struct Arithmetic {
   static constexpr bool needs_flux = true;
   static constexpr bool reconstructs = false;
+  static constexpr bool ignores_centres = true;
   template <Number T>
   using Fan = NoFan<T>;
   template <Number T>

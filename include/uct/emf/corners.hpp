@@ -49,4 +49,21 @@ UCT_KERNEL Corners<T> corner_emfs(const PlaneFlow<T>& s, const PlaneFlow<T>& n,
           vy.north_west * n.bn - vx.north_west * w.bn, vy.north_east * n.bn - vx.north_east * e.bn};
 }
 
+/// An emf that solves a Riemann problem between each two of the four corners.
+template <Number T>
+struct EdgeProblems {
+  // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
+  struct Dissipations {
+    T each[4];
+  };
+
+  T centred;
+  RiemannProblem<T> each[4];  // south, north, west and east
+  // NOLINTEND(*-avoid-c-arrays)
+
+  [[nodiscard]] UCT_KERNEL T emf(const Dissipations& phi) const {
+    return centred + ((phi.each[0] + phi.each[1]) / 2 - (phi.each[2] + phi.each[3]) / 2);
+  }
+};
+
 }  // namespace uct::detail

@@ -10,6 +10,8 @@ namespace uct {
 struct CtFlux {
   static constexpr bool needs_flux = true;
   static constexpr bool reconstructs = true;
+  static constexpr bool carried_ends_with_bn = false;
+  static constexpr bool ignores_centres = true;
   template <Number T>
   using Fan = NoFan<T>;
   template <Number T>

@@ -70,6 +70,10 @@ namespace detail {
 /// What an emf may promise, by a `static constexpr bool` of the same name.
 template <class Emf>
 inline constexpr bool carried_ends_with_bn = requires { requires Emf::carried_ends_with_bn; };
+/// An emf that reconstructs, and does not say whether it carries the field, may give it the slopes
+/// of Hancock's half step.
+template <class Emf>
+inline constexpr bool may_hide_bn = Emf::reconstructs && !requires { Emf::carried_ends_with_bn; };
 template <class Emf>
 inline constexpr bool ignores_centres = requires { requires Emf::ignores_centres; };
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <uct/emf/corners.hpp>
-#include <uct/riemann/roe.hpp>
+#include <uct/riemann/roe_induction.hpp>
 
 namespace uct {
 
@@ -65,11 +65,35 @@ struct UctRoe {
 
   template <RoeGas Eos, Number T>
   UCT_KERNEL T edge(const Eos& eos, const EdgeContext<Kept<T>, Carried<T>>& edge) const {
+    const detail::EdgeProblems<T> posed = pose(edge);
+    const auto phi = [&](int n) UCT_INLINED {
+      return dissipation(eos, posed.each[n], EdgeFan<T>::of(eos, posed.each[n]));
+    };
+    return posed.emf({{phi(0), phi(1), phi(2), phi(3)}});
+  }
+
+  /// The parts of `edge`, which the integrator takes in turn over many edges.
+  template <Number T>
+  using EdgeFan = detail::RoeInductionFan<T>;
+
+  template <Number T>
+  static UCT_KERNEL detail::EdgeProblems<T> pose(const EdgeContext<Kept<T>, Carried<T>>& edge) {
     const Carried<T> s = made_positive(edge.south);
     const Carried<T> n = made_positive(edge.north);
     const Carried<T> w = made_positive(edge.west);
     const Carried<T> e = made_positive(edge.east);
-    return centred(s, n, w, e) + (dissipation(eos, s, n, w, e) - dissipation(eos, w, e, s, n));
+    return {centred(s, n, w, e),
+            {{corner(s, false, w, false), corner(s, true, e, false), s.flow.bn},
+             {corner(n, false, w, true), corner(n, true, e, true), n.flow.bn},
+             {corner(w, false, s, false), corner(w, true, n, false), w.flow.bn},
+             {corner(e, false, s, true), corner(e, true, n, true), e.flow.bn}}};
+  }
+
+  /// The paper's φ.
+  template <RoeGas Eos, Number T>
+  UCT_KERNEL T dissipation(const Eos& eos, const RiemannProblem<T>& problem,
+                           const EdgeFan<T>& fan) const {
+    return detail::induction_dissipation({entropy_fix}, eos, problem, fan);
   }
 
  private:
@@ -101,20 +125,11 @@ struct UctRoe {
     }
   }
 
-  /// (φx^S + φx^N)/2. With the pairs of faces exchanged, it is (φy^W + φy^E)/2.
-  template <RoeGas Eos, Number T>
-  UCT_KERNEL T dissipation(const Eos& eos, const Carried<T>& s, const Carried<T>& n,
-                           const Carried<T>& w, const Carried<T>& e) const {
-    const RiemannProblem<T> south{corner(s, false, w, false), corner(s, true, e, false), s.flow.bn};
-    const RiemannProblem<T> north{corner(n, false, w, true), corner(n, true, e, true), n.flow.bn};
-    return (phi(eos, south) + phi(eos, north)) / 2;
-  }
-
   /// The state on one side of `face` and on one side of `across`, in the axes of `face`.
   template <Number T>
   static UCT_KERNEL FaceState<T> corner(const Carried<T>& face, bool right,
                                         const Carried<T>& across, bool across_right) {
-    const auto mean = [&](const detail::Sides<T>& a, const detail::Sides<T>& b) {
+    const auto mean = [&](const detail::Sides<T>& a, const detail::Sides<T>& b) UCT_INLINED {
       return ((right ? a.right : a.left) + (across_right ? b.right : b.left)) / 2;
     };
     return {mean(face.rho, across.rho),
@@ -122,13 +137,6 @@ struct UctRoe {
             {mean(face.flow.vt, across.flow.vn), mean(face.v_edge, across.v_edge)},
             mean(face.p, across.p),
             {across.flow.bn, mean(face.b_edge, across.b_edge)}};
-  }
-
-  template <RoeGas Eos, Number T>
-  UCT_KERNEL T phi(const Eos& eos, const RiemannProblem<T>& problem) const {
-    const auto& [l, r, bn] = problem;
-    return (induction_flux(l, bn).t1 + induction_flux(r, bn).t1) / 2 -
-           Roe{{entropy_fix}}.flux(eos, problem, RoeFan<T>::of(eos, problem)).bt.t1;
   }
 };
 

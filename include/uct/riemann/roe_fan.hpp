@@ -26,6 +26,15 @@ struct Waves {
   T entropy;
 };
 
+namespace detail {
+
+template <Number T>
+UCT_KERNEL Waves<T> speeds_about(T vn, T fast, T alfven, T slow) {
+  return {{vn - fast, vn + fast}, {vn - alfven, vn + alfven}, {vn - slow, vn + slow}, vn};
+}
+
+}  // namespace detail
+
 template <Number T>
 struct RoeFan {
   // The mean state.
@@ -77,9 +86,7 @@ struct RoeFan {
     return fan;
   }
 
-  UCT_KERNEL Waves<T> speeds() const {
-    return {{vn - fast, vn + fast}, {vn - alfven, vn + alfven}, {vn - slow, vn + slow}, vn};
-  }
+  UCT_KERNEL Waves<T> speeds() const { return detail::speeds_about(vn, fast, alfven, slow); }
 
   /// L · jump: how much of each wave there is in a jump of the primitive variables.
   template <RoeGas Eos>

@@ -158,6 +158,7 @@ class Backend {
   bool updates_in_place = true;
   /// Whether a sweep can do what `saves_start` asks.
   bool saves_start = false;
+  bool emf_may_hide_bn = false;
   std::shared_ptr<const PointGas<Real>> gas;
 
   virtual ~Backend() = default;

@@ -51,7 +51,7 @@ class StepLoop {
   double stable_dt(double time, const char* context = "cannot start from this state") {
     const double rate = run.signal_rate(run.solution, context);
     for (std::size_t n = 0; !has_reviewed_options_ && n < run.solution.size(); ++n)
-      run.warnings.review_options(run.options, run.solution[n].grid, run.backend->has_energy);
+      run.warnings.review_options(run.options, run.solution[n].grid, *run.backend);
     has_reviewed_options_ = true;
     return limited_dt(run, run.solution, time, rate);
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string_view>
+#include <uct/step/backend.hpp>
 #include <uct/step/options.hpp>
 
 namespace uct::detail {
@@ -23,7 +24,8 @@ class Warnings {
   }
 
   [[gnu::cold]] void review_options(const Options<Real>& options, const Grid& grid,
-                                    bool has_energy) {
+                                    const Backend<Real>& backend) {
+    const bool has_energy = backend.has_energy;
     if (options.energy_correction && !has_energy)
       tell(grid, "energy_correction has no effect, since this gas has no energy equation");
     if (options.energy_correction && has_energy && !options.physics.empty())
@@ -38,6 +40,11 @@ class Warnings {
       tell(grid, message("the Courant number ", cfl, " is above the limit of stability in ",
                          dimensions, "D, which is ", most, "/", dimensions, " = ",
                          most / dimensions, ": results may be wrong"));
+    if (options.stepper == Stepper::hancock && backend.emf_may_hide_bn && dimensions > 1 &&
+        options.cfl.value_or(default_cfl(dimensions)) * dimensions > 0.75)
+      tell(grid, message("this emf does not set carried_ends_with_bn, so the hancock stepper may "
+                         "be unstable above a Courant number of ",
+                         0.75 / dimensions));
   }
 
   /// A θ such as 3.14159 is most likely meant to be the pole.

@@ -22,6 +22,7 @@ class CpuBackend final : public Backend<Real> {
     // The energy correction reads the faces of the base after they are updated.
     this->updates_in_place = !treatment.corrects_energy;
     this->saves_start = true;
+    this->emf_may_hide_bn = kernels.emf.may_hide_bn;
     this->gas = kernels.point_gas;
   }
 

@@ -322,25 +322,4 @@ UCT_ROW_KERNEL void record_row(const Eos eos, const Emf emf, const FaceRows<Real
   });
 }
 
-/// The faces south, north, west and east of a row of edges.
-template <Precision Real>
-struct EdgeRows {
-  std::array<const Real*, 4> kept, carried;
-};
-
-template <Number T, EquationOfState Eos, EmfAverager<Eos> Emf>
-UCT_ROW_KERNEL void edge_row(const Eos eos, const Emf emf, const EdgeRows<RealOf<T>> rows,
-                             RowShape shape, RealOf<T>* emfs) {
-  using Kept = typename Emf::template Kept<T>;
-  using Carried = typename Emf::template Carried<T>;
-  for_each_batch<T>(shape, [&](Columns<T> at) {
-    const auto face = [&](int side) {
-      return EdgeFace<Kept, Carried>{load_record<Kept>(rows.kept[side], at),
-                                     load_record<Carried>(rows.carried[side], at)};
-    };
-    store_row(emfs, 0, at,
-              emf.edge(eos, EdgeContext<Kept, Carried>{face(0), face(1), face(2), face(3)}));
-  });
-}
-
 }  // namespace uct::detail

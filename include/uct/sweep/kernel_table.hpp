@@ -3,6 +3,7 @@
 #pragma once
 
 #include <uct/sweep/cell_kernels.hpp>
+#include <uct/sweep/edge_kernels.hpp>
 #include <uct/sweep/predictor_kernels.hpp>
 
 namespace uct::detail {
@@ -75,6 +76,7 @@ struct EmfKernels {
   bool needs_flux = false;
   bool reconstructs = false;
   bool carried_ends_with_bn = false;
+  bool may_hide_bn = false;
   bool ignores_centres = false;
   int kept_rows = 0;
   int carried_rows = 0;
