@@ -1,5 +1,6 @@
 // As many small blocks as make 128³ cells, which is far more than a cache holds: blocks/KIND/SIZE,
-// in ns for each cell and RK2 step. Each block is a periodic vortex of its own.
+// in ns for each cell and step. That is RK2's, unless the kind is `hancock`. Each block is a
+// periodic vortex of its own.
 #include "run/simulation/policy_list.hpp"
 #include "timed_steps.hpp"
 
@@ -11,8 +12,10 @@ constexpr uct::Index all_cells = 1 << 21;
 
 class Mesh {
  public:
-  explicit Mesh(const std::vector<uct::Index>& cells)
-      : grid_(vortex_grid(cells)), now_(vortices()) {
+  explicit Mesh(const std::vector<uct::Index>& cells, uct::Stepper stepper = uct::Stepper::rk2)
+      : integrator_(run::named_scheme(gas(), {"plm-mc", "hlld", "uct-hlld"}), {.stepper = stepper}),
+        grid_(vortex_grid(cells)),
+        now_(vortices()) {
     // Short enough for stages to go on without fresh ghosts.
     dt_ = 1e-4 * integrator_.stable_dt(now_.front());
   }
@@ -52,7 +55,7 @@ class Mesh {
     return blocks;
   }
 
-  uct::Integrator<double> integrator_{run::named_scheme(gas(), {"plm-mc", "hlld", "uct-hlld"})};
+  uct::Integrator<double> integrator_;
   uct::Grid grid_;
   std::vector<Fields<double>> now_, next_;
   std::vector<uct::Fluxes<double>> fluxes_;
@@ -64,6 +67,9 @@ void add_blocks(uct::Index side, int dimensions) {
   const std::string size = run::message(side, '^', dimensions);
   add_steps("blocks/steps/" + size, all_cells,
             [=] { return [mesh = std::make_shared<Mesh>(cells)] { mesh->take_steps(); }; });
+  add_steps("blocks/hancock/" + size, all_cells, [=] {
+    return [mesh = std::make_shared<Mesh>(cells, uct::Stepper::hancock)] { mesh->take_steps(); };
+  });
   for (const bool shared : {false, true}) {
     add_steps((shared ? "blocks/stages-shared/" : "blocks/stages/") + size, all_cells, [=] {
       const auto mesh = std::make_shared<Mesh>(cells);

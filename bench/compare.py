@@ -12,6 +12,8 @@ import subprocess
 import time
 from typing import Any
 
+Run = tuple[float, float]  # its error, and the seconds of its steps
+
 
 def shell(command: str) -> tuple[str, float]:
     """What a command prints, and the seconds that it takes."""
@@ -22,9 +24,8 @@ def shell(command: str) -> tuple[str, float]:
     return done.stdout, time.perf_counter() - start
 
 
-def ours(command: str) -> tuple[dict[str, Any], float]:
-    output, seconds = shell(f"{command} --quiet --no-output --summary /dev/stdout")
-    return json.loads(output), seconds
+def ours(command: str) -> dict[str, Any]:
+    return dict(json.loads(shell(f"{command} --quiet --no-output --summary /dev/stdout")[0]))
 
 
 def number_in(output: str, pattern: str) -> float:
@@ -44,46 +45,79 @@ def peer_speed(options: argparse.Namespace, cells: int) -> float:
     return 2 * cells / (long - short)
 
 
+def spread_of(ratios: list[float]) -> str:
+    return f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+
+
 def speed(options: argparse.Namespace) -> None:
     ratios: dict[str, list[float]] = {command: [] for command in options.ours}
     for _ in range(options.rounds):
-        summaries = [ours(command)[0] for command in options.ours]
+        summaries = [ours(command) for command in options.ours]
         theirs = peer_speed(options, math.prod(summaries[0]["settings"]["cells"]))
         speeds = [summary["zone_cycles_per_second"] for summary in summaries]
         print(f"peer {theirs / 1e6:.2f} Mzc/s, ours", *(f"{each / 1e6:.2f}" for each in speeds))
         for command, each in zip(options.ours, speeds):
             ratios[command].append(each / theirs)
     for command, each in ratios.items():
-        spread = f"{min(each):.2f} to {max(each):.2f}"
-        print(f"{statistics.median(each):.2f} times ({spread}): {command}")
+        print(f"{spread_of(each)} times: {command}")
 
 
-def seconds_to_reach(error: float, runs: list[tuple[float, float]]) -> float:
-    """Fits a power law to the two (error, seconds) runs that bracket `error`, or the nearest."""
-    first_within = next((n for n, run in enumerate(runs) if run[0] <= error), len(runs) - 1)
-    (coarse, quick), (fine, slow) = runs[max(first_within - 1, 0):][:2]
-    return float(slow * (error / fine) ** (math.log(slow / quick) / math.log(fine / coarse)))
+def seconds_to_reach(error: float, runs: list[Run]) -> float:
+    """By the power law through the two runs that lie on either side of `error`."""
+    for (coarse, quick), (fine, slow) in zip(runs, runs[1:]):
+        if fine <= error <= coarse:
+            power = math.log(slow / quick) / math.log(fine / coarse)
+            return float(slow * (error / fine) ** power)
+    raise SystemExit(f"no two of our runs lie on either side of {error:.3g}: give more --sizes")
+
+
+def sized(command: str, size: int) -> str:
+    return command.replace("{2n}", str(2 * size)).replace("{n}", str(size))
+
+
+def our_run(command: str) -> Run:
+    summary = ours(command)
+    cell_steps = summary["steps"] * math.prod(summary["settings"]["cells"])
+    return summary["l1_error"], cell_steps / summary["zone_cycles_per_second"]
+
+
+def peer_run(options: argparse.Namespace, size: int) -> Run:
+    output = shell(sized(options.peer, size))[0]
+    return number_in(output, options.figure), number_in(output, options.seconds)
+
+
+def plot(curves: dict[str, list[Run]], path: str) -> None:
+    from matplotlib.figure import Figure
+    figure = Figure(figsize=(6, 4), layout="constrained")
+    axes = figure.add_subplot(xlabel="seconds on one core", ylabel="L1 error")
+    for label, runs in curves.items():
+        axes.loglog([run[1] for run in runs], [run[0] for run in runs], "o-", label=label)
+    axes.grid(alpha=0.3)
+    axes.legend()
+    figure.savefig(path, dpi=110)
 
 
 def accuracy(options: argparse.Namespace) -> None:
-    if not options.figure or len(set(options.sizes)) < 2:
-        raise SystemExit("give --figure, which finds the peer's error, and at least two --sizes")
-    runs: dict[str, list[tuple[float, float]]] = {name: [] for name in [*options.ours, "peer"]}
-    for size in sorted(options.sizes):
-        def sized(command: str) -> str:
-            return command.replace("{2n}", str(2 * size)).replace("{n}", str(size))
-
-        for command in options.ours:
-            summary, seconds = ours(sized(command))
-            runs[command].append((summary["l1_error"], seconds))
-        output, seconds = shell(sized(options.peer))
-        runs["peer"].append((number_in(output, options.figure), seconds))
-        print(f"n = {size}:", "; ".join("{:.3g} in {:.2f} s".format(*r[-1]) for r in runs.values()))
-    error, theirs = runs["peer"][-1]
-    for command in options.ours:
-        ratio = theirs / seconds_to_reach(error, runs[command])
-        note = "" if runs[command][-1][0] <= error <= runs[command][0][0] else ", extrapolated"
-        print(f"{ratio:.2f} times sooner to an error of {error:.3g}{note}: {command}")
+    if not options.figure or not options.seconds:
+        raise SystemExit("give --figure and --seconds, which find the peer's error and its time")
+    labels = options.labels or [*options.ours, "peer"]
+    if len(labels) != len(options.ours) + 1:
+        raise SystemExit("give one label for each of our commands, and then one for the peer")
+    rounds = []
+    for _ in range(options.rounds):
+        curves = [[our_run(sized(command, n)) for n in sorted(options.sizes)]
+                  for command in options.ours]
+        rounds.append([*curves, [peer_run(options, n) for n in sorted(options.peer_sizes)]])
+    medians = {label: [(runs[0][0], statistics.median(run[1] for run in runs))
+                       for runs in zip(*curves)] for label, curves in zip(labels, zip(*rounds))}
+    for label, runs in medians.items():
+        print(f"{label}:", "; ".join("{:.3g} in {:.2f} s".format(*run) for run in runs))
+    if options.plot:
+        plot(medians, options.plot)
+    error = rounds[0][-1][-1][0]
+    for n, label in enumerate(labels[:-1]):
+        ratios = [each[-1][-1][1] / seconds_to_reach(error, each[n]) for each in rounds]
+        print(f"{spread_of(ratios)} times sooner to an error of {error:.3g}: {label}")
 
 
 def main() -> None:
@@ -94,9 +128,14 @@ def main() -> None:
     parser.add_argument("--peer", required=True)
     parser.add_argument("--figure", help="a regular expression whose group is the peer's speed in "
                         "cell-steps per second, or its error")
-    parser.add_argument("--rounds", type=int, default=5, help="for speed")
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--seconds", help="for accuracy: likewise, the time of the peer's steps")
     parser.add_argument("--sizes", type=int, nargs="+", default=[16, 32],
-                        help="for accuracy: the values of {n} and {2n} in the commands")
+                        help="for accuracy: the values of {n} and {2n} in our commands")
+    parser.add_argument("--peer-sizes", type=int, nargs="+", default=[16],
+                        help="the same for the peer; its finest run sets the error to reach")
+    parser.add_argument("--plot", help="for accuracy: a picture of the errors against the times")
+    parser.add_argument("--labels", nargs="+", help="names for our commands, and then the peer")
     options = parser.parse_args()
     (speed if options.measure == "speed" else accuracy)(options)
 

@@ -1,5 +1,5 @@
-// What curved grids and diffusion cost. The cases of one benchmark take turns step by step, since
-// their ratios are finer than the drift of a shared machine.
+// What steppers, curved grids and diffusion cost. The cases of one benchmark take turns step by
+// step, since their ratios are finer than the drift of a shared machine.
 #include <chrono>
 #include <deque>
 
@@ -18,6 +18,7 @@ struct Variant {
   uct::Grid grid;
   uct::Boundaries sides{};
   uct::Diffusion diffusion{};
+  uct::Options<double> options{};
 };
 
 class Runner {
@@ -56,7 +57,8 @@ class Runner {
 
  private:
   static uct::Options<double> options_of(const Variant& variant) {
-    uct::Options<double> options{.boundary = variant.sides};
+    uct::Options<double> options = variant.options;
+    options.boundary = variant.sides;
     run::set_diffusion(options, variant.diffusion);
     return options;
   }
@@ -82,6 +84,31 @@ void take_turns(benchmark::State& state, const std::vector<Variant>& variants,
     state.counters[variants[n].name] = times[n][times[n].size() / 2];
   }
 }
+
+void steppers(benchmark::State& state) {
+  const uct::Index n = state.range();
+  const uct::Grid box = vortex_grid({n, n, n});
+  const uct::Grid shell(uct::Geometry::spherical,
+                        {Axis::geometric(n, 1, 4), Axis::uniform(n, pi / 4, 3 * pi / 4),
+                         Axis::uniform(n, 0, 2 * pi)});
+  const uct::AxisBoundaries open{Boundary::outflow};
+  std::vector<Variant> variants{{"vl2", box, {}, {}, {.stepper = uct::Stepper::vl2}}};
+  for (const std::string name : {"rk2", "hancock"}) {
+    const uct::Stepper stepper = run::stepper_named(name);
+    variants.push_back({name, box, {}, {}, {.stepper = stepper}});
+    variants.push_back(
+        {name + " under gravity",
+         box,
+         {},
+         {},
+         {.stepper = stepper, .potential = [](uct::Vector3 r) { return std::cos(r.z); }}});
+    variants.push_back({name + " on a sphere", shell, {open, open}, {}, {.stepper = stepper}});
+    variants.push_back(
+        {name + " with resistivity", box, {}, {.resistivity = 1e-4}, {.stepper = stepper}});
+  }
+  take_turns(state, variants);
+}
+BENCHMARK(steppers)->Name("turns/steppers")->Arg(128)->Arg(16)->Iterations(15);
 
 void grids(benchmark::State& state) {
   const uct::Index n = state.range();

@@ -85,7 +85,7 @@ def steps(program: Path, repetitions: int) -> None:
 
 def blocks(program: Path, repetitions: int) -> None:
     times = measure(program, r"^(blocks/|step/(128\^3|512\^2))", 0.1, repetitions)
-    kinds = ("steps", "stages", "stages-shared")
+    kinds = ("steps", "stages", "stages-shared", "hancock")
     rows = []
     for size in (name.split("/")[2] for name in times if name.startswith("blocks/steps/")):
         large = times["step/128^3" if size.endswith("^3") else "step/512^2"]
@@ -104,6 +104,16 @@ def repairs(program: Path, repetitions: int) -> None:
     print()
 
 
+def steppers(program: Path, _repetitions: int) -> None:
+    (times,) = runs_of(program, "^turns/steppers/128/")
+    cases = {"vl2": "rk2"} | {
+        "hancock" + case: "rk2" + case
+        for case in ("", " under gravity", " on a sphere", " with resistivity")}
+    print_table(["step", "Mzc/s", "over RK2"],
+                [[name, f"{1e3 / times[name]:.2f}", f"{times[rk2] / times[name]:.2f}"]
+                 for name, rk2 in cases.items()])
+
+
 def physics(program: Path, _repetitions: int) -> None:
     grids, terms, stiff = runs_of(program, "^turns/(grids/128|diffusion/128|stiff/64)/")
     print_table(["grid", "Mzc/s", "over the open box", "over the periodic box"],
@@ -120,7 +130,7 @@ def physics(program: Path, _repetitions: int) -> None:
 
 def main() -> None:
     tables = {table.__name__: table
-              for table in (emfs, kernels, overhead, steps, blocks, repairs, physics)}
+              for table in (emfs, kernels, overhead, steps, steppers, blocks, repairs, physics)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="the path of uct-bench")
     parser.add_argument("table", nargs="?", choices=tables, help="print only this one")

@@ -117,9 +117,6 @@ BENCHMARK(peak_arithmetic)->Name("step/one-operation-at-peak");
 
 bool add_all_steps() {
   for (const uct::Index n : {128, 256}) add(std::to_string(n) + "^3", {.cells = {n, n, n}});
-  add("hancock", {.stepper = uct::Stepper::hancock});
-  add("vl2", {.stepper = uct::Stepper::vl2});
-  add("hancock-gravity", {.stepper = uct::Stepper::hancock, .gravity = true});
   add("512^2", {.cells = {512, 512}});
   add("ct-contact", {.scheme = {"plm-mc", "hlld", "ct-contact"}});
   add("roe", {.scheme = {"plm-mc", "roe", "uct-hlld"}});

@@ -19,6 +19,7 @@ def initial_vx(x, y, z):
 @pytest.mark.parametrize("problem", [
     VORTEX + " --reconstruction mp5 --stepper rk3",
     "blast --cells 24,20 --field 282",
+    "blast --cells 24,20 --field 282 --no-energy-correction --stepper hancock",
     "blast --cells 24,20 --field 282 --no-energy-correction",
     "blast --cells 24,20 --field 282 --no-energy-correction --precision single",
     "kelvin-helmholtz --cells 8,16 --precision single",

@@ -32,7 +32,7 @@ inline std::span<const RungeKuttaStage> stages(Stepper stepper) {
   static constexpr std::array<RungeKuttaStage, 3> third{{{1, 0}, {0.25, 1}, {2.0 / 3, 0.5}}};
   detail::require(stepper == Stepper::rk2 || stepper == Stepper::rk3,
                   "hancock and vl2 are not weighted means of like stages, so uct::stages cannot "
-                  "list them: the manual's page on embedding shows their calls");
+                  "list them: the manual's page on time steppers shows their calls");
   if (stepper == Stepper::rk2) return second;
   return third;
 }
