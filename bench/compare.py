@@ -75,10 +75,16 @@ def sized(command: str, size: int) -> str:
     return command.replace("{2n}", str(2 * size)).replace("{n}", str(size))
 
 
-def our_run(command: str) -> Run:
-    summary = ours(command)
-    cell_steps = summary["steps"] * math.prod(summary["settings"]["cells"])
-    return summary["l1_error"], cell_steps / summary["zone_cycles_per_second"]
+def our_runs(command: str, sizes: list[int], error: float) -> list[Run]:
+    """On finer and finer grids, until one is within `error`."""
+    runs: list[Run] = []
+    for size in sorted(sizes):
+        summary = ours(sized(command, size))
+        cell_steps = summary["steps"] * math.prod(summary["settings"]["cells"])
+        runs.append((summary["l1_error"], cell_steps / summary["zone_cycles_per_second"]))
+        if runs[-1][0] <= error:
+            break
+    return runs
 
 
 def peer_run(options: argparse.Namespace, size: int) -> Run:
@@ -105,9 +111,9 @@ def accuracy(options: argparse.Namespace) -> None:
         raise SystemExit("give one label for each of our commands, and then one for the peer")
     rounds = []
     for _ in range(options.rounds):
-        curves = [[our_run(sized(command, n)) for n in sorted(options.sizes)]
-                  for command in options.ours]
-        rounds.append([*curves, [peer_run(options, n) for n in sorted(options.peer_sizes)]])
+        theirs = [peer_run(options, n) for n in sorted(options.peer_sizes)]
+        rounds.append([*(our_runs(command, options.sizes, theirs[-1][0])
+                         for command in options.ours), theirs])
     medians = {label: [(runs[0][0], statistics.median(run[1] for run in runs))
                        for runs in zip(*curves)] for label, curves in zip(labels, zip(*rounds))}
     for label, runs in medians.items():

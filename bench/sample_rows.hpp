@@ -43,8 +43,9 @@ class SampleRows {
   [[nodiscard]] uct::detail::FaceRows<Real> faces(int row) const {
     const Real* cells = record(row) + uct::detail::cache_line / sizeof(Real);
     const std::array beside{cells - 2, cells + 1, cells - 3, cells + 2};
-    return {0,       cells - 1, cells, cells + 7 * shape.pitch, cells - 1, cells, &ahead_,
-            &ahead_, beside,    beside};
+    return {0,         cells - 1, cells,     cells + 7 * shape.pitch,
+            cells - 1, cells,     cells - 1, cells,
+            &ahead_,   &ahead_,   beside,    beside};
   }
 
   /// Space for the results of a kernel.

@@ -34,12 +34,14 @@ class Predictor {
     step_ = {grid.view(), time_};
     cells_ = tile_.cells.grown((job.pass == Pass::predictor ? 0 : kernels_.stencils().halo()) *
                                grid.active());
-    const bool is_amended = job.listener != nullptr || !job.physics.empty();
-    task_ = {job.pass == Pass::corrector ? Amendment::overrules
-             : is_amended                ? Amendment::adds
-                                         : Amendment::none,
-             job.half != nullptr || !kernels_.emf.ignores_centres || step_.is_curved,
-             static_cast<int>(tile_.input().scalars.size()), kernels_.gas.least_face_pressure};
+    const auto predicts = [](const Physics<Real>* term) { return term->needs.predicts; };
+    task_ = {.keeps_half = job.half != nullptr || !kernels_.emf.ignores_centres || step_.is_curved,
+             .keeps_states = job.pass != Pass::predictor,
+             .scalars = static_cast<int>(tile_.input().scalars.size()),
+             .least_pressure = kernels_.gas.least_face_pressure};
+    if (job.listener != nullptr || std::ranges::any_of(job.physics, predicts))
+      task_.amendment = Amendment::adds;
+    if (job.pass == Pass::corrector) task_.amendment = Amendment::overrules;
     for (auto& field : plan_.fields) field.loss.set_scales(grid, time_);
   }
 

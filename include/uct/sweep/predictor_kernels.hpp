@@ -16,11 +16,11 @@ struct PredictorRows {
   std::array<const Real*, 3> low_face, high_face;  // at the half step
 };
 
-/// What `forecast_row` is to do besides the face states.
+/// What `forecast_row` is to do.
 struct ForecastTask {
   /// Unless it is `none`, `change` holds what to add, and `whole_change` is filled.
   Amendment amendment = Amendment::none;
-  bool keeps_half = false;
+  bool keeps_half = false, keeps_states = true;
   int scalars = 0;
   double least_pressure = 0;
 };
@@ -129,11 +129,14 @@ UCT_ROW_KERNEL void forecast_gas_row(const R linear, const PredictorRows<RealOf<
     Primitives<T> half;
     unrolled<count>([&](int n) UCT_INLINED { half.each[n] = cell.value(n) - loss.each[n]; });
     if (task.keeps_half) store_record(rows.half, at, half);
-    unrolled<count>([&](int n) UCT_INLINED {
-      unrolled<Dimensions>([&](int axis) UCT_INLINED {
-        if (n != component::field(axis)) cell.keep(n, axis, forecast.states(n, axis, half.each[n]));
+    if (task.keeps_states) {
+      unrolled<count>([&](int n) UCT_INLINED {
+        unrolled<Dimensions>([&](int axis) UCT_INLINED {
+          if (n != component::field(axis))
+            cell.keep(n, axis, forecast.states(n, axis, half.each[n]));
+        });
       });
-    });
+    }
     const MaskOf<T> fails = forecast.fails(half.rho(), half.p(), T(task.least_pressure));
     if (any(fails)) [[unlikely]]
       keep_old_cells<T>({given, at}, Dimensions, fails);
