@@ -94,10 +94,14 @@ def peer_run(options: argparse.Namespace, size: int) -> Run:
 
 def plot(curves: dict[str, list[Run]], path: str) -> None:
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator, NullFormatter
     figure = Figure(figsize=(6, 4), layout="constrained")
     axes = figure.add_subplot(xlabel="seconds on one core", ylabel="L1 error")
     for label, runs in curves.items():
         axes.loglog([run[1] for run in runs], [run[0] for run in runs], "o-", label=label)
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:.0e}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
     axes.grid(alpha=0.3)
     axes.legend()
     figure.savefig(path, dpi=110)

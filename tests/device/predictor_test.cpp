@@ -42,14 +42,14 @@ void check_hancock(const Eos& eos, const Names& names, const Domain& domain,
     check_predicted_step(
         integrator_for(names, in_two ? with_idle_source(options) : options, eos), domain, set,
         [&](const State& state, const State& half, const FluxView<double>& fluxes, double dt) {
+          stage.predict(Shuffled{}, state, half, dt, work, potential...);
           if (in_two) {
-            stage.predict(Shuffled{}, state, half, dt, work, potential...);
             domain.sides(half);
             stage.compute_fluxes(Shuffled{}, state, half, fluxes, dt, work);
           } else {
             stage.compute_fluxes(Shuffled{}, state, fluxes, dt, work, potential...);
           }
-          stage.apply_fluxes(Shuffled{}, fluxes, state, state, state, dt, potential...);
+          stage.apply_fluxes(Shuffled{}, fluxes, half, state, state, dt, potential...);
         });
   }
   device::require_healthy(work.report, domain.grid);

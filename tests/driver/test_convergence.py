@@ -44,3 +44,10 @@ def test_every_base_scheme_is_second_order(uct, scheme):
 def test_linear_reconstruction_is_second_order_in_2d(uct, emf):
     wave = f"linear-wave --wave slow --t-end 0.05 --emf {emf}"
     assert min(orders(uct, wave, 2, (64, 128, 256))) > SECOND_ORDER
+
+
+def test_vl2_has_the_error_of_athena(uct):
+    """Athena++ 24.0 gives 5.973e-8 for this wave and grid, with the same scheme."""
+    end = uct.figures("linear-wave --cells 64,32,32 --stepper vl2 --reconstruction plm-vanleer "
+                      "--emf ct-contact")
+    assert end["l1_error"] == pytest.approx(5.973e-8, rel=0.01)

@@ -241,6 +241,23 @@ TEST_CASE("A step in place is bitwise identical on any tiles and threads, and ca
   }
 }
 
+TEST_CASE("A Keplerian disc whose scale height is a few cells stays steady under Hancock's step") {
+  const IsothermalGas gas(0.01);
+  const Options<double> options{.stepper = hancock,
+                                .boundary = Boundaries(Boundary::reflecting),
+                                .potential = [](Vector3 r) { return -1 / r.x; }};
+  auto integrator =
+      integrator_for(standard(), GENERATE(false, true) ? with_idle_source(options) : options, gas);
+  const Fields<double> state =
+      integrator.make_fields({Geometry::cylindrical, {Axis::geometric(256, 1, 3)}});
+  set_fluid(state, gas, [](Vector3 r) { return Fluid{1, {0, 1 / std::sqrt(r.x), 0}}; });
+  integrator.advance(state, 0, 600);
+  double fastest = 0;
+  for (Index i = 0; i < 256; ++i)
+    fastest = std::max(fastest, std::abs(state.primitive(gas, {i}).vx));
+  CHECK(fastest < 0.01 * gas.sound_speed());
+}
+
 // Wu & Shu (2018), at β = 0.01.
 TEST_CASE("A jet of Mach 800 crosses its box under both predictors", "[slow]") {
   const IdealGas gas(1.4);
@@ -279,6 +296,9 @@ TEST_CASE("What a stepper cannot do is refused by name") {
   CHECK_THROWS_WITH(integrator.predict(state, state, 1), says("arrays of its own"));
   CHECK_THROWS_WITH(integrator.step(ordinary.make_fields(state.grid), 0, 1),
                     says("too few ghosts"));
+  auto falling =
+      integrator_for(standard(), {.stepper = hancock, .potential = [](Vector3 r) { return r.x; }});
+  CHECK_THROWS_WITH(falling.apply_fluxes(fluxes, state, 1), says("call predict"));
   CHECK_THROWS_WITH(ordinary.compute_fluxes(state, fluxes, 1), says("only the hancock stepper"));
   CHECK_THROWS_WITH(ordinary.compute_first_order_fluxes(state, fluxes), says("vl2"));
 }

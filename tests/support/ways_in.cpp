@@ -17,8 +17,9 @@ void step_by_stages(Integrator<Real>& integrator, const StateView<Real>& state, 
   const Stepper stepper = integrator.options().stepper;
   if (stepper == Stepper::hancock) {
     integrator.fill_ghosts(state, clock.time);
+    integrator.predict(state, next, dt);  // for gravity
     integrator.compute_fluxes(state, fluxes, dt);
-    finish(state, state, next, dt);
+    finish(next, state, next, dt);
   } else if (stepper == Stepper::vl2) {
     integrator.fill_ghosts(state, clock.time);
     integrator.compute_first_order_fluxes(state, fluxes);

@@ -27,10 +27,11 @@ double bytes_needed(const Request& request, const uct::Grid& block, int ghosts) 
   const bool diffuses = s.has("resistivity") || s.has("ambipolar") || s.has("viscosity");
   const bool has_one_register =
       s.text("stepper") == "hancock" && !diffuses && !request.setup.field_source;
-  const int states = (has_one_register && !request.setup.shear ? 2 : 3) +
-                     (diffuses ? (s.text("diffusion-stepping") == "rkl2" ? 4 : 1) : 0) +
-                     (slides(request) ? 1 : 0) + (request.setup.potential ? 1 : 0) +
-                     (request.setup.equilibrium ? 3 : 0);
+  const int states =
+      (has_one_register && !request.setup.shear && !request.setup.potential ? 2 : 3) +
+      (diffuses ? (s.text("diffusion-stepping") == "rkl2" ? 4 : 1) : 0) +
+      (slides(request) ? 1 : 0) + (request.setup.potential ? 1 : 0) +
+      (request.setup.equilibrium ? 3 : 0);
   return static_cast<double>(block.cell_box(ghosts).size()) * (states * (energy ? 8 : 7) * 8 + 1);
 }
 

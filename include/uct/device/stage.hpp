@@ -244,7 +244,7 @@ class Stage {
     detail::update_under_gravity(
         detail::ByIndex<Real, Launch>{launch},
         detail::ComputedPotential<Real, Potential>{potential, grid.view()}, update, fluxes,
-        stepper_ == Stepper::hancock, [&](bool is_density) {
+        stepper_, [&](bool is_density) {
           is_density ? launch(grid.cell_box(),
                               detail::ApplyFluxes<Real, 1>(update, fluxes, component::density))
                      : detail::apply_fluxes<1>(launch, update, fluxes, Eos::has_energy);

@@ -248,12 +248,8 @@ class Integrator {
       run.physics.push_back(std::make_shared<detail::Gravity<Real>>(run));
       gravity_ = static_cast<detail::Gravity<Real>*>(run.physics.back().get());
     }
-    if (options().equilibrium) {
-      // Under Hancock, gravity pulls on the new density too, so that must be corrected first.
-      run.physics.insert(
-          options().stepper == Stepper::hancock ? run.physics.begin() : run.physics.end(),
-          std::make_shared<detail::WellBalanced<Real>>(run));
-    }
+    if (options().equilibrium)
+      run.physics.push_back(std::make_shared<detail::WellBalanced<Real>>(run));
     if (const auto& [make, shear] = options().diffusion; make)
       run.physics.push_back(make(run, shear));
     run.physics.insert(run.physics.end(), built_in.terms.begin(), built_in.terms.end());

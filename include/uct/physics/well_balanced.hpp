@@ -53,7 +53,7 @@ template <Precision Real>
 class WellBalanced final : public Physics<Real> {
  public:
   explicit WellBalanced(Run<Real>& run) : run_(run) {
-    this->needs = {.predicts = true, .half_step = false, .joins_scheme = true};
+    this->needs = {.predicts = true, .half_step = HalfStepRead::none, .joins_scheme = true};
   }
 
   void prepare(const Blocks<Real>& inputs, double time, double dt) override {

@@ -19,7 +19,7 @@ class ShearingBoundary final : public Physics<Real> {
       : grid_(block), gas_(std::move(gas)), shear_(shear), links_(std::move(links)) {
     this->needs = {.fluxes = false,
                    .predicts = true,
-                   .half_step = false,
+                   .half_step = HalfStepRead::none,
                    .refluxes = true,
                    .recorded = recorded_};
     holds_ = {grid_.offset().i == 0, grid_.offset().i + grid_.cells().i == grid_.domain_cells().i};

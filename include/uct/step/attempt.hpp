@@ -145,11 +145,12 @@ class Attempt {
         is_last && !latest_ && (weight == 1 ? saves_start : run_.backend->updates_in_place);
     Register<Real>& spare = in_place ? backup_ : results_[n];
     spare = run_.borrow();
-    const auto reads_half = [](const Physics<Real>* term) {
-      return term->needs.source && term->needs.half_step;
-    };
-    const bool has_half = pass == Pass::hancock && std::ranges::any_of(terms, reads_half);
-    const Register<Real> half = has_half ? run_.borrow() : nullptr;
+    HalfStepRead half_step = HalfStepRead::none;
+    for (const Physics<Real>* term : terms) {
+      if (pass == Pass::hancock && term->needs.source)
+        half_step = std::max(half_step, term->needs.half_step);
+    }
+    const Register<Real> half = half_step != HalfStepRead::none ? run_.borrow() : nullptr;
     // Speeds grow a little in many steps, and by half in the first step of a shock tube. A step is
     // given up when even half of it would be beyond the limit of stability.
     const double safe_rate =
@@ -162,6 +163,7 @@ class Attempt {
                      .output = in_place ? base : *spare,
                      .backup = backup_.get(),
                      .half = half.get(),
+                     .half_is_density = half_step == HalfStepRead::density,
                      .time = time_ + time * dt_,
                      .dt = dt_ * (rule.step / weight),
                      .weight = weight,

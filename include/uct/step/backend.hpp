@@ -56,6 +56,8 @@ struct SweepJob {
   const StateView<Real>* half = nullptr;
   /// The state that marked cells take their first-order fluxes from.
   const StateView<Real>* fallback_state = update.input;
+  /// Whether only the density of `half` is wanted.
+  bool half_is_density = false;
   /// If set, the output holds the values of `update.start`, ghosts and all. The sweep moves them
   /// there before it overwrites them.
   bool saves_start = false;

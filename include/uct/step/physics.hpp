@@ -21,8 +21,6 @@ struct Stage {
   const FluxView<Real>* fluxes = nullptr;
   /// The caller's records of these fluxes, which a term that refluxes must keep true.
   std::span<const FluxView<Real>* const> recorded{};
-  /// Under `Stepper::hancock`, in the stage that ends a step: the state at its start.
-  const StateView<Real>* start = nullptr;
 };
 
 /// Half a step in which a term acts alone: it sets the interior of `to` from `from`.
@@ -31,6 +29,8 @@ struct SplitStep {
   Blocks<Real> from, to;
   double time, dt, end;
 };
+
+enum class HalfStepRead { none, density, all };
 
 /// What a term asks of the step.
 template <Precision Real = double>
@@ -48,8 +48,8 @@ struct Needs {
   /// its source in the first half of the step, its source may read no ghosts, and its fluxes may
   /// not depend on the state.
   bool predicts = false;
-  /// If such a term turns this off, its source is given the start of the step, not the half step.
-  bool half_step = true;
+  /// How much of its `input` the source of such a term reads. The rest is not made.
+  HalfStepRead half_step = HalfStepRead::all;
 
   /// Its source is a force that a well-balanced equilibrium must include.
   bool is_force = false;

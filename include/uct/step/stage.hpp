@@ -4,30 +4,9 @@
 #include <climits>
 #include <uct/step/inflow_rate.hpp>
 #include <uct/step/scalar_bounds.hpp>
+#include <uct/step/stage_job.hpp>
 
 namespace uct::detail {
-
-/// output = base + weight (start − base + dt L(input)). The ghosts of `input` are filled.
-template <Precision Real>
-struct StageJob {
-  Blocks<Real> input, start, base, output;
-  /// Set if the output is the base, and receives what is overwritten.
-  const Blocks<Real>* backup;
-  /// Room for the half step of `Pass::hancock`, if a source reads it.
-  const Blocks<Real>* half;
-  double time, dt, weight;
-  double step_dt;
-  Pass pass;
-  bool restarts, is_convex;
-  /// What an error says if the interior of the input is unphysical.
-  const char* bad_input;
-  std::span<Physics<Real>* const> physics;
-  double next_time;
-  /// Unless it is the last, the ghosts of the output are left filled.
-  bool is_last;
-  /// If positive, the caller wants to know of any higher signal rate, in the ghosts too.
-  double safe_rate;
-};
 
 /// What all blocks find in the result of a stage.
 struct Verdict {
@@ -84,12 +63,12 @@ class StageRunner {
     // 6. Cells that are still faulty get a pressure repair or the floors, or the stage fails.
     if (!verdict.admissible) {
       const Donors neighbours{job.input.empty() ? Index3{} : job.input[0].grid.active()};
-      verdict = judge_after(run_.apply_floors(fallback_states(), job.output, neighbours));
+      verdict = judge_after(run_.apply_floors(job_->fallback_states(), job.output, neighbours));
       if (!verdict.admissible) run_.fail(job.output, 0, "the step cannot be completed");
     }
 
     // 7. Every cell is brought within the limits.
-    if (run_.options.limits.any() && solves_faces()) {
+    if (run_.options.limits.any() && job_->solves_faces()) {
       const Repairs limited = run_.apply_limits(job.output);
       if (run_.blocks.any(limited.total() > 0)) verdict = judge_after(limited);
     }
@@ -110,23 +89,10 @@ class StageRunner {
 
   [[nodiscard]] std::size_t count() const { return job_->input.size(); }
   [[nodiscard]] Mark first_mark() const {
-    return run_.options.flux_correction && solves_faces() ? first_order : floored;
+    return run_.options.flux_correction && job_->solves_faces() ? first_order : floored;
   }
-  [[nodiscard]] bool solves_faces() const { return job_->pass != Pass::predictor; }
   /// Hancock's predictor conserves nothing, so it has nothing to match.
-  [[nodiscard]] bool matches_fluxes() const { return run_.is_refined() && solves_faces(); }
-
-  /// A forward Euler step in place moves its start to the backup as it goes.
-  [[nodiscard]] bool saves_start() const { return job_->backup != nullptr && job_->weight == 1; }
-  [[nodiscard]] const Blocks<Real>& starts() const {
-    return saves_start() ? *job_->backup : job_->start;
-  }
-  [[nodiscard]] const Blocks<Real>& inputs() const {
-    return saves_start() && !job_->restarts ? starts() : job_->input;
-  }
-  [[nodiscard]] const Blocks<Real>& fallback_states() const {
-    return job_->restarts ? starts() : inputs();
-  }
+  [[nodiscard]] bool matches_fluxes() const { return run_.is_refined() && job_->solves_faces(); }
 
   void start(const StageJob<Real>& job) {
     job_ = &job;
@@ -135,8 +101,8 @@ class StageRunner {
     blocks_written_ = 0;
     input_is_admissible_ = true;
     has_sources_ = needs_mass_fluxes_ = false;
-    has_fluxes_ = solves_faces();
-    holds_bounds_ = job.is_convex && solves_faces();
+    has_fluxes_ = job_->solves_faces();
+    holds_bounds_ = job.is_convex && job_->solves_faces();
     for (const Physics<Real>* term : job.physics) {
       if (!acts_in(job.pass, *term)) continue;
       has_fluxes_ |= term->needs.fluxes;
@@ -148,14 +114,16 @@ class StageRunner {
                            (job.input.empty() || job.input[0].scalars.empty());
     wary_stages_ = std::max(wary_stages_ - 1, 0);
     run_.clear_marks(job.output);
-    for (std::size_t n = 0; saves_start() && n < count(); ++n)
-      starts()[n].walls = job.start[n].walls;
+    for (std::size_t n = 0; job_->saves_start() && n < count(); ++n)
+      job_->starts()[n].walls = job.start[n].walls;
   }
 
   /// Once a block is written in place, its base is in the backup.
   [[nodiscard]] Update<Real> update_of(std::size_t n) const {
     const StageJob<Real>& job = *job_;
-    if (saves_start()) return {&inputs()[n], &starts()[n], &job.output[n], job.dt, 1, &starts()[n]};
+    if (job_->saves_start())
+      return {&job_->inputs()[n], &job_->starts()[n], &job.output[n], job.dt, 1,
+              &job_->starts()[n]};
     Update<Real> update{&job.input[n], &job.base[n], &job.output[n],
                         job.dt,        job.weight,   &job.start[n]};
     if (job.backup != nullptr)
@@ -176,10 +144,11 @@ class StageRunner {
                          n,
                          job_->pass,
                          job_->half != nullptr ? &(*job_->half)[n] : nullptr,
-                         &fallback_states()[n]};
+                         &job_->fallback_states()[n],
+                         job_->half_is_density};
     // The update waits until the fluxes are matched.
     if (matches_fluxes()) sweep.update.output = sweep.update.backup = nullptr;
-    if (solves_faces()) return sweep;
+    if (job_->solves_faces()) return sweep;
     // The fluxes of any terms then move the predicted state on.
     sweep.half = sweep.update.start = &job_->output[n];
     sweep.fluxes = nullptr;
@@ -194,9 +163,10 @@ class StageRunner {
       SweepJob<Real> sweep = sweep_of(n);
       if (is_checked_in_sweep_) sweep.mark = first_mark();
       sweep.least_rate = 0.999 * job_->safe_rate;
-      sweep.saves_start = saves_start();
+      sweep.saves_start = job_->saves_start();
       swept += backend_.sweep(sweep);
-      if (!solves_faces() && needs_mass_fluxes_) backend_.estimate_mass_fluxes(n, job_->input[n]);
+      if (!job_->solves_faces() && needs_mass_fluxes_)
+        backend_.estimate_mass_fluxes(n, job_->input[n]);
       if (!matches_fluxes()) blocks_written_ = n + 1;
     }
     input_is_admissible_ = swept.input_is_admissible;
@@ -219,19 +189,18 @@ class StageRunner {
     if (holds_bounds_ && !bounds_.surely_hold(run_, job_->output)) bound_scalars();
     if (!has_sources_) return;
     // A source cannot be taken back, so after recent trouble the result without it is kept.
-    has_unsourced_ = wary_stages_ > 0 && !run_.is_refined() && solves_faces();
+    has_unsourced_ = wary_stages_ > 0 && !run_.is_refined() && job_->solves_faces();
     if (has_unsourced_) run_.copy(job_->output, unsourced_.fit(backend_, job_->output, 0));
     const Pass pass = job_->pass;
     for (std::size_t n = 0; n < count(); ++n) {
       const Stage<Real> stage{
-          (job_->half != nullptr ? *job_->half : inputs())[n],
+          (job_->half != nullptr ? *job_->half : job_->inputs())[n],
           job_->output[n],
           job_->time + (pass == Pass::hancock ? job_->dt / 2 : 0),
           job_->weight * job_->dt,
           n,
           fluxes_of(n),
-          std::span(recorded_).first(solves_faces() ? callers_records_ : 0),
-          pass == Pass::hancock || pass == Pass::corrector ? &starts()[n] : nullptr};
+          std::span(recorded_).first(job_->solves_faces() ? callers_records_ : 0)};
       for (Physics<Real>* term : job_->physics) {
         if (term->needs.source && acts_in(pass, *term)) term->add_source(stage);
       }
@@ -315,8 +284,8 @@ class StageRunner {
         run_.blocks.max(std::array{flag(!input_is_admissible_), flag(!own.admissible),
                                    std::max(own.signal_rate, inflow), flag(scalars_escape_)});
     if (bad_input > 0) {
-      run_.signal_rate(inputs(), job.bad_input);
-      run_.fail(inputs(), backend_.ghosts,
+      run_.signal_rate(job_->inputs(), job.bad_input);
+      run_.fail(job_->inputs(), backend_.ghosts,
                 run_.mesh->fill_ghosts ? "fill_ghosts left a ghost cell unphysical"
                                        : "the boundary left a ghost cell unphysical");
     }

@@ -120,7 +120,7 @@ class Predictor {
             {tile_.patch_of(old, faces), {}, tile_.patch_of(half, faces), {}, faces.patch.lower},
             loss, tile_.first_column(faces), 1, shape_of<T>(faces.patch));
       }
-      if (job.half == nullptr) continue;
+      if (job.half == nullptr || job.half_is_density) continue;
       const BandPart owned = tile_.part(cursor + lag, tile_.cells.owned(unit(axis), grid.cells()));
       if (!owned.empty())
         write_patch<T>(tile_.patch_of(half, owned), job.half->field[axis], owned.patch);
@@ -139,6 +139,8 @@ class Predictor {
   void write_cells(const BandPart& lines) const {
     if (lines.empty()) return;
     const StateView<Real>& half = *tile_.job->half;
+    if (tile_.job->half_is_density)
+      return write_patch<T>(tile_.patch_of(plan_.rows.half, lines), half.density, lines.patch);
     kernels_.gas.conserved(plan_.rows, tile_.lines_of(lines), step_.dimensions,
                            static_cast<int>(half.scalars.size()), plan_.outside);
     half.for_each_component([&](int n) {

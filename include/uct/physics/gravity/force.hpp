@@ -7,6 +7,7 @@
 
 #include <uct/grid/poles.hpp>
 #include <uct/stencil/plain_views.hpp>
+#include <uct/step/steppers.hpp>
 
 namespace uct::detail {
 
@@ -94,22 +95,15 @@ UCT_KERNEL Real acceleration(const ComputedPotential<Real, Function>& potential,
   return sign * (is_finite(own) ? own : in(nearest));
 }
 
-/// The densities that gravity pulls on: one throughout an update, or one for each half of it.
-template <Precision Real>
-struct Pulled {
-  View<Real> first{}, second{};
-  double share = 1;  // of the time, for each
-};
-
 /// Adds gravity along one axis over a time `dt`. It is a functor of sweep/lanes.hpp.
 template <Precision Real, class Potential>
 struct AddGravity {
   Potential potential;
   Metric<Real> metric;
   int axis;
-  Real scale, share;
-  PlainView<Real> densities[2], mass_flux;
-  PlainView<Real> momentum, energy;  // of the output
+  Real scale;
+  PlainView<Real> density, mass_flux;  // of the input
+  PlainView<Real> momentum, energy;    // of the output
   Weight slope = per_length(axis, metric_row::per_width);
   Weight low_face = per_length(axis, of(metric_row::divergence, 0, false));
   Weight high_face = per_length(axis, of(metric_row::divergence, 0, true));
@@ -122,11 +116,10 @@ struct AddGravity {
     const Index3 above = cell + unit(axis);
     const T low = potential.template on_face<T>(axis, cell);
     const T high = potential.template on_face<T>(axis, above);
-    const T pull = T(share) * (metric.empty() ? T(scale) : weight(slope));
-    unrolled<2>([&](int n) {
-      if (!densities[n].empty())
-        momentum.subtract(cell, pull * densities[n].template read<T>(cell) * (high - low), fresh);
-    });
+    momentum.subtract(
+        cell,
+        (metric.empty() ? T(scale) : weight(slope)) * density.template read<T>(cell) * (high - low),
+        fresh);
     if (energy.empty()) return;
     const T centre = potential.template in_cell<T>(cell);
     const T low_work = mass_flux.template read<T>(cell) * (centre - low);
@@ -138,44 +131,36 @@ struct AddGravity {
   }
 };
 
-/// With no `fluxes` it does no work on the gas.
+/// `fluxes` may be null for a gas with no energy equation.
 template <Precision Real, class InLanes, class Potential>
-void add_gravity(const InLanes& in_lanes, const Potential& potential, const Pulled<Real>& pulled,
+void add_gravity(const InLanes& in_lanes, const Potential& potential, const StateView<Real>& input,
                  const FluxView<Real>* fluxes, const StateView<Real>& output, double dt) {
-  const Grid& grid = output.grid;
-  const bool works = fluxes != nullptr && !output.energy.empty();
+  const Grid& grid = input.grid;
   for (int axis = 0; axis < grid.dimensions(); ++axis) {
     if (!potential.varies(axis)) continue;
     in_lanes(grid.cell_box(),
              AddGravity<Real, Potential>{
-                 potential,
-                 grid.metric<Real>(),
-                 axis,
+                 potential, grid.metric<Real>(), axis,
                  static_cast<Real>(grid.is_uniform() ? dt / grid.spacing()[axis] : dt),
-                 static_cast<Real>(pulled.share),
-                 {pulled.first, pulled.second},
-                 works ? fluxes->face[axis].density : View<Real>{},
-                 output.momentum[axis],
-                 works ? output.energy : View<Real>{}});
+                 input.density, input.energy.empty() ? View<Real>{} : fluxes->face[axis].density,
+                 output.momentum[axis], output.energy});
   }
 }
 
-/// An update of the caller's own, whose states may be one and the same. `apply(is_density)` updates
-/// the density, or all else. If it `spans_step`, as Hancock's does, gravity pulls on the density
-/// before it and on that after it.
+/// An update of the caller's own. `apply(is_density)` updates the density, or all else. The density
+/// goes last: gravity pulls on the input's, which may be the output's too.
 template <Precision Real, class InLanes, class Potential, std::invocable<bool> Apply>
 void update_under_gravity(const InLanes& in_lanes, const Potential& potential,
-                          const Update<Real>& update, const FluxView<Real>& fluxes, bool spans_step,
+                          const Update<Real>& update, const FluxView<Real>& fluxes, Stepper stepper,
                           const Apply& apply) {
-  const StateView<Real>& output = *update.output;
-  const double dt = update.weight * update.dt;
+  require(
+      stepper != Stepper::hancock || update.input->density.first() != update.start->density.first(),
+      "under the hancock stepper, gravity pulls on the half step: call predict, and give its "
+      "result to apply_fluxes as the input");
   apply(false);
-  const Pulled<Real> before = spans_step ? Pulled<Real>{update.start->density, {}, 0.5}
-                                         : Pulled<Real>{update.input->density};
-  add_gravity(in_lanes, potential, before, &fluxes, output, dt);
+  add_gravity(in_lanes, potential, *update.input, &fluxes, *update.output,
+              update.weight * update.dt);
   apply(true);
-  if (spans_step)
-    add_gravity<Real>(in_lanes, potential, {{}, output.density, 0.5}, nullptr, output, dt);
 }
 
 }  // namespace uct::detail

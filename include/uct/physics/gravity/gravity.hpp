@@ -11,11 +11,13 @@ namespace uct::detail {
 template <Precision Real>
 class Gravity final : public Physics<Real> {
  public:
+  /// Under Hancock it must pull on the very density that the centrifugal force has. In a cold disc
+  /// the two nearly cancel, and any other estimate of the half step makes the disc unstable.
   explicit Gravity(Run<Real>& run) : run_(run) {
     this->needs = {.fluxes = false,
                    .mass_fluxes = run.backend->has_energy,
                    .predicts = true,
-                   .half_step = false,
+                   .half_step = HalfStepRead::density,
                    .is_force = true,
                    .drains_energy = true};
   }
@@ -70,20 +72,16 @@ class Gravity final : public Physics<Real> {
   }
 
   void add_source(const Stage<Real>& stage) override {
-    const Pulled<Real> pulled = stage.start != nullptr
-                                    ? Pulled<Real>{stage.start->density, stage.output.density, 0.5}
-                                    : Pulled<Real>{stage.input.density};
-    add_gravity(lanes_for(pulled.first, stage.output, stage.fluxes), block(stage.block).potential,
-                pulled, stage.fluxes, stage.output, stage.dt);
+    add_gravity(lanes_for(stage.input.density, stage.output, stage.fluxes),
+                block(stage.block).potential, stage.input, stage.fluxes, stage.output, stage.dt);
   }
 
   /// For the caller's own stages.
   void apply(const Update<Real>& update, const FluxView<Real>& fluxes) {
     sample({{update.input, 1}});
-    const bool spans_step = run_.options.stepper == Stepper::hancock;
     update_under_gravity(
-        lanes_for((spans_step ? update.start : update.input)->density, *update.output, &fluxes),
-        block(0).potential, update, fluxes, spans_step, [&](bool is_density) {
+        lanes_for(update.input->density, *update.output, &fluxes), block(0).potential, update,
+        fluxes, run_.options.stepper, [&](bool is_density) {
           run_.backend->apply(update, fluxes, is_density ? 0 : 1, is_density ? 1 : INT_MAX);
         });
   }
