@@ -105,8 +105,9 @@ struct FluxPasses {
              PredictEmfs<Eos, Real>{eos, state, {emfs.edge[0], emfs.edge[1], emfs.edge[2]}});
     PredictCells<Eos, Reconstruction, Real, Potential> cells{
         eos, reconstructor, potential, state, plain_or_empty(given), {}, half, work.report};
+    const Update<Real> update{&state, nullptr, nullptr, dt / 2};
     for (int axis = 0; axis < grid.dimensions(); ++axis)
-      cells.fields[axis] = {{.input = &state, .dt = dt / 2}, emfs, component::field(axis)};
+      cells.fields[axis] = NewValue<Real>(update, emfs, component::field(axis));
     launch(covered, cells);
     return half;
   }

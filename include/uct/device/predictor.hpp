@@ -164,13 +164,13 @@ struct PredictCells {
     const Forecast<Real, Dimensions, Uniform> forecast(linear, half.step, at, cell, modulus);
     const Amendment amendment = is_given() ? Amendment::overrules : Amendment::adds;
     Primitives<Real> w;
-    unrolled<component::scalar(0)>([&](int n) {
+    unrolled<component::scalar(0)>([&](int n) UCT_INLINED {
       w.each[n] = cell.value(n) +
                   amended_change(amendment, n, Dimensions, forecast.loss(n), added(cell, n));
     });
     const bool fails = forecast.fails(w.rho(), w.p(), least_face_pressure<Real>(eos));
     unrolled<component::scalar(0)>(
-        [&](int n) { half.primitive(n, at) = fails ? cell.value(n) : w.each[n]; });
+        [&](int n) UCT_INLINED { half.primitive(n, at) = fails ? cell.value(n) : w.each[n]; });
     half.has_failed(at) = fails ? 1 : 0;
   }
 

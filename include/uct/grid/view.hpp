@@ -99,13 +99,7 @@ void copy_transposed(const View<Value>& from, const View<Value>& to, const Box& 
       Value* target = &to(start);
       const Index rows = std::min(block, n[write_along] - first);
       for (Index i = 0; i < length; ++i, source += in_step, target += out_step) {
-        if (rows == block) {
-#pragma GCC unroll 8
-          for (Index row = 0; row < block; ++row)
-            target[row * out_across] = source[row * in_across];
-        } else {
-          for (Index row = 0; row < rows; ++row) target[row * out_across] = source[row * in_across];
-        }
+        for (Index row = 0; row < rows; ++row) target[row * out_across] = source[row * in_across];
       }
     }
   }

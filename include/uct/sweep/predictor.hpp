@@ -24,9 +24,6 @@ class Predictor {
             const TileInBands<T>& tile, Index3 lag)
       : kernels_(kernels), stager_(stager), plan_(plan), tile_(tile), lag_(lag) {}
 
-  /// The cells that it advances.
-  [[nodiscard]] const Box& cells() const { return cells_; }
-
   void start() {
     const TileJob<Real>& job = *tile_.job;
     const Grid& grid = tile_.grid();
@@ -155,7 +152,7 @@ class Predictor {
   PredictorPlan<T>& plan_;
   const TileInBands<T>& tile_;
   Index3 lag_;
-  Box cells_;
+  Box cells_;  // that it advances
   double time_ = 0;
   HalfStep<Real> step_;
   ForecastTask task_;
