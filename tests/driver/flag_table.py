@@ -106,8 +106,6 @@ SHOWN = TUBE + " --output run"
 SHARED = [
     (TUBE, "--cells 32", "dt", Times(0.5)),
     (ENTROPY, "--reconstruction constant", density_wave, upwind_decay(1)),
-    (WAVE, "--stepper hancock", "l1_error", Times(Between(0, 0.5))),
-    (WAVE, "--stepper vl2", "l1_error", Times(Between(0, 0.5))),
     (ENTROPY + " --reconstruction mp5", "--stepper rk3", "l1_error", Times(Between(0, 0.1))),
     (CONTACT, "--riemann rusanov", density_wave, upwind_decay(2)),
     ("current-sheet --cells 4,32 --t-end 0.5", "--emf uct-hll", "magnetic_energy_ratio",

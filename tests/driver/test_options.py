@@ -123,7 +123,7 @@ def test_a_flag_acts(run, row):
     assert expected is ANOTHER or (found == expected and without != expected)
 
 
-@pytest.mark.parametrize("flag", ["--reconstruction", "--riemann", "--emf"])
+@pytest.mark.parametrize("flag", ["--reconstruction", "--riemann", "--emf", "--stepper"])
 def test_each_name_is_a_scheme_of_its_own(uct, run, flag):
     names = uct.refusal(f"rotor {flag} none").strip().split("the choices are ")[1].split(", ")
     loop = "field-loop --cells 16,8 --field 0.5 --steps 2"

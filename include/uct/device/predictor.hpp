@@ -19,24 +19,51 @@ UCT_KERNEL auto on_kind_of(const GridView& grid, const Visit& visit) {
   return grid.is_uniform() ? visit(Known<1>{}) : visit(Known<0>{});
 }
 
-/// A cell of a state, as `Forecast` reads it. Every component after the field is the one `scalar`.
 template <EquationOfState Eos, Precision Real>
-struct CellOfState {
-  const Eos& eos;
-  const PlainState<Real>& state;
-  Index3 at;
-  PlainView<Real> scalar{};
+UCT_KERNEL Primitives<Real> primitives_in(const Eos& eos, const PlainState<Real>& state,
+                                          Index3 cell) {
+  const Primitive<Real> w = state.primitive(eos, cell);
+  return {{w.rho, w.vx, w.vy, w.vz, w.p, w.bx, w.by, w.bz}};
+}
 
-  [[nodiscard]] UCT_KERNEL Real value(int n, Index3 step = {}) const {
-    if (n >= component::scalar(0)) return state.concentration(scalar, at + step);
-    const Primitive<Real> w = state.primitive(eos, at + step);
-    return Primitives<Real>{{w.rho, w.vx, w.vy, w.vz, w.p, w.bx, w.by, w.bz}}.each[n];
+/// A cell and its neighbours, as `Forecast` reads them.
+template <Precision Real>
+struct CellOfGas {
+  Primitives<Real> own, behind[3], ahead[3];
+  Real face_differences[3];
+
+  template <EquationOfState Eos>
+  UCT_KERNEL CellOfGas(const Eos& eos, const PlainState<Real>& state, Index3 at)
+      : own(primitives_in(eos, state, at)) {
+    unrolled<3>([&](int axis) {
+      const Index3 step = state.grid.stagger(axis);
+      behind[axis] = primitives_in(eos, state, at - step);
+      ahead[axis] = primitives_in(eos, state, at + step);
+      face_differences[axis] = state.field[axis](at + step) - state.field[axis](at);
+    });
+  }
+
+  [[nodiscard]] UCT_KERNEL Real value(int n) const { return own.each[n]; }
+  [[nodiscard]] UCT_KERNEL Stencil<Real, 1> stencil(int n, int axis) const {
+    return {{behind[axis].each[n], own.each[n], ahead[axis].each[n]}};
+  }
+  [[nodiscard]] UCT_KERNEL Real face_difference(int axis) const { return face_differences[axis]; }
+};
+
+/// The same for `ScalarForecast`. Every component after the field is the one `scalar`.
+template <Precision Real>
+struct CellOfScalar {
+  const PlainState<Real>& state;
+  PlainView<Real> scalar;
+  Index3 at;
+  Primitives<Real> gas;
+
+  [[nodiscard]] UCT_KERNEL Real value(int n) const {
+    return n < component::scalar(0) ? gas.each[n] : state.concentration(scalar, at);
   }
   [[nodiscard]] UCT_KERNEL Stencil<Real, 1> stencil(int n, int axis) const {
-    return {{value(n, -1 * unit(axis)), value(n), value(n, unit(axis))}};
-  }
-  [[nodiscard]] UCT_KERNEL Real face_difference(int axis) const {
-    return state.field[axis](at + unit(axis)) - state.field[axis](at);
+    return {{state.concentration(scalar, at - unit(axis)), value(n),
+             state.concentration(scalar, at + unit(axis))}};
   }
 };
 
@@ -109,7 +136,7 @@ struct PredictEmfs {
         return i * unit(next_axis(axis)) + j * unit(next_axis(axis, 2));
       };
       const auto cell = [&](int n, int i, int j) {
-        return CellOfState<Eos, Real>{eos, state, edge}.value(n, step(i, j));
+        return primitives_in(eos, state, edge + step(i, j)).each[n];
       };
       const auto face = [&](int normal, int i, int j) {
         return state.field[normal](edge + step(i, j));
@@ -143,30 +170,28 @@ struct PredictCells {
             is_given() ? given.field[axis](at) : fields[axis](half.step.metric, at);
     });
     if (!cells.contains(at)) return;
-    if (is_given()) inspect(eos, given, at, report);
+    const CellOfGas<Real> cell(eos, state, at);
+    const Primitives<Real> added = is_given() ? given_changes(cell, at) : gravity(at);
     unrolled<3>([&](auto last_axis) {
       if (last_axis + 1 != grid.dimensions()) return;
-      grid.is_uniform() ? predict<decltype(last_axis){} + 1, true>(at)
-                        : predict<decltype(last_axis){} + 1, false>(at);
+      grid.is_uniform() ? predict<decltype(last_axis){} + 1, true>(cell, added, at)
+                        : predict<decltype(last_axis){} + 1, false>(cell, added, at);
     });
   }
 
  private:
-  static constexpr bool has_gravity = !std::same_as<Potential, NoPotential>;
-
   [[nodiscard]] UCT_KERNEL bool is_given() const { return !given.density.empty(); }
 
   template <int Dimensions, bool Uniform>
-  UCT_KERNEL void predict(Index3 at) const {
-    const CellOfState<Eos, Real> cell{eos, state, at};
-    const Real modulus =
-        bulk_modulus(eos, cell.value(component::density), cell.value(component::energy));
-    const Forecast<Real, Dimensions, Uniform> forecast(linear, half.step, at, cell, modulus);
+  UCT_KERNEL void predict(const CellOfGas<Real>& cell, const Primitives<Real>& added,
+                          Index3 at) const {
+    const Forecast<Real, Dimensions, Uniform> forecast(
+        linear, half.step, at, cell, bulk_modulus(eos, cell.own.rho(), cell.own.p()));
     const Amendment amendment = is_given() ? Amendment::overrules : Amendment::adds;
     Primitives<Real> w;
     unrolled<component::scalar(0)>([&](int n) UCT_INLINED {
-      w.each[n] = cell.value(n) +
-                  amended_change(amendment, n, Dimensions, forecast.loss(n), added(cell, n));
+      w.each[n] =
+          cell.value(n) + amended_change(amendment, n, Dimensions, forecast.loss(n), added.each[n]);
     });
     const bool fails = forecast.fails(w.rho(), w.p(), least_face_pressure<Real>(eos));
     unrolled<component::scalar(0)>(
@@ -174,25 +199,33 @@ struct PredictCells {
     half.has_failed(at) = fails ? 1 : 0;
   }
 
-  [[nodiscard]] UCT_KERNEL Real added(const CellOfState<Eos, Real>& cell, int n) const {
-    const int dimensions = state.grid.dimensions();
-    if (is_given()) {
-      const Real value = CellOfState<Eos, Real>{eos, given, cell.at}.value(n);
-      const int axis = n - component::field(0);
-      if (axis < 0 || axis >= dimensions) return value - cell.value(n);
-      const Metric<Real>& metric = half.step.metric;
-      return given_change(Real(0), value,
-                          metric.centred(axis, cell.at, fields[axis](metric, cell.at),
-                                         fields[axis](metric, cell.at + unit(axis))));
+  [[nodiscard]] UCT_KERNEL Primitives<Real> given_changes(const CellOfGas<Real>& cell,
+                                                          Index3 at) const {
+    inspect(eos, given, at, report);
+    const Metric<Real>& metric = half.step.metric;
+    const Primitives<Real> w = primitives_in(eos, given, at);
+    Primitives<Real> changes;
+    unrolled<component::scalar(0)>(
+        [&](int n) UCT_INLINED { changes.each[n] = w.each[n] - cell.value(n); });
+    unrolled<3>([&](int axis) UCT_INLINED {
+      if (axis >= state.grid.dimensions()) return;
+      changes.each[component::field(axis)] =
+          given_change(Real(0), w.b(axis),
+                       metric.centred(axis, at, fields[axis](metric, at),
+                                      fields[axis](metric, at + unit(axis))));
+    });
+    return changes;
+  }
+
+  [[nodiscard]] UCT_KERNEL Primitives<Real> gravity([[maybe_unused]] Index3 at) const {
+    Primitives<Real> changes{};
+    if constexpr (!std::same_as<Potential, NoPotential>) {
+      const ComputedPotential<Real, Potential> phi{potential, state.grid};
+      for (int axis = 0; axis < state.grid.dimensions(); ++axis)
+        changes.each[component::momentum(axis)] =
+            half.step.time * acceleration(phi, state.walls, axis, at);
     }
-    if constexpr (has_gravity) {
-      const int axis = n - component::momentum(0);
-      if (axis >= 0 && axis < dimensions)
-        return half.step.time *
-               acceleration(ComputedPotential<Real, Potential>{potential, state.grid}, state.walls,
-                            axis, cell.at);
-    }
-    return 0;
+    return changes;
   }
 };
 
@@ -209,7 +242,7 @@ struct ScalarPredictor {
   template <class Use>
   UCT_KERNEL auto in(Index3 at, const Use& use) const {
     constexpr int n = component::scalar(0);
-    const CellOfState<Eos, Real> cell{eos, state, at, scalar};
+    const CellOfScalar<Real> cell{state, scalar, at, primitives_in(eos, state, at)};
     return on_kind_of(state.grid, [&](auto uniform) {
       const ScalarForecast<Real, decltype(uniform){} == 1> forecast(linear, step, at, cell, n);
       return use(forecast,
