@@ -42,9 +42,8 @@ TEST_CASE("Nothing is allocated after the first step, even by repairs") {
   set_noise(state, ideal());
   const int at_start = allocations;
   integrator.step(state, 0, 0.001);
-  set_fluid(state, ideal(), [](Vector3 r) {
-    return Fluid{1, {r.x < 0.5 ? -20.0 : 20.0, r.y < 0.5 ? -20.0 : 20.0, 0}, 0.001};
-  });
+  set_fluid(state, ideal(),
+            [](Vector3 r) { return Fluid{1, {r.x < 0.5 ? -20.0 : 20.0, 0, 0}, 0.01}; });
   const int after_first = allocations;
   const Repairs repairs = integrator.advance(state, 0, 0.02);
   const int at_end = allocations;

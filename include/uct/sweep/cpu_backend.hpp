@@ -48,7 +48,8 @@ class CpuBackend final : public Backend<Real> {
   [[gnu::cold]] void start(std::size_t block, const State& state) override {
     while (blocks_.size() <= block) blocks_.add(*this->gas);
     blocks_[block].marks.reset(state.grid);
-    if (falls_back_) team_.prepare_small_tiles(state);
+    for (std::size_t n = 0; falls_back_ && n < teams_.size(); ++n)
+      teams_[n].prepare_small_tiles(state);
   }
 
   SweepResult sweep(const SweepJob<Real>& job) override {
