@@ -109,14 +109,15 @@ class DeviceBackend final : public Backend<Real> {
     marked_ = 0;
   }
 
-  SweepResult sweep(const SweepJob<Real>& job) override {
+  Later<SweepResult> sweep(const SweepJob<Real>& job) override {
     run(job, false);
     device::Report report;
     device_.download(&report, work_.report, sizeof report);
     if (report.fault != 0) clear_flag(device_, work_.report->fault);
-    return {report.fault == 0, job.mark == unmarked
-                                   ? Survey{}
-                                   : survey(0, *job.update.output, interior_, job.mark, nullptr)};
+    return SweepResult{report.fault == 0,
+                       job.mark == unmarked
+                           ? Survey{}
+                           : survey(0, *job.update.output, interior_, job.mark, nullptr).get()};
   }
 
   std::span<const Box> sweep_again(const SweepJob<Real>& job, bool /*may_skip*/) override {
@@ -141,8 +142,8 @@ class DeviceBackend final : public Backend<Real> {
               MeanOnFaces<Real>{fluxes_.face[axis].density, state.momentum[axis], axis});
   }
 
-  Survey survey(std::size_t /*block*/, const State& state, const Box& cells, Mark mark,
-                const Limits* limits) override {
+  Later<Survey> survey(std::size_t /*block*/, const State& state, const Box& cells, Mark mark,
+                       const Limits* limits) override {
     return reduced<Survey>(cells, SurveyCell<Eos, Real>{eos_,
                                                         {eos_, state, report_},
                                                         state,
@@ -157,14 +158,23 @@ class DeviceBackend final : public Backend<Real> {
     return fresh;
   }
 
-  Repairs repair(std::size_t /*block*/, const RepairRules& rules, const State* before,
-                 const State& state, const Donors& donors,
-                 FunctionRef<bool(Index3)> /*covered*/) override {
+  Later<Repairs> repair(std::size_t /*block*/, const RepairRules& rules, const State* before,
+                        const State& state, const Donors& donors,
+                        FunctionRef<bool(Index3)> /*covered*/) override {
     Repairs repairs;
     for_each_repair_pass(rules, before, state, donors, [&](const RepairPass<Real>& pass) {
       repairs += reduced<Repairs>(interior_, RepairMarked<Eos, Real>{eos_, pass, marks_});
     });
     return repairs;
+  }
+
+  Later<Extremes> extremes(const State& /*state*/, std::size_t /*scalar*/,
+                           const Box& /*cells*/) override {
+    refuse("this backend cannot keep passive scalars in bounds");
+  }
+  bool find_escapes(std::size_t /*block*/, const Update<Real>& /*update*/, const Box& /*cells*/,
+                    std::span<const Extremes> /*bounds*/, bool /*marks*/) override {
+    refuse("this backend cannot keep passive scalars in bounds");
   }
 
  private:

@@ -240,7 +240,7 @@ class Integrator {
   /// Cells that are not finite, or whose density is not positive, are left alone.
   [[gnu::noinline]] Repairs apply_limits(const State& state) {
     loop_->run.enter(state, 0);
-    return loop_->run.apply_limits(loop_->run.solution);
+    return loop_->run.apply_limits(loop_->run.solution).get();
   }
 
  private:
@@ -294,7 +294,7 @@ class Integrator {
       gravity->prepare(run.solution, 0, job.update.dt);
       job.physics = {&gravity, 1};
     }
-    if (!run.blocks.any(!backend_->sweep(job).input_is_admissible)) return;
+    if (!run.blocks.any(!backend_->sweep(job).get().input_is_admissible)) return;
     const std::array states{job.reconstructed(), state};
     run.fail({states}, backend_->ghosts, "cannot compute fluxes");
   }

@@ -89,7 +89,8 @@ class Attempt {
   bool fill_ghosts(double time) {
     run_.fill_ghosts(current(), time);
     if (!std::exchange(caution_.heeds_inflow, false)) return true;
-    const double rate = run_.blocks.max(inflow_rate(run_, current()));
+    const double rate = run_.blocks.max(run_.outlook ? run_.outlook->inflow_rate
+                                                     : InflowRate(run_, current()).get());
     report.stable_dt = rate > 0 ? run_.courant.dt(rate) : dt_;
     return report.stable_dt >= dt_;
   }
@@ -99,13 +100,14 @@ class Attempt {
     Register<Real> result = run_.borrow();
     const Blocks<Real>& to = *result;
     const Donors donors = term.advance_alone({current(), to, start, dt_ / 2, end});
+    run_.outlook.reset();
     if (run_.backend->has_energy) {
       run_.clear_marks(*result);
-      split_survey_ = run_.survey(*result, floored);
+      split_survey_ = run_.survey(*result, floored).get();
       if (!split_survey_->admissible)
         report.repairs += run_.apply_floors(current(), *result, donors);
     }
-    const Repairs limited = run_.apply_limits(*result);
+    const Repairs limited = run_.apply_limits(*result).get();
     if (limited.total() > 0 || run_.is_refined() || (split_survey_ && !split_survey_->admissible))
       split_survey_.reset();
     report.repairs += limited;

@@ -2,6 +2,7 @@
 // the step never reads a state itself. sweep/cpu_backend.hpp and device/backend.hpp implement it.
 #pragma once
 
+#include <uct/core/later.hpp>
 #include <uct/grid/fields.hpp>
 #include <uct/repair/flux_correction.hpp>
 #include <uct/repair/point_gas.hpp>
@@ -25,14 +26,20 @@ struct Extremes {
   double greatest = -huge<double>;
   bool finite = true;
 
-  Extremes& operator+=(const Extremes& more) {
-    return *this = {std::min(least, more.least), std::max(greatest, more.greatest),
-                    finite && more.finite};
+  UCT_PORTABLE Extremes& operator+=(const Extremes& more) {
+    return *this = {min(least, more.least), max(greatest, more.greatest), finite && more.finite};
   }
 
   template <Precision Real>
-  [[nodiscard]] double round_off() const {
-    return 4 * epsilon<Real> * std::max(-least, greatest);
+  [[nodiscard]] UCT_PORTABLE double round_off() const {
+    return 4 * epsilon<Real> * max(-least, greatest);
+  }
+
+  /// By the `amount` of a scalar after a stage. A cell with no `mass` is left to the gas's repairs.
+  template <Precision Real>
+  [[nodiscard]] UCT_PORTABLE bool are_passed(double amount, double mass, Real old_mass) const {
+    return mass > 0 && max(amount - greatest * mass, least * mass - amount) >
+                           round_off<Real>() * (mass + old_mass);
   }
 };
 
@@ -110,7 +117,7 @@ struct SweepResult {
   bool input_is_admissible = true;  // ghosts included
   Survey output{};
 
-  SweepResult& operator+=(const SweepResult& more) {
+  UCT_PORTABLE SweepResult& operator+=(const SweepResult& more) {
     input_is_admissible = input_is_admissible && more.input_is_admissible;
     output += more.output;
     return *this;
@@ -164,6 +171,8 @@ class Backend {
   /// Whether a sweep can do what `saves_start` asks.
   bool saves_start = false;
   bool emf_may_hide_bn = false;
+  /// Whether reading a `Later` makes the host wait.
+  bool answers_late = false;
   std::shared_ptr<const PointGas<Real>> gas;
 
   virtual ~Backend() = default;
@@ -179,7 +188,7 @@ class Backend {
 
   /// Clears the marks of a block, before a stage.
   virtual void start(std::size_t block, const State& state) = 0;
-  virtual SweepResult sweep(const SweepJob<Real>& job) = 0;
+  virtual Later<SweepResult> sweep(const SweepJob<Real>& job) = 0;
   /// Sweeps after new marks. It returns the boxes that have changed, in which the caller must look
   /// for more. If `may_skip`, the output is that of the last sweep, so the rest can stay as it is.
   virtual std::span<const Box> sweep_again(const SweepJob<Real>& job, bool may_skip) = 0;
@@ -193,30 +202,25 @@ class Backend {
   virtual void estimate_mass_fluxes(std::size_t block, const State& state) = 0;
 
   /// Gives `mark` to each cell that is not admissible, or is beyond any `limits`.
-  virtual Survey survey(std::size_t block, const State& state, const Box& cells, Mark mark,
-                        const Limits* limits) = 0;
+  virtual Later<Survey> survey(std::size_t block, const State& state, const Box& cells, Mark mark,
+                               const Limits* limits) = 0;
   /// Counts the interior cells that have been marked for a new sweep since the last call.
   virtual Repairs take_new_marks(std::size_t block) = 0;
   /// Repairs the cells that are marked `floored`, except those that are `covered`.
-  virtual Repairs repair(std::size_t block, const RepairRules& rules, const State* before,
-                         const State& state, const Donors& donors,
-                         FunctionRef<bool(Index3)> covered) = 0;
+  virtual Later<Repairs> repair(std::size_t block, const RepairRules& rules, const State* before,
+                                const State& state, const Donors& donors,
+                                FunctionRef<bool(Index3)> covered) = 0;
 
   /// Calls `visit` from any thread.
   virtual void read_primitives(const State& /*state*/, const Box& /*cells*/,
                                PrimitiveVisitor<Real> /*visit*/) {
     refuse("this backend cannot show its primitives to the host");
   }
-  virtual Extremes extremes(const State& /*state*/, std::size_t /*scalar*/, const Box& /*cells*/) {
-    refuse("this backend cannot keep passive scalars in bounds");
-  }
-  /// Whether a concentration has left its `bounds` in any of the `cells`. If `marks`, such a cell
-  /// gets upwind scalars, or first order if it has those already.
-  virtual bool find_escapes(std::size_t /*block*/, const Update<Real>& /*update*/,
-                            const Box& /*cells*/, std::span<const Extremes> /*bounds*/,
-                            bool /*marks*/) {
-    refuse("this backend cannot keep passive scalars in bounds");
-  }
+  virtual Later<Extremes> extremes(const State& state, std::size_t scalar, const Box& cells) = 0;
+  /// Whether a concentration has left its `bounds` in any of the `cells`. If `marks`, it does not
+  /// say, but gives such a cell upwind scalars, or first order if it has those already.
+  virtual bool find_escapes(std::size_t block, const Update<Real>& update, const Box& cells,
+                            std::span<const Extremes> bounds, bool marks) = 0;
 };
 
 }  // namespace uct::detail

@@ -5,10 +5,16 @@
 
 namespace uct::detail {
 
-/// Raises `limit` by the signal rates in the ghosts behind each open boundary, times `factor`.
+/// The first layer of ghosts behind a boundary, whose signal rates count `factor` times.
+struct OpenSide {
+  std::size_t block;
+  Box ghosts;
+  double factor;
+};
+
 template <Precision Real>
-[[gnu::cold]] void heed_inflow(const Run<Real>& run, const Blocks<Real>& states, StepLimit& limit,
-                               double factor = 1) {
+[[gnu::cold]] void for_each_open_side(const Run<Real>& run, const Blocks<Real>& states,
+                                      FunctionRef<void(const OpenSide&)> visit) {
   for (std::size_t block = 0; block < states.size(); ++block) {
     const StateView<Real>& state = states[block];
     for (int side = 0; side < 2 * state.grid.dimensions(); ++side) {
@@ -22,23 +28,58 @@ template <Precision Real>
           state.walls.has_no_emf(axis, high)
               ? 1
               : std::max(narrowness(grid, axis, high) * run.courant.safety(), 1.0);
-      const auto rate = [&](const Box& ghosts) {
-        return factor * narrow *
-               run.backend->survey(block, state, ghosts, unmarked, nullptr).signal_rate;
-      };
       const Index at = high ? grid.cells()[axis] : -1;
-      const LimitingCells ghosts{grid.offset(), grid.cell_box().slab(axis, at, at + 1), rate};
-      limit.raise_rate(rate(ghosts.cells), "inflow", &ghosts);
+      visit({block, grid.cell_box().slab(axis, at, at + 1), narrow});
     }
   }
 }
 
-/// Of this process's blocks, whose ghosts are filled.
+/// Raises `limit` by the signal rates behind each open boundary, times `factor`.
 template <Precision Real>
-double inflow_rate(const Run<Real>& run, const Blocks<Real>& states) {
-  StepLimit limit(run.courant, false);
-  heed_inflow(run, states, limit);
-  return limit.rate();
+[[gnu::cold]] void heed_inflow(const Run<Real>& run, const Blocks<Real>& states, StepLimit& limit,
+                               double factor) {
+  for_each_open_side(run, states, [&](const OpenSide& side) {
+    const auto rate = [&](const Box& ghosts) {
+      return factor * side.factor * run.survey(states, side.block, ghosts).get().signal_rate;
+    };
+    const LimitingCells ghosts{states[side.block].grid.offset(), side.ghosts, rate};
+    limit.raise_rate(rate(ghosts.cells), "inflow", &ghosts);
+  });
 }
+
+/// The highest signal rate behind the open boundaries of this process's blocks.
+class InflowRate {
+ public:
+  InflowRate() = default;
+  /// The ghosts must be filled.
+  template <Precision Real>
+  InflowRate(const Run<Real>& run, const Blocks<Real>& states) {
+    for_each_open_side(run, states, [&](const OpenSide& side) {
+      const Side found{run.survey(states, side.block, side.ghosts), side.factor};
+      if (found.survey.is_known()) {
+        known_ = std::max(known_, found.rate());
+      } else {
+        awaited_.add(found);
+      }
+    });
+  }
+
+  [[nodiscard]] double get() const {
+    double rate = known_;
+    for (std::size_t n = 0; n < awaited_.size(); ++n) rate = std::max(rate, awaited_[n].rate());
+    return rate;
+  }
+
+ private:
+  struct Side {
+    Later<Survey> survey;
+    double factor;
+
+    [[nodiscard]] double rate() const { return factor * survey.get().signal_rate; }
+  };
+
+  double known_ = 0;
+  Pool<Side> awaited_;
+};
 
 }  // namespace uct::detail

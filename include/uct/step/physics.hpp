@@ -85,6 +85,9 @@ class Physics {
   virtual void check(const Blocks<Real>& /*states*/) {}
   /// May shorten, through `limit`, the step that starts from `states`. Ghost cells are not filled.
   virtual void limit_step(const Blocks<Real>& /*states*/, double /*time*/, StepLimit& /*limit*/) {}
+  /// On a device, is shown the likely result of a step before the host waits for it, so that a term
+  /// can launch the work of `limit_step` early. It must change nothing that the stage uses.
+  virtual void look_ahead(const Blocks<Real>& /*states*/) {}
   /// May change the ghosts that the boundaries have just filled.
   virtual void adjust_ghosts(const Blocks<Real>& /*states*/) {}
 

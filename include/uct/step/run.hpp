@@ -13,6 +13,14 @@ inline constexpr const char* out_of_range =
           "units"
         : "density and total pressure must lie within 1e-150 to 1e150: use other units";
 
+/// On a device, the last stage of a step also finds what the next step must know before it starts.
+struct Outlook {
+  double inflow_rate = 0;
+  /// Where the step has left which solution, once it is done.
+  const void* solution = nullptr;
+  double time = 0;
+};
+
 /// What the step loop, its stages and the library's own terms share: the options, the backend and
 /// the blocks at hand. Each function here acts on all the blocks, and every process must call it.
 template <Precision Real>
@@ -32,6 +40,8 @@ class Run {
   Courant courant{{}, 1};
   /// Of the stage at hand.
   Pass pass = Pass::reconstructed;
+  /// It is set for as long as the current state is the one that `Physics::look_ahead` last saw.
+  std::optional<Outlook> outlook;
 
   [[gnu::cold]] Run(Options<Real>&& given, Backend<Real>& processor)
       : options(std::move(given)),
@@ -107,18 +117,22 @@ class Run {
   }
 
   /// Of this process's interior cells.
-  Survey survey(const Blocks<Real>& states, Mark mark = unmarked,
-                const Limits* limits = nullptr) const {
-    Survey found;
+  Later<Survey> survey(const Blocks<Real>& states, Mark mark = unmarked,
+                       const Limits* limits = nullptr) const {
+    Later<Survey> found;
     for (std::size_t n = 0; n < states.size(); ++n)
       found += backend->survey(n, states[n], states[n].grid.cell_box(), mark, limits);
     return found;
   }
 
+  Later<Survey> survey(const Blocks<Real>& states, std::size_t block, const Box& cells) const {
+    return backend->survey(block, states[block], cells, unmarked, nullptr);
+  }
+
   /// Of all blocks. Throws unless every cell is admissible. `known` spares it its `survey`.
   double signal_rate(const Blocks<Real>& states, const char* context,
                      const std::optional<Survey>& known = {}) const {
-    const Survey own = known ? *known : survey(states);
+    const Survey own = known ? *known : survey(states).get();
     const auto [faulty, rate] = blocks.max(std::array{own.admissible ? 0.0 : 1.0, own.signal_rate});
     if (faulty > 0) fail(states, 0, context);
     return rate;
@@ -148,11 +162,11 @@ class Run {
                       options.mass_fractions,
                       backend->gas->is_ideal_or_isothermal};
     for (const auto& term : physics) rules.restores_lost_energy |= term->needs.drains_energy;
-    return repair(rules, before.data(), states, donors);
+    return repair(rules, before.data(), states, donors).get();
   }
 
   /// Brings every cell that has any density within the limits.
-  Repairs apply_limits(const Blocks<Real>& states) const {
+  Later<Repairs> apply_limits(const Blocks<Real>& states) const {
     if (!options.limits.any()) return {};
     clear_marks(states);
     survey(states, floored, &options.limits);
@@ -164,9 +178,9 @@ class Run {
   }
 
  private:
-  [[gnu::cold]] Repairs repair(const RepairRules& rules, const State* before,
-                               const Blocks<Real>& states, const Donors& donors) const {
-    Repairs repairs;
+  [[gnu::cold]] Later<Repairs> repair(const RepairRules& rules, const State* before,
+                                      const Blocks<Real>& states, const Donors& donors) const {
+    Later<Repairs> repairs;
     for (std::size_t n = 0; n < states.size(); ++n) {
       repairs +=
           backend->repair(n, rules, before == nullptr ? nullptr : before + n, states[n], donors,

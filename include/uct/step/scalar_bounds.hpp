@@ -16,19 +16,27 @@ class ScalarBounds {
       scalars = static_cast<std::size_t>(run.blocks.max(static_cast<double>(scalars)));
     bounds_.resize(0);
     while (run.options.flux_correction && bounds_.size() < scalars) bounds_.push_back({});
+    while (asked_.size() < bounds_.size()) asked_.add();
+    for (std::size_t n = 0; n < bounds_.size(); ++n) asked_[n] = {};
   }
 
   [[nodiscard]] std::span<const Extremes> bounds() const { return bounds_; }
 
   void admit(const Run<Real>& run, const Blocks<Real>& inputs) {
-    for (std::size_t n = 0; n < bounds_.size(); ++n) bounds_[n] += extremes(run, inputs, n, 1);
+    for (std::size_t n = 0; n < bounds_.size(); ++n)
+      asked_[n].admitted += extremes(run, inputs, n, 1);
   }
 
-  /// A quick look, which all blocks take together. If it says no, ask the backend for the cells.
-  bool surely_hold(const Run<Real>& run, const Blocks<Real>& outputs) {
+  void look_at(const Run<Real>& run, const Blocks<Real>& outputs) {
+    for (std::size_t n = 0; n < bounds_.size(); ++n) asked_[n].found = extremes(run, outputs, n, 0);
+  }
+
+  /// What all blocks have found in `look_at`. If it says no, ask the backend for the cells.
+  bool surely_hold(const Run<Real>& run) {
     bool within = true;
     for (std::size_t n = 0; n < bounds_.size(); ++n) {
-      const Extremes found = extremes(run, outputs, n, 0);
+      bounds_[n] += std::exchange(asked_[n].admitted, {}).get();
+      const Extremes found = asked_[n].found.get();
       const auto [minus_low, high, minus_least, greatest] = run.blocks.max(
           std::array{-bounds_[n].least, bounds_[n].greatest, -found.least, found.greatest});
       bounds_[n] = {-minus_low, high};
@@ -39,15 +47,20 @@ class ScalarBounds {
   }
 
  private:
-  static Extremes extremes(const Run<Real>& run, const Blocks<Real>& states, std::size_t scalar,
-                           Index ghosts) {
-    Extremes found;
+  struct Asked {
+    Later<Extremes> admitted, found;
+  };
+
+  static Later<Extremes> extremes(const Run<Real>& run, const Blocks<Real>& states,
+                                  std::size_t scalar, Index ghosts) {
+    Later<Extremes> found;
     for (const StateView<Real>& state : states)
       found += run.backend->extremes(state, scalar, state.grid.cell_box(ghosts));
     return found;
   }
 
   List<Extremes> bounds_;
+  Pool<Asked> asked_;
 };
 
 }  // namespace uct::detail

@@ -45,13 +45,19 @@ class StageRunner {
 
     // 2. The fluxes and emfs of the scheme and of the terms update the state. On a refined mesh
     //    they are matched between the levels first.
-    const Survey swept = update();
+    update();
+
+    // A device waits only once in most stages: it takes steps 3, 4 and 7 as if all will be well.
+    if (backend_.answers_late && (has_bounds() || has_limits())) {
+      if (const std::optional verdict = finish_on_trust()) return *verdict;
+    }
 
     // 3. Scalars that have left their bounds are carried upwind. Then the terms add their sources.
     bound_scalars_and_add_sources();
 
     // 4. Every cell is checked. A stage that nothing could change after step 2 was checked there.
-    Verdict verdict = judge(is_checked_in_sweep_ ? swept : survey(first_mark()));
+    Verdict verdict =
+        judge(is_checked_in_sweep_ ? Later(swept_.get().output) : survey(first_mark()));
 
     // 5. First-order flux correction: steps 2 and 3 are repeated round the faulty cells.
     if (!verdict.admissible) wary_stages_ = a_few_steps;
@@ -68,8 +74,8 @@ class StageRunner {
     }
 
     // 7. Every cell is brought within the limits.
-    if (run_.options.limits.any() && job_->solves_faces()) {
-      const Repairs limited = run_.apply_limits(job.output);
+    if (has_limits()) {
+      const Repairs limited = run_.apply_limits(job.output).get();
       if (run_.blocks.any(limited.total() > 0)) verdict = judge_after(limited);
     }
 
@@ -91,6 +97,10 @@ class StageRunner {
   [[nodiscard]] Mark first_mark() const {
     return run_.options.flux_correction && job_->solves_faces() ? first_order : floored;
   }
+  [[nodiscard]] bool has_bounds() const { return holds_bounds_ && !bounds_.bounds().empty(); }
+  [[nodiscard]] bool has_limits() const {
+    return run_.options.limits.any() && job_->solves_faces();
+  }
   /// Hancock's predictor conserves nothing, so it has nothing to match.
   [[nodiscard]] bool matches_fluxes() const { return run_.is_refined() && job_->solves_faces(); }
 
@@ -99,7 +109,8 @@ class StageRunner {
     run_.pass = job.pass;
     repairs_ = restricted_ = {};
     blocks_written_ = 0;
-    input_is_admissible_ = true;
+    run_.outlook.reset();
+    swept_ = {};
     has_sources_ = needs_mass_fluxes_ = false;
     has_fluxes_ = job_->solves_faces();
     holds_bounds_ = job.is_convex && job_->solves_faces();
@@ -111,6 +122,7 @@ class StageRunner {
       needs_mass_fluxes_ |= term->needs.mass_fluxes;
     }
     is_checked_in_sweep_ = has_fluxes_ && !has_sources_ && !run_.is_refined() &&
+                           !backend_.answers_late &&
                            (job.input.empty() || job.input[0].scalars.empty());
     wary_stages_ = std::max(wary_stages_ - 1, 0);
     run_.clear_marks(job.output);
@@ -157,21 +169,18 @@ class StageRunner {
     return sweep;
   }
 
-  Survey update() {
-    SweepResult swept;
+  void update() {
     for (std::size_t n = 0; n < count(); ++n) {
       SweepJob<Real> sweep = sweep_of(n);
       if (is_checked_in_sweep_) sweep.mark = first_mark();
       sweep.least_rate = 0.999 * job_->safe_rate;
       sweep.saves_start = job_->saves_start();
-      swept += backend_.sweep(sweep);
+      swept_ += backend_.sweep(sweep);
       if (!job_->solves_faces() && needs_mass_fluxes_)
         backend_.estimate_mass_fluxes(n, job_->input[n]);
       if (!matches_fluxes()) blocks_written_ = n + 1;
     }
-    input_is_admissible_ = swept.input_is_admissible;
     finish_update();
-    return swept.output;
   }
 
   void finish_update() {
@@ -184,12 +193,40 @@ class StageRunner {
     note_change();
   }
 
+  /// If any cell or scalar needs a repair, it leaves the output as step 2 did, and gives no
+  /// verdict.
+  [[gnu::cold]] std::optional<Verdict> finish_on_trust() {
+    scalars_escape_ = false;
+    if (has_bounds()) bounds_.look_at(run_, job_->output);
+    add_sources();
+    const Later<Survey> unlimited = survey(unmarked);
+    const Later<Repairs> limited = has_limits() ? run_.apply_limits(job_->output) : Repairs{};
+    const Verdict verdict = judge(has_limits() ? survey(unmarked) : unlimited);
+    const bool bounds_hold = !has_bounds() || bounds_.surely_hold(run_);
+    if (!run_.blocks.any(!unlimited.get().admissible) && bounds_hold) {
+      repairs_ = limited.get();
+      return verdict;
+    }
+    run_.clear_marks(job_->output);
+    for (std::size_t n = 0; n < count(); ++n) backend_.sweep_again(sweep_of(n), false);
+    finish_update();
+    return {};
+  }
+
   void bound_scalars_and_add_sources() {
     scalars_escape_ = false;
-    if (holds_bounds_ && !bounds_.surely_hold(run_, job_->output)) bound_scalars();
+    if (has_bounds()) {
+      bounds_.look_at(run_, job_->output);
+      if (!bounds_.surely_hold(run_)) bound_scalars();
+    }
+    add_sources();
+  }
+
+  void add_sources() {
     if (!has_sources_) return;
     // A source cannot be taken back, so after recent trouble the result without it is kept.
-    has_unsourced_ = wary_stages_ > 0 && !run_.is_refined() && job_->solves_faces();
+    has_unsourced_ =
+        wary_stages_ > 0 && !run_.is_refined() && job_->solves_faces() && !backend_.answers_late;
     if (has_unsourced_) run_.copy(job_->output, unsourced_.fit(backend_, job_->output, 0));
     const Pass pass = job_->pass;
     for (std::size_t n = 0; n < count(); ++n) {
@@ -270,18 +307,21 @@ class StageRunner {
     }
   }
 
-  Survey survey(Mark mark) {
+  Later<Survey> survey(Mark mark) {
     restrict_states();
     return run_.survey(job_->output, mark);
   }
 
-  Verdict judge(const Survey& own) {
+  /// All is asked before anything is read.
+  Verdict judge(const Later<Survey>& found) {
     const StageJob<Real>& job = *job_;
     if (!job.is_last) fill_ghosts();
-    const double inflow = job.safe_rate > 0 ? inflow_rate(run_, job.output) : 0;
+    if (job.is_last && backend_.answers_late) look_ahead();
+    const double inflow = job.safe_rate > 0 ? InflowRate(run_, job.output).get() : 0;
+    const Survey own = found.get();
     const auto flag = [](bool condition) { return condition ? 1.0 : 0.0; };
     const auto [bad_input, faulty, rate, escaped] =
-        run_.blocks.max(std::array{flag(!input_is_admissible_), flag(!own.admissible),
+        run_.blocks.max(std::array{flag(!swept_.get().input_is_admissible), flag(!own.admissible),
                                    std::max(own.signal_rate, inflow), flag(scalars_escape_)});
     if (bad_input > 0) {
       run_.signal_rate(job_->inputs(), job.bad_input);
@@ -290,6 +330,15 @@ class StageRunner {
                                        : "the boundary left a ghost cell unphysical");
     }
     return {faulty == 0, rate, escaped == 0};
+  }
+
+  [[gnu::cold]] void look_ahead() {
+    for (const auto& term : run_.physics) term->look_ahead(job_->output);
+    bool is_open = false;
+    for_each_open_side(run_, job_->input, [&](const OpenSide& /*side*/) { is_open = true; });
+    is_open = run_.blocks.any(is_open);
+    if (is_open) fill_ghosts();
+    run_.outlook = Outlook{is_open ? InflowRate(run_, job_->output).get() : 0};
   }
 
   Verdict judge_after(const Repairs& changes) {
@@ -318,11 +367,12 @@ class StageRunner {
 
   // Of the stage at hand.
   const StageJob<Real>* job_ = nullptr;
+  Later<SweepResult> swept_;
   Repairs repairs_, restricted_;
   std::size_t blocks_written_ = 0;
   bool has_fluxes_ = true, has_sources_ = false, needs_mass_fluxes_ = false,
        is_checked_in_sweep_ = false;
-  bool input_is_admissible_ = true, holds_bounds_ = true, scalars_escape_ = false;
+  bool holds_bounds_ = true, scalars_escape_ = false;
   bool sources_are_added_ = false, has_unsourced_ = false;
   bool is_restricted_ = false, ghosts_are_filled_ = false;
 };

@@ -55,6 +55,7 @@ class StepLoop {
   }
 
   double stable_dt(double time, const char* context = "cannot start from this state") {
+    run.outlook.reset();
     const double rate = run.signal_rate(run.solution, context);
     for (std::size_t n = 0; !has_reviewed_options_ && n < run.solution.size(); ++n)
       run.warnings.review_options(run.options, run.solution[n].grid, *run.backend);
@@ -122,20 +123,28 @@ class StepLoop {
     if (time + dt == time)
       throw StalledRun(message("the time step has shrunk to ", dt, " at time ", time), "dt", {});
     terms_.resize(run.physics.size());
+    // The outlook is trusted as far as `Clock::stable_dt` is: in a run that goes straight on.
+    std::optional<Outlook>& outlook = run.outlook;
+    if (outlook &&
+        !(caution.watches_stages && outlook->solution == identity() && outlook->time == time))
+      outlook.reset();
     Attempt<Real> step(run, runner_, plan_, terms_, time, dt, caution);
     const Outcome outcome = step.make();
     if (outcome == Outcome::done) note_checked(time + dt);
+    if (outcome == Outcome::done && outlook)
+      outlook = {outlook->inflow_rate, identity(), time + dt};
     report = step.report;
     return outcome;
   }
 
   [[noreturn, gnu::cold]] void give_up(double time, double dt, double end) {
     StepLimit limit(run.courant, true);
+    run.outlook.reset();
     run.fill_ghosts(run.solution, time);
     for (std::size_t n = 0; n < run.solution.size(); ++n) {
       const StateView<Real>& state = run.solution[n];
       const auto rate = [&](const Box& cells) {
-        return run.backend->survey(n, state, cells, unmarked, nullptr).signal_rate;
+        return run.survey(run.solution, n, cells).get().signal_rate;
       };
       const LimitingCells cells{state.grid.offset(), state.grid.cell_box(), rate};
       limit.raise_rate(rate(cells.cells), "waves", &cells);

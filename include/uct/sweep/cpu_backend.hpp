@@ -52,7 +52,7 @@ class CpuBackend final : public Backend<Real> {
       teams_[n].prepare_small_tiles(state);
   }
 
-  SweepResult sweep(const SweepJob<Real>& job) override {
+  Later<SweepResult> sweep(const SweepJob<Real>& job) override {
     const auto mark = [&](Index3 cell) { blocks_[job.block].marks.add(cell, job.mark); };
     TileJob<Real> tiled{job};
     if (job.mark != unmarked) tiled.on_faulty_output = mark;
@@ -105,8 +105,8 @@ class CpuBackend final : public Backend<Real> {
           MeanOnFaces<Real>{fluxes.face[axis].density, state.momentum[axis], axis});
   }
 
-  Survey survey(std::size_t block, const State& state, const Box& cells, Mark mark,
-                const Limits* limits) override {
+  Later<Survey> survey(std::size_t block, const State& state, const Box& cells, Mark mark,
+                       const Limits* limits) override {
     const auto add_mark = [&](Index3 cell) { blocks_[block].marks.add(cell, mark); };
     return team_.survey(state, cells, mark == unmarked ? FunctionRef<void(Index3)>() : add_mark,
                         limits);
@@ -115,9 +115,9 @@ class CpuBackend final : public Backend<Real> {
   Repairs take_new_marks(std::size_t block) override { return blocks_[block].marks.take_new(); }
 
   /// In the order of storage, so that the sums do not depend on the threads.
-  [[gnu::cold]] Repairs repair(std::size_t block, const RepairRules& rules, const State* before,
-                               const State& state, const Donors& donors,
-                               FunctionRef<bool(Index3)> covered) override {
+  [[gnu::cold]] Later<Repairs> repair(std::size_t block, const RepairRules& rules,
+                                      const State* before, const State& state, const Donors& donors,
+                                      FunctionRef<bool(Index3)> covered) override {
     const Marks<Real>& marks = blocks_[block].marks;
     Repairs repairs;
     for_each_repair_pass(rules, before, state, donors, [&](const RepairPass<Real>& pass) {
@@ -133,23 +133,19 @@ class CpuBackend final : public Backend<Real> {
     reader_(state, cells, visit);
   }
 
-  Extremes extremes(const State& state, std::size_t scalar, const Box& cells) override {
+  Later<Extremes> extremes(const State& state, std::size_t scalar, const Box& cells) override {
     return team_.extremes(state, state.scalars[scalar], cells);
   }
 
-  /// A cell with no mass is left to the repairs of the gas.
   [[gnu::cold]] bool find_escapes(std::size_t block, const Update<Real>& update, const Box& cells,
                                   std::span<const Extremes> bounds, bool marks) override {
     Marks<Real>& own = blocks_[block].marks;
     std::atomic<bool> found = false;
     const Box suspects = marks ? cells : cells.within(own.marked().grown({1, 1, 1}));
     parallel_for_each_index(suspects, [&](Index3 cell) {
-      const double mass = update.output->density(cell);
-      for (std::size_t n = 0; mass > 0 && n < bounds.size(); ++n) {
-        const double amount = update.output->scalars[n](cell);
-        const double excess =
-            std::max(bounds[n].least * mass - amount, amount - bounds[n].greatest * mass);
-        if (!(excess > bounds[n].round_off<Real>() * (mass + update.input->density(cell))))
+      for (std::size_t n = 0; n < bounds.size(); ++n) {
+        if (!bounds[n].are_passed(update.output->scalars[n](cell), update.output->density(cell),
+                                  update.input->density(cell)))
           continue;
         found = true;
         if (marks) own.add(cell, own(cell) == unmarked ? upwind_scalars : first_order);
