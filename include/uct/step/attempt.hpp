@@ -224,7 +224,9 @@ class Attempt {
 
   [[gnu::cold]] void undo() {
     if (!backup_) return;
-    run_.copy(backup_->first(runner_.blocks_written()), run_.solution);
+    for (std::size_t n = 0; n < backup_->size(); ++n) {
+      if (runner_.has_written(n)) run_.backend->copy((*backup_)[n], run_.solution[n]);
+    }
     backup_.reset();
     run_.restrict_states(run_.solution);
   }

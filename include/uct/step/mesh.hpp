@@ -15,6 +15,13 @@ struct Blocks : std::span<const StateView<Real>> {
   int copy = 0;
 };
 
+/// The part that a block of a refined `Mesh` has in refluxing.
+enum class Refluxing {
+  takes,  ///< A finer block covers or touches it, if only at a corner. This is always safe.
+  gives,  ///< No finer block does, but `match_fluxes` reads its fluxes.
+  none    ///< `match_fluxes` has no use for its fluxes, so a stage need not store them.
+};
+
 /// Several blocks, on one or more levels, that take whole steps together with one Δt. Its functions
 /// must act on the `Blocks` that they are given, which are usually copies. Every process calls them
 /// in the same order, so they may communicate. Only a refined mesh sets `fluxes`, `match_fluxes`,
@@ -38,6 +45,9 @@ struct Mesh {
   /// Optional, for a framework that must own every array: returns states like `blocks` that stay
   /// valid during a step. Most runs ask for copies 1 and 2 only.
   std::function<std::span<const StateView<Real>>(int copy)> copies{};
+  /// Optional, for speed: the part of each block in refluxing. One that takes no fluxes is updated
+  /// as its fluxes are found, with the same result.
+  std::vector<Refluxing> refluxing{};
 
   /// Appends a block to a mesh of one level.
   void add(const StateView<Real>& block) { blocks.push_back(block); }

@@ -91,6 +91,10 @@ class Run {
   }
 
   [[nodiscard]] bool is_refined() const { return bool(mesh->match_fluxes); }
+  [[nodiscard]] Refluxing refluxing(std::size_t block) const {
+    if (!is_refined()) return Refluxing::none;
+    return mesh->refluxing.empty() ? Refluxing::takes : mesh->refluxing[block];
+  }
 
   Register<Real> borrow() { return registers_.borrow(*backend, *mesh, solution, ghosts()); }
 
@@ -197,13 +201,15 @@ class Run {
             "options.recorded_fluxes and integrated_fluxes are for a lone block, not a mesh");
     for (const auto& term : physics)
       require(term->needs.recorded.empty(), "a term can record fluxes on a lone block, not a mesh");
-    const bool has_levels =
-        given.match_fluxes || given.restrict_states || given.is_covered || !given.fluxes.empty();
+    const bool has_levels = given.match_fluxes || given.restrict_states || given.is_covered ||
+                            !given.fluxes.empty() || !given.refluxing.empty();
     if (!has_levels) return;
     require(given.match_fluxes && given.restrict_states && given.is_covered &&
                 given.fluxes.size() == given.blocks.size(),
             "a refined mesh needs match_fluxes, restrict_states, is_covered, and fluxes for each "
             "block");
+    require(given.refluxing.empty() || given.refluxing.size() == given.blocks.size(),
+            "mesh.refluxing must be empty, or have an entry for each block");
     require(!options.equilibrium && !options.energy_correction && options.mass_fractions == 0,
             "a refined mesh cannot have an equilibrium, the energy correction or mass fractions");
     for (std::size_t n = 0; n < given.blocks.size(); ++n)

@@ -43,8 +43,8 @@ class StageRunner {
     for (Physics<Real>* term : job.physics) term->prepare(job.input, job.time, job.step_dt);
     if (!job.restarts) bounds_.admit(run_, job.input);
 
-    // 2. The fluxes and emfs of the scheme and of the terms update the state. On a refined mesh
-    //    they are matched between the levels first.
+    // 2. The fluxes and emfs of the scheme and of the terms update the state. A block beside finer
+    //    ones takes their fluxes first.
     update();
 
     // A device waits only once in most stages: it takes steps 3, 4 and 7 as if all will be well.
@@ -55,9 +55,8 @@ class StageRunner {
     // 3. Scalars that have left their bounds are carried upwind. Then the terms add their sources.
     bound_scalars_and_add_sources();
 
-    // 4. Every cell is checked. A stage that nothing could change after step 2 was checked there.
-    Verdict verdict =
-        judge(is_checked_in_sweep_ ? Later(swept_.get().output) : survey(first_mark()));
+    // 4. Every cell is checked. A block that nothing could change after step 2 was checked there.
+    Verdict verdict = judge(survey(first_mark(), is_checked_in_sweep_));
 
     // 5. First-order flux correction: steps 2 and 3 are repeated round the faulty cells.
     if (!verdict.admissible) wary_stages_ = a_few_steps;
@@ -85,8 +84,10 @@ class StageRunner {
 
   /// Of the last stage.
   [[nodiscard]] const Repairs& repairs() const { return repairs_; }
-  /// The blocks whose output the last stage has begun to write, even if it threw.
-  [[nodiscard]] std::size_t blocks_written() const { return blocks_written_; }
+  /// Whether the last stage has written the output of a block, even if it threw.
+  [[nodiscard]] bool has_written(std::size_t n) const {
+    return n < blocks_swept_ && (!waits_[n] || n < blocks_applied_);
+  }
 
  private:
   /// Each pass can trouble new neighbours. Beyond this many, Δt is simply too large.
@@ -108,9 +109,12 @@ class StageRunner {
     job_ = &job;
     run_.pass = job.pass;
     repairs_ = restricted_ = {};
-    blocks_written_ = 0;
     run_.outlook.reset();
     swept_ = {};
+    blocks_swept_ = blocks_applied_ = 0;
+    waits_.resize(count());
+    for (std::size_t n = 0; n < count(); ++n)
+      waits_[n] = matches_fluxes() && run_.refluxing(n) == Refluxing::takes;
     has_sources_ = needs_mass_fluxes_ = false;
     has_fluxes_ = job_->solves_faces();
     holds_bounds_ = job.is_convex && job_->solves_faces();
@@ -121,8 +125,8 @@ class StageRunner {
       holds_bounds_ &= !term->needs.unbounds_scalars;
       needs_mass_fluxes_ |= term->needs.mass_fluxes;
     }
-    is_checked_in_sweep_ = has_fluxes_ && !has_sources_ && !run_.is_refined() &&
-                           !backend_.answers_late &&
+    is_checked_in_sweep_ = has_fluxes_ && !has_sources_ &&
+                           (matches_fluxes() || !run_.is_refined()) && !backend_.answers_late &&
                            (job.input.empty() || job.input[0].scalars.empty());
     wary_stages_ = std::max(wary_stages_ - 1, 0);
     run_.clear_marks(job.output);
@@ -138,13 +142,12 @@ class StageRunner {
               &job_->starts()[n]};
     Update<Real> update{&job.input[n], &job.base[n], &job.output[n],
                         job.dt,        job.weight,   &job.start[n]};
-    if (job.backup != nullptr)
-      (n < blocks_written_ ? update.base : update.backup) = &(*job.backup)[n];
+    if (job.backup != nullptr) (has_written(n) ? update.base : update.backup) = &(*job.backup)[n];
     return update;
   }
 
   [[nodiscard]] const FluxView<Real>* fluxes_of(std::size_t n) const {
-    if (matches_fluxes()) return &run_.mesh->fluxes[n];
+    if (matches_fluxes() && run_.refluxing(n) != Refluxing::none) return &run_.mesh->fluxes[n];
     return needs_mass_fluxes_ ? &backend_.mass_fluxes(n, job_->input[n].grid) : nullptr;
   }
 
@@ -158,8 +161,7 @@ class StageRunner {
                          job_->half != nullptr ? &(*job_->half)[n] : nullptr,
                          &job_->fallback_states()[n],
                          job_->half_is_density};
-    // The update waits until the fluxes are matched.
-    if (matches_fluxes()) sweep.update.output = sweep.update.backup = nullptr;
+    if (waits_[n]) sweep.update.output = sweep.update.backup = nullptr;
     if (job_->solves_faces()) return sweep;
     // The fluxes of any terms then move the predicted state on.
     sweep.half = sweep.update.start = &job_->output[n];
@@ -172,22 +174,22 @@ class StageRunner {
   void update() {
     for (std::size_t n = 0; n < count(); ++n) {
       SweepJob<Real> sweep = sweep_of(n);
-      if (is_checked_in_sweep_) sweep.mark = first_mark();
+      if (is_checked_in_sweep_ && !waits_[n]) sweep.mark = first_mark();
       sweep.least_rate = 0.999 * job_->safe_rate;
       sweep.saves_start = job_->saves_start();
       swept_ += backend_.sweep(sweep);
       if (!job_->solves_faces() && needs_mass_fluxes_)
         backend_.estimate_mass_fluxes(n, job_->input[n]);
-      if (!matches_fluxes()) blocks_written_ = n + 1;
+      blocks_swept_ = n + 1;
     }
     finish_update();
   }
 
   void finish_update() {
     if (matches_fluxes()) run_.mesh->match_fluxes();
-    for (std::size_t n = 0; matches_fluxes() && n < count(); ++n) {
-      backend_.apply(update_of(n), run_.mesh->fluxes[n], 0, INT_MAX);
-      blocks_written_ = std::max(blocks_written_, n + 1);
+    for (std::size_t n = 0; n < count(); ++n) {
+      if (waits_[n]) backend_.apply(update_of(n), run_.mesh->fluxes[n], 0, INT_MAX);
+      blocks_applied_ = std::max(blocks_applied_, n + 1);
     }
     sources_are_added_ = false;
     note_change();
@@ -270,13 +272,13 @@ class StageRunner {
     for (int pass = 1; take_new_marks(); ++pass) {
       fill_ghosts();
       for (std::size_t n = 0; n < count(); ++n) mark_ghosts(n, for_scalars);
-      const bool may_skip = !sources_are_added_ || has_unsourced_ || run_.is_refined();
+      const bool may_skip = !sources_are_added_ || has_unsourced_;
       if (sources_are_added_ && has_unsourced_)
         run_.copy(unsourced_.fit(backend_, job_->output, 0), job_->output);
       // Otherwise sources, other levels or the scalars' own fallback can change any cell.
       const bool is_local = !run_.is_refined() && (for_scalars || is_checked_in_sweep_);
       for (std::size_t n = 0; n < count(); ++n) {
-        for (const Box& changed : backend_.sweep_again(sweep_of(n), may_skip)) {
+        for (const Box& changed : backend_.sweep_again(sweep_of(n), may_skip || waits_[n])) {
           if (is_local && pass < max_passes) mark(n, changed, for_scalars);
         }
       }
@@ -307,9 +309,16 @@ class StageRunner {
     }
   }
 
-  Later<Survey> survey(Mark mark) {
+  /// If the sweep `has_checked` its blocks, only those that waited are left.
+  Later<Survey> survey(Mark mark, bool has_checked = false) {
     restrict_states();
-    return run_.survey(job_->output, mark);
+    if (!has_checked) return run_.survey(job_->output, mark);
+    Later<Survey> found(swept_.get().output);
+    for (std::size_t n = 0; n < count(); ++n) {
+      const StateView<Real>& block = job_->output[n];
+      if (waits_[n]) found += backend_.survey(n, block, block.grid.cell_box(), mark, nullptr);
+    }
+    return found;
   }
 
   /// All is asked before anything is read.
@@ -369,7 +378,8 @@ class StageRunner {
   const StageJob<Real>* job_ = nullptr;
   Later<SweepResult> swept_;
   Repairs repairs_, restricted_;
-  std::size_t blocks_written_ = 0;
+  List<bool> waits_;  // whether the update of each block waits until the fluxes are matched
+  std::size_t blocks_swept_ = 0, blocks_applied_ = 0;
   bool has_fluxes_ = true, has_sources_ = false, needs_mass_fluxes_ = false,
        is_checked_in_sweep_ = false;
   bool holds_bounds_ = true, scalars_escape_ = false;
