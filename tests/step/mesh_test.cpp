@@ -137,6 +137,53 @@ TEST_CASE("A blast crosses two levels, and its totals change only by what the re
   }
 }
 
+TEST_CASE("A patch that does not wait for refluxing has the same bits, repairs and undo") {
+  const IdealGas gas(1.4);
+  const Domain domain{"box", unit_box({20, 20}), Boundaries({}, {Boundary::reflecting})};
+  for (auto [name, options] : options_for_meshes()) {
+    if (options.equilibrium || options.energy_correction) continue;
+    CAPTURE(name);
+    options.warn = {};
+    auto integrator = integrator_for(standard(), options, gas);
+    const Patched waiting(integrator, domain, {{6, 6, 0}, {13, 14, 1}});
+    const Patched fused(integrator, domain, {{6, 6, 0}, {13, 14, 1}});
+    const auto advance = [&, potential = options.potential](const Patched& patched,
+                                                            std::vector<Refluxing> parts) {
+      set_blast(patched.coarse, gas, {20, 20, 0});
+      patched.refine(gas);
+      PatchedMesh levels(patched, gas, potential);
+      levels.mesh.refluxing = std::move(parts);
+      Clock clock;
+      try {
+        while (clock.time < 0.002) integrator.step_towards(levels.mesh, clock, 0.002);
+      } catch (const UnphysicalState&) {
+        CHECK_FALSE(integrator.options().pressure_repair);
+      }
+      return clock.repairs;
+    };
+    const Repairs expected = advance(waiting, {});
+    const Repairs found = advance(fused, {Refluxing::takes, Refluxing::gives});
+    CHECK(difference(fused.fine, waiting.fine) == 0);
+    CHECK(difference(fused.coarse, waiting.coarse) == 0);
+    CHECK(found.total() == expected.total());
+    CHECK(found.retries == expected.retries);
+    if (name == "default") CHECK(expected.first_order > 0);
+    if (name == "retries") CHECK(expected.retries > 0);
+  }
+}
+
+TEST_CASE("Under Hancock, a block's periodic ghosts feel the gravity of the cells they copy") {
+  const auto well = [](Vector3 r) { return square(r.x - 0.5); };
+  const Options<double> options{.stepper = Stepper::hancock, .potential = well};
+  const Fields<double> whole(unit_box({12, 10}), {3});
+  set_noise(whole, ideal());
+  Boundaries{}(whole);
+  const CutDomain cut(whole, {}, quarters_of(whole.grid, {5, 4}));
+  integrator_for(standard(), options).step(cut.mesh, 0, 0.005);
+  integrator_for(standard(), options).step(whole, 0, 0.005);
+  CHECK(cut.difference_from(whole) == 0);
+}
+
 TEST_CASE("A step that fails leaves every block as it was, and names the global cell") {
   const Fields<double> whole(unit_box({12, 10}), {2});
   set_noise(whole, ideal());
@@ -170,6 +217,11 @@ TEST_CASE("A mesh that is incomplete, or an option that cannot act on it, is ref
   Mesh<double> mesh = cut.mesh;
   mesh.match_fluxes = [] {};
   CHECK_THROWS_WITH(step(mesh), says("restrict_states"));
+  mesh.restrict_states = [](const uct::Blocks<double>& /*blocks*/) { return Repairs{}; };
+  mesh.is_covered = [](std::size_t /*block*/, Index3 /*cell*/) { return false; };
+  mesh.fluxes.resize(4);
+  mesh.refluxing = {Refluxing::gives};
+  CHECK_THROWS_WITH(step(mesh), says("mesh.refluxing"));
   mesh = cut.mesh;
   mesh.add(mesh.blocks[1]);
   CHECK_THROWS_WITH(step(mesh), says("blocks 1 and 4"));

@@ -69,6 +69,7 @@ class Boundaries {
       const bool above = !block.touches_side(axis, true);
       const bool is_cut_ring = axes_[axis].low == Boundary::periodic && (below || above);
       inner = inner.joined(axis, below || is_cut_ring, above || is_cut_ring);
+      if (is_cut_ring) inner.joins_.set_periodic(axis);
     }
     return inner;
   }
@@ -154,6 +155,7 @@ class Boundaries {
     detail::require_complete(state, !state.energy.empty(), 0);
     require_fit(state.grid, axis);
     const Index ghosts = state.ghosts();
+    if (joins_.wraps(axis)) state.walls.set_periodic(axis);
     for (const bool high : {false, true}) {
       if (kind(axis, high) != Boundary::user)
         state.walls.set(axis, high, detail::kind_of_side(kind(axis, high)));
