@@ -66,7 +66,7 @@ void match_fluxes(const InLanes& in_lanes, const Grid& fine_grid, const FluxView
         covered.extended(stagger).within(coarse_grid.cell_box().extended(stagger)).within(to.box());
     if (to.empty() || shared.empty()) return;
     require_covers(from, fine_grid.cell_box().extended(stagger), role, n);
-    in_lanes(shared, Restrict<Real>(nesting, from, to, stagger, row, lever_arm));
+    Restrict<Real>(nesting, from, to, stagger, row, lever_arm).over(in_lanes, shared);
   };
   for (int axis = 0; axis < 3; ++axis) {
     const Index3 across = coarse_grid.stagger(axis);

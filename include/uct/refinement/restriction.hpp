@@ -22,6 +22,26 @@ inline Box cells_under(const Grid& fine, const Grid& coarse) {
 
 namespace uct::detail {
 
+/// The mean of `Count` children on a uniform grid. A loop of fixed length is several times as fast.
+template <Precision Real, int Count>
+struct RestrictEvenly {
+  FineView<Real> fine;
+  PlainView<Real> coarse;
+  Index3 first_child;
+  Index offsets[Count];  // NOLINT(*-avoid-c-arrays): std::array is not device code
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 at, T /*fresh*/) const {
+    const T total = sum<T>(first_child + 2 * at, std::make_integer_sequence<int, Count>{});
+    coarse.write(at, total * T(1.0 / Count));
+  }
+
+  template <Number T, int... N>
+  [[nodiscard]] UCT_KERNEL T sum(Index3 first, std::integer_sequence<int, N...> /*each*/) const {
+    return (T(0) + ... + fine.template read<T>(first, offsets[N]));
+  }
+};
+
 template <Precision Real>
 struct Restrict {
   Nesting<Real> nesting;
@@ -78,6 +98,20 @@ struct Restrict {
                          ? value
                          : value / nesting.template parent_measure<T>(lever_arm, at));
   }
+
+  /// Sets the coarse values in `box`.
+  template <int Count = most_children, class InLanes>
+  void over(const InLanes& in_lanes, const Box& box) const {
+    if constexpr (Count == 1) {
+      in_lanes(box, *this);
+    } else if (nesting.is_uniform() && count == Count) {
+      RestrictEvenly<Real, Count> evenly{fine, coarse, nesting.child({}), {}};
+      std::copy_n(offsets, Count, evenly.offsets);
+      in_lanes(box, evenly);
+    } else {
+      over<Count / 2>(in_lanes, box);
+    }
+  }
 };
 
 /// A parent sees only its outer faces, so at low β its field can seem to hold more than all its
@@ -111,9 +145,9 @@ void restrict_state(const InLanes& in_lanes, const StateView<Real>& fine,
   require_levels<Eos>(coarse, fine, cells, 0, nesting.children_of(cells));
   if (cells.empty()) return;
   coarse.for_each_component([&](int n) {
-    in_lanes(cells.extended(coarse.stagger(n)),
-             Restrict<Real>(nesting, fine[n], coarse[n], coarse.stagger(n), measure_of(n),
-                            nesting.lever_arm(n)));
+    Restrict<Real>(nesting, fine[n], coarse[n], coarse.stagger(n), measure_of(n),
+                   nesting.lever_arm(n))
+        .over(in_lanes, cells.extended(coarse.stagger(n)));
   });
   if constexpr (Eos::has_energy) {
     if (!coarse.energy.empty())

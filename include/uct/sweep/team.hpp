@@ -240,7 +240,7 @@ class Team {
 
   /// Each thread makes its own scratch, which puts the pages on its own NUMA node.
   [[gnu::cold]] void allocate(std::size_t threads, const SweepShape* shape) {
-    constexpr std::size_t shapes_kept = 16;
+    constexpr std::size_t shapes_kept = 64;  // an adaptive mesh has dozens
     Pool<Member> members = std::move(members_);
     while (members.size() < threads) members.objects.push_back({});
     parallel_for(static_cast<Index>(threads), [&](Index n, int /*thread*/) {
