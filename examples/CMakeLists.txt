@@ -41,5 +41,5 @@ else()
 endif()
 
 enable_language(C)  # FindHDF5 needs it, and so does AMReX
-add_subdirectory(amrex)
 add_subdirectory(run)
+add_subdirectory(amrex)

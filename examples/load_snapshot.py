@@ -71,6 +71,7 @@ def _plotfile_with_yt(path: Path) -> Any:
     for axis in "xyz":
         ours += [(f"velocity_{axis}", ("code_velocity", [f"velocity_{axis}"], None)),
                  (f"field_{axis}", ("code_magnetic", [f"magnetic_field_{axis}"], None))]
+    dataset.gamma = dataset.parameters.get("materials.gamma", 5 / 3)
     _teach_fields(dataset, ours)
     if not (Path(path) / "job_info").exists():  # from when every problem was periodic
         dataset.force_periodicity()

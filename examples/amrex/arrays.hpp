@@ -7,16 +7,20 @@
 #include <uct/interop/array4.hpp>
 #include <vector>
 
-namespace app {
+#include "options.hpp"
 
-inline constexpr int dimensions = AMREX_SPACEDIM;
+namespace run::adaptive {
+
 static_assert(dimensions > 1 && std::same_as<amrex::Real, double>,
               "this needs an AMReX for doubles, in 2D or 3D");
 
-/// The components that lie in cells. In 2D they end with Bz.
-inline constexpr int cell_components = 8 - dimensions;
-constexpr int component_of(int n) {
-  return n <= uct::component::energy ? n : uct::component::field(2);
+/// The components that lie in cells, in the order of their arrays. In 2D they end with Bz.
+inline std::vector<int> cell_components(bool has_energy) {
+  std::vector<int> components{uct::component::density};
+  for (int axis = 0; axis < 3; ++axis) components.push_back(uct::component::momentum(axis));
+  if (has_energy) components.push_back(uct::component::energy);
+  if (dimensions == 2) components.push_back(uct::component::field(2));
+  return components;
 }
 
 inline uct::Box box_of(const amrex::Box& box) {
@@ -30,6 +34,7 @@ struct Layout {
   amrex::BoxArray boxes;
   amrex::DistributionMapping owners;
   uct::Grid domain;
+  bool has_energy = true;
 };
 
 /// Several `MultiFab`s on one layout, and a view of each local box.
@@ -67,10 +72,11 @@ class Arrays {
 struct StateArrays : Arrays<uct::StateView<double>> {
   StateArrays() = default;
   StateArrays(const Layout& layout, int ghosts) {
-    add(layout, {}, cell_components, ghosts,
-        [](auto& state, const uct::Grid& block, int n, const auto& view) {
+    const std::vector<int> components = cell_components(layout.has_energy);
+    add(layout, {}, std::ssize(components), ghosts,
+        [&](auto& state, const uct::Grid& block, int n, const auto& view) {
           state.grid = block;
-          state[component_of(n)] = view;
+          state[components[n]] = view;
         });
     for (int axis = 0; axis < dimensions; ++axis)
       add(layout, uct::unit(axis), 1, ghosts,
@@ -83,11 +89,12 @@ struct StateArrays : Arrays<uct::StateView<double>> {
 struct FluxArrays : Arrays<uct::FluxView<double>> {
   FluxArrays() = default;
   explicit FluxArrays(const Layout& layout) {
+    const std::vector<int> components = cell_components(layout.has_energy);
     for (int axis = 0; axis < 3; ++axis) {
       if (axis < dimensions)
-        add(layout, uct::unit(axis), cell_components, 0,
+        add(layout, uct::unit(axis), std::ssize(components), 0,
             [&](auto& fluxes, const uct::Grid& /*block*/, int n, const auto& view) {
-              fluxes.face[axis][component_of(n)] = view;
+              fluxes.face[axis][components[n]] = view;
             });
       if (layout.domain.has_edges(axis))
         add(layout, layout.domain.active() - layout.domain.stagger(axis), 1, 0,
@@ -116,4 +123,4 @@ struct Marks : Arrays<uct::View<double>> {
   }
 };
 
-}  // namespace app
+}  // namespace run::adaptive

@@ -1,33 +1,42 @@
-// Plotfiles and checkpoints, in AMReX's own formats.
+// The arrays of the levels, in AMReX's plotfiles and in checkpoints.
 #include <AMReX_PlotFileUtil.H>
 #include <AMReX_VisMF.H>
 
-#include <fstream>
-#include <sstream>
-
 #include "hierarchy.hpp"
+#include "run/settings/options.hpp"
+#include "run/simulation/measure.hpp"
+#include "run/system/ranks.hpp"
 
-namespace app {
+namespace run::adaptive {
 namespace {
-
-constexpr const char* format = "uct-amrex-checkpoint-1";
-
-std::string part_path(const std::string& path, int level, std::size_t part) {
-  return amrex::MultiFabFileFullPrefix(level, path, "Level_", "part" + std::to_string(part));
-}
 
 /// A plotfile's header does not say which axes are periodic, so yt looks for that in job_info. Some
 /// of its readers take the one key, and some the other.
-void write_job_info(const std::string& path, const amrex::Geometry& domain) {
-  std::ofstream file(path + "/job_info");
-  file << "# uct-amrex\n";
+void write_job_info(const Path& folder, const amrex::Geometry& domain, const Gas& gas) {
+  std::string text = "# uct-amrex\n";
   for (const char* key : {"geometry.is_periodic", "Prob.lo_bc"}) {
-    file << key << " =";
-    for (int axis = 0; axis < AMREX_SPACEDIM; ++axis)
-      file << (domain.isPeriodic(axis) ? " 1" : " 0");
-    file << '\n';
+    text += message(key, " =");
+    for (int axis = 0; axis < dimensions; ++axis) text += domain.isPeriodic(axis) ? " 1" : " 0";
+    text += '\n';
   }
-  if (!file.flush()) throw std::runtime_error("cannot write " + path + "/job_info");
+  const auto* ideal = std::get_if<uct::IdealGas>(&gas);
+  text += message("materials.gamma = ", to_text(ideal != nullptr ? ideal->gamma() : 1.0), '\n');
+  write_text(folder / "job_info", text);
+}
+
+Texts texts_of(const Settings& settings) {
+  Texts texts;
+  for (const auto& [name, value] : settings.values) texts[name] = to_text(value);
+  return texts;
+}
+
+amrex::MultiFab read_part(const Checkpoint& header, int level, std::size_t part) try {
+  amrex::MultiFab stored;
+  amrex::VisMF::Read(stored, header.part_path(level, part));
+  return stored;
+} catch (const std::runtime_error& error) {
+  throw std::invalid_argument(message(header.part_path(level, part),
+                                      " is truncated, damaged or unreadable (", error.what(), ')'));
 }
 
 }  // namespace
@@ -37,77 +46,84 @@ void Hierarchy::write_plotfile(const std::string& path) const {
   const amrex::Vector<std::string> names{"density",    "velocity_x", "velocity_y", "velocity_z",
                                          "pressure",   "field_x",    "field_y",    "field_z",
                                          "x_velocity", "y_velocity", "z_velocity"};
+  constexpr int distinct = 8;
+  const Gas& gas = plan_.request.setup.gas;
   amrex::Vector<amrex::MultiFab> primitives;
   for (int level = 0; level <= finest_level; ++level) {
     amrex::MultiFab& cells =
         primitives.emplace_back(boxArray(level), DistributionMap(level), names.size(), 0);
     for (int block = 0; block < cells.local_size(); ++block) {
       const State& state = levels_[level]->states(now).blocks[block];
-      for (int n = 0; n < names.size(); ++n) {
-        const uct::View<double> view =
-            uct::array4_view(cells.atLocalIdx(block).array(), n, state.grid);
-        uct::for_each_index(state.grid.cell_box(), [&](Index3 cell) {
-          const auto [rho, vx, vy, vz, p, bx, by, bz] = state.primitive(problem_.gas, cell);
-          view(cell) = std::array{rho, vx, vy, vz, p, bx, by, bz, vx, vy, vz}[n];
-        });
-      }
+      for (int n = 0; n < distinct; ++n)
+        sample(state, gas, named_quantity(normalised(names[n])),
+               uct::array4_view(cells.atLocalIdx(block).array(), n, state.grid));
     }
+    amrex::MultiFab::Copy(cells, cells, 1, distinct, 3, 0);
   }
   amrex::WriteMultiLevelPlotfile(
       path, finest_level + 1, amrex::GetVecOfConstPtrs(primitives), names, Geom(), record_.time,
       amrex::Vector<int>(finest_level + 1, static_cast<int>(record_.steps)), refRatio());
-  if (amrex::ParallelDescriptor::IOProcessor()) write_job_info(path, Geom(0));
+  if (ranks::leads()) write_job_info(path, Geom(0), gas);
 }
 
-/// The header is written last, so a checkpoint that has one is complete.
 void Hierarchy::write_checkpoint(const std::string& path) const {
+  Checkpoint header{path,
+                    {texts_of(plan_.request.stored()), plan_.request.derived},
+                    texts_of(plan_.own),
+                    record_,
+                    finest_level,
+                    hash()};
+  for (const InflowSide& side : inflows_)
+    std::ranges::transform(side.arrays, std::back_inserter(header.inflows), &InflowArray::patch);
   amrex::PreBuildDirectorHierarchy(path, "Level_", finest_level + 1, true);
   for (int level = 0; level <= finest_level; ++level) {
-    const std::vector<amrex::MultiFab>& parts = levels_[level]->states(now).parts;
-    for (std::size_t n = 0; n < parts.size(); ++n)
-      amrex::VisMF::Write(parts[n], part_path(path, level, n));
+    StateArrays interior(levels_[level]->layout, 0);
+    interior.copy_from(levels_[level]->states(now), {});
+    for (std::size_t n = 0; n < interior.parts.size(); ++n)
+      amrex::VisMF::Write(interior.parts[n], header.part_path(level, n));
   }
   amrex::ParallelDescriptor::Barrier();
-  if (!amrex::ParallelDescriptor::IOProcessor()) return;
-  std::ofstream header(path + "/Header");
-  header.precision(17);
-  header << format << ' ' << problem_.name << ' ' << Geom(0).Domain() << ' ' << finest_level << '\n'
-         << record_.time << ' ' << record_.steps << ' ' << record_.regrids << ' '
-         << record_.cell_steps << ' ' << record_.repairs << '\n';
-  for (const double total : record_.start.as_array()) header << total << '\n';
-  for (int level = 0; level <= finest_level; ++level) boxArray(level).writeOn(header) << '\n';
-  if (!header.flush()) throw std::runtime_error("cannot write " + path + "/Header");
+  if (ranks::leads()) header.write();
 }
 
-void Hierarchy::read_checkpoint(const std::string& path) {
-  std::ifstream header(path + "/Header");
-  std::string word;
-  if (!(header >> word) || word != format)
-    throw std::invalid_argument(path + " is not a whole checkpoint of uct-amrex");
-  amrex::Box domain;
-  header >> word >> domain >> finest_level >> record_.time >> record_.steps >> record_.regrids >>
-      record_.cell_steps >> record_.repairs;
-  auto start = record_.start.as_array();
-  for (double& total : start) header >> total;
-  if (!header) throw std::invalid_argument(path + "/Header is damaged");
-  if (word != problem_.name || domain != Geom(0).Domain() || finest_level > max_level) {
-    std::ostringstream cause;
-    cause << path << " is of problem=" << word << ", with amr.n_cell=" << domain.size()
-          << " and amr.max_level=" << finest_level << " or more";
-    throw std::invalid_argument(cause.str());
+void Hierarchy::read_checkpoint(const Checkpoint& header) {
+  const std::string path = header.path.string();
+  record_ = header.record;
+  finest_level = header.finest_level;
+  require(finest_level >= 0 && finest_level <= max_level, path,
+          " needs amr.max_level=", finest_level, " or more");
+  std::size_t count = 0;
+  for (InflowSide& side : inflows_) {
+    for (InflowArray& array : side.arrays) {
+      require(count < header.inflows.size(), path, "/Header lacks the inflow ", side.name());
+      array.patch = header.inflows[count++];
+    }
   }
-  record_.start = uct::Totals::from_array(start);
+  connect_inflows(inflows_, plan_.request, rules_.boundaries,
+                  max_level > 0 || plan_.data_level > 0);
+
   for (int level = 0; level <= finest_level; ++level) {
-    amrex::BoxArray boxes;
-    boxes.readFrom(header);
-    SetBoxArray(level, boxes);
-    SetDistributionMap(level, amrex::DistributionMapping(boxes));
-    levels_[level] = make_level(level, boxes, DistributionMap(level));
-    std::vector<amrex::MultiFab>& parts = levels_[level]->states(now).parts;
-    for (std::size_t n = 0; n < parts.size(); ++n)
-      amrex::VisMF::Read(parts[n], part_path(path, level, n));
+    amrex::MultiFab stored = read_part(header, level, 0);
+    SetBoxArray(level, stored.boxArray());
+    SetDistributionMap(level, amrex::DistributionMapping(stored.boxArray()));
+    const Level& own =
+        *(levels_[level] = make_level(level, boxArray(level), DistributionMap(level)));
+    const bool fits = level == 0 ? own.fills_domain() : own.nests_in(*levels_[level - 1]);
+    require(
+        fits && (max_level == 0 || boxArray(level).coarsenable(granule(level))), "the boxes of ",
+        path, " are too small or too close on level ", level,
+        " for this amr.blocking_factor, reconstruction and stepper: keep those of the first run");
+    std::vector<amrex::MultiFab>& parts = own.states(now).parts;
+    for (std::size_t n = 0; n < parts.size(); ++n) {
+      if (n > 0) stored = read_part(header, level, n);
+      require(stored.boxArray() == parts[n].boxArray() && stored.nComp() == parts[n].nComp(),
+              header.part_path(level, n), " does not belong to this checkpoint");
+      parts[n].ParallelCopy(stored);
+    }
   }
+  require(!header.keeps_settings() || hash() == header.state_hash, path,
+          " is damaged: its arrays do not have the hash in its header");
   connect_mesh();
 }
 
-}  // namespace app
+}  // namespace run::adaptive

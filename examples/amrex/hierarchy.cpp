@@ -1,41 +1,113 @@
+// How the levels are made, and made anew.
 #include "hierarchy.hpp"
 
-#include <uct/policies.hpp>
+#include "run/simulation/measure.hpp"
+#include "run/simulation/policy_list.hpp"
+#include "run/simulation/step_options.hpp"
+#include "run/system/machine.hpp"
+#include "run/system/ranks.hpp"
 
-namespace app {
+namespace run::adaptive {
+namespace {
 
-using amrex::ParallelDescriptor::ReduceRealMax;
-using amrex::ParallelDescriptor::ReduceRealSum;
+uct::Integrator<double> make_integrator(const Request& request) {
+  uct::Options<double> options = options_for<double>(request, request.domain);
+  options.max_over_blocks = ranks::maximum;
+  return std::visit(
+      [&](const auto& eos) {
+        return uct::Integrator<double>(named_scheme(eos, request.scheme), options);
+      },
+      request.setup.gas);
+}
 
-Hierarchy::Hierarchy(Problem problem, double cfl)
-    : problem_(std::move(problem)),
-      integrator_(uct::Scheme(problem_.gas, uct::Linear<>{}, uct::Hlld{}, uct::UctHlld{}),
-                  {.cfl = cfl,
-                   .max_over_blocks =
-                       [](std::span<double> values) {
-                         ReduceRealMax(values.data(), static_cast<int>(values.size()));
-                       }}),
+/// Sets a block to the means of an initial file that has its cells halved `finer` times.
+uct::Repairs load(const Setup& setup, const State& block, int finer) {
+  if (finer == 0) {
+    setup.fill(block);
+    return {};
+  }
+  const uct::Fields<double> fine(block.grid.refined(), {0, has_energy(setup.gas)});
+  uct::Repairs repairs = load(setup, fine, finer - 1);
+  return repairs += uct::restrict_state<double>(fine, block, block.grid.cell_box());
+}
+
+}  // namespace
+
+Hierarchy::Hierarchy(const Plan& plan)
+    : plan_(plan),
+      inflows_(inflows_of(plan.request)),
+      integrator_(make_integrator(plan.request)),
       levels_(max_level + 1) {
-  if (!Geom(0).isAllPeriodic()) throw std::invalid_argument("these problems are periodic");
-  for (int level = 0; level < max_level; ++level) {
-    if (refRatio(level) != 2) throw std::invalid_argument("amr.ref_ratio must be 2");
-    if (blockingFactor(level + 1).min() * n_proper < 4)
-      throw std::invalid_argument(
-          "amr.blocking_factor must be at least 4, for two coarse cells round each level");
+  const Setup& setup = plan.request.setup;
+  rules_ = {(integrator_.ghosts() + 1) / 2 * 2, setup.boundaries, setup.potential};
+  require_room_for_ghosts();
+  checkInput();
+  constexpr double copies = 3;
+  require_memory(Geom(0).Domain().d_numPts() / ranks::count() * copies *
+                 sizeof(uct::Conserved<double>));
+  plan.restart ? read_checkpoint(*plan.restart) : start();
+  check();
+  if (record_.history.rows.empty()) add_to_history();
+}
+
+amrex::IntVect Hierarchy::granule(int level) const {
+  return min(blockingFactor(level), maxGridSize(level));
+}
+
+/// Levels lie half a granule apart or more, and so do a fine level and a boundary that it does not
+/// touch.
+void Hierarchy::require_room_for_ghosts() const {
+  for (int level = 0; level <= max_level; ++level) {
+    for (int axis = 0; axis < dimensions; ++axis) {
+      const int size = granule(level)[axis];
+      const bool wraps = Geom(0).isPeriodic(axis);
+      if (level == 0 && wraps && max_level == 0) continue;
+      require(std::has_single_bit(static_cast<unsigned>(size)) &&
+                  maxGridSize(level)[axis] % size == 0 &&
+                  Geom(level).Domain().length(axis) % size == 0,
+              "amr.max_grid_size and amr.n_cell must be multiples of amr.blocking_factor, but on "
+              "level ",
+              level, " they are ", maxGridSize(level)[axis], ", ",
+              Geom(level).Domain().length(axis), " and ", blockingFactor(level)[axis]);
+      const int for_nesting = wraps && n_proper >= rules_.margin() ? 2 : 2 * rules_.margin();
+      const int least = level > 0 ? for_nesting : wraps ? 1 : rules_.ghosts;
+      require(size >= least, "amr.blocking_factor and amr.max_grid_size must be at least ",
+              std::bit_ceil(static_cast<unsigned>(least)), " on level ", level, ", for the ",
+              rules_.ghosts, " ghost layers of this scheme");
+    }
   }
 }
 
 void Hierarchy::start() {
+  start_inflows(inflows_, plan_.request);
+  connect_inflows(inflows_, plan_.request, rules_.boundaries, max_level > 0);
   InitFromScratch(0);
+  new_repairs_ += restrict_levels(now, finest_level, 0);
   connect_mesh();
-  count(restrict_all(now));
   record_.start = totals();
 }
 
+void Hierarchy::check() {
+  try {
+    integrator_.check(mesh_, record_.time);
+  } catch (const uct::UnphysicalState& error) {
+    if (error.variable() != "div B") throw;
+    throw std::invalid_argument(message(
+        error.what(),
+        ". The field must have div B = 0, and be the same at both ends of a periodic axis"));
+  }
+  stable_dt_ = integrator_.stable_dt(mesh_, record_.time);
+}
+
 void Hierarchy::adapt() {
-  AmrCore::regrid(0, record_.time);
-  connect_mesh();
+  const Setup& setup = plan_.request.setup;
+  const auto in_potential = [&] { return setup.potential ? potential_energy(leaves(), setup) : 0; };
+  const double before = in_potential();
+  regrid(0, record_.time);
   ++record_.regrids;
+  if (!has_changed_) return;
+  connect_mesh();
+  record_.regrid_energy += in_potential() - before;
 }
 
 Level* Hierarchy::level_at(int level) const {
@@ -44,22 +116,31 @@ Level* Hierarchy::level_at(int level) const {
 
 std::unique_ptr<Level> Hierarchy::make_level(int level, const amrex::BoxArray& boxes,
                                              const amrex::DistributionMapping& owners) const {
+  const Setup& setup = plan_.request.setup;
   const amrex::IntVect cells = Geom(level).Domain().size();
-  const uct::Grid domain({cells.begin(), cells.end()}, problem_.lower, problem_.upper);
-  return std::make_unique<Level>(Layout{boxes, owners, domain}, Geom(level), level_at(level - 1));
+  const Layout layout{boxes, owners, setup.grid({cells.begin(), cells.end()}),
+                      has_energy(setup.gas)};
+  return std::make_unique<Level>(layout, Geom(level), rules_, level_at(level - 1));
 }
 
 void Hierarchy::MakeNewLevelFromScratch(int level, amrex::Real /*time*/,
                                         const amrex::BoxArray& boxes,
                                         const amrex::DistributionMapping& owners) {
-  levels_[level] = make_level(level, boxes, owners);
-  for (const State& state : levels_[level]->states(now).blocks) {
-    uct::set_field_from_potential(state, problem_.potential, problem_.uniform_field,
-                                  1 << (max_level - level));
-    uct::set_fluid(state, problem_.gas, problem_.fluid);
+  const Setup& setup = plan_.request.setup;
+  Level& fresh = *(levels_[level] = make_level(level, boxes, owners));
+  if (setup.load && level > plan_.data_level) {
+    new_repairs_ += fresh.fill(nullptr, *levels_[level - 1]);
+    return;
+  }
+  for (const State& block : fresh.states(now).blocks) {
+    if (setup.load) {
+      new_repairs_ += load(setup, block, plan_.data_level - level);
+    } else {
+      setup.fill(block, 1 << (max_level - level));
+    }
   }
   // The two boundaries of a periodic axis sample the potential separately.
-  for (amrex::MultiFab& part : levels_[level]->states(now).parts)
+  for (amrex::MultiFab& part : fresh.states(now).parts)
     part.OverrideSync(Geom(level).periodicity());
 }
 
@@ -70,79 +151,53 @@ void Hierarchy::MakeNewLevelFromCoarse(int level, amrex::Real time, const amrex:
 
 void Hierarchy::RemakeLevel(int level, amrex::Real /*time*/, const amrex::BoxArray& boxes,
                             const amrex::DistributionMapping& owners) {
+  const Level* old = level_at(level);
+  if (old != nullptr && old->layout.boxes == boxes) return;
   std::unique_ptr<Level> fresh = make_level(level, boxes, owners);
-  count(fresh->fill(level_at(level), *levels_[level - 1]));
+  new_repairs_ += fresh->fill(old, *levels_[level - 1]);
   levels_[level] = std::move(fresh);
+  has_changed_ = true;
 }
 
-void Hierarchy::ErrorEst(int level, amrex::TagBoxArray& tags, amrex::Real /*time*/, int /*grow*/) {
+void Hierarchy::ClearLevel(int level) {
+  levels_[level].reset();
+  has_changed_ = true;
+}
+
+void Hierarchy::ErrorEst(int level, amrex::TagBoxArray& tags, amrex::Real time, int /*grow*/) {
   levels_[level]->fill_ghosts(now, level_at(level - 1));
-  std::vector<double> values;
   for (int n = 0; n < tags.local_size(); ++n) {
-    const State& state = levels_[level]->states(now).blocks[n];
-    const uct::Box read = state.grid.cell_box(1);
-    values.resize(read.size());
-    const uct::View<double> q = uct::dense_view(values.data(), read);
-    uct::for_each_index(read, [&](Index3 cell) {
-      q(cell) = problem_.indicator ? problem_.indicator(state.conserved(cell))
-                                   : state.primitive(problem_.gas, cell).p;
-    });
-    const uct::View<char> tagged = uct::array4_view(tags.atLocalIdx(n).array(), 0, state.grid);
-    uct::for_each_index(state.grid.cell_box(), [&](Index3 cell) {
-      double slope = 0;
-      for (int axis = 0; axis < dimensions; ++axis)
-        slope += uct::square((q(cell + uct::unit(axis)) - q(cell - uct::unit(axis))) / 2);
-      if (problem_.indicator ? q(cell) > problem_.threshold
-                             : slope > uct::square(problem_.threshold * q(cell)))
-        tagged(cell) = amrex::TagBox::SET;
-    });
+    const State& block = levels_[level]->states(now).blocks[n];
+    rules_.apply_boundaries(block);
+    const uct::View<char> tagged = uct::array4_view(tags.atLocalIdx(n).array(), 0, block.grid);
+    for (const Criterion& criterion : plan_.criteria)
+      criterion.tag(block, plan_.request.setup.gas, level, time, tagged, amrex::TagBox::SET);
   }
 }
 
-uct::Totals Hierarchy::totals() const {
-  auto sums = uct::Totals{}.as_array();
-  for (const State& state : levels_[0]->states(now).blocks)
-    std::ranges::transform(sums, uct::totals(state).as_array(), sums.begin(), std::plus<>());
-  ReduceRealSum(sums.data(), sums.size());
-  return uct::Totals::from_array(sums);
+std::vector<State> Hierarchy::leaves() const {
+  std::vector<State> found;
+  for (int level = 0; level <= finest_level; ++level)
+    levels_[level]->add_leaves(level_at(level + 1), found);
+  return found;
 }
 
-double Hierarchy::max_div_b() const {
-  std::array<double, 2> most{};
-  for (int level = 0; level <= finest_level; ++level) {
-    for (const State& state : levels_[level]->states(now).blocks) {
-      const uct::DivergenceError error = uct::divergence_error(state);
-      most = {std::max(most[0], error.divergence), std::max(most[1], error.field)};
-    }
-  }
-  ReduceRealMax(most.data(), most.size());
-  return uct::DivergenceError{most[0], most[1]}.relative();
+Figures Hierarchy::measure() const {
+  Figures row = record_.measure(plan_.request.setup, leaves(), stable_dt_);
+  std::ranges::find(row, "repairs", &Figures::value_type::first)->second +=
+      static_cast<double>(record_.earlier_repairs);
+  row.emplace_back("levels", finest_level + 1);
+  row.emplace_back("cells", static_cast<double>(stepped_cells_));
+  return row;
 }
 
-double Hierarchy::error() const {
-  using Values = std::array<double, 8>;
-  Values sums{};
-  for (int level = 0; level <= finest_level; ++level) {
-    const Level& own = *levels_[level];
-    const Marks covered(
-        own.layout, 0,
-        level < finest_level ? amrex::coarsen(boxArray(level + 1), 2) : amrex::BoxArray(),
-        own.period);
-    const double share = 1 / static_cast<double>(own.layout.domain.cell_box().size());
-    for (std::size_t block = 0; block < covered.blocks.size(); ++block) {
-      const State& state = own.states(now).blocks[block];
-      uct::for_each_index(state.grid.cell_box(), [&](Index3 cell) {
-        if (covered.blocks[block](cell) != 0) return;
-        const auto found = std::bit_cast<Values>(state.conserved(cell));
-        const auto exact = std::bit_cast<Values>(
-            uct::to_conserved(problem_.gas, problem_.exact(state.grid.cell_centre(cell))));
-        for (std::size_t n = 0; n < sums.size(); ++n)
-          sums[n] += share * std::abs(found[n] - exact[n]);
-      });
-    }
-  }
-  ReduceRealSum(sums.data(), sums.size());
-  return std::sqrt(std::inner_product(sums.begin(), sums.end(), sums.begin(), 0.0));
+uct::Totals Hierarchy::totals() const { return totals_of(levels_[0]->states(now).blocks); }
+
+std::string Hierarchy::hash() const {
+  std::vector<State> blocks;
+  for (int level = 0; level <= finest_level; ++level)
+    std::ranges::copy(levels_[level]->states(now).blocks, std::back_inserter(blocks));
+  return state_hash(blocks);
 }
 
-}  // namespace app
+}  // namespace run::adaptive

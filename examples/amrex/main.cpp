@@ -1,106 +1,98 @@
-// uct-amrex: adaptive MHD on AMReX. docs/refinement.md lists its inputs.
+// uct-amrex: the driver's problems on an adaptive mesh. docs/amrex.md describes it.
 #include <AMReX_ParmParse.H>
+#include <unistd.h>
 
-#include <iostream>
+#include "inputs.hpp"
+#include "options.hpp"
+#include "problems.hpp"
+#include "run.hpp"
+#include "run/commands.hpp"
+#include "run/settings/options.hpp"
+#include "run/system/machine.hpp"
+#include "run/system/ranks.hpp"
 
-#include "hierarchy.hpp"
-
-namespace app {
+namespace run::adaptive {
 namespace {
 
-template <class Value>
-Value input(const char* name, Value preset) {
-  amrex::ParmParse().queryAdd(name, preset);
-  return preset;
-}
-
-void set_mesh_defaults(const Problem& problem) {
-  const auto along_axes = [](Vector3 r) {
-    return std::vector<double>{AMREX_D_DECL(r.x, r.y, r.z)};
-  };
-  amrex::ParmParse geometry("geometry");
-  geometry.addarr("prob_lo", along_axes(problem.lower));
-  geometry.addarr("prob_hi", along_axes(problem.upper));
-  geometry.addarr("is_periodic", std::vector<int>(dimensions, 1));
-  const Vector3 size = problem.upper - problem.lower;
-  std::vector<int> cells(dimensions, dimensions == 2 ? 64 : 32);
-  cells[0] *= static_cast<int>(std::lround(size.x / size.y));
-  if (amrex::ParmParse amr("amr"); !amr.contains("n_cell")) amr.addarr("n_cell", cells);
-  input("amr.max_level", 2);
-  input("amr.blocking_factor", 8);
-  input("amr.max_grid_size", 32);
-  input("amr.n_error_buf", 2);
-  input("amr.refine_grid_layout", 0);  // so that the mesh does not depend on the ranks
-}
-
-double drift(const uct::Totals& start, const uct::Totals& end) {
-  const Vector3 push = end.momentum - start.momentum;
-  return std::max({std::abs(end.mass / start.mass - 1), std::abs(end.energy / start.energy - 1),
-                   std::sqrt(dot(push, push) / (2 * start.mass * start.energy))});
-}
-
-void run() {
-  Problem problem = problem_named(input<std::string>("problem", "orszag-tang"), dimensions);
-  problem.threshold = input("threshold", problem.threshold);
-  const double end = input("t_end", problem.t_end);
-  const int max_steps = input("max_steps", std::numeric_limits<int>::max());
-  const int regrid_every = input("regrid_every", 4);
-  const int save_every = input("save_every", 0);
-  const auto restart = input<std::string>("restart", "");
-  const auto output = input<std::string>("output", "out/" + problem.name + "-amr");
-  set_mesh_defaults(problem);
-  Hierarchy mesh(problem, input("cfl", uct::default_cfl(dimensions)));
-  for (const std::string& unused : amrex::ParmParse::getUnusedInputs()) {
-    if (unused.find('.') > unused.find(' '))
-      throw std::invalid_argument("unknown input: " + unused);
+/// AMReX is quiet, and leaves SIGINT to us, unless the inputs say otherwise.
+void set_amrex_defaults() {
+  amrex::ParmParse table;
+  for (const char* name : {"amrex.verbose", "amrex.handle_sigint", "tiny_profiler.enabled"}) {
+    if (!table.contains(name)) table.add(name, 0);
   }
-  restart.empty() ? mesh.start() : mesh.read_checkpoint(restart);
+}
 
-  const Record& record = mesh.record();
-  const auto save = [&] {
-    mesh.stable_dt();  // so that no unphysical state is saved or reported
-    if (output == "none") return;
-    const int step = static_cast<int>(record.steps);
-    mesh.write_plotfile(amrex::Concatenate(output + "/plt", step, 6));
-    mesh.write_checkpoint(amrex::Concatenate(output + "/chk", step, 6));
-  };
-  const auto is_due = [&](int every) { return every > 0 && record.steps % every == 0; };
-  const auto goes_on = [&] { return record.time < end && record.steps < max_steps; };
-  double seconds = 0;
-  while (goes_on()) {
-    const double start = amrex::second();
-    if (record.steps > 0 && mesh.maxLevel() > 0 && is_due(regrid_every)) mesh.adapt();
-    mesh.step(end);
-    seconds += amrex::second() - start;
-    if (is_due(save_every) && goes_on()) save();
+[[noreturn]] void throw_amrex_error(const char* text) {
+  throw std::runtime_error(message("AMReX: ", text != nullptr && *text != 0 ? text : "see above"));
+}
+
+/// AMReX reads only plain UTF-8, so it gets a copy of a file that an editor has saved otherwise.
+class PlainCopy {
+ public:
+  explicit PlainCopy(char*& argument) {
+    if (!std::filesystem::is_regular_file(argument)) return;
+    const std::string text = read_text(argument);
+    std::ostringstream bytes;
+    bytes << std::ifstream(argument, std::ios::binary).rdbuf();
+    if (text == bytes.str()) return;
+    path_ = std::filesystem::temp_directory_path() / "uct-inputs-XXXXXX";
+    const int file = mkstemp(path_.data());
+    require(file >= 0, argument, " must be saved as UTF-8, with no byte-order mark");
+    close(file);
+    write_text(path_, text);
+    argument = path_.data();
   }
-  save();
+  PlainCopy(const PlainCopy&) = delete;
+  PlainCopy& operator=(const PlainCopy&) = delete;
+  ~PlainCopy() { std::remove(path_.c_str()); }
 
-  const uct::Totals totals = mesh.totals();
-  std::ostringstream figures;
-  figures.precision(17);
-  figures << "time " << record.time << "\nsteps " << record.steps << "\nregrids " << record.regrids
-          << "\nlevels " << mesh.finestLevel() + 1 << "\ncell_steps " << record.cell_steps
-          << "\nseconds " << seconds << "\nrepairs " << record.repairs << "\nmax_div_b "
-          << mesh.max_div_b() << "\ndrift_of_totals " << drift(record.start, totals)
-          << "\nmagnetic_energy_ratio " << totals.magnetic_energy / record.start.magnetic_energy
-          << '\n';
-  if (problem.exact && record.time == problem.t_end) figures << "l1_error " << mesh.error() << '\n';
-  amrex::Print() << figures.str();
+ private:
+  std::string path_;
+};
+
+void start_amrex(int argc, char** argv) {
+  // AMReX would ignore the inputs after either.
+  require(argc == 1 || argv[1][0] != '-', "unexpected argument '", argc > 1 ? argv[1] : "",
+          "': inputs are written as name=value; see --help");
+  std::vector<char*> arguments(argv, argv + argc + 1);
+  require(std::count(argv, argv + argc, std::string_view("--")) == 0, "unexpected argument '--'");
+  std::optional<PlainCopy> copy;
+  if (argc > 1) copy.emplace(arguments[1]);
+  // Boxes are mostly too small to share among threads.
+  if (std::getenv("OMP_NUM_THREADS") == nullptr) use_threads(1);
+  catch_signals();
+  char** first = arguments.data();
+  amrex::Initialize(argc, first, true, MPI_COMM_WORLD, set_amrex_defaults, std::cout, std::cerr,
+                    throw_amrex_error);
+  require(amrex::ParallelDescriptor::NProcs() == ranks::count(), "AMReX has ",
+          amrex::ParallelDescriptor::NProcs(), " of the ", ranks::count(),
+          " ranks: build AMReX and uct with the same MPI");
+}
+
+int run_amrex(int argc, char** argv) {
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  if (!words.empty() && (words[0] == "--help" || words[0] == "-h")) {
+    const Problem* problem = words.size() > 1 ? &adaptive_problem(normalised(words[1])) : nullptr;
+    if (ranks::leads()) std::cout << help_of(problem);
+    return 0;
+  }
+  start_amrex(argc, argv);
+  const double started = amrex::second();
+  const Plan plan = [] {
+    try {
+      return make_plan();
+    } catch (const std::invalid_argument& error) {
+      throw std::invalid_argument(with_input_names(error.what()));
+    }
+  }();
+  const int status = run_plan(plan, started);
+  amrex::Finalize();
+  return status;
 }
 
 }  // namespace
-}  // namespace app
+}  // namespace run::adaptive
 
 int main(int argc, char** argv) {
-  amrex::Initialize(argc, argv);
-  try {
-    app::run();
-  } catch (const std::exception& error) {
-    std::cerr << "error: " << error.what() << '\n';
-    if (amrex::ParallelDescriptor::NProcs() > 1) amrex::ParallelDescriptor::Abort(1, false);
-    amrex::Finalize();
-    return 1;
-  }
-  amrex::Finalize();
+  return run::run_and_flush(argc, argv, [&] { return run::adaptive::run_amrex(argc, argv); });
 }

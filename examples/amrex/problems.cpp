@@ -1,113 +1,123 @@
 #include "problems.hpp"
 
-#include <map>
-#include <numbers>
+#include "options.hpp"
+#include "problems/oblique.hpp"
+#include "run/settings/options.hpp"
 
-namespace app {
+namespace run::adaptive {
 namespace {
 
-using std::numbers::pi;
-
-Problem orszag_tang() {
-  return {
-      .lower = {},
-      .upper = {2 * pi, 2 * pi, 2 * pi},
-      .t_end = pi,
-      .potential = [](Vector3 r) { return Vector3{0, 0, std::cos(r.y) + std::cos(2 * r.x) / 2}; },
-      .uniform_field = {},
-      .fluid =
-          [](Vector3 r) {
-            const double vz = 0.2 * std::sin(r.z);
-            return uct::Fluid{
-                25.0 / 9, {-(1 + vz) * std::sin(r.y), (1 + vz) * std::sin(r.x), vz}, 5.0 / 3};
-          },
-      .threshold = 0.15};
+const std::map<std::string, std::string>& obstacles() {
+  static const std::map<std::string, std::string> all{
+      {"shearing-box", "its sliding boundaries need one uniform block on each rank"},
+      {"torus", "its grid is curved"},
+      {"tearing-mode", "its grid is stretched"}};
+  return all;
 }
 
-/// Stone et al. (2008).
-Problem blast() {
-  return {.lower = {-0.5, -0.5, -0.5},
-          .upper = {0.5, 0.5, 0.5},
-          .t_end = 0.1,
-          .potential = [](Vector3 /*r*/) { return Vector3{}; },
-          .uniform_field = {std::sqrt(0.5), std::sqrt(0.5), 0},
-          .fluid = [](Vector3 r) { return uct::Fluid{1, {}, dot(r, r) < 0.01 ? 10 : 0.1}; },
-          .threshold = 0.2};
-}
-
-/// Only the side of the loop where By is large is refined, so the rest keeps crossing the levels.
-Problem field_loop(int dimensions) {
-  constexpr double strength = 1e-3;
-  constexpr double radius = 0.3;
-  const Vector3 velocity{2, 1, dimensions == 3 ? 1.0 : 0.0};
-  return {.lower = {-1, -0.5, -0.5},
-          .upper = {1, 0.5, 0.5},
-          .t_end = 1,
-          .potential =
-              [](Vector3 r) {
-                return Vector3{0, 0, strength * std::max(radius - std::sqrt(dot(r, r)), 0.0)};
-              },
-          .uniform_field = {},
-          .fluid = [=](Vector3 /*r*/) { return uct::Fluid{1, velocity, 1}; },
-          .threshold = 0.5,
-          .indicator = [](const uct::Conserved<double>& u) { return u.by / strength; },
-          .exact =
-              [=](Vector3 r) {
-                const double scale =
-                    dot(r, r) < radius * radius ? strength / std::sqrt(dot(r, r)) : 0;
-                return uct::Primitive<double>{1, velocity.x,   velocity.y,  velocity.z,
-                                              1, -scale * r.y, scale * r.x, 0};
-              }};
-}
-
-/// Two periods of the oblique fast wave of Gardiner & Stone (2005), refined along its crest.
-Problem fast_wave(int dimensions) {
-  const Vector3 size =
-      dimensions == 2 ? Vector3{std::sqrt(5.0), std::sqrt(5.0) / 2, 1} : Vector3{3, 1.5, 1.5};
-  const Vector3 n{1 / size.x, 1 / size.y, dimensions == 3 ? 1 / size.z : 0};
-  const double level = std::hypot(n.x, n.y);
-  const Vector3 t1{-n.y / level, n.x / level, 0};
-  const Vector3 t2{-n.z * n.x / level, -n.z * n.y / level, level};
-  const Vector3 across = std::sqrt(2.0) * t1 + 0.5 * t2;
-  const double crest = 1e-6 / std::sqrt(5.0);  // of the density
-  const auto exact = [=](Vector3 r) {
-    const double wave = crest * std::sin(2 * pi * dot(n, r));
-    const Vector3 v = wave * (2.0 / 3 * across - 2 * n);
-    const Vector3 b = n + (1 + 4.0 / 3 * wave) * across;
-    return uct::Primitive<double>{1 + wave, v.x, v.y, v.z, 0.6 + wave, b.x, b.y, b.z};
+/// The driver's loop, and unless it is tilted, its error against the loop carried with the flow.
+Setup loop_with_error(const Settings& s) {
+  Setup setup = find_problem("field-loop").setup(s);
+  if (setup.geometry != Geometry::cartesian || (dimensions == 3 && !s.flag("ball"))) return setup;
+  const auto exact = [strength = s["field"], radius = s["radius"],
+                      v = setup.fluid({}, {}).velocity](Vector3 r, double time) {
+    const double x = std::remainder(r.x - v.x * time, 2);
+    const double y = std::remainder(r.y - v.y * time, 1);
+    const double z = dimensions == 3 ? std::remainder(r.z - v.z * time, 1) : 0;
+    const double distance = std::hypot(x, y, z);
+    const double scale = distance > 0 && distance < radius ? strength / distance : 0;
+    return uct::Primitive<double>{1, v.x, v.y, v.z, 1, -scale * y, scale * x, 0};
   };
-  return {.lower = {},
-          .upper = size,
-          .t_end = 1,
-          .potential =
-              [=](Vector3 r) {
-                return 4.0 / 3 * crest * std::cos(2 * pi * dot(n, r)) / (2 * pi) *
-                       (std::sqrt(2.0) * t2 - 0.5 * t1);
-              },
-          .uniform_field = n + across,
-          .fluid =
-              [=](Vector3 r) {
-                const uct::Primitive<double> w = exact(r);
-                return uct::Fluid{w.rho, {w.vx, w.vy, w.vz}, w.p};
-              },
-          .threshold = 0.9,
-          .indicator = [=](const uct::Conserved<double>& u) { return (u.rho - 1) / crest; },
-          .exact = exact};
+  setup.measure = [exact, own = setup.measure, gas = setup.gas](const Probe& probe) {
+    Figures figures = own(probe);
+    figures.push_back(l1_error(probe, gas, [&](Vector3 r) { return exact(r, probe.time); })[0]);
+    return figures;
+  };
+  return setup;
+}
+
+void change_defaults(Problem& problem, const std::map<std::string, Value>& defaults) {
+  for (const auto& [name, value] : defaults) problem.defaults[name] = value;
+}
+
+Problem adapted(Problem problem) {
+  if (problem.name == "orszag-tang") change_defaults(problem, {{"t-end", pi}});
+  if (problem.name == "blast") {
+    problem.description = "An explosion in a periodic box, after Stone et al. (2008)";
+    change_defaults(problem, {{"gamma", 5.0 / 3},
+                              {"field", 1.0},
+                              {"inner-pressure", 10.0},
+                              {"t-end", 0.1},
+                              {"riemann", "hlld"},
+                              {"energy-correction", false},
+                              {"boundaries", dimensions == 2 ? "periodic,periodic"
+                                                             : "periodic,periodic,periodic"}});
+  }
+  if (problem.name == "field-loop") {
+    problem.description = "A weak loop of field carried across the grid";
+    problem.setup = loop_with_error;
+    change_defaults(problem, {{"t-end", 1.0},
+                              {"riemann", "hlld"},
+                              {"ball", true},
+                              {"axial-speed", dimensions == 3 ? 1.0 : 0.0}});
+  }
+  return problem;
 }
 
 }  // namespace
 
-Problem problem_named(const std::string& name, int dimensions) {
-  const std::map<std::string, Problem> all{{"orszag-tang", orszag_tang()},
-                                           {"blast", blast()},
-                                           {"field-loop", field_loop(dimensions)},
-                                           {"fast-wave", fast_wave(dimensions)}};
-  if (!all.contains(name))
-    throw std::invalid_argument("unknown problem '" + name +
-                                "'; the choices are orszag-tang, blast, field-loop, fast-wave");
-  Problem problem = all.at(name);
-  problem.name = name;
-  return problem;
+const std::vector<Problem>& adaptive_problems() {
+  static const std::vector<Problem> all = [] {
+    std::vector<Problem> list;
+    for (const Problem& problem : problems()) {
+      if (!obstacles().contains(problem.name)) list.push_back(adapted(problem));
+    }
+    Problem& wave = list.emplace_back(find_problem("linear-wave"));
+    wave.name = "fast-wave";
+    wave.description = "Two periods of that linear wave, refined along its crest";
+    change_defaults(wave, {{"t-end", 1.0}});
+    return list;
+  }();
+  return all;
 }
 
-}  // namespace app
+const Problem& adaptive_problem(const std::string& name) {
+  if (const auto found = obstacles().find(name); found != obstacles().end())
+    throw std::invalid_argument(message("problem ", name, " needs uct-run: ", found->second));
+  std::vector<std::string> names;
+  std::ranges::transform(adaptive_problems(), std::back_inserter(names), &Problem::name);
+  return *std::ranges::find(adaptive_problems(), choose("problem", name, names), &Problem::name);
+}
+
+Numbers default_cells(const Problem& problem) {
+  Numbers cells(dimensions, dimensions == 2 ? 64 : 32);
+  const auto& own = std::get<Numbers>(problem.defaults.at("cells"));
+  for (int axis = 0; own.size() > 1 && axis < 2; ++axis)
+    cells[axis] *= own[axis] / std::min(own[0], own[1]);
+  return cells;
+}
+
+double default_threshold(const std::string& problem) {
+  const std::map<std::string, double> own{
+      {"orszag-tang", 0.15}, {"blast", 0.2}, {"field-loop", 0.5}, {"fast-wave", 0.9}};
+  return own.contains(problem) ? own.at(problem) : 0.1;
+}
+
+std::vector<Criterion> own_criteria(const std::string& problem, const Settings& s,
+                                    double threshold) {
+  using enum Criterion::Test;
+  // Only one side of the loop is refined, so the rest keeps crossing the levels.
+  if (problem == "field-loop") return {{"field-y", value_greater, {threshold * s["field"]}}};
+  if (problem == "fast-wave")
+    return {{"density", value_greater, {1 + threshold * s["amplitude"] / std::sqrt(5.0)}}};
+  require(threshold >= 0, "threshold must be at least 0, not ", threshold);
+  if (problem == "current-sheet") return {{"field-x", adjacent_difference_greater, {threshold}}};
+  if (problem == "kelvin-helmholtz")
+    return {{"velocity-x", adjacent_difference_greater, {threshold * std::abs(s["mach"])}}};
+  std::vector<Criterion> criteria{{"pressure", relative_gradient_greater, {threshold}}};
+  if (problem != "orszag-tang" && problem != "blast")
+    criteria.push_back({"density", relative_gradient_greater, {threshold}});
+  return criteria;
+}
+
+}  // namespace run::adaptive

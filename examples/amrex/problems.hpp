@@ -1,32 +1,20 @@
-// Periodic problems in an ideal gas.
+// The driver's problems, with the defaults that they have on an adaptive mesh.
 #pragma once
 
-#include <functional>
-#include <string>
-#include <uct/eos/ideal_gas.hpp>
-#include <uct/grid/initial_data.hpp>
+#include "criteria.hpp"
 
-namespace app {
+namespace run::adaptive {
 
-using uct::Index3;
-using uct::Vector3;
-using State = uct::StateView<double>;
+const std::vector<Problem>& adaptive_problems();
+/// Throws with the choices, or with the reason that one of the driver's cannot be refined.
+const Problem& adaptive_problem(const std::string& name);
 
-struct Problem {
-  Vector3 lower, upper;
-  double t_end = 0;
-  std::function<Vector3(Vector3)> potential;
-  Vector3 uniform_field;
-  std::function<uct::Fluid(Vector3)> fluid;
-  /// A cell is refined where `indicator` is above this. By default it is abs(∇p) Δ/p.
-  double threshold = 0;
-  std::function<double(const uct::Conserved<double>&)> indicator{};
-  /// The solution at `t_end`, if it is known.
-  std::function<uct::Primitive<double>(Vector3)> exact{};
-  uct::IdealGas gas{5.0 / 3};
-  std::string name{};
-};
+/// Of level 0: 64 along the shortest side in 2D, and 32 in 3D.
+Numbers default_cells(const Problem& problem);
 
-Problem problem_named(const std::string& name, int dimensions);
+double default_threshold(const std::string& problem);
+/// Where a problem is refined, unless the user says otherwise. `s` has its parameters.
+std::vector<Criterion> own_criteria(const std::string& problem, const Settings& s,
+                                    double threshold);
 
-}  // namespace app
+}  // namespace run::adaptive

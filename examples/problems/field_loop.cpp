@@ -83,12 +83,13 @@ Setup turning_loop(const Settings& s) {
 Setup set_up_field_loop(const Settings& s) {
   if (geometry_of(s) == Geometry::cylindrical) return turning_loop(s);
   if (geometry_of(s) != Geometry::cartesian) return carried_loop(s, geometry_of(s));
-  const bool tilted = s.dimensions() == 3;
+  const bool is_ball = s.dimensions() == 3 && s.flag("ball");
+  const bool tilted = s.dimensions() == 3 && !is_ball;
   const double tilt = tilted ? std::atan(0.5) : 0;
   const Vector3 across{std::cos(tilt), 0, std::sin(tilt)};
   const Vector3 axis{-std::sin(tilt), 0, std::cos(tilt)};
   const double period = tilted ? 2 / std::sqrt(5.0) : 2;
-  const Vector3 upper = tilted ? Vector3{0.5, 0.5, 1} : Vector3{1, 0.5};
+  const Vector3 upper = tilted ? Vector3{0.5, 0.5, 1} : Vector3{1, 0.5, 0.5};
   const Vector3 velocity = (tilted ? Vector3{1, 1, 2} : Vector3{2, 1, 0}) + s["axial-speed"] * axis;
   const double strength = s["field"];
   const double radius = s["radius"];
@@ -98,7 +99,8 @@ Setup set_up_field_loop(const Settings& s) {
           .t_end = tilted ? 1.0 : 2.0,
           .field = curl_of([=](Vector3 r) {
             const double distance = std::hypot(std::remainder(dot(r, across), period), r.y);
-            return strength * std::max(radius - distance, 0.0) * axis;
+            return strength * std::max(radius - std::hypot(distance, is_ball ? r.z : 0), 0.0) *
+                   axis;
           }),
           .fluid = [=](Vector3 /*r*/, Index3 /*cell*/) { return Fluid{1, velocity, 1}; },
           .measure =
@@ -113,6 +115,9 @@ Setup set_up_field_loop(const Settings& s) {
 }  // namespace
 
 Problem field_loop() {
+  const IdleCase curved{"the grid is not Cartesian", [](const Context& c) {
+                          return geometry_of(c.settings) != Geometry::cartesian;
+                        }};
   return {
       .name = "field-loop",
       .description = "A weak loop of field carried across the grid (3D: --cells 64,64,128)",
@@ -120,7 +125,11 @@ Problem field_loop() {
       .parameters = {geometry_option(), gamma_option(5.0 / 3),
                      number("field", 1e-3, positive, "Field strength in the loop"),
                      number("radius", 0.3, {0, 0.44, true}, "Radius of the loop"),
-                     number("axial-speed", 0, {}, "Extra flow along the loop's axis")},
+                     number("axial-speed", 0, {}, "Extra flow along the loop's axis"),
+                     flag("ball", false,
+                          "In 3D, a ball of loops about z, in place of a tilted tube")
+                         .idle_if(grid_of(2))
+                         .idle_if(curved)},
       .setup = set_up_field_loop,
       .geometry_defaults = {{"cylindrical", {{"cells", Numbers{128, 128}}}},
                             {"spherical", {{"cells", Numbers{48, 44, 64}}}},

@@ -4,6 +4,15 @@
 
 namespace run {
 
+void History::add(const Figures& row) {
+  columns.clear();
+  rows.emplace_back();
+  for (const auto& [name, value] : row) {
+    columns.push_back(name);
+    rows.back().push_back(value);
+  }
+}
+
 Numbers History::column(const std::string& name) const {
   const auto index = static_cast<std::size_t>(std::ranges::find(columns, name) - columns.begin());
   Numbers values;
@@ -77,11 +86,11 @@ uct::Grid Setup::grid(const Numbers& cells) const {
   return {geometry, axes};
 }
 
-void Setup::fill(const State& state) const {
+void Setup::fill(const State& state, int pieces) const {
   if (load) {
     load(state);
   } else {
-    field(state);
+    field(state, pieces);
     set_gas(state, gas, fluid);
   }
 }

@@ -44,18 +44,22 @@ struct History {
   std::vector<std::string> columns;
   std::vector<Numbers> rows;
 
+  void add(const Figures& row);
   [[nodiscard]] Numbers column(const std::string& name) const;
   /// The least-squares slope of a column's logarithm, or NaN if the run has not sampled the window.
   [[nodiscard]] double growth_rate(const std::string& name, double start, double end) const;
 };
+
+/// Sets the faces of a block. A vector potential is averaged over so many `pieces` of each edge,
+/// which makes levels of refinement agree.
+using FaceField = std::function<void(const State&, int pieces)>;
 
 struct Setup {
   Vector3 lower, upper;
   uct::Boundaries boundaries{};
   Gas gas;
   double t_end = 0;
-  /// Sets the faces of a block.
-  std::function<void(const State&)> field;
+  FaceField field;
   /// The gas at a position, in the cell of the given global index.
   std::function<Fluid(Vector3, Index3)> fluid;
   /// Figures for each row of the history. The last row goes into the summary.
@@ -72,13 +76,13 @@ struct Setup {
   Geometry geometry = Geometry::cartesian;
   /// Along each axis that is not evenly spaced from `lower` to `upper`.
   std::array<Numbers, 3> faces{};
-  /// Sets the faces of a block to a steady ∂B/∂t that is added to an isothermal gas.
-  std::function<void(const State&)> field_source{};
+  /// A steady ∂B/∂t that is added to an isothermal gas.
+  FaceField field_source{};
   /// Suppresses the warning that gas drains through the diode boundaries.
   bool is_meant_to_drain = false;
 
   /// The initial data of any block.
-  void fill(const State& state) const;
+  void fill(const State& state, int pieces = 1) const;
   [[nodiscard]] uct::Grid grid(const Numbers& cells) const;
 };
 
@@ -150,18 +154,18 @@ inline Option gamma_option(double preset) {
 struct UniformField {
   Vector3 value;
 
-  void operator()(const State& state) const {
+  void operator()(const State& state, int /*pieces*/) const {
     uct::set_field(state, [&](Vector3 /*r*/) { return value; });
   }
 };
 
-inline std::function<void(const State&)> uniform_field(Vector3 field) {
-  return UniformField{field};
-}
+inline FaceField uniform_field(Vector3 field) { return UniformField{field}; }
 
 template <uct::VectorField Potential>
-std::function<void(const State&)> curl_of(const Potential& potential, Vector3 uniform = {}) {
-  return [=](const State& state) { uct::set_field_from_potential(state, potential, uniform); };
+FaceField curl_of(const Potential& potential, Vector3 uniform = {}) {
+  return [=](const State& state, int pieces) {
+    uct::set_field_from_potential(state, potential, uniform, pieces);
+  };
 }
 
 }  // namespace run

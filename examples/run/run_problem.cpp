@@ -1,7 +1,6 @@
 #include "run/run_problem.hpp"
 
 #include <iostream>
-#include <uct/integrator/unphysical_state.hpp>
 
 #include "run/output/output_folder.hpp"
 #include "run/output/progress.hpp"
@@ -12,11 +11,6 @@
 
 namespace run {
 namespace {
-
-/// Output follows the first step past each multiple of its interval, so it never changes Δt.
-bool passes_multiple(double interval, double before, double after) {
-  return after - before >= interval || std::floor(after / interval) > std::floor(before / interval);
-}
 
 class Run {
  public:
@@ -40,20 +34,9 @@ class Run {
 
   int to_end() {
     int signal = 0;
-    try {
-      signal = advance();
-    } catch (const uct::UnphysicalState& error) {
-      give_up(message(now(), error.what(),
-                      ", even with a much smaller time step. Try --flux-correction with "
-                      "--pressure-repair, a lower --cfl, or floors"));
-    } catch (const uct::StalledRun& error) {
-      give_up(
-          message(error.what(), settings_.has("steps")
-                                    ? ""
-                                    : ". If the run is not meant to reach --t-end, give --steps"));
-    } catch (const std::range_error& error) {
-      give_up(now() + error.what());
-    }
+    if (const auto cause =
+            cause_of_failure([&] { signal = advance(); }, simulation_.record(), settings_))
+      give_up(*cause);
     finish(signal == 0 ? "finished" : "interrupted");
     if (signal != 0 && saved_ && ranks::leads())
       std::cerr << "Interrupted. Go on with: uct-run --restart " << saved_->snapshot.string()
@@ -64,7 +47,7 @@ class Run {
  private:
   /// Returns the signal that stopped it, if any.
   int advance() {
-    Progress progress(simulation_, talks_);
+    Progress progress(simulation_.record(), settings_, talks_);
     while (!simulation_.finished()) {
       if (const int signal = caught_signal()) return signal;
       const double before = simulation_.record().time;
@@ -78,7 +61,7 @@ class Run {
       if (settings_.has("snapshot-every") &&
           passes_multiple(settings_["snapshot-every"], before, after))
         save();
-      progress.update();
+      progress.update(simulation_.zone_cycles_per_second());
     }
     return 0;
   }
@@ -101,10 +84,6 @@ class Run {
                   "  (", settings_.text("picture"), " from ", saved_->colour_range[0], " to ",
                   saved_->colour_range[1], ")\n"));
     }
-  }
-
-  [[nodiscard]] std::string now() const {
-    return message("at time ", simulation_.record().time, ", ");
   }
 
   [[noreturn]] void give_up(const std::string& cause) {

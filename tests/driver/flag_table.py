@@ -154,6 +154,7 @@ PARAMETERS = [
     (LOOP, "--field 2e-3", "magnetic_energy", Times(4)),
     (LOOP, "--radius 0.4", "magnetic_energy", approx(1e-6 / 2 * pi * 0.4**2, rel=0.03)),
     (LOOP, "--axial-speed 3", "momentum_z", 6),
+    (LOOP + " --cells 8,8,8", "--ball", "momentum_x", 4),
 
     (SHEET, "--gamma 3", internal_energy, Times(1 / 3)),
     (SHEET, "--width 0.1", "magnetic_energy", approx(1 - 0.2 * tanh(5), rel=0.01)),

@@ -1,8 +1,8 @@
 #include "run/output/output_folder.hpp"
 
-#include <fstream>
 #include <iomanip>
 
+#include "run/output/history_file.hpp"
 #include "run/output/picture.hpp"
 #include "run/output/snapshot.hpp"
 #include "run/output/xdmf.hpp"
@@ -58,12 +58,6 @@ Path default_folder(const Request& request, bool overwrite) {
   return folder;
 }
 
-std::string csv_line(const auto& values) {
-  std::string line;
-  for (const auto& value : values) line += (line.empty() ? "" : ",") + to_text(value);
-  return line + '\n';
-}
-
 }  // namespace
 
 OutputFolder::OutputFolder(const Request& request)
@@ -108,16 +102,8 @@ void OutputFolder::clear_if_asked() {
 
 void OutputFolder::write_history(const History& history) {
   if (!ranks::leads()) return;
-  const Path file = path_ / "history.csv";
-  std::string lines;
-  for (std::size_t n = history_rows_; n < history.rows.size(); ++n)
-    lines += csv_line(history.rows[n]);
-  if (history_rows_ == 0) {
-    clear_if_asked();
-    write_text(file, csv_line(history.columns) + lines);
-  } else if (!(std::ofstream(file, std::ios::app) << lines << std::flush)) {
-    throw std::system_error(errno, std::generic_category(), "cannot write " + file.string());
-  }
+  if (history_rows_ == 0) clear_if_asked();
+  write_history_rows(path_ / "history.csv", history, history_rows_);
   history_rows_ = history.rows.size();
 }
 

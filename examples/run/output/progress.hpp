@@ -2,26 +2,27 @@
 
 #include <chrono>
 
-#include "run/simulation/simulation.hpp"
+#include "run/simulation/record.hpp"
 
 namespace run {
 
 /// A bar on a terminal, and otherwise a plain line for each tenth of the run. It goes to stderr.
 class Progress {
  public:
-  Progress(const Simulation& simulation, bool shown);
+  Progress(const Record& record, const Settings& settings, bool shown);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress();
 
-  void update();
+  void update(double zone_cycles_per_second);
 
  private:
   using Clock = std::chrono::steady_clock;
 
   [[nodiscard]] double fraction_done() const;
 
-  const Simulation& simulation_;
+  const Record& record_;
+  const Settings& settings_;
   bool shown_;
   bool on_terminal_;
   double start_time_;

@@ -24,12 +24,6 @@ void write_snapshot(const Path& path, const Simulation& simulation);
 void require_room_for_snapshot(const Path& folder, const Request& request,
                                std::uintmax_t to_be_freed);
 
-struct StoredSettings {
-  Texts texts;
-  /// The settings that were derived rather than given. Version 1 does not record them.
-  std::optional<std::vector<std::string>> derived;
-};
-
 StoredSettings read_snapshot_settings(const Path& path);
 
 /// What the index of a series says of one snapshot.

@@ -144,7 +144,7 @@ void read_snapshot_inflows(const Request& request, Inflows& inflows) {
 Record read_snapshot(const Path& path, const State& state) {
   return with_snapshot(path, [&](hid_t file) {
     read_block(hdf5::open(file, "state"), {{}, state.grid.domain_cells()}, state, path);
-    require(state_hash(state) == hdf5::get_text(file, "state_hash"), path.string(),
+    require(state_hash({&state, 1}) == hdf5::get_text(file, "state_hash"), path.string(),
             " is damaged: its arrays do not match its state_hash");
     const auto count = [&](const char* name) { return hdf5::get_count(file, name); };
     uct::Repairs repairs{.retries = count("retries")};

@@ -210,7 +210,7 @@ void write_file(const Path& path, const std::function<void(const hdf5::Handle&)>
 }  // namespace
 
 void write_snapshot(const Path& path, const Simulation& simulation) {
-  const std::string hash = state_hash(simulation.state());
+  const std::string hash = state_hash({&simulation.state(), 1});
   if (!ranks::leads()) {
     write_arrays(nullptr, simulation);
     return;

@@ -9,25 +9,6 @@
 namespace run {
 namespace {
 
-/// Changes since the start. Momentum is measured against √(2 M E), since its own total may be zero.
-Figures changes(const History& history, const std::map<std::string, double>& now) {
-  const auto start = [&](const std::string& name) { return history.column(name).front(); };
-  const auto change = [&](const std::string& name) { return now.at(name) - start(name); };
-  const bool has_potential = now.contains("potential_energy") && start("energy") != 0;
-  const double energy =
-      std::max(start("energy"), start("kinetic_energy") + start("magnetic_energy"));
-  // On a curved grid the components turn, and their sums are not conserved.
-  const double momentum =
-      now.contains("angular_momentum")
-          ? std::nan("")
-          : std::hypot(change("momentum_x"), change("momentum_y"), change("momentum_z"));
-  return {{"magnetic_energy_ratio", now.at("magnetic_energy") / start("magnetic_energy")},
-          {"mass_change", change("mass") / start("mass")},
-          {"momentum_change", momentum / std::sqrt(2 * start("mass") * energy)},
-          {"energy_change", (change("energy") + (has_potential ? change("potential_energy") : 0)) /
-                                start("energy")}};
-}
-
 std::string readable(const Json& summary, const std::vector<std::string>& names) {
   std::ostringstream out;
   for (const std::string& name : names) {
@@ -58,8 +39,7 @@ Summary summarise(const Simulation& simulation, const Figures& last_row,
   const auto standard_end =
       std::ranges::find(figures, "max_pressure", &Figures::value_type::first) + 1;
   for (auto own = standard_end; own != figures.end(); ++own) shown.push_back(own->first);
-  std::ranges::copy(changes(record.history, {last_row.begin(), last_row.end()}),
-                    std::back_inserter(figures));
+  std::ranges::copy(record.changes(last_row), std::back_inserter(figures));
 
   Json summary{{"problem", request.problem->name}, {"status", status}};
   for (const auto& [name, value] : figures) summary[name] = value;
@@ -71,7 +51,7 @@ Summary summarise(const Simulation& simulation, const Figures& last_row,
   summary["energy_added"] = record.repairs.energy_added;
   summary["retries"] = record.repairs.retries;
   summary["zone_cycles_per_second"] = simulation.zone_cycles_per_second();
-  summary["state_hash"] = state_hash(simulation.state());
+  summary["state_hash"] = state_hash({&simulation.state(), 1});
   summary["ranks"] = ranks::count();
   summary["threads"] = uct::thread_count();
   summary["settings"] = settings_json(request.stored());

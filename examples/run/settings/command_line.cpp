@@ -25,20 +25,6 @@ case, with _ for -. To use several ranks, put mpirun -n N in front.
   uct-run orszag-tang --emf ct-contact --cells 256,256 --snapshot-every 0.5
 )";
 
-void write_wrapped(std::ostream& out, const std::string& head, const std::string& body) {
-  constexpr std::size_t indent = 28;
-  constexpr std::size_t width = 100;
-  std::string line = "  " + head;
-  line.resize(std::max(line.size(), indent - 1), ' ');
-  std::istringstream words(body);
-  for (std::string word; words >> word; line += ' ' + word) {
-    if (line.size() + word.size() < width) continue;
-    out << line << '\n';
-    line.assign(indent - 1, ' ');
-  }
-  out << line << '\n';
-}
-
 void write_options(std::ostream& out, const std::string& title, const std::vector<Option>& options,
                    const Problem* problem) {
   constexpr std::array placeholders{"",       " X",    " N",    " X,X,...",
@@ -48,21 +34,15 @@ void write_options(std::ostream& out, const std::string& title, const std::vecto
     if (problem != nullptr && problem->defaults.contains(option.name))
       option.preset = problem->defaults.at(option.name);
     const bool negatable = option.kind == Option::Kind::flag && option.preset;
-    // A help text ends with its default, where that depends on other options.
-    std::string body = option.preset ? option.help.substr(0, option.help.find(" [")) : option.help;
-    for (const std::string& name : option.choices)
-      body += (name == option.choices.front() ? ": " : ", ") + name;
-    if (option.preset) body += " [" + to_text(*option.preset) + "]";
-    write_wrapped(out,
-                  (negatable ? "--[no-]" : "--") + option.name +
-                      placeholders.at(static_cast<std::size_t>(option.kind)),
-                  body);
+    out << help_entry((negatable ? "--[no-]" : "--") + option.name +
+                          placeholders.at(static_cast<std::size_t>(option.kind)),
+                      description_of(option));
   }
 }
 
 void write_problems(std::ostream& out) {
   out << "Problems:\n";
-  for (const Problem& problem : problems()) write_wrapped(out, problem.name, problem.description);
+  for (const Problem& problem : problems()) out << help_entry(problem.name, problem.description);
 }
 
 void add_option(CLI::App& app, const Option& option, Texts& given,
@@ -79,6 +59,30 @@ void add_option(CLI::App& app, const Option& option, Texts& given,
 }
 
 }  // namespace
+
+std::string help_entry(const std::string& head, const std::string& body) {
+  constexpr std::size_t indent = 28;
+  constexpr std::size_t width = 100;
+  std::string text;
+  std::string line = "  " + head;
+  line.resize(std::max(line.size(), indent - 1), ' ');
+  std::istringstream words(body);
+  for (std::string word; words >> word; line += ' ' + word) {
+    if (line.size() + word.size() < width) continue;
+    text += line + '\n';
+    line.assign(indent - 1, ' ');
+  }
+  return text + line + '\n';
+}
+
+std::string description_of(const Option& option) {
+  // A help text ends with its default, where that depends on other options.
+  std::string body = option.preset ? option.help.substr(0, option.help.find(" [")) : option.help;
+  for (const std::string& name : option.choices)
+    body += (name == option.choices.front() ? ": " : ", ") + name;
+  if (option.preset) body += " [" + to_text(*option.preset) + "]";
+  return body;
+}
 
 CommandLine parse_command_line(int argc, const char* const* argv) {
   CommandLine line;

@@ -36,7 +36,9 @@ void warn_of_idle_options(const Problem& problem, const CommandLine& line, const
   if (line.options.contains("problem"))
     warn_of_no_effect("--problem", "the problem is named without it, and is " + problem.name);
   for (const Option& option : options_of(problem)) {
-    if (line.options.contains(option.name)) {
+    if (line.spellings.contains(option.name)) {
+      warn_if_idle(option, context, line.spellings.at(option.name));
+    } else if (line.options.contains(option.name)) {
       const bool negated =
           option.kind == Option::Kind::flag && option.preset && !settings.flag(option.name);
       warn_if_idle(option, context, (negated ? "--no-" : "--") + option.name);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <iostream>
-#include <numeric>
 
 #include "run/settings/options.hpp"
 
@@ -37,19 +36,6 @@ const std::vector<std::string>& known_names() {
 }
 
 bool is_known(const std::string& name) { return std::ranges::count(known_names(), name) > 0; }
-
-/// The Levenshtein distance.
-std::size_t edit_distance(const std::string& a, const std::string& b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t n = 1; n < row.size(); ++n)
-      diagonal = std::exchange(
-          row[n], std::min({row[n] + 1, row[n - 1] + 1, diagonal + (letter == b[n - 1] ? 0 : 1)}));
-  }
-  return row.back();
-}
 
 /// The known name that this one was probably meant for, or nothing.
 std::string likely_meant(const std::string& given) {

@@ -5,6 +5,7 @@
 #include <cctype>
 #include <charconv>
 #include <cmath>
+#include <numeric>
 #include <sstream>
 
 #include "run/simulation/schemes.hpp"
@@ -191,6 +192,18 @@ std::string normalised(std::string name) {
   for (char& c : name)
     c = c == '_' ? '-' : static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
   return trimmed(name);
+}
+
+std::size_t edit_distance(const std::string& a, const std::string& b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t n = 1; n < row.size(); ++n)
+      diagonal = std::exchange(
+          row[n], std::min({row[n] + 1, row[n - 1] + 1, diagonal + (letter == b[n - 1] ? 0 : 1)}));
+  }
+  return row.back();
 }
 
 std::string choose(const std::string& what, const std::string& name,

@@ -19,6 +19,8 @@ std::vector<Option> options_of(const Problem& problem);
 
 /// Lower case, with - for _, and no space at either end.
 std::string normalised(std::string name);
+/// The Levenshtein distance.
+std::size_t edit_distance(const std::string& a, const std::string& b);
 /// The choice that `name` spells. Throws with the valid ones if there is none.
 std::string choose(const std::string& what, const std::string& name,
                    const std::vector<std::string>& choices);

@@ -147,8 +147,11 @@ Request make_request(const CommandLine& line) {
   const Texts config = line.config.empty() ? Texts{} : read_config(line.config);
   const StoredSettings stored =
       line.restart.empty() ? StoredSettings{} : read_snapshot_settings(line.restart);
-  const Problem& problem = named_problem(line, config, stored.texts);
+  return make_request(named_problem(line, config, stored.texts), line, config, stored);
+}
 
+Request make_request(const Problem& problem, const CommandLine& line, const Texts& config,
+                     const StoredSettings& stored) {
   Settings s;
   for (const Option& option : options_of(problem)) {
     if (option.preset) s.values[option.name] = *option.preset;

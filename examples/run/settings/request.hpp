@@ -22,7 +22,17 @@ struct Request {
   [[nodiscard]] Settings stored() const;
 };
 
+/// The settings that a restart finds.
+struct StoredSettings {
+  Texts texts;
+  /// The settings that were derived rather than given. Version 1 does not record them.
+  std::optional<std::vector<std::string>> derived;
+};
+
 Request make_request(const CommandLine& line);
+/// The same once the files are read. `line` overrides `config`, which overrides `stored`.
+Request make_request(const Problem& problem, const CommandLine& line, const Texts& config,
+                     const StoredSettings& stored);
 /// As `--boundaries` would give them.
 std::string boundaries_text(const uct::Boundaries& boundaries, int dimensions);
 

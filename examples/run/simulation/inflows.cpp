@@ -74,11 +74,29 @@ uct::Index index_at(const uct::Grid& domain, int axis, double coordinate) {
   return n;
 }
 
-/// Positions are the centres of cells and of faces. One beyond the arrays gets the nearest values.
-uct::Inflow::Profile profile_of(InflowSide& inflow, const uct::Grid& domain) {
+/// How an array on a uniform grid changes from the index `at` to `r`, by the lesser of the two
+/// nearest slopes along each axis.
+double change_from(const uct::View<double>& view, Index3 at, Vector3 from, Vector3 r,
+                   const uct::Grid& domain) {
+  double change = 0;
+  for (int axis = 0; axis < domain.dimensions(); ++axis) {
+    if (view.box().extents()[axis] < 3) continue;
+    Index3 middle = at;
+    middle[axis] = std::clamp(at[axis], view.box().lower[axis] + 1, view.box().upper[axis] - 2);
+    const double behind = view(middle) - view(middle - uct::unit(axis));
+    const double ahead = view(middle + uct::unit(axis)) - view(middle);
+    const double slope = std::clamp(0.0, std::min(behind, ahead), std::max(behind, ahead));
+    change += slope * std::clamp((r[axis] - from[axis]) / domain.spacing()[axis], -1.0, 1.0);
+  }
+  return change;
+}
+
+/// Positions are the centres of cells and of faces, unless it `interpolates`. One beyond the arrays
+/// gets the nearest values.
+uct::Inflow::Profile profile_of(InflowSide& inflow, const uct::Grid& domain, bool interpolates) {
   std::array<uct::View<double>, primitive_names.size()> views;
   for (InflowArray& array : inflow.arrays) views[array.number] = array.patch.view();
-  return [views, domain](Vector3 r) -> uct::InflowState {
+  return [views, domain, interpolates](Vector3 r) -> uct::InflowState {
     Index3 at;
     for (int axis = 0; axis < domain.dimensions(); ++axis)
       at[axis] = index_at(domain, axis, r[axis]);
@@ -88,7 +106,13 @@ uct::Inflow::Profile profile_of(InflowSide& inflow, const uct::Grid& domain) {
       Index3 nearest;
       for (int axis = 0; axis < 3; ++axis)
         nearest[axis] = std::clamp(at[axis], view.box().lower[axis], view.box().upper[axis] - 1);
-      return view(nearest);
+      const double own = view(nearest);
+      if (!interpolates) return own;
+      const Vector3 centre = number < first_field
+                                 ? domain.cell_centre(nearest)
+                                 : domain.face_centre(number - first_field, nearest);
+      const double change = change_from(view, nearest, centre, r, domain);
+      return own + (InflowArray{number}.is_positive() ? std::max(change, -own / 2) : change);
     };
     return {{value(0), {value(2), value(3), value(4)}, value(1)}, {value(5), value(6), value(7)}};
   };
@@ -162,9 +186,10 @@ void start_inflows(Inflows& inflows, const Request& request) {
     inflow.continue_from(inflow.initial_cells(request.setup, request.domain), request);
 }
 
-void connect_inflows(Inflows& inflows, const Request& request, uct::Boundaries& boundaries) {
+void connect_inflows(Inflows& inflows, const Request& request, uct::Boundaries& boundaries,
+                     bool interpolates) {
   for (InflowSide& inflow : inflows) {
-    const uct::Inflow::Profile profile = profile_of(inflow, request.domain);
+    const uct::Inflow::Profile profile = profile_of(inflow, request.domain, interpolates);
     boundaries.set_inflow(
         inflow.axis, inflow.high ? uct::End::high : uct::End::low,
         std::visit([&](const auto& eos) { return uct::Inflow(eos, profile); }, request.setup.gas));

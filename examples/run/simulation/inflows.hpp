@@ -71,7 +71,9 @@ Inflows inflows_of(const Request& request);
 /// Fills them from the initial data.
 void start_inflows(Inflows& inflows, const Request& request);
 
-/// `inflows` must outlive the use of `boundaries`.
-void connect_inflows(Inflows& inflows, const Request& request, uct::Boundaries& boundaries);
+/// `inflows` must outlive the use of `boundaries`. Blocks that are finer or coarser than the
+/// request's domain need values between the centres, for which it `interpolates`.
+void connect_inflows(Inflows& inflows, const Request& request, uct::Boundaries& boundaries,
+                     bool interpolates = false);
 
 }  // namespace run

@@ -3,7 +3,6 @@
 #include <bit>
 #include <iomanip>
 #include <numeric>
-#include <uct/grid/diagnostics.hpp>
 
 #include "run/system/ranks.hpp"
 
@@ -27,25 +26,29 @@ template <uct::EquationOfState Eos, std::copyable Value, std::invocable<Cell> Me
 
 /// Folds each row on its own, then the rows in order, so that threads do not change the result.
 template <std::copyable Value, std::invocable<Cell> Measure, std::invocable<Value, Value> Fold>
-Value fold_cells(const State& state, const Gas& gas, const Measure& measure, Value start,
+Value fold_cells(std::span<const State> blocks, const Gas& gas, const Measure& measure, Value start,
                  const Fold& fold) {
-  const Index3 cells = state.grid.cells();
-  std::vector<Value> rows(static_cast<std::size_t>(cells.j * cells.k), start);
-  uct::parallel_for_each_row(state.grid.cell_box(), [&](Index3 at) {
-    rows[at.j + cells.j * at.k] = std::visit(
-        [&](const auto& eos) { return fold_row(state, eos, at, measure, start, fold); }, gas);
-  });
-  return std::accumulate(rows.begin(), rows.end(), start, fold);
+  Value folded = start;
+  for (const State& state : blocks) {
+    const Index3 cells = state.grid.cells();
+    std::vector<Value> rows(static_cast<std::size_t>(cells.j * cells.k), start);
+    uct::parallel_for_each_row(state.grid.cell_box(), [&](Index3 at) {
+      rows[at.j + cells.j * at.k] = std::visit(
+          [&](const auto& eos) { return fold_row(state, eos, at, measure, start, fold); }, gas);
+    });
+    folded = std::accumulate(rows.begin(), rows.end(), folded, fold);
+  }
+  return folded;
 }
 
 /// The maxima of several quantities over all ranks, in one pass.
 template <std::invocable<Cell> Measure>
-std::invoke_result_t<Measure, Cell> maxima(const State& state, const Gas& gas,
+std::invoke_result_t<Measure, Cell> maxima(std::span<const State> blocks, const Gas& gas,
                                            const Measure& measure) {
   using Values = std::invoke_result_t<Measure, Cell>;
   Values most;
   most.fill(-uct::huge<double>);
-  most = fold_cells(state, gas, measure, most, [](Values a, const Values& b) {
+  most = fold_cells(blocks, gas, measure, most, [](Values a, const Values& b) {
     std::ranges::transform(a, b, a.begin(), [](double x, double y) { return uct::max(x, y); });
     return a;
   });
@@ -53,10 +56,30 @@ std::invoke_result_t<Measure, Cell> maxima(const State& state, const Gas& gas,
   return most;
 }
 
+double max_div_b_of(std::span<const State> blocks) {
+  std::array<double, 2> most{};
+  for (const State& block : blocks) {
+    const uct::DivergenceError error = uct::divergence_error(block);
+    most = {std::max(error.divergence, most[0]), std::max(error.field, most[1])};
+  }
+  ranks::maximum(most);
+  return uct::DivergenceError{most[0], most[1]}.relative();
+}
+
 }  // namespace
 
 Cell cell_of(const State& state, const Gas& gas, Index3 at) {
   return std::visit([&](const auto& eos) { return read_cell(state, eos, at); }, gas);
+}
+
+[[gnu::flatten]] void sample(const State& state, const Gas& gas, const Quantity& quantity,
+                             const uct::View<double>& values) {
+  std::visit(
+      [&](const auto& eos) {
+        uct::for_each_index(values.box(),
+                            [&](Index3 at) { values(at) = quantity(read_cell(state, eos, at)); });
+      },
+      gas);
 }
 
 Quantity named_quantity(const std::string& name) {
@@ -76,25 +99,46 @@ Quantity named_quantity(const std::string& name) {
   return all.at(name);
 }
 
-Probe make_probe(const State& state, const Gas& gas, double time) {
-  const auto mean = [&state, gas](const Quantity& quantity) {
+Probe make_probe(std::span<const State> blocks, const Gas& gas, double time) {
+  const auto mean = [blocks, gas](const Quantity& quantity) {
     using Sums = std::array<double, 2>;
     Sums sums = fold_cells(
-        state, gas, [&](const Cell& c) { return Sums{quantity(c) * c.volume, c.volume}; }, Sums{},
+        blocks, gas, [&](const Cell& c) { return Sums{quantity(c) * c.volume, c.volume}; }, Sums{},
         [](Sums a, Sums b) { return Sums{a[0] + b[0], a[1] + b[1]}; });
     ranks::sum(sums);
     return sums[0] / sums[1];
   };
-  const auto maximum = [&state, gas](const Quantity& quantity) {
-    return maxima(state, gas, [&](const Cell& c) { return std::array{quantity(c)}; })[0];
+  const auto maximum = [blocks, gas](const Quantity& quantity) {
+    return maxima(blocks, gas, [&](const Cell& c) { return std::array{quantity(c)}; })[0];
   };
   return {time, mean, maximum};
 }
 
-Figures standard_figures(const State& state, const Gas& gas) {
+uct::Totals totals_of(std::span<const State> blocks) {
+  auto sums = uct::Totals{}.as_array();
+  for (const State& block : blocks)
+    std::ranges::transform(sums, uct::totals(block).as_array(), sums.begin(), std::plus<>());
+  ranks::sum(sums);
+  return uct::Totals::from_array(sums);
+}
+
+double sum_over(std::span<const State> blocks,
+                const std::function<double(const State&)>& integral) {
+  double sum = 0;
+  for (const State& block : blocks) sum += integral(block);
+  ranks::sum({&sum, 1});
+  return sum;
+}
+
+double potential_energy(std::span<const State> blocks, const Setup& setup) {
+  return sum_over(
+      blocks, [&](const State& block) { return uct::potential_energy(block, setup.potential); });
+}
+
+Figures standard_figures(std::span<const State> blocks, const Gas& gas) {
   const auto [minus_density, density, minus_pressure, pressure] =
-      maxima(state, gas, [](const Cell& c) { return std::array{-c.rho, c.rho, -c.p, c.p}; });
-  const uct::Totals totals = uct::totals(state, [](std::span<double> own) { ranks::sum(own); });
+      maxima(blocks, gas, [](const Cell& c) { return std::array{-c.rho, c.rho, -c.p, c.p}; });
+  const uct::Totals totals = totals_of(blocks);
   return {{"mass", totals.mass},
           {"momentum_x", totals.momentum.x},
           {"momentum_y", totals.momentum.y},
@@ -103,7 +147,7 @@ Figures standard_figures(const State& state, const Gas& gas) {
           {"kinetic_energy", totals.kinetic_energy},
           {"magnetic_energy", totals.magnetic_energy},
           {"net_field_z", totals.field.z},
-          {"max_div_b", uct::max_div_b(state, [](std::span<double> own) { ranks::maximum(own); })},
+          {"max_div_b", max_div_b_of(blocks)},
           {"min_density", -minus_density},
           {"max_density", density},
           {"min_pressure", -minus_pressure},
@@ -114,15 +158,17 @@ uct::Box owned_box(const uct::Grid& block, Index3 stagger) {
   return block.cell_box().owned(stagger, block.domain_cells() - block.offset());
 }
 
-std::string state_hash(const State& state) {
+std::string state_hash(std::span<const State> blocks) {
   std::uint64_t hash = 0;
-  state.for_each_component([&](int n) {
-    const uct::View<double>& view = state[n];
-    uct::for_each_index(owned_box(state.grid, state.stagger(n)), [&](Index3 at) {
-      hash += scramble(scramble(static_cast<std::uint64_t>(n), at + state.grid.offset()) ^
-                       std::bit_cast<std::uint64_t>(view(at)));
+  for (const State& state : blocks) {
+    state.for_each_component([&](int n) {
+      const uct::View<double>& view = state[n];
+      uct::for_each_index(owned_box(state.grid, state.stagger(n)), [&](Index3 at) {
+        hash += scramble(scramble(static_cast<std::uint64_t>(n), at + state.grid.offset()) ^
+                         std::bit_cast<std::uint64_t>(view(at)));
+      });
     });
-  });
+  }
   ranks::sum({&hash, 1});
   return message(std::hex, std::setfill('0'), std::setw(16), hash);
 }

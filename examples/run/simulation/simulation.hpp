@@ -5,7 +5,7 @@
 
 #include "run/settings/request.hpp"
 #include "run/simulation/inflows.hpp"
-#include "run/simulation/repair_counts.hpp"
+#include "run/simulation/record.hpp"
 
 namespace run {
 
@@ -13,14 +13,6 @@ namespace run {
 inline bool slides(const Request& request) {
   return request.setup.shear && request.setup.shear->plane == uct::ShearPlane::xy;
 }
-
-/// All that a run has accumulated besides its state.
-struct Record {
-  double time = 0;
-  std::int64_t steps = 0;
-  uct::Repairs repairs{};  // of all ranks
-  History history{};
-};
 
 /// This rank's block of a problem, and the means to advance it.
 class Simulation {
@@ -34,7 +26,7 @@ class Simulation {
   [[nodiscard]] const Record& record() const { return record_; }
   [[nodiscard]] const Inflows& inflows() const { return inflows_; }
 
-  [[nodiscard]] bool finished() const;
+  [[nodiscard]] bool finished() const { return record_.is_finished(request_.settings); }
   /// Takes one step, with a smaller Δt if it must. If even that fails, or the run has stalled, it
   /// throws and changes nothing.
   void step();
@@ -42,8 +34,10 @@ class Simulation {
   [[nodiscard]] double zone_cycles_per_second() const;
 
   /// The present row of the history.
-  [[nodiscard]] Figures measure() const;
-  void add_to_history(const Figures& row);
+  [[nodiscard]] Figures measure() const {
+    return record_.measure(request_.setup, {&state(), 1}, dt_);
+  }
+  void add_to_history(const Figures& row) { record_.history.add(row); }
 
  private:
   template <uct::Precision Real>

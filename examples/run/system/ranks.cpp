@@ -53,10 +53,11 @@ int launch_ranks(int argc, char** argv, const Launcher& launcher,
   world().count_on_cores = count_sharing_cores(node);
   MPI_Comm_free(&node);
   const int status = uct::run_on_all_ranks(MPI_COMM_WORLD, [&] {
-    require(world().count > 1 || !launcher.started_others, launcher.evidence,
-            " says that this is one of several copies, but MPI has not joined them. Use the "
-            "launcher of the MPI that uct-run was built with, such as mpirun or srun --mpi=pmix. "
-            "For separate runs, unset that variable");
+    require(
+        world().count > 1 || !launcher.started_others, launcher.evidence,
+        " says that this is one of several copies, but MPI has not joined them. Use the "
+        "launcher of the MPI that this program was built with, such as mpirun or srun --mpi=pmix. "
+        "For separate runs, unset that variable");
     return program();
   });
   MPI_Finalize();
@@ -74,7 +75,7 @@ void reduce(std::span<Value> values, bool add) {
 int launch_ranks(int /*argc*/, char** /*argv*/, const Launcher& launcher,
                  const std::function<int()>& /*program*/) {
   throw std::runtime_error(
-      "this uct-run was built without MPI, so it cannot run under a launcher (" +
+      "this program was built without MPI, so it cannot run under a launcher (" +
       launcher.evidence + ")");
 }
 

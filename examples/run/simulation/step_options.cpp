@@ -1,0 +1,79 @@
+#include "run/simulation/step_options.hpp"
+
+namespace run {
+namespace {
+
+uct::Diffusion diffusion_of(const Settings& s) {
+  using enum uct::DiffusionStepping;
+  const std::string& stepping = s.text("diffusion-stepping");
+  return {s.value_or("resistivity", 0), s.value_or("ambipolar", 0), s.value_or("viscosity", 0),
+          stepping == "rkl2"       ? rkl2
+          : stepping == "explicit" ? explicit_stages
+                                   : automatic};
+}
+
+template <uct::Precision Real>
+std::function<void(const uct::Stage<Real>&)> field_source(const Setup& setup,
+                                                          const uct::Grid& block) {
+  const auto rates = std::make_shared<const uct::Fields<double>>(block, uct::Layout{0, false});
+  setup.field_source(*rates, 1);
+  return [rates](const uct::Stage<Real>& stage) {
+    for (int axis = 0; axis < 3; ++axis) {
+      uct::parallel_for_each_index(
+          rates->field[axis].box(),
+          [&, field = stage.output.field[axis], rate = rates->field[axis]](Index3 face) {
+            field(face) += static_cast<Real>(stage.dt * rate(face));
+          });
+    }
+  };
+}
+
+}  // namespace
+
+int ghosts_of(const Request& request) {
+  return ghosts_of(request.scheme, stepper_named(request.settings.text("stepper")));
+}
+
+template <uct::Precision Real>
+uct::Options<Real> options_for(const Request& request, const uct::Grid& block) {
+  const Settings& s = request.settings;
+  const Setup& setup = request.setup;
+  constexpr double none = uct::huge<double>;
+  uct::Options<Real> options{
+      .stepper = stepper_named(s.text("stepper")),
+      .cfl = s["cfl"],
+      .flux_correction = s.flag("flux-correction"),
+      .energy_correction = s.flag("energy-correction"),
+      .pressure_repair = s.flag("pressure-repair"),
+      .limits = {s.value_or("min-density", 0), s.value_or("min-pressure", 0),
+                 s.value_or("max-speed", none), s.value_or("max-alfven-speed", none)},
+      .potential = setup.potential};
+  // A snapshot is verified by its hash. Its div B is accumulated round-off, in any precision.
+  options.divergence_tolerance =
+      request.restart.empty() ? s.value_or("divergence-tolerance", options.divergence_tolerance)
+                              : none;
+  if (s.has("density-floor")) options.floors = {s["density-floor"], s["pressure-floor"]};
+  if (setup.is_meant_to_drain && !s.has("boundaries")) {
+    options.warn = [warn = options.warn](const std::string& text) {
+      if (!text.starts_with("stratified gas rests on a diode")) warn(text);
+    };
+  }
+  set_diffusion(options, diffusion_of(s));
+  if (setup.field_source) options.source = field_source<Real>(setup, block);
+  if (!setup.equilibrium) return options;
+  options.equilibrium = [setup](const uct::StateView<Real>& state) {
+    const uct::Fields<double> steady(state.grid, {0, has_energy(setup.gas)});
+    setup.field(steady, 1);
+    set_gas(steady, setup.gas, [&](Vector3 r, Index3 /*cell*/) { return setup.equilibrium(r); });
+    steady.for_each_component([&](int n) {
+      uct::for_each_index(steady.box(n),
+                          [&](Index3 at) { state[n](at) = static_cast<Real>(steady[n](at)); });
+    });
+  };
+  return options;
+}
+
+template uct::Options<double> options_for(const Request&, const uct::Grid&);
+template uct::Options<float> options_for(const Request&, const uct::Grid&);
+
+}  // namespace run
