@@ -76,6 +76,7 @@ if(MPI_CXX_FOUND)
   set_tests_properties(mpi-lone-error PROPERTIES TIMEOUT 60 PASS_REGULAR_EXPRESSION "error on rank 2: the disk is on fire")
 endif()
 
+include(device/Sycl.cmake)
 add_subdirectory(packaging)
 if(UCT_BUILD_EXAMPLES)
   foreach(example custom_policies point_kernels ohmic_blocks refined_blocks own_physics)

@@ -90,7 +90,7 @@ void check_stages(const Experiment& experiment) {
     listener(error.what());
   }
   const std::array<std::pair<bool, const char*>, 4> lacking{
-      {{bool(run.options.diffusion.make), "options.diffusion"},
+      {{bool(run.options.diffusion), "options.diffusion"},
        {experiment.has("source"), "options.source"},
        {experiment.has("equilibrium"), "options.equilibrium"},
        {experiment.has("energy correction"), "options.energy_correction"}}};

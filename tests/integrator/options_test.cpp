@@ -1,4 +1,6 @@
 // Every member of `Options` through every entry point. mpi_check.cpp runs the same rows under MPI.
+#include <set>
+
 #include <uct/device/diffusion.hpp>
 
 #include "support/host.hpp"

@@ -17,6 +17,7 @@ list(TRANSFORM includes PREPEND -I)
 set(parse ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only ${includes})
 
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/*.hpp)
+list(FILTER headers EXCLUDE REGEX "/adapters/")  # each comes first in a file for its own compiler
 if(NOT MPI_CXX_FOUND)
   list(FILTER headers EXCLUDE REGEX "mpi.hpp$")
 endif()

@@ -34,7 +34,7 @@ inline void visit_shuffled(const Box& box, const std::function<void(Index3)>& vi
 struct Shuffled {
   template <class Functor>
   void operator()(const Box& box, const Functor& functor) const {
-    static_assert(std::is_trivially_copyable_v<Functor> && sizeof(Functor) < 4000);
+    static_assert(std::is_trivially_copyable_v<Functor> && sizeof(Functor) + sizeof(Box) <= 2048);
     visit_shuffled(box, [copy = functor](Index3 at) { copy(at); });
   }
 };

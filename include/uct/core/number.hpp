@@ -9,8 +9,10 @@
 #include <cstring>
 #include <type_traits>
 
-/// Marks a point kernel: inlined, and callable from CUDA device code.
-#if defined(__CUDACC__)
+/// Marks a point kernel: inlined, and callable from device code.
+#if defined(__HIP__)
+#define UCT_KERNEL __attribute__((host, device, always_inline)) inline
+#elif defined(__CUDACC__)
 #define UCT_KERNEL __host__ __device__ __forceinline__
 #elif defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
 #define UCT_KERNEL __attribute__((always_inline)) inline
@@ -27,7 +29,9 @@
 #endif
 
 /// Marks a function that device code may call, without forcing it inline.
-#if defined(__CUDACC__)
+#if defined(__HIP__)
+#define UCT_PORTABLE __attribute__((host, device))
+#elif defined(__CUDACC__)
 #define UCT_PORTABLE __host__ __device__
 #else
 #define UCT_PORTABLE

@@ -2,7 +2,8 @@
 #pragma once
 
 #if defined(__NVCC__)
-#error "uct: nvcc cannot compile the CPU integrator. In CUDA files, include <uct/device/stage.hpp>."
+#error \
+    "uct: nvcc cannot compile the CPU integrator. In CUDA files, include <uct/device/stage.hpp> or <uct/device/integrator.hpp>."
 #elif defined(UCT_NO_SIMD)
 #elif !__has_include(<xsimd/xsimd.hpp>)
 #error \

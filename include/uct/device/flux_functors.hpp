@@ -1,10 +1,10 @@
 // The first half of a stage on a device. Each index serves the low faces or edges of one cell:
 //
-//   state ─SolveFaces→ fluxes ─CarryScalar→ fluxes of a scalar
-//               └────→ records ─AssembleEdges→ emfs
+//   state ─ConvertCells→ primitives ─SolveFaces→ fluxes ─CarryScalar→ fluxes of a scalar
+//                                         └────→ records ─AssembleEdges→ emfs
 //
-// A GPU is bound by memory traffic. So primitives and face states are never stored, and all three
-// axes share a pass, whose stencils meet in the cache.
+// A GPU is bound by memory traffic. So face states are never stored, and all three axes share a
+// pass, whose stencils meet in the cache.
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
@@ -100,16 +100,13 @@ struct SolveFaces {
   R reconstruct;
   Solver solver;
   Emf emf;
-  PlainState<Real> state;
+  StageInput<Real> state;
   FluxTargets<Real> targets[3];
   FaceRecords<Emf, Real> records;
-  device::Report* report;
   Half half;
 
-  /// For every cell, ghosts included.
   UCT_KERNEL void operator()(Index3 cell) const {
     const GridView& grid = state.grid;
-    inspect(eos, state, cell, report);
     unrolled<3>([&](int axis) {
       // Edges reach this far beside the block.
       constexpr Index halo = stencils_of<R, Emf>().halo();
@@ -159,12 +156,12 @@ struct SolveFaces {
     if constexpr (HasHalfStep<Half>) {
       return half.centre(cell);
     } else {
-      return state.primitive(eos, cell);
+      return state.primitive(cell);
     }
   }
 
   [[nodiscard]] UCT_KERNEL CellCross<Real> cross(int axis, Index3 cell) const {
-    const auto at = [&](Index3 other) { return face_state(state.primitive(eos, other), axis); };
+    const auto at = [&](Index3 other) { return face_state(state.primitive(other), axis); };
     const Index3 t1 = state.grid.stagger(next_axis(axis));
     const Index3 t2 = state.grid.stagger(next_axis(axis, 2));
     return {at(cell), at(cell - t1), at(cell + t1), at(cell - t2), at(cell + t2)};
@@ -174,7 +171,7 @@ struct SolveFaces {
     constexpr int ghosts = ghosts_for<R>;
     Line line[2 * ghosts];
     unrolled<2 * ghosts>([&](int n) {
-      line[n] = Line::of(face_state(state.primitive(eos, face + (n - ghosts) * unit(axis)), axis));
+      line[n] = Line::of(face_state(state.primitive(face + (n - ghosts) * unit(axis)), axis));
     });
     Line left;
     Line right;
@@ -185,9 +182,8 @@ struct SolveFaces {
         const Index3 at = face + (cell - ghosts) * unit(axis);
         if constexpr (HasHalfStep<Half>) {
           const Real middle = Line::of(face_state(half.centre(at), axis)).each[n];
-          return half.has_failed(at) != 0
-                     ? EdgeValues<Real>{middle, middle}
-                     : half.states(reconstruct, state.grid, axis, at, q, middle);
+          return half.has_failed(at) != 0 ? EdgeValues<Real>{middle, middle}
+                                          : half.states(reconstruct, axis, at, q, middle);
         } else {
           const bool positive = n == component::density || n == component::energy;
           return face_states_on(state.grid, axis, at, reconstruct, q, positive,
@@ -229,6 +225,7 @@ struct AssembleEdges {
   R reconstruct;
   Emf emf;
   PlainState<Real> state;
+  ScratchArrays<Real> cells;
   PlainView<Real> emfs[3];
   FaceRecords<Emf, Real> records;
   Half half;
@@ -266,18 +263,17 @@ struct AssembleEdges {
           if (n >= Records::carried_arrays) {
             const Real bn = half.field(normal, face);
             if constexpr (!Emf::reconstructs) return EdgeValues<Real>{bn, bn};
-            return half.states(reconstruct, state.grid, along, face,
-                               stencil_round<1, Real>(offset, at), bn);
+            return half.states(reconstruct, along, face, stencil_round<1, Real>(offset, at), bn);
           }
           if constexpr (carries_velocity_and_bn<Emf>) {
             const auto old = [&](int other) {
               const auto of = [&](Index3 cell) {
-                return face_state(state.primitive(eos, cell), along).vn;
+                return face_state(cells.primitive(cell), along).vn;
               };
               return (of(edge + other * step) + of(edge + other * step - unit(normal))) / 2;
             };
-            return half.states(reconstruct, state.grid, along, face,
-                               stencil_round<1, Real>(offset, old), at(offset));
+            return half.states(reconstruct, along, face, stencil_round<1, Real>(offset, old),
+                               at(offset));
           }
         }
         if constexpr (!Emf::reconstructs) return EdgeValues<Real>{at(offset), at(offset)};
@@ -289,51 +285,6 @@ struct AssembleEdges {
     });
     before = {records.kept(normal, edge - step), low.record()};
     after = {records.kept(normal, edge), high.record()};
-  }
-};
-
-/// The face states of a scalar in a stage that has no predictor.
-template <Reconstructor R, Precision Real>
-struct ScalarStates {
-  R reconstruct;
-  bool linear;  // whatever `R` is
-
-  UCT_KERNEL EdgeValues<Real> operator()(const PlainState<Real>& state,
-                                         const PlainView<Real>& scalar, int axis,
-                                         Index3 cell) const {
-    const auto at = [&](int offset) {
-      return state.concentration(scalar, cell + offset * unit(axis));
-    };
-    const EdgeValues<Real> unbounded =
-        face_states_on(state.grid, axis, cell, reconstruct, stencil_round<R::radius, Real>(0, at));
-    if constexpr (R::radius == 0) {
-      return unbounded;
-    } else {
-      const Stencil<Real, 1> near = stencil_round<1, Real>(0, at);
-      if (linear && state.grid.is_even(axis)) return Linear<>{}(near);
-      return bounded_face_states(
-          linear ? face_states_on(state.grid, axis, cell, Linear<>{}, near) : unbounded, near);
-    }
-  }
-};
-
-template <class States, Precision Real>
-struct CarryScalar {
-  States states;
-  PlainState<Real> state;
-  ScalarFaces<Real> faces;
-  device::Report* report;
-
-  /// For every cell, ghosts included.
-  UCT_KERNEL void operator()(Index3 cell) const {
-    if (state.density(cell) > 0 && !is_finite(state.concentration(faces.scalar, cell)))
-      raise_flag(report->fault, FaultCode(state.grid).of(cell, FaultCode::scalar));
-    unrolled<3>([&](int axis) {
-      if (faces.flux[axis].empty() || !state.grid.face_box(axis).contains(cell)) return;
-      faces.flux[axis](cell) = scalar_flux(
-          faces.mass_flux[axis](cell), states(state, faces.scalar, axis, cell - unit(axis)).plus,
-          states(state, faces.scalar, axis, cell).minus);
-    });
   }
 };
 

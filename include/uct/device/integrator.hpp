@@ -2,14 +2,18 @@
 #pragma once
 
 #include <uct/device/backend.hpp>
+#include <uct/device/diffusivity.hpp>
+#include <uct/device/memory.hpp>
+#include <uct/diffusion/diffusion_term.hpp>
+#include <uct/physics/gravity/gravity.hpp>
 #include <uct/physics/user_functions.hpp>
 #include <uct/step/step_loop.hpp>
 
 namespace uct::device {
 
 /// Takes whole steps on a GPU or another device, with the step loop of `uct::Integrator`. The
-/// states lie in the device's memory. Functions in the options run on the CPU, but are given views
-/// of that memory, so they must launch their own kernels.
+/// states lie in the device's memory. `Options::source`, `max_dt`, your own terms and a boundary
+/// function run on the host, but are given views of that memory, so they must launch kernels.
 template <EquationOfState Eos, Reconstructor Reconstruction, RiemannSolver<Eos> Solver,
           EmfAverager<Eos> Emf, Precision Real = double>
 class Integrator {
@@ -18,28 +22,62 @@ class Integrator {
   /// The class that computes its stages.
   using Stage = device::Stage<Eos, Reconstruction, Solver, Emf, Real>;
 
-  /// Throws `std::invalid_argument` for what it does not support: gravity, an equilibrium,
-  /// diffusion, the energy correction, recorded or integrated fluxes, and a `Boundaries` that is
-  /// not periodic. Steps also refuse passive scalars and the polar axis.
+  /// Throws `std::invalid_argument` for what it does not support: an equilibrium, the energy
+  /// correction, and recorded or integrated fluxes.
   template <Device D>
   Integrator(const D& device, const Eos& eos, Options<Real> options = {},
              const typename Stage::Policies& policies = {}) {
+    using Loops = detail::DeviceLoops<D, Eos, Real>;
+    using Passes = detail::FluxPasses<Eos, Reconstruction, Solver, Emf, Real>;
     require_supported(options);
-    if (detail::has_default_boundary(options))
-      options.boundary = [device](const State& state, double /*time*/) {
-        fill_periodic(device, state);
-      };
-    backend_ = std::make_unique<detail::DeviceBackend<D, Stage, Eos, Real>>(
-        device, Stage(eos, options.stepper, policies), eos, options.stepper);
+    [[maybe_unused]] const Stage checks_policies(eos, options.stepper, policies);
+    if (const Boundaries* sides = detail::built_in_boundaries(options))
+      options.boundary = GhostFiller(device, *sides);
+    const Loops loops(device, eos);
+    memory_ = std::make_unique<detail::MemoryOf<D, Real>>(device);
+    backend_ = std::make_unique<detail::DeviceBackend<D, Passes, Eos, Real>>(
+        loops, Passes{eos, policies.reconstructor, policies.solver, policies.emf}, options);
     backend_->emf_may_hide_bn = detail::may_hide_bn<Emf>;
     loop_ = std::make_unique<detail::StepLoop<Real>>(std::move(options), *backend_);
-    detail::add_user_terms(loop_->run.options, loop_->run.physics);
+
+    detail::Run<Real>& run = loop_->run;
+    if (run.options.potential)
+      run.physics.push_back(std::make_shared<detail::Gravity<Real, Loops>>(run, loops));
+    if (const detail::DiffusionMaker<Real>& diffusion = run.options.diffusion)
+      run.physics.push_back(std::make_shared<detail::DiffusionTerm<Real, Loops>>(
+          diffusion, run, loops, detail::sampler_on(loops, *diffusion.settings)));
+    detail::add_user_terms(run.options, run.physics);
   }
 
-  /// Allocates a state of zeros on the device. Its memory lasts as long as the integrator.
-  [[nodiscard]] State make_state(const Grid& grid) {
-    return uct::make_state<Real>(grid, {loop_->run.ghosts(), Eos::has_energy},
-                                 [&](const Box& box) { return backend_->allocate(states_, box); });
+  /// The number of ghost layers that a state needs, for this scheme, stepper and terms.
+  [[nodiscard]] int ghosts() const { return loop_->run.ghosts(); }
+
+  /// Allocates a state of zeros in the host's memory, for initial data and results.
+  [[nodiscard]] Fields<Real> make_fields(const Grid& grid, int scalars = 0) const {
+    return {grid.on_host(), {ghosts(), Eos::has_energy, scalars}};
+  }
+  /// Allocates a state of zeros on the device, with the tables of its grid. That memory lasts as
+  /// long as the integrator.
+  [[nodiscard]] State make_state(const Grid& grid, int scalars = 0) {
+    return memory_->make_state(grid, {ghosts(), Eos::has_energy, scalars});
+  }
+
+  /// Returns a new state on the device, as `make_state` does, with the interior of the `host`'s.
+  [[nodiscard]] State upload(const State& host) {
+    const State state = make_state(host.grid, static_cast<int>(host.scalars.size()));
+    upload(host, state);
+    return state;
+  }
+  /// Copies the interior of a state of the `host` to one on the device.
+  void upload(const State& host, const State& state) {
+    require_alike(host, state);
+    state.for_each_component([&](int n) { memory_->upload(host[n], state[n], state.box(n)); });
+    loop_->run.outlook.reset();
+  }
+  /// Waits for the device, and copies the interior of a state there to one of the `host`.
+  void download(const State& state, const State& host) const {
+    require_alike(host, state);
+    state.for_each_component([&](int n) { memory_->download(state[n], host[n], state.box(n)); });
   }
 
   /// Validates initial data as `uct::Integrator` does, on a copy that it downloads.
@@ -66,32 +104,38 @@ class Integrator {
 
   static void require_supported(const Options<Real>& options) {
     detail::require_sound(options);
-    require_none(
-        detail::built_in_boundaries(options) != nullptr && !detail::has_default_boundary(options),
-        "Boundaries other than periodic ones: give options.boundary a function of your own");
-    require_none(bool(options.potential), "options.potential");
     require_none(bool(options.equilibrium), "options.equilibrium");
-    require_none(bool(options.diffusion.make), "options.diffusion");
     require_none(options.energy_correction, "options.energy_correction");
     require_none(!options.recorded_fluxes.empty(), "options.recorded_fluxes");
     require_none(!options.integrated_fluxes.empty(), "options.integrated_fluxes");
-    for (const auto& term : options.physics) {
+    for (const auto& term : options.physics)
       require_none(!term->needs.recorded.empty(), "a term that records fluxes");
-      require_none(options.stepper == Stepper::hancock && term->needs.predicts,
-                   "a term that sets needs.predicts");
-    }
+  }
+
+  void require_reachable(const State& state) const {
+    detail::require(state.density.empty() || memory_->reaches(state.density.first()),
+                    "this state is not in the device's memory: take the one that upload returns");
+    detail::require_on_device(state.grid);
+  }
+
+  void require_alike(const State& host, const State& state) const {
+    require_reachable(state);
+    for (const State* each : {&host, &state}) detail::require_complete(*each, Eos::has_energy, 0);
+    detail::require(
+        host.grid.on_host() == state.grid.on_host() && host.scalars.size() == state.scalars.size(),
+        "the states on the host and on the device differ in their grid or scalars");
+    detail::require(host.density.first() != state.density.first(),
+                    "a state cannot be copied to itself");
   }
 
   detail::StepLoop<Real>& on(const State& state) {
-    require_none(!state.scalars.empty(), "passive scalars");
-    detail::require_on_device(state.grid);
-    require_none(detail::Poles(state.grid).any(), "the polar axis");
+    require_reachable(state);
     return loop_->on(state);
   }
 
+  std::unique_ptr<detail::Memory<Real>> memory_;
   std::unique_ptr<detail::Backend<Real>> backend_;
   std::unique_ptr<detail::StepLoop<Real>> loop_;
-  detail::Storage<Real> states_;
 };
 
 }  // namespace uct::device

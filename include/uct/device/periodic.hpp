@@ -1,29 +1,38 @@
-// NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
 #include <uct/device/launcher.hpp>
 #include <uct/grid/boundaries.hpp>
-#include <uct/stencil/plain_views.hpp>
 
 namespace uct::detail {
 
-/// Each ghost copies its image in the interior, so corners need no order.
+/// Each ghost, and each last face, copies its image along one axis. The indices along that axis
+/// count the layers below the block, and then those above.
 template <Precision Real>
 struct CopyImages {
-  static constexpr int count = component::scalar(0);
+  StateWithScalars<Real> state;
+  int axis;
+  Box cells;  // whose rows are filled, with their ghosts along the axis
 
-  Index3 cells;
-  PlainView<Real> views[count];
-  Box boxes[count];
-
-  UCT_KERNEL void operator()(Index3 at) const {
-    if (Box{{}, cells}.contains(at)) return;
-    const Index3 image{wrap(at.i, cells.i), wrap(at.j, cells.j), wrap(at.k, cells.k)};
-    unrolled<count>([&](int n) {
-      if (boxes[n].contains(at)) views[n](at) = views[n](image);
+  UCT_KERNEL void operator()(const Index3 layer) const {
+    const Index period = state.grid.cells()[axis];
+    const Index along = layer[axis] < 0 ? layer[axis] : period + layer[axis];
+    const Index3 at = layer + (along - layer[axis]) * unit(axis);
+    const Index3 image = at + (wrap(along, period) - along) * unit(axis);
+    state.for_each_component([&](int n) {
+      if (cells.extended(state.stagger(n)).contains(at)) state[n](at) = state[n](image);
     });
   }
 };
+
+template <class Launch, Precision Real>
+void wrap_rows(const Launch& launch, const StateView<Real>& state, int axis, const Box& cells) {
+  const Index ghosts = state.ghosts();
+  const Box rows = cells.slab(axis, -ghosts, state.grid.cells()[axis] + ghosts);
+  in_turns(state, [&](const StateWithScalars<Real>& turn) {
+    launch(cells.extended(state.grid.active()).slab(axis, -ghosts, ghosts + 1),
+           CopyImages<Real>{turn, axis, rows});
+  });
+}
 
 }  // namespace uct::detail
 
@@ -32,23 +41,13 @@ namespace uct::device {
 /// Fills all the ghost cells of a state on the device for periodic boundaries, corners included.
 template <Launcher Launch, Precision Real>
 void fill_periodic(const Launch& launch, const StateView<Real>& state) {
-  using Copy = detail::CopyImages<Real>;
   detail::require_complete(state, !state.energy.empty(), 0);
   for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
     Boundaries{}.require_fit(state.grid, axis);
     state.walls.set_periodic(axis);
-  }
-  const Index ghosts = state.ghosts();
-  for (int first = 0; first < state.component_count(); first += Copy::count) {
-    Copy copy{state.grid.cells(), {}, {}};
-    for (int n = first; n < std::min(first + Copy::count, state.component_count()); ++n) {
-      if (state[n].empty()) continue;
-      copy.views[n - first] = state[n];
-      copy.boxes[n - first] = state.box(n, ghosts);
-    }
-    launch(state.grid.cell_box(ghosts).extended(state.grid.active()), copy);
+    detail::wrap_rows(launch, state, axis,
+                      detail::boundary_span(state, component::density, axis, state.ghosts()));
   }
 }
 
 }  // namespace uct::device
-// NOLINTEND(*-avoid-c-arrays)

@@ -1,11 +1,12 @@
 // Hancock's predictor on a device. Its results wait in the caller's scratch for flux_functors.hpp:
 //
-//   state ─PredictEmfs→ emfs ─PredictCells→ primitives and fields at the half step
+//   primitives ─PredictEmfs→ emfs ─PredictCells→ primitives and fields at the half step
 //
 // The slopes are not stored, but found again wherever they are needed.
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
+#include <uct/device/primitives.hpp>
 #include <uct/device/update_functors.hpp>
 #include <uct/physics/gravity/force.hpp>
 #include <uct/stencil/hancock.hpp>
@@ -14,112 +15,79 @@
 namespace uct::detail {
 
 /// Calls `visit(uniform)`, with a type that says whether the grid is uniform.
-template <class Visit>
-UCT_KERNEL auto on_kind_of(const GridView& grid, const Visit& visit) {
-  return grid.is_uniform() ? visit(Known<1>{}) : visit(Known<0>{});
+template <Precision Real, class Visit>
+UCT_KERNEL auto on_kind_of(const Metric<Real>& metric, const Visit& visit) {
+  return metric.empty() ? visit(Known<1>{}) : visit(Known<0>{});
 }
 
-/// Primitive variables in the order of `component`.
-template <Precision Real>
-using Primitives = Numbers<Primitive<Real>, Real>;
-
 /// A cell and its neighbours, as `Forecast` reads them.
-template <EquationOfState Eos, Precision Real>
+template <Precision Real>
 struct CellOfGas {
-  const Eos& eos;
-  const PlainState<Real>& state;
+  const StageInput<Real>& state;
   Index3 at;
-  Primitive<Real> w = state.primitive(eos, at);
+  Primitive<Real> w = state.primitive(at);
 
   [[nodiscard]] UCT_KERNEL const Primitive<Real>& own() const { return w; }
   [[nodiscard]] UCT_KERNEL FaceState<Real> behind(int axis) const {
-    return face_state(state.primitive(eos, at - unit(axis)), axis);
+    return face_state(state.primitive(at - unit(axis)), axis);
   }
   [[nodiscard]] UCT_KERNEL FaceState<Real> ahead(int axis) const {
-    return face_state(state.primitive(eos, at + unit(axis)), axis);
+    return face_state(state.primitive(at + unit(axis)), axis);
   }
   [[nodiscard]] UCT_KERNEL Real face_difference(int axis) const {
     return state.field[axis](at + unit(axis)) - state.field[axis](at);
   }
 };
 
-/// The same for `ScalarForecast`. Every component after the field is the one `scalar`.
+/// The same for `ScalarForecast`. Every component after the field is the one scalar.
 template <Precision Real>
 struct CellOfScalar {
-  const PlainState<Real>& state;
-  PlainView<Real> scalar;
+  PlainView<Real> concentration;
   Index3 at;
   Primitives<Real> gas;
 
   [[nodiscard]] UCT_KERNEL Real value(int n) const {
-    return n < component::scalar(0) ? gas.each[n] : state.concentration(scalar, at);
+    return n < component::scalar(0) ? gas.each[n] : concentration(at);
   }
   [[nodiscard]] UCT_KERNEL Stencil<Real, 1> stencil(int n, int axis) const {
-    return {{state.concentration(scalar, at - unit(axis)), value(n),
-             state.concentration(scalar, at + unit(axis))}};
+    return {{concentration(at - unit(axis)), value(n), concentration(at + unit(axis))}};
   }
 };
 
-/// The predictor's arrays, which cover the block and `layers` of ghosts.
+/// The predictor's arrays. It fills them in the block and `layers` of ghosts.
 template <Precision Real>
-class HalfStepArrays {
- public:
+struct HalfStepArrays {
   static constexpr Index layers = 2;
+  static constexpr int fields = component::scalar(0), failures = fields + 3, emfs = failures + 1,
+                       count = emfs + 3;
 
   HalfStep<Real> step;
-
-  static Index size(const Grid& grid) { return arrays * box_of(grid).size(); }
-
-  HalfStepArrays(Real* scratch, const Grid& grid, double dt)
-      : step(grid.view(), dt / 2),
-        box_(box_of(grid)),
-        scratch_(scratch),
-        first_(dense_view(scratch, box_)) {}
-
-  [[nodiscard]] UCT_KERNEL Real& primitive(int n, Index3 cell) const { return number(n, cell); }
-  [[nodiscard]] UCT_KERNEL Real& field(int axis, Index3 face) const {
-    return number(fields + axis, face);
-  }
-  /// Not zero in a cell that keeps its old state and no slopes.
-  [[nodiscard]] UCT_KERNEL Real& has_failed(Index3 cell) const { return number(failures, cell); }
-  [[nodiscard]] View<Real> emf(int axis) const {
-    return dense_view(scratch_ + (emfs + axis) * box_.size(), box_);
-  }
+  ScratchArrays<Real> arrays;
 
   [[nodiscard]] UCT_KERNEL Primitive<Real> centre(Index3 cell) const {
-    const auto w = [&](int n) { return primitive(n, cell); };
-    return {w(0), w(1), w(2), w(3), w(4), w(5), w(6), w(7)};
+    return arrays.primitive(cell);
   }
+  [[nodiscard]] UCT_KERNEL Real& field(int axis, Index3 face) const {
+    return arrays(fields + axis, face);
+  }
+  /// Not zero in a cell that keeps its old state and no slopes.
+  [[nodiscard]] UCT_KERNEL Real& has_failed(Index3 cell) const { return arrays(failures, cell); }
 
   /// `centre` ± the slope of the `old` values, in `cell` along `axis`.
   template <PiecewiseLinear R>
-  [[nodiscard]] UCT_KERNEL EdgeValues<Real> states(const R& linear, const GridView& grid, int axis,
-                                                   Index3 cell, const Stencil<Real, 1>& old,
-                                                   Real centre) const {
-    return on_kind_of(grid, [&](auto uniform) {
+  [[nodiscard]] UCT_KERNEL EdgeValues<Real> states(const R& linear, int axis, Index3 cell,
+                                                   const Stencil<Real, 1>& old, Real centre) const {
+    return on_kind_of(step.metric, [&](auto uniform) {
       const auto along = axis_of < decltype(uniform){} == 1, Real > (step.metric, axis, cell);
       return along.states(centre, along.half_slope(linear, old));
     });
   }
-
- private:
-  static constexpr int fields = component::scalar(0), failures = fields + 3, emfs = failures + 1,
-                       arrays = emfs + 3;
-
-  static Box box_of(const Grid& grid) { return grid.cell_box(layers).extended(grid.active()); }
-  [[nodiscard]] UCT_KERNEL Real& number(int n, Index3 at) const {
-    return (&first_(at))[n * box_.size()];
-  }
-
-  Box box_;
-  Real* scratch_;
-  PlainView<Real> first_;
 };
 
-template <EquationOfState Eos, Precision Real>
+template <Precision Real>
 struct PredictEmfs {
-  Eos eos;
   PlainState<Real> state;
+  ScratchArrays<Real> cells;
   PlainView<Real> emfs[3];
 
   UCT_KERNEL void operator()(Index3 edge) const {
@@ -128,9 +96,7 @@ struct PredictEmfs {
       const auto step = [&](int i, int j) {
         return i * unit(next_axis(axis)) + j * unit(next_axis(axis, 2));
       };
-      const auto cell = [&](int n, int i, int j) {
-        return Primitives<Real>::of(state.primitive(eos, edge + step(i, j))).each[n];
-      };
+      const auto cell = [&](int n, int i, int j) { return cells(n, edge + step(i, j)); };
       const auto face = [&](int normal, int i, int j) {
         return state.field[normal](edge + step(i, j));
       };
@@ -142,53 +108,52 @@ struct PredictEmfs {
 
 struct NoPotential {};
 
-/// `given` is the half step, if that is known. Its density is empty if not.
+/// With an `amendment`, the arrays of the half step start with the changes that terms add to the
+/// primitives, or with the whole half step that overrules them.
 template <EquationOfState Eos, PiecewiseLinear R, Precision Real, class Potential>
 struct PredictCells {
   Eos eos;
   R linear;
   Potential potential;
-  PlainState<Real> state, given;
+  StageInput<Real> state;
   NewValue<Real> fields[3];
   HalfStepArrays<Real> half;
-  device::Report* report;
+  Amendment amendment;
 
   /// For every cell of the arrays, and their last faces.
   UCT_KERNEL void operator()(Index3 at) const {
     const GridView& grid = state.grid;
     const Box cells = grid.cell_box(half.layers);
     unrolled<3>([&](int axis) {
-      if (axis < grid.dimensions() && cells.extended(unit(axis)).contains(at))
-        half.field(axis, at) =
-            is_given() ? given.field[axis](at) : fields[axis](half.step.metric, at);
+      if (!is_given() && axis < grid.dimensions() && cells.extended(unit(axis)).contains(at))
+        half.field(axis, at) = fields[axis](half.step.metric, at);
     });
     if (!cells.contains(at)) return;
-    const CellOfGas<Eos, Real> cell{eos, state, at};
-    const Primitive<Real> added = is_given() ? given_changes(cell.w, at) : gravity(at);
+    const CellOfGas<Real> cell{state, at};
+    const Primitive<Real> added = is_given()                     ? given_changes(cell.w, at)
+                                  : amendment == Amendment::adds ? half.centre(at)
+                                                                 : gravity(at);
     grid.is_uniform() ? predict<true>(cell, added) : predict<false>(cell, added);
   }
 
  private:
-  [[nodiscard]] UCT_KERNEL bool is_given() const { return !given.density.empty(); }
+  [[nodiscard]] UCT_KERNEL bool is_given() const { return amendment == Amendment::overrules; }
 
   template <bool Uniform>
-  UCT_KERNEL void predict(const CellOfGas<Eos, Real>& cell, const Primitive<Real>& added) const {
+  UCT_KERNEL void predict(const CellOfGas<Real>& cell, const Primitive<Real>& added) const {
     const Forecast<Real, Uniform> forecast(linear, half.step, cell.at, cell,
                                            bulk_modulus(eos, cell.w.rho, cell.w.p));
-    const Amendment amendment = is_given() ? Amendment::overrules : Amendment::adds;
     const Primitive<Real> w =
         sum_of(cell.w, amended_change(amendment, half.step.dimensions, forecast.change(), added));
     const bool fails = forecast.fails(w, least_face_pressure<Real>(eos));
-    const auto kept = Primitives<Real>::of(fails ? cell.w : w);
-    unrolled<Primitives<Real>::count>([&](int n) { half.primitive(n, cell.at) = kept.each[n]; });
+    half.arrays.set_primitive(cell.at, fails ? cell.w : w);
     half.has_failed(cell.at) = fails ? 1 : 0;
   }
 
   [[nodiscard]] UCT_KERNEL Primitive<Real> given_changes(const Primitive<Real>& old,
                                                          Index3 at) const {
-    inspect(eos, given, at, report);
     const Metric<Real>& metric = half.step.metric;
-    const Primitive<Real> w = given.primitive(eos, at);
+    const Primitive<Real> w = half.centre(at);
     const auto of_field = [&](int axis, Real now, Real before) {
       if (axis >= state.grid.dimensions()) return now - before;
       return given_change(Real(0), now,
@@ -217,33 +182,31 @@ struct PredictCells {
   }
 };
 
-/// The predictor of one passive scalar, which stores nothing. `given` is as in `PredictCells`.
-template <EquationOfState Eos, PiecewiseLinear R, Precision Real>
+/// The predictor of one passive scalar, which stores nothing.
+template <PiecewiseLinear R, Precision Real>
 struct ScalarPredictor {
-  Eos eos;
   R linear;
   HalfStep<Real> step;
-  PlainState<Real> state, given;
-  PlainView<Real> scalar, given_scalar;
+  ScratchArrays<Real> cells;
+  PlainView<Real> concentration;
+  /// Of the half step, if that is known.
+  PlainView<Real> given_density, given_scalar;
 
   /// Returns `use(forecast, concentration at the half step)`.
   template <class Use>
   UCT_KERNEL auto in(Index3 at, const Use& use) const {
     constexpr int n = component::scalar(0);
-    const CellOfScalar<Real> cell{state, scalar, at,
-                                  Primitives<Real>::of(state.primitive(eos, at))};
-    return on_kind_of(state.grid, [&](auto uniform) {
+    const CellOfScalar<Real> cell{concentration, at, Primitives<Real>::of(cells.primitive(at))};
+    return on_kind_of(step.metric, [&](auto uniform) {
       const ScalarForecast<Real, decltype(uniform){} == 1> forecast(linear, step, at, cell, n);
       return use(forecast,
-                 cell.value(n) + (given.density.empty()
+                 cell.value(n) + (given_density.empty()
                                       ? -forecast.loss()
-                                      : given.concentration(given_scalar, at) - cell.value(n)));
+                                      : given_scalar(at) / given_density(at) - cell.value(n)));
     });
   }
 
-  UCT_KERNEL EdgeValues<Real> operator()(const PlainState<Real>& /*state*/,
-                                         const PlainView<Real>& /*scalar*/, int axis,
-                                         Index3 cell) const {
+  UCT_KERNEL EdgeValues<Real> operator()(int axis, Index3 cell) const {
     return in(cell,
               [axis](const auto& forecast, Real half) { return forecast.states(axis, half); });
   }

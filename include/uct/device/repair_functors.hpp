@@ -1,24 +1,9 @@
 // The library's repairs, as functors for a device.
 #pragma once
 
-#include <uct/repair/first_order.hpp>
-#include <uct/repair/floors.hpp>
+#include <uct/repair/point_gas.hpp>
 
 namespace uct::detail {
-
-template <EquationOfState Eos, Precision Real>
-struct FirstOrderOf {
-  Eos eos;
-
-  [[nodiscard]] UCT_KERNEL Flux<Real> first_order_flux(const PlainState<Real>& state, int axis,
-                                                       Index3 face) const {
-    return detail::first_order_flux(eos, state, axis, face);
-  }
-  [[nodiscard]] UCT_KERNEL Real first_order_emf(const PlainState<Real>& state, int axis,
-                                                Index3 edge) const {
-    return detail::first_order_emf(eos, state, axis, edge);
-  }
-};
 
 /// Keeps the count of a repair in arrays, any of which may be empty.
 template <EquationOfState Eos, Precision Real>

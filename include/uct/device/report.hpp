@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 #include <stdexcept>
+#include <uct/device/launcher.hpp>
 #include <uct/stencil/plain_views.hpp>
 
 namespace uct::device {
@@ -73,13 +74,6 @@ class FaultCode {
   }
   [[nodiscard]] Index3 cell(std::int64_t code) const { return index_in(box_, (code - 1) / kinds); }
   static int variable(std::int64_t code) { return static_cast<int>((code - 1) % kinds); }
-
-  /// The `n`-th index of `box`, with x fastest.
-  static UCT_KERNEL Index3 index_in(const Box& box, Index n) {
-    const Index3 size = box.extents();
-    const Index row = n / size.i;
-    return box.lower + Index3{n - row * size.i, row % size.j, row / size.j};
-  }
 
  private:
   static constexpr Index most_ghosts = 16;

@@ -2,6 +2,7 @@
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
+#include <uct/device/queue.hpp>
 #include <uct/device/report.hpp>
 #include <uct/physics/gravity/force.hpp>
 #include <uct/stencil/point_formulas.hpp>
@@ -55,39 +56,11 @@ namespace uct::detail {
 inline constexpr Index many_maxima = 1 << 18;
 inline constexpr Index few_maxima = 1 << 9;
 
-/// Each of `count` indices reduces every `count`-th index of `box`: numbers to their maximum, and
-/// anything else by its `+=`.
-template <class Source, class Result>
-struct Fold {
-  Source source;
-  Box box;
-  Result* results;
-  Index count;
-
-  UCT_KERNEL void operator()(Index3 at) const {
-    Result all{};
-    for (Index n = at.i; n < box.size(); n += count) {
-      if constexpr (Precision<Result>) {
-        all = max<Result>(all, source(FaultCode::index_in(box, n)));
-      } else {
-        all += source(FaultCode::index_in(box, n));
-      }
-    }
-    results[at.i] = all;
-  }
-};
-
-template <class Value>
-struct Partials {
-  const Value* values;
-  UCT_KERNEL Value operator()(Index3 at) const { return values[at.i]; }
-};
-
 /// `scratch` has room for `few_maxima` + `many` values.
 template <class Launch, class Source, class Value, class Result>
 void reduce(const Launch& launch, const Source& source, const Box& box, Value* scratch,
-            Result* result, Index many = many_maxima) {
-  many = std::min(many, box.size());
+            Result* result) {
+  const Index many = std::min(many_maxima, box.size());
   const Index few = std::min(few_maxima, many);
   launch(line_of(many), Fold<Source, Value>{source, box, scratch + few_maxima, many});
   launch(line_of(few),

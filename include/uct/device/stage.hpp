@@ -4,7 +4,7 @@
 
 #include <span>
 #include <uct/device/flux_passes.hpp>
-#include <uct/device/periodic.hpp>
+#include <uct/device/ghost_filler.hpp>
 #include <uct/device/repair_functors.hpp>
 #include <uct/device/signal_rate.hpp>
 #include <uct/device/update_functors.hpp>
@@ -101,7 +101,7 @@ class Stage {
                const Workspace<Real>& work, const Potential&... potential) const {
     detail::require_predictor(stepper_, dt);
     detail::require_half_step(state, half, Eos::has_energy, 0);
-    passes_.write_half_step(launch, checked(state, work), half, dt, work, potential...);
+    passes_.write_half_step(launch, checked(state, work), dt, work, {.half = &half}, potential...);
   }
 
   /// Computes the fluxes from the `half` of `predict`. Both states need their ghost cells filled.
@@ -175,7 +175,7 @@ class Stage {
                       const FluxView<Real>& fluxes) const {
     detail::require_complete(state, Eos::has_energy, 1);
     detail::require_on_device(state.grid);
-    detail::correct_fluxes(launch, detail::FirstOrderOf<Eos, Real>{eos_}, state, marks, fluxes);
+    detail::correct_fluxes(launch, detail::PortableGas<Real, Eos>{eos_}, state, marks, fluxes);
   }
 
   /// Applies first-order flux correction around the marked cells, from your own primitives.
@@ -245,21 +245,21 @@ class Stage {
   template <Launcher Launch>
   void apply(const Launch& launch, const detail::Update<Real>& update,
              const FluxView<Real>& fluxes) const {
-    detail::apply_fluxes<0>(launch, update, fluxes, Eos::has_energy);
+    require_applicable(update, fluxes);
+    detail::apply_fluxes(launch, update, fluxes);
   }
 
   template <Launcher Launch, std::copy_constructible Potential>
   void apply(const Launch& launch, const detail::Update<Real>& update, const FluxView<Real>& fluxes,
              const Potential& potential) const {
     const Grid& grid = update.input->grid;
-    detail::update_under_gravity(
-        detail::ByIndex<Real, Launch>{launch},
-        detail::ComputedPotential<Real, Potential>{potential, grid.view()}, update, fluxes,
-        stepper_, [&](bool is_density) {
-          is_density ? launch(grid.cell_box(),
-                              detail::ApplyFluxes<Real, 1>(update, fluxes, component::density))
-                     : detail::apply_fluxes<1>(launch, update, fluxes, Eos::has_energy);
-        });
+    require_applicable(update, fluxes);
+    detail::update_under_gravity(detail::ByIndex<Real, Launch>{launch},
+                                 detail::ComputedPotential<Real, Potential>{potential, grid.view()},
+                                 update, fluxes, stepper_, [&](bool is_density) {
+                                   detail::apply_fluxes(launch, update, fluxes, is_density ? 0 : 1,
+                                                        is_density ? 1 : INT_MAX);
+                                 });
   }
 
   template <Launcher Launch, std::invocable<Index3> Rate>
@@ -267,6 +267,11 @@ class Stage {
                     const Workspace<Real>& work) const {
     require_room(work, grid);
     detail::reduce(launch, rate, grid.cell_box(), work.scratch.data(), &work.report->signal_rate);
+  }
+
+  static void require_applicable(const detail::Update<Real>& update, const FluxView<Real>& fluxes) {
+    detail::require_applicable(update, fluxes, Eos::has_energy);
+    detail::require_on_device(update.input->grid);
   }
 
   void require_room(const Workspace<Real>& work, const Grid& grid) const {

@@ -2,6 +2,7 @@
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
+#include <climits>
 #include <uct/device/report.hpp>
 #include <uct/repair/flux_correction.hpp>
 
@@ -22,12 +23,13 @@ class NewValue {
     for (int t = 0; t < terms.count; ++t) {
       const Term term = terms.each[t];
       const auto [view, sign] = source_of(fluxes, input.grid, term);
-      terms_[t] = {view,
-                   input.grid.active()[term.along] * view.strides()[term.along],
-                   static_cast<Real>(sign * term.scale(input.grid, update.dt)),
-                   term.weight(false),
-                   term.weight(true),
-                   term.low_sign() < 0};
+      terms_[t] = {
+          view,
+          static_cast<Real>(sign * term.scale(input.grid, update.dt)),
+          term.weight(false),
+          term.weight(true),
+          term.low_sign() < 0,
+          static_cast<std::uint8_t>(term.along < input.grid.dimensions() ? term.along : 3)};
     }
   }
 
@@ -38,13 +40,14 @@ class NewValue {
     unrolled<Terms::most>([&](int t) {
       const Difference& term = terms_[t];
       if (term.low.empty()) return;
-      const Real* low = &term.low(at);
+      const Real low = term.low(at);
+      const Real high = term.low(at + unit(term.along));
       const Real loss =
           metric.empty()
-              ? term.scale * (low[term.step] - low[0])
-              : metric.product(term.high_weight, at, term.scale) * low[term.step] -
+              ? term.scale * (high - low)
+              : metric.product(term.high_weight, at, term.scale) * high -
                     metric.product(term.low_weight, at, term.is_sum ? -term.scale : term.scale) *
-                        low[0];
+                        low;
       lost = t == 0 ? loss : lost + loss;
     });
     return base_.empty() ? input_(at) - lost
@@ -54,10 +57,10 @@ class NewValue {
  private:
   struct Difference {
     PlainView<Real> low;
-    Index step = 0;
     Real scale = 0;
     Weight low_weight, high_weight;
     bool is_sum = false;
+    std::uint8_t along = 0;  // or 3, along an ignorable coordinate
   };
 
   PlainView<Real> input_, base_;
@@ -65,13 +68,13 @@ class NewValue {
   Real weight_ = 1;
 };
 
-/// Updates `Count` components in one pass, in which the three fields share their emfs.
+/// Updates up to `Count` components in one pass.
 template <Precision Real, int Count>
 class ApplyFluxes {
  public:
-  ApplyFluxes(const Update<Real>& update, const FluxView<Real>& fluxes, int first)
+  ApplyFluxes(const Update<Real>& update, const FluxView<Real>& fluxes, int first, int end)
       : metric_(update.input->grid.template metric<Real>()) {
-    for (int n = 0; n < Count; ++n) {
+    for (int n = 0; first + n < end; ++n) {
       const StateView<Real>& output = *update.output;
       if (output[first + n].empty()) continue;
       parts_[n] = {{update, fluxes, first + n}, output[first + n], output.box(first + n).upper};
@@ -99,18 +102,20 @@ class ApplyFluxes {
   Part parts_[Count];
 };
 
-/// Updates every component from `First` on.
-template <int First, Precision Real, class Launch>
+/// Updates the components [first, end). All of them would make too large a functor, so the gas has
+/// one pass, the three fields, which share their emfs, another, and the scalars go by threes.
+template <Precision Real, class Launch>
 void apply_fluxes(const Launch& launch, const Update<Real>& update, const FluxView<Real>& fluxes,
-                  bool has_energy) {
+                  int first = 0, int end = INT_MAX) {
+  constexpr int field = component::field(0);
   const Grid& grid = update.input->grid;
-  require_applicable(update, fluxes, has_energy);
-  require_on_device(grid);
-  launch(grid.cell_box().extended(grid.active()),
-         ApplyFluxes<Real, component::scalar(0) - First>(update, fluxes, First));
-  for (int n = component::scalar(0); n < update.input->component_count(); ++n)
-    launch(grid.cell_box(), ApplyFluxes<Real, 1>(update, fluxes, n));
-  set_field_on_axis(*update.output, launch);
+  end = std::min(end, update.input->component_count());
+  if (first < field)
+    launch(grid.cell_box(), ApplyFluxes<Real, field>(update, fluxes, first, std::min(end, field)));
+  for (int n = field; n < end; n += 3)
+    launch(grid.cell_box().extended(n == field ? grid.active() : Index3{}),
+           ApplyFluxes<Real, 3>(update, fluxes, std::max(n, first), std::min(end, n + 3)));
+  if (end > field) set_field_on_axis(*update.output, launch);
 }
 
 template <EquationOfState Eos, Precision Real>

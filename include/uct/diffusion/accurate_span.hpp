@@ -3,26 +3,177 @@
 // scales where diffusion should hold them back.
 #pragma once
 
-#include <uct/diffusion/diffusive_fluxes.hpp>
+#include <uct/diffusion/stencils.hpp>
+#include <uct/repair/faults.hpp>
+#include <uct/step/term_loops.hpp>
 
 namespace uct::detail {
 
 /// The fraction by which half a step may change things.
 inline constexpr double split_tolerance = 0.25;
 
-/// The greatest of some measures over the cells, from which the longest accurate step follows.
-struct SplitMeasures {
-  /// Of the field or of the velocity: each greatest component, minus each least, and the change.
-  using Decay = std::array<double, 7>;
+template <Precision Real>
+Real span_round_off() {
+  return std::sqrt(epsilon<Real>);
+}
 
-  Decay field = lowest(), velocity = lowest();
-  double heating = 0, splitting = 0, cell_width = 0;
+/// `sign` times the values, or with no sign their size. They are per unit of any `density`.
+template <Precision Real>
+struct SignedValue {
+  PlainView<Real> values, density;
+  Real sign;
+
+  template <Number T>
+  UCT_KERNEL T operator()(Index3 at, T /*lanes*/) const {
+    T value = values.template read<T>(at);
+    if (!density.empty()) value = value / density.template read<T>(at);
+    return sign == 0 ? abs(value) : T(sign) * value;
+  }
+};
+
+/// Half a step should change the internal energy of each cell by at most the tolerance.
+template <Precision Real>
+struct RelativeHeating {
+  Metric<Real> metric;
+  CyclicVector<Real> m, dm, b, db;
+  PlainView<Real> density, energy, gain;
+  Real round_off = span_round_off<Real>();
+
+  template <Number T>
+  UCT_KERNEL T operator()(Index3 cell, T /*lanes*/) const {
+    const T total = energy.template read<T>(cell);
+    T internal = total;
+    T gained = gain.template read<T>(cell);
+    unrolled<3>([&](int axis) {
+      const auto centred = [&](const CyclicVector<Real>& field) {
+        return metric.centred(axis, cell, field.template read<T>(axis, cell),
+                              field.template read<T>(axis, cell + field.steps[axis]));
+      };
+      const T v = m.template read<T>(axis, cell) / density.template read<T>(cell);
+      internal = internal - (v * m.template read<T>(axis, cell) + square(centred(b))) / 2;
+      gained = gained - (v * dm.template read<T>(axis, cell) + centred(b) * centred(db));
+    });
+    return abs(gained) / max(abs(internal), T(round_off) * abs(total));
+  }
+};
+
+/// Overwrites the density with the total pressure and the momentum with the velocity, and sets the
+/// weights of `SplittingError` in the interior.
+template <Precision Real, class Gas>
+struct WeighKinks {
+  Gas gas;
+  PlainState<Real> state;
+  PlainView<Real> per_stiffness, per_speed;
+
+  UCT_KERNEL void operator()(Index3 cell) const {
+    const JudgedCell<Real> judged = gas.judge(state.conserved(cell), state.variables);
+    const Primitive<Real> w = judged.faulty ? Primitive<Real>{} : judged.w;
+    const Real b2 = square(w.bx) + square(w.by) + square(w.bz);
+    state.density(cell) = w.p + b2 / 2;
+    state.momentum[0](cell) = w.vx;
+    state.momentum[1](cell) = w.vy;
+    state.momentum[2](cell) = w.vz;
+    if (!state.grid.cell_box().contains(cell)) return;
+    const Real per = w.rho > 0 ? 1 / (gas.bulk_modulus(w.rho, w.p) + b2) : 0;
+    per_stiffness(cell) = per;
+    per_speed(cell) = b2 * per * sqrt(w.rho * per);
+  }
+};
+
+/// Over the distance that viscosity reaches in half a step, the stress should depart from a
+/// straight line by at most the tolerance times ρc² + B². So should the velocity, in units of the
+/// fast speed, over the distance that the field diffuses, weighted by the field's share of ρc² +
+/// B².
+template <Precision Real>
+struct SplittingError {
+  DiffusionRate<Real> viscous, resistive;
+  CyclicVector<Real> v, b;
+  PlainView<Real> pressure, per_stiffness, per_speed;
+  int dimensions;
+
+  template <Number T>
+  UCT_KERNEL T operator()(Index3 cell, T /*lanes*/) const {
+    T stress = 0;
+    T speed = 0;
+    for (int axis = 0; axis < dimensions; ++axis) {
+      const auto kink = [&](const PlainView<Real>& of) {
+        const Index3 step = b.steps[axis];
+        return abs((of.template read<T>(cell - step) + of.template read<T>(cell + step)) -
+                   2 * of.template read<T>(cell));
+      };
+      const T normal = abs(b.template mean<T>(axis, cell + b.steps[axis], axis));
+      stress = max(stress, kink(pressure));
+      for (int k = 0; k < 3; ++k) {
+        speed = max(speed, kink(v.views[k]));
+        if (k != axis) stress = max(stress, normal * kink(b.views[k]));
+      }
+    }
+    return max(
+        viscous.template operator()<T>(cell) * (stress * per_stiffness.template read<T>(cell)),
+        resistive.template operator()<T>(cell) * (speed * per_speed.template read<T>(cell)));
+  }
+};
+
+/// The greatest of those measures over the cells, from which the longest accurate step follows.
+class SplitMeasures {
+ public:
+  /// For a block whose ghosts are filled. `change` is what diffusion would add to `state` in some
+  /// time, at its present rates. It overwrites the fluid of both.
+  template <Precision Real, TermLoops<Real> Loops>
+  void add(const Loops& loops, const CellDiffusivities<Real>& diffusivities,
+           const StateView<Real>& state, const StateView<Real>& change) {
+    const Grid& grid = state.grid;
+    const bool contiguous = is_contiguous<Real>(state);
+    const auto add_decay = [&](Decay& found, int first, const View<Real>& density) {
+      for (int axis = 0; axis < 3; ++axis) {
+        const auto largest = [&](const StateView<Real>& of, Real sign) {
+          return loops.largest(state.box(first + axis), contiguous,
+                               SignedValue<Real>{of[first + axis], density, sign});
+        };
+        found[axis] += largest(state, 1);
+        found[3 + axis] += largest(state, -1);
+        found[6] += largest(change, 0);
+      }
+    };
+    if (diffusivities.have_emf()) add_decay(field_, component::field(0), {});
+    if (diffusivities.viscosity.is_on())
+      add_decay(velocity_, component::momentum(0), state.density);
+
+    const CyclicVector<Real> m(grid, state.momentum, 0);
+    const CyclicVector<Real> b(grid, state.field, 0);
+    if (!state.energy.empty())
+      heating_ += loops.largest(grid.cell_box(), contiguous,
+                                RelativeHeating<Real>{grid.template metric<Real>(),
+                                                      m,
+                                                      {grid, change.momentum, 0},
+                                                      b,
+                                                      {grid, change.field, 0},
+                                                      state.density,
+                                                      state.energy,
+                                                      change.energy});
+    loops(grid.cell_box(1), WeighKinks<Real, typename Loops::Gas>{
+                                loops.gas(), state, change.density, change.momentum[0]});
+    splitting_ += loops.largest(
+        grid.cell_box(), contiguous,
+        SplittingError<Real>{{{{}, {}, diffusivities.viscosity}, state},
+                             {{diffusivities.resistivity, diffusivities.ambipolar}, state},
+                             m,
+                             b,
+                             state.density,
+                             change.density,
+                             change.momentum[0],
+                             grid.dimensions()});
+    cell_width_ = std::max(cell_width_, grid.spacing().x);
+  }
 
   /// Of all blocks. The changes were those of a time `dt`.
   [[nodiscard]] double longest_step(const AllBlocks& blocks, double dt, double round_off) const {
     // Half a step changes the field, or the velocity, by at most a fraction of its range. For a
     // single wave that bounds κk²Δt. Beside the value `scale`, a range may be mere round-off.
-    const auto for_decay = [&](const Decay& found, double scale) {
+    const auto for_decay = [&](const Decay& own, double scale) {
+      std::array<double, 7> found{};
+      for (std::size_t n = 0; n < found.size(); ++n) found[n] = own[n].get().value;
+      found = blocks.max(found);
       double range = 0;
       for (int axis = 0; axis < 3; ++axis) {
         range = std::max(range, found[axis] + found[3 + axis]);
@@ -30,149 +181,23 @@ struct SplitMeasures {
       }
       return over(2 * dt * split_tolerance * (range + round_off * scale), found[6]);
     };
-    const auto [gain, kinks, width] = blocks.max(std::array{heating, splitting, cell_width});
-    return std::min({for_decay(blocks.max(field), 0), for_decay(blocks.max(velocity), width / dt),
+    const auto [gain, kinks, width] =
+        blocks.max(std::array{heating_.get().value, splitting_.get().value, cell_width_});
+    return std::min({for_decay(field_, 0), for_decay(velocity_, width / dt),
                      over(2 * dt * split_tolerance, gain), over(4 * split_tolerance, kinks)});
   }
 
  private:
+  /// Of the field or of the velocity: each greatest component, minus each least, and the change.
+  using Decay = std::array<Later<Largest>, 7>;
+
   static double over(double numerator, double largest) {
     return largest > 0 ? numerator / largest : huge<double>;
   }
-  static Decay lowest() {
-    Decay values{};
-    values.fill(-huge<double>);
-    return values;
-  }
-};
 
-/// Takes those measures in one block, whose ghosts are filled.
-template <Precision Real>
-class AccurateSpan {
- public:
-  using State = StateView<Real>;
-
-  static inline const Real round_off = std::sqrt(epsilon<Real>);
-
-  /// `change` is what diffusion would add to `state` in some time, at its present rates.
-  AccurateSpan(const State& state, const State& change)
-      : state_(state), change_(change), contiguous_(is_contiguous<Real>(state)) {}
-
-  /// It overwrites the fluid of both states.
-  void add_to(SplitMeasures& all, const CellDiffusivities<Real>& diffusivities,
-              const PointGas<Real>& gas) const {
-    if (diffusivities.have_emf()) add_decay(all.field, true);
-    if (diffusivities.viscosity.is_on()) add_decay(all.velocity, false);
-    if (!state_.energy.empty()) all.heating = std::max(all.heating, heating());
-    all.splitting = std::max(all.splitting, splitting(diffusivities, gas));
-    all.cell_width = std::max(all.cell_width, state_.grid.spacing().x);
-  }
-
- private:
-  void add_decay(SplitMeasures::Decay& found, bool of_field) const {
-    const PlainView<Real> density(state_.density);
-    for (int axis = 0; axis < 3; ++axis) {
-      const int n = of_field ? component::field(axis) : component::momentum(axis);
-      const auto largest = [&](const View<Real>& view, Real sign) {
-        const PlainView<Real> values(view);
-        return largest_value<Real>(state_.box(n), contiguous_, [&]<Number T>(Index3 at, T) {
-          T value = values.template read<T>(at);
-          if (!of_field) value = value / density.template read<T>(at);
-          return sign == 0 ? abs(value) : T(sign) * value;
-        });
-      };
-      found[axis] = std::max(found[axis], largest(state_[n], 1));
-      found[3 + axis] = std::max(found[3 + axis], largest(state_[n], -1));
-      found[6] = std::max(found[6], largest(change_[n], 0));
-    }
-  }
-
-  /// Half a step should change the internal energy of each cell by at most the tolerance.
-  [[nodiscard]] double heating() const {
-    const Grid& grid = state_.grid;
-    const Metric<Real> metric = grid.template metric<Real>();
-    const CyclicVector<Real> m(grid, state_.momentum, 0);
-    const CyclicVector<Real> dm(grid, change_.momentum, 0);
-    const CyclicVector<Real> b(grid, state_.field, 0);
-    const CyclicVector<Real> db(grid, change_.field, 0);
-    const PlainView<Real> density(state_.density);
-    const PlainView<Real> energy(state_.energy);
-    const PlainView<Real> gain(change_.energy);
-    const auto relative_heating = [&]<Number T>(Index3 cell, T /*lanes*/) {
-      const T total = energy.template read<T>(cell);
-      T internal = total;
-      T gained = gain.template read<T>(cell);
-      unrolled<3>([&](int axis) {
-        const auto centred = [&](const CyclicVector<Real>& field) {
-          return metric.centred(axis, cell, field.template read<T>(axis, cell),
-                                field.template read<T>(axis, cell + field.steps[axis]));
-        };
-        const T v = m.template read<T>(axis, cell) / density.template read<T>(cell);
-        internal = internal - (v * m.template read<T>(axis, cell) + square(centred(b))) / 2;
-        gained = gained - (v * dm.template read<T>(axis, cell) + centred(b) * centred(db));
-      });
-      return abs(gained) / max(abs(internal), T(round_off) * abs(total));
-    };
-    return largest_value<Real>(grid.cell_box(), contiguous_, relative_heating);
-  }
-
-  /// Over the distance that viscosity reaches in half a step, the stress should depart from a
-  /// straight line by at most the tolerance times ρc² + B². So should the velocity, in units of the
-  /// fast speed, over the distance that the field diffuses, weighted by the field's share of ρc² +
-  /// B².
-  [[nodiscard]] double splitting(const CellDiffusivities<Real>& diffusivities,
-                                 const PointGas<Real>& gas) const {
-    const View<Real>& pressure = state_.density;
-    const View<Real>& per_stiffness = change_.density;
-    const View<Real>& per_speed = change_.momentum[0];
-    parallel_for_each_index(state_.grid.cell_box(1), [&](Index3 cell) {
-      const Primitive<Real> w = gas.if_admissible(state_, cell).value_or(Primitive<Real>{});
-      const Real b2 = square(w.bx) + square(w.by) + square(w.bz);
-      pressure(cell) = w.p + b2 / 2;
-      state_.momentum[0](cell) = w.vx;
-      state_.momentum[1](cell) = w.vy;
-      state_.momentum[2](cell) = w.vz;
-      if (!per_speed.box().contains(cell)) return;
-      const Real per = w.rho > 0 ? 1 / (gas.bulk_modulus(w.rho, w.p) + b2) : 0;
-      per_stiffness(cell) = per;
-      per_speed(cell) = b2 * per * std::sqrt(w.rho * per);
-    });
-
-    const DiffusionRate<Real> viscous({{}, {}, diffusivities.viscosity}, state_);
-    const DiffusionRate<Real> resistive({diffusivities.resistivity, diffusivities.ambipolar},
-                                        state_);
-    const CyclicVector<Real> v(state_.grid, state_.momentum, 0);
-    const CyclicVector<Real> b(state_.grid, state_.field, 0);
-    const PlainView<Real> p(pressure);
-    const PlainView<Real> stress_weight(per_stiffness);
-    const PlainView<Real> speed_weight(per_speed);
-    const int dimensions = state_.grid.dimensions();
-    return largest_value<Real>(
-        state_.grid.cell_box(), contiguous_, [&]<Number T>(Index3 cell, T /*lanes*/) {
-          T stress = 0;
-          T speed = 0;
-          for (int axis = 0; axis < dimensions; ++axis) {
-            const auto kink = [&](const PlainView<Real>& of) {
-              const Index3 step = b.steps[axis];
-              return abs((of.template read<T>(cell - step) + of.template read<T>(cell + step)) -
-                         2 * of.template read<T>(cell));
-            };
-            const T normal = abs(b.template mean<T>(axis, cell + b.steps[axis], axis));
-            stress = max(stress, kink(p));
-            for (int k = 0; k < 3; ++k) {
-              speed = max(speed, kink(v.views[k]));
-              if (k != axis) stress = max(stress, normal * kink(b.views[k]));
-            }
-          }
-          return max(viscous.template operator()<T>(cell) *
-                         (stress * stress_weight.template read<T>(cell)),
-                     resistive.template operator()<T>(cell) *
-                         (speed * speed_weight.template read<T>(cell)));
-        });
-  }
-
-  const State &state_, &change_;
-  bool contiguous_;
+  Decay field_, velocity_;
+  Later<Largest> heating_, splitting_;
+  double cell_width_ = 0;
 };
 
 }  // namespace uct::detail

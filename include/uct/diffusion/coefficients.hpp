@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <uct/core/later.hpp>
 #include <uct/step/options.hpp>
 
 namespace uct {
@@ -26,6 +27,34 @@ struct SampledRow {
   double y, z;
   double* values;
 };
+
+/// The first value of a diffusivity, in the order of storage, that is negative or not finite. Its
+/// `variable` is the diffusivity's place in `Diffusion`.
+struct BadSample {
+  bool is_found = false;
+  Fault fault{};
+
+  UCT_PORTABLE BadSample& operator+=(const BadSample& more) {
+    if (more.is_found && (!is_found || comes_before(more.fault.cell, fault.cell))) *this = more;
+    return *this;
+  }
+};
+
+/// What `device::diffusivity` adds to a function, so that a device can call it.
+class DeviceFunction {
+ public:
+  virtual ~DeviceFunction() = default;
+};
+
+/// A file for a device need not compile the CPU's term. Where diffusion.hpp is included, it gives
+/// a better match than this.
+struct NoCpuTerm {
+  static constexpr std::nullptr_t make = nullptr;
+};
+NoCpuTerm cpu_term_for(const void*);
+
+template <Precision Real>
+using CpuTermFor = decltype(cpu_term_for(std::declval<DiffusionMaker<Real>*>()));
 
 }  // namespace detail
 
@@ -57,6 +86,9 @@ class Diffusivity {
   void sample(const detail::SampledRow<float>& row) const { sample_floats_(function_, row); }
   void sample(const detail::SampledRow<double>& row) const { sample_doubles_(function_, row); }
 
+  /// For the library's own use: what `device::diffusivity` has added to the function.
+  std::shared_ptr<const detail::DeviceFunction> on_device;
+
  private:
   template <class F, Precision Real>
   static void sample_row(const Function& erased, const detail::SampledRow<Real>& row) {
@@ -85,8 +117,11 @@ struct Diffusion {
   DiffusionStepping stepping = DiffusionStepping::automatic;  ///< How whole steps advance them.
 
   /// Lets it be assigned to `Options::diffusion`.
-  template <Precision Real>
-  operator detail::DiffusionMaker<Real>() const;
+  template <Precision Real, class Cpu = detail::CpuTermFor<Real>>
+  operator detail::DiffusionMaker<Real>() const {
+    if (!resistivity && !ambipolar && !viscosity) return {};
+    return {std::make_shared<const Diffusion>(*this), Cpu::make};
+  }
 };
 
 }  // namespace uct

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <uct/diffusion/coefficients.hpp>
-#include <uct/diffusion/passes.hpp>
-#include <uct/grid/fields.hpp>
+#include <uct/diffusion/arrays.hpp>
 #include <uct/grid/primitive_view.hpp>
 #include <uct/sweep/lanes.hpp>
 #include <uct/sweep/primitive_reader.hpp>
@@ -10,35 +8,25 @@
 namespace uct {
 namespace detail {
 
-/// The diffusivities of one block at a time, and room for its emfs.
+/// The `Sampler` of a CPU, which calls each function for a row of cells at a time.
 template <Precision Real>
-class DiffusionArrays {
+class RowSampler {
  public:
   using Reader = std::function<void(const StateView<Real>&, const Box&, PrimitiveVisitor<Real>)>;
+  using Samples = std::array<View<Real>, 3>;
 
-  DiffusionArrays(const Diffusion& diffusion, std::shared_ptr<const PointGas<Real>> gas,
-                  Reader read)
+  RowSampler(const Diffusion& diffusion, std::shared_ptr<const PointGas<Real>> gas, Reader read)
       : given_{diffusion.resistivity, diffusion.ambipolar, diffusion.viscosity},
         gas_(std::move(gas)),
         read_(std::move(read)) {}
 
-  [[nodiscard]] bool has_functions() const {
-    return std::ranges::any_of(given_,
-                               [](const Diffusivity& each) { return bool(each.function()); });
-  }
-
-  [[nodiscard]] const CellDiffusivities<Real>& diffusivities() const { return diffusivities_; }
-  [[nodiscard]] const std::array<View<Real>, 3>& emfs() const { return emfs_; }
-
-  /// Works out those that are functions, in the interior and so many ghosts. Bad values go to
-  /// `faults`, for `require_valid`.
-  void sample(const StateView<Real>& state, Index ghosts, FirstFault& faults) {
-    require_complete(state, !state.energy.empty(), ghosts);
-    if (state.grid.cell_box(1) != cells_) resize(state.grid);
-    if (!has_functions()) return;
+  BadSample operator()(const StateView<Real>& state, const Box& cells,
+                       const Samples& samples) const {
     const GridView grid = state.grid.view();
+    centres_.resize(static_cast<std::size_t>(grid.cells().i));
     for (Index i = 0; i < grid.cells().i; ++i) centres_[i] = grid.cell_centre({i}).x;
-    read_(state, grid.cell_box(ghosts), [&](const PrimitiveRow<Real>& row) {
+    FirstFault faults;
+    read_(state, cells, [&](const PrimitiveRow<Real>& row) {
       // The interior is one run. A ghost has a place of its own, and a faulty cell is left out.
       for (Index i = 0, count = 1; i < row.count; i += count) {
         const Index3 first = row.first + Index3{i};
@@ -48,47 +36,24 @@ class DiffusionArrays {
         const Vector3 centre = centre_of_image(grid, state.walls, first);
         sample_run({row.values + i, row.pitch, count, is_run ? &centres_[first.i] : &centre.x,
                     centre.y, centre.z, nullptr},
-                   first, grid.offset(), faults);
+                   first, grid.offset(), samples, faults);
       }
     });
-  }
-
-  /// Every block calls this, and throws the same error.
-  static void require_valid(const FirstFault& faults, const AllBlocks& blocks) {
-    if (!blocks.any(faults.get().has_value())) return;
-    constexpr std::array names{"resistivity", "ambipolar coefficient", "viscosity"};
-    const auto [cell, n, value] = first_fault(blocks, faults.get());
-    refuse("the ", names.at(n), " must be finite and not negative, but is ", value, " in cell ",
-           cell);
-  }
-
-  /// After `sample`: 1 over the longest explicit step.
-  [[nodiscard]] double rate(const StateView<Real>& state) const {
-    const bool is_constant =
-        state.grid.is_uniform() && !given_[1] && !given_[0].function() && !given_[2].function();
-    return largest_rate(diffusivities_, state,
-                        is_constant ? Box{{}, {1, 1, 1}} : state.grid.cell_box());
-  }
-
-  static double largest_rate(const CellDiffusivities<Real>& diffusivities,
-                             const StateView<Real>& state, const Box& cells) {
-    const DiffusionRate<Real> rate_in(diffusivities, state);
-    return largest_value<Real>(
-        cells, is_contiguous<Real>(state),
-        [&]<Number T>(Index3 cell, T /*lanes*/) { return rate_in.template operator()<T>(cell); });
+    return {faults.get().has_value(), faults.get().value_or(Fault{})};
   }
 
  private:
-  void sample_run(SampledRow<Real> run, Index3 first, Index3 offset, FirstFault& faults) const {
+  void sample_run(SampledRow<Real> run, Index3 first, Index3 offset, const Samples& samples,
+                  FirstFault& faults) const {
     std::array<double, PrimitiveRow<Real>::longest> values;
     run.values = values.data();
     for (int n = 0; n < 3; ++n) {
-      if (!given_[n].function()) continue;
+      if (samples[n].empty()) continue;
       given_[n].sample(run);
-      Real* const samples = samples_[n].row(first, run.count);
+      Real* const row = samples[n].row(first, run.count);
       for (Index i = 0; i < run.count; ++i) {
         if (is_valid_diffusivity<Real>(values[i])) [[likely]] {
-          samples[i] = static_cast<Real>(values[i]);
+          row[i] = static_cast<Real>(values[i]);
         } else {
           faults.offer({first + Index3{i} + offset, n, values[i]});
         }
@@ -96,28 +61,10 @@ class DiffusionArrays {
     }
   }
 
-  [[gnu::cold]] void resize(const Grid& grid) {
-    centres_.resize(static_cast<std::size_t>(grid.cells().i));
-    storage_.clear();
-    cells_ = {};
-    const auto diffusivity = [&](int n) -> CellDiffusivity<Real> {
-      if (!given_[n].function()) return given_[n].constant();
-      return samples_[n] = storage_.add(grid.cell_box(1));
-    };
-    diffusivities_ = {diffusivity(0), diffusivity(1), diffusivity(2)};
-    for (int axis = 0; diffusivities_.have_emf() && axis < 3; ++axis)
-      emfs_[axis] = storage_.add(grid.edge_box(axis));
-    cells_ = grid.cell_box(1);
-  }
-
   std::array<Diffusivity, 3> given_;
   std::shared_ptr<const PointGas<Real>> gas_;
   Reader read_;
-  List<double> centres_;  // along x
-  Storage<Real> storage_;
-  Box cells_;
-  std::array<View<Real>, 3> samples_, emfs_;
-  CellDiffusivities<Real> diffusivities_;
+  mutable List<double> centres_;  // along x
 };
 
 }  // namespace detail
@@ -130,10 +77,12 @@ class DiffusiveFluxes {
   /// Takes the coefficients of `diffusion`, and ignores its `stepping`.
   template <EquationOfState Eos>
   DiffusiveFluxes(const Eos& eos, const Diffusion& diffusion)
-      : arrays_(diffusion, std::make_shared<detail::PointGasOf<Real, Eos>>(eos),
-                [reader = std::make_shared<detail::PrimitiveReader<NativeLanes<Real>>>(
-                     detail::primitive_kernel_of<NativeLanes<Real>>(eos))](
-                    const auto&... arguments) { (*reader)(arguments...); }) {}
+      : arrays_(diffusion, {},
+                detail::RowSampler<Real>(
+                    diffusion, std::make_shared<detail::PointGasOf<Real, Eos>>(eos),
+                    [reader = std::make_shared<detail::PrimitiveReader<NativeLanes<Real>>>(
+                         detail::primitive_kernel_of<NativeLanes<Real>>(eos))](
+                        const auto&... arguments) { (*reader)(arguments...); })) {}
 
   /// Adds the diffusive fluxes and emfs of `state` to `fluxes`. Call it after `compute_fluxes` and
   /// any `correct_fluxes`. It reads one ghost layer, and throws for an invalid coefficient.
@@ -153,17 +102,15 @@ class DiffusiveFluxes {
   /// add this rate over C D to 1 over the ideal Δt.
   [[nodiscard]] double rate(const StateView<Real>& state) {
     sample(state, 0);
-    return arrays_.rate(state);
+    return arrays_.rate(state).get().value;
   }
 
  private:
   void sample(const StateView<Real>& state, Index ghosts) {
-    detail::FirstFault faults;
-    arrays_.sample(state, ghosts, faults);
-    arrays_.require_valid(faults, {});
+    detail::require_valid(arrays_.sample(state, ghosts).get(), {});
   }
 
-  detail::DiffusionArrays<Real> arrays_;
+  detail::DiffusionArrays<Real, detail::CpuLoops<Real>> arrays_;
 };
 
 }  // namespace uct

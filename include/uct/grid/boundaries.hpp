@@ -1,7 +1,7 @@
 #pragma once
 
 #include <array>
-#include <uct/grid/ghost_rules.hpp>
+#include <uct/grid/host_ghosts.hpp>
 #include <uct/grid/narrow_sides.hpp>
 #include <uct/grid/primitive_view.hpp>
 
@@ -79,15 +79,22 @@ class Boundaries {
   /// does, and for an inflow with no values.
   template <Precision Real>
   void operator()(const StateView<Real>& state, double /*time*/ = 0) const {
+    fill_by(detail::HostGhosts{}, state);
+  }
+
+  /// For the library's own use: the same, by the `loops` of a CPU or a device.
+  template <detail::GhostLoops Loops, Precision Real>
+  void fill_by(const Loops& loops, const StateView<Real>& state) const {
     for (int axis = 0; axis < state.grid.dimensions(); ++axis)
-      state.walls.has_joins() ? fill_axis(state, axis) : fill(state, axis, true);
+      state.walls.has_joins() ? within_joins(state).fill(loops, state, axis, true)
+                              : fill(loops, state, axis, true);
   }
 
   /// Fills the ghost cells along one axis. Keep to the order x, y, z, so that corners are filled.
   template <Precision Real>
   void fill_axis(const StateView<Real>& state, int axis) const {
-    state.walls.has_joins() ? within_joins(state).fill(state, axis, true)
-                            : fill(state, axis, false);
+    state.walls.has_joins() ? within_joins(state).fill(detail::HostGhosts{}, state, axis, true)
+                            : fill(detail::HostGhosts{}, state, axis, false);
   }
 
   /// Records in a `StateView` or `PrimitiveView` which boundaries are walls. Call it if you fill
@@ -150,8 +157,9 @@ class Boundaries {
   }
 
   /// With `continues_joins`, the ghosts of joined sides along later axes are filled already.
-  template <Precision Real>
-  void fill(const StateView<Real>& state, int axis, bool continues_joins) const {
+  template <detail::GhostLoops Loops, Precision Real>
+  void fill(const Loops& loops, const StateView<Real>& state, int axis,
+            bool continues_joins) const {
     detail::require_complete(state, !state.energy.empty(), 0);
     require_fit(state.grid, axis);
     const Index ghosts = state.ghosts();
@@ -160,7 +168,7 @@ class Boundaries {
       if (kind(axis, high) != Boundary::user)
         state.walls.set(axis, high, detail::kind_of_side(kind(axis, high)));
       if (detail::reflects(kind(axis, high))) state.walls.reflect(axis, high);
-      if (detail::is_centre(state.grid, axis, high))
+      if (detail::is_centre(state.grid.on_host(), axis, high))
         state.walls.set(axis, high, detail::Walls::wall);
       detail::require(kind(axis, high) != Boundary::inflow || inflows_[axis][high ? 1 : 0],
                       "the inflow at the ", high ? "high" : "low", " side of ", "xyz"[axis],
@@ -173,33 +181,31 @@ class Boundaries {
       if (joins_.is_joined(later, true)) cells.upper[later] += ghosts;
     }
     if (axes_[axis].low == Boundary::periodic) {
-      detail::fill_periodic(state, axis, ghosts, cells);
+      loops.wrap(state, axis, cells);
       return;
     }
-    fill_layers(state, axis, axes_[axis], cells);
+    fill_layers(loops, state, axis, axes_[axis], cells);
   }
 
   /// Behind both `sides` of the rows that pass through `cells`.
-  template <Precision Real>
-  void fill_layers(const StateView<Real>& state, int axis, AxisBoundaries sides,
+  template <detail::GhostLoops Loops, Precision Real>
+  void fill_layers(const Loops& loops, const StateView<Real>& state, int axis, AxisBoundaries sides,
                    const Box& cells) const {
     const Index ghosts = state.ghosts();
     const Box side = state.grid.cell_box(ghosts).extended(state.grid.active()).slab(axis, 0, 1);
-    for (const auto pass : {detail::GhostPass::transverse_field, detail::GhostPass::rest}) {
-      const auto fill_strip = [&](const Box& strip) {
-        for (Index layer = 1; layer <= ghosts; ++layer) {
-          for (const bool high : {false, true})
-            fill_layer<Real>({state, axis, high, layer, cells, strip, pass},
-                             high ? sides.high : sides.low, inflows_[axis][high ? 1 : 0]);
+    // In a grid thinner than its ghosts, a layer reads earlier ones, across the axis in other rows.
+    const Index at_once = state.grid.cells()[axis] < ghosts ? 1 : ghosts;
+    detail::in_turns(state, [&](const detail::StateWithScalars<Real>& turn) {
+      for (const auto pass : {detail::GhostPass::transverse_field, detail::GhostPass::rest}) {
+        for (Index first = 1; first <= ghosts; first += at_once) {
+          const detail::FillGhosts<Real> rules{
+              turn, axis, sides, cells, pass, first, first + at_once - 1};
+          loops.fill(side, rules);
+          if (sides.low == Boundary::inflow) set_inflowing(loops, state, rules, false);
+          if (sides.high == Boundary::inflow) set_inflowing(loops, state, rules, true);
         }
-      };
-      // In a grid thinner than its ghosts, those across the axis come from another strip's.
-      if (state.grid.cells()[axis] < ghosts) {
-        fill_strip(side);
-      } else {
-        detail::for_each_strip(side, axis, fill_strip);
       }
-    }
+    });
     for (const bool high : {false, true}) {
       const Index first = high ? state.grid.cells()[axis] : -ghosts;
       for (int earlier = 0; earlier < axis; ++earlier) {
@@ -210,7 +216,7 @@ class Boundaries {
                                                                                 : Boundary::user;
         };
         if (again(false) != Boundary::user || again(true) != Boundary::user)
-          fill_layers(state, earlier, {again(false), again(true)},
+          fill_layers(loops, state, earlier, {again(false), again(true)},
                       cells.slab(axis, first, first + ghosts));
       }
     }
@@ -223,18 +229,21 @@ class Boundaries {
     return from == inflow && (side == equatorial || side == outflow || side == diode);
   }
 
-  template <Precision Real>
-  void fill_layer(const detail::GhostLayer<Real>& layer, Boundary kind,
-                  const Inflow& inflow) const {
-    if (kind != Boundary::user && layer.lies_across_centre()) {
-      layer.fill_across_centre();
-    } else if (kind == Boundary::inflow) {
-      layer.fill(inflow, wraps_);
-    } else if (kind == Boundary::axis) {
-      layer.fill_across_axis();
-    } else if (kind != Boundary::user) {
-      layer.fill(kind);
-    }
+  template <detail::GhostLoops Loops, Precision Real>
+  [[gnu::cold]] void set_inflowing(const Loops& loops, const StateView<Real>& state,
+                                   const detail::FillGhosts<Real>& rules, bool high) const {
+    const int axis = rules.axis;
+    const detail::InflowSide inflow{inflows_[axis][high ? 1 : 0], 2 * axis + (high ? 1 : 0),
+                                    state.grid.on_host(), wraps_};
+    if (detail::lies_across_centre(inflow.grid, axis, high)) return;
+    const auto ghosts_of = [&](int n) {
+      return detail::ghost_layers(state.grid, rules.cells, n, axis, high, rules.first_layer,
+                                  rules.last_layer);
+    };
+    if (rules.pass == detail::GhostPass::rest)
+      return loops.set_gas(inflow, ghosts_of(component::density), rules.state);
+    for (const int across : {next_axis(axis), next_axis(axis, 2)})
+      loops.set_field(inflow, across, ghosts_of(component::field(across)), state.field[across]);
   }
 
   std::array<AxisBoundaries, 3> axes_{};

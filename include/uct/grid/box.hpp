@@ -85,11 +85,13 @@ struct Box {
     return {lower + by, upper + by};
   }
   /// The intersection of the two boxes.
-  [[nodiscard]] constexpr Box within(const Box& other) const {
-    return {{std::max(lower.i, other.lower.i), std::max(lower.j, other.lower.j),
-             std::max(lower.k, other.lower.k)},
-            {std::min(upper.i, other.upper.i), std::min(upper.j, other.upper.j),
-             std::min(upper.k, other.upper.k)}};
+  [[nodiscard]] UCT_PORTABLE constexpr Box within(const Box& other) const {
+    Box both = *this;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (other.lower[axis] > lower[axis]) both.lower[axis] = other.lower[axis];
+      if (other.upper[axis] < upper[axis]) both.upper[axis] = other.upper[axis];
+    }
+    return both;
   }
   /// The faces or edges of these cells, given a `stagger` of 1 along each staggered axis. The
   /// uppermost layer is left to the next box, unless the cells reach `end`.

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <uct/grid/initial_data.hpp>
+#include <uct/grid/plain_state.hpp>
 #include <vector>
 
 namespace uct {
@@ -44,5 +45,67 @@ class Inflow {
   Profile profile_;
   std::function<Conserved<double>(const Primitive<double>&)> to_conserved_;
 };
+
+namespace detail {
+
+/// The numbers that an inflow gives one ghost cell, `pitch` apart. Its total energy is not among
+/// them, since that depends on the normal field, which follows from the cells within.
+struct InflowGas {
+  static constexpr int internal_energy = component::energy, twice_kinetic_energy = 5;
+  static UCT_PORTABLE constexpr int scalar(int n) { return 6 + n; }
+
+  double* first;
+  Index pitch;
+
+  UCT_KERNEL double& operator[](int n) const { return first[n * pitch]; }
+
+  template <Precision Real>
+  UCT_KERNEL void put_into(const StateWithScalars<Real>& state, Index3 cell) const {
+    const InflowGas& gas = *this;
+    for (int n = 0; n < component::energy; ++n) state[n](cell) = static_cast<Real>(gas[n]);
+    for (int n = 0; n < state.scalar_count; ++n)
+      state.scalars[n](cell) = static_cast<Real>(gas[scalar(n)]);
+    const Vector3 b{state.centred_field(0, cell), state.centred_field(1, cell),
+                    state.centred_field(2, cell)};
+    state.energy.offer(cell, static_cast<Real>(gas[internal_energy] +
+                                               (gas[twice_kinetic_energy] + dot(b, b)) / 2));
+  }
+};
+
+/// The inflow at one side of a block, by index.
+struct InflowSide {
+  const Inflow& inflow;
+  int side;   // twice the axis, and one more at its high end
+  Grid grid;  // on the host
+  /// 1 along each periodic axis, where a corner must get the values of its image.
+  Index3 wraps;
+
+  [[nodiscard]] double field(int axis, Index3 face) const {
+    return inflow(grid.face_centre(axis, image(face))).field[axis];
+  }
+
+  void sample_gas(Index3 cell, int first_scalar, int scalars, const InflowGas& gas) const {
+    const InflowState given = inflow(grid.cell_centre(image(cell)));
+    const auto [rho, v, p] = given.fluid;
+    gas[component::density] = rho;
+    for (int axis = 0; axis < 3; ++axis) gas[component::momentum(axis)] = rho * v[axis];
+    gas[InflowGas::internal_energy] = inflow.conserved({rho, {}, p}, {}).energy;
+    gas[InflowGas::twice_kinetic_energy] = rho * dot(v, v);
+    for (int n = 0; n < scalars; ++n) {
+      const bool is_given = first_scalar + n < std::ssize(given.concentrations);
+      gas[InflowGas::scalar(n)] = is_given ? rho * given.concentrations[first_scalar + n] : 0;
+    }
+  }
+
+ private:
+  [[nodiscard]] Index3 image(Index3 at) const {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (wraps[axis] != 0) at = grid.periodic_image(at, axis);
+    }
+    return at;
+  }
+};
+
+}  // namespace detail
 
 }  // namespace uct

@@ -60,6 +60,11 @@ struct Components {
 
 namespace detail {
 
+UCT_KERNEL Index3 stagger_of(const GridView& grid, int n) {
+  const int axis = n - component::field(0);
+  return axis >= 0 && axis < 3 ? grid.stagger(axis) : Index3{};
+}
+
 /// What is known of the boundaries that last filled the ghosts of a block.
 class Walls {
  public:
@@ -148,10 +153,7 @@ struct StateView : Components<Real> {
   explicit StateView(const Grid& block) : grid(block) {}
 
   /// Returns 1 along the axis, if any, on whose faces component `n` lies, and 0 along the others.
-  [[nodiscard]] Index3 stagger(int n) const {
-    const int axis = n - component::field(0);
-    return axis >= 0 && axis < 3 ? grid.stagger(axis) : Index3{};
-  }
+  [[nodiscard]] Index3 stagger(int n) const { return detail::stagger_of(grid, n); }
   /// The index range of component `n`, with `ghosts` layers of ghost cells.
   [[nodiscard]] Box box(int n, Index ghosts = 0) const {
     return grid.cell_box(ghosts).extended(stagger(n));

@@ -244,6 +244,8 @@ class Integrator {
   }
 
  private:
+  using Gravity = detail::Gravity<Real, detail::CpuLoops<Real>>;
+
   [[gnu::noinline, gnu::cold]] void assemble(detail::RowKernels<Lanes> kernels,
                                              Options<Real>&& options) {
     detail::require_suits(options.stepper, bool(kernels.reconstructor.forecast));
@@ -262,13 +264,13 @@ class Integrator {
   [[gnu::noinline, gnu::cold]] void add_optional_parts(const detail::BuiltInTerms<Real>& built_in) {
     detail::Run<Real>& run = loop_->run;
     if (options().potential) {
-      run.physics.push_back(std::make_shared<detail::Gravity<Real>>(run));
-      gravity_ = static_cast<detail::Gravity<Real>*>(run.physics.back().get());
+      run.physics.push_back(
+          std::make_shared<Gravity>(run, detail::CpuLoops<Real>{{}, backend_->gas}));
+      gravity_ = static_cast<Gravity*>(run.physics.back().get());
     }
     if (options().equilibrium)
       run.physics.push_back(std::make_shared<detail::WellBalanced<Real>>(run));
-    if (const auto& [make, shear] = options().diffusion; make)
-      run.physics.push_back(make(run, shear));
+    if (options().diffusion) run.physics.push_back(options().diffusion.on_cpu(run));
     run.physics.insert(run.physics.end(), built_in.terms.begin(), built_in.terms.end());
     detail::add_user_terms(options(), run.physics);
     if (has_first_order_stage())
@@ -285,7 +287,7 @@ class Integrator {
     const State& state = *job.update.input;
     run.enter(state, backend_->ghosts);
     detail::require(
-        !options().diffusion.make,
+        !options().diffusion,
         "options.diffusion is for whole steps: between the halves of a stage, use DiffusiveFluxes");
     if (job.fluxes != nullptr) detail::require_recordable(state, *job.fluxes);
     start_stage(state);
@@ -342,7 +344,7 @@ class Integrator {
   detail::Pool<void> parts_;
   detail::StepLoop<Real>* loop_ = nullptr;
   detail::CpuBackend<Lanes>* backend_ = nullptr;
-  detail::Gravity<Real>* gravity_ = nullptr;
+  Gravity* gravity_ = nullptr;
   bool has_staged_ = false, has_reviewed_ghosts_ = false;
 };
 

@@ -65,13 +65,17 @@ struct Fault {
   double value = 0;
 };
 
+/// In the order of storage.
+UCT_PORTABLE inline bool comes_before(Index3 a, Index3 b) {
+  return a.k != b.k ? a.k < b.k : a.j != b.j ? a.j < b.j : a.i < b.i;
+}
+
 /// Keeps the first of the faults that any thread reports, in the order of storage.
 class FirstFault {
  public:
   [[gnu::cold]] void offer(const Fault& fault) {
-    const auto order = [](Index3 cell) { return std::array{cell.k, cell.j, cell.i}; };
     const std::scoped_lock lock(mutex_);
-    if (!first_ || order(fault.cell) < order(first_->cell)) first_ = fault;
+    if (!first_ || comes_before(fault.cell, first_->cell)) first_ = fault;
   }
   [[nodiscard]] std::optional<Fault> get() const { return first_; }
 

@@ -40,43 +40,72 @@ class PointGas {
   }
 };
 
+/// What device code has in the place of a `PointGas`.
+template <Precision Real, EquationOfState Eos>
+struct PortableGas {
+  Eos eos;
+  bool is_ideal_or_isothermal = detail::is_ideal_or_isothermal(eos);
+
+  [[nodiscard]] UCT_KERNEL JudgedCell<Real> judge(const Conserved<Real>& held,
+                                                  Variables variables) const {
+    return judge_cell(eos, held, variables);
+  }
+  [[nodiscard]] UCT_KERNEL Real internal_energy(Real rho, Real p) const {
+    return to_conserved(eos, Primitive<Real>{rho, 0, 0, 0, p, 0, 0, 0}).energy;
+  }
+  [[nodiscard]] UCT_KERNEL Real bulk_modulus(Real rho, Real p) const {
+    return detail::bulk_modulus(eos, rho, p);
+  }
+  [[nodiscard]] UCT_KERNEL double isentropic_pressure(const Primitive<Real>& from, Real rho) const {
+    return detail::isentropic_pressure(eos, is_ideal_or_isothermal, from.rho, from.p, rho);
+  }
+  [[nodiscard]] UCT_KERNEL Flux<Real> first_order_flux(const PlainState<Real>& state, int axis,
+                                                       Index3 face) const {
+    return detail::first_order_flux(eos, state, axis, face);
+  }
+  [[nodiscard]] UCT_KERNEL Real first_order_emf(const PlainState<Real>& state, int axis,
+                                                Index3 edge) const {
+    return detail::first_order_emf(eos, state, axis, edge);
+  }
+};
+
 template <Precision Real, EquationOfState Eos>
 class PointGasOf final : public PointGas<Real> {
  public:
   explicit PointGasOf(const Eos& eos)
-      : PointGas<Real>(detail::is_ideal_or_isothermal(eos)), eos_(eos) {}
+      : PointGas<Real>(detail::is_ideal_or_isothermal(eos)), gas_{eos} {}
 
   [[nodiscard]] JudgedCell<Real> judge(const Conserved<Real>& held,
                                        Variables variables) const override {
-    return judge_cell(eos_, held, variables);
+    return gas_.judge(held, variables);
   }
   [[nodiscard]] Real internal_energy(Real rho, Real p) const override {
-    return to_conserved(eos_, Primitive<Real>{rho, 0, 0, 0, p, 0, 0, 0}).energy;
+    return gas_.internal_energy(rho, p);
   }
   [[nodiscard]] Real bulk_modulus(Real rho, Real p) const override {
-    return detail::bulk_modulus(eos_, rho, p);
+    return gas_.bulk_modulus(rho, p);
   }
   [[nodiscard]] Real least_pressure(Real rho) const override {
-    return uct::least_pressure(eos_, rho);
+    return uct::least_pressure(gas_.eos, rho);
   }
   [[nodiscard]] double isentropic_pressure(const Primitive<Real>& from, Real rho) const override {
-    return detail::isentropic_pressure(eos_, this->is_ideal_or_isothermal, from.rho, from.p, rho);
+    return gas_.isentropic_pressure(from, rho);
   }
   [[nodiscard]] Flux<Real> first_order_flux(const PlainState<Real>& state, int axis,
                                             Index3 face) const override {
-    return detail::first_order_flux(eos_, state, axis, face);
+    return gas_.first_order_flux(state, axis, face);
   }
   [[nodiscard]] Real first_order_emf(const PlainState<Real>& state, int axis,
                                      Index3 edge) const override {
-    return detail::first_order_emf(eos_, state, axis, edge);
+    return gas_.first_order_emf(state, axis, edge);
   }
   [[nodiscard, gnu::cold]] Repairs repair(const RepairPass<Real>& pass,
                                           Index3 cell) const override {
-    return CellRepair(eos_, pass, cell).run();
+    return CellRepair(gas_.eos, pass, cell).run();
   }
 
  private:
-  Eos eos_;
+  PortableGas<Real, Eos> gas_;
 };
 
 }  // namespace uct::detail

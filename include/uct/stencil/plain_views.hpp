@@ -1,107 +1,14 @@
-// Views pared down for per-index functors: small, trivially copyable and callable on a device.
+// Views of fluxes and records for per-index functors, as grid/plain_state.hpp has those of a state.
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
 #include <cstring>
+#include <uct/grid/plain_state.hpp>
 #include <uct/stencil/divergence.hpp>
 #include <uct/stencil/face_fluxes.hpp>
 #include <utility>
 
 namespace uct::detail {
-
-/// A `View` that holds index zero, without its box.
-template <Precision Real>
-class PlainView {
- public:
-  PlainView() = default;
-  PlainView(const View<Real>& view)
-      : origin_(view.empty() ? nullptr : view.first() + view.offset({})),
-        strides_(view.strides()) {}
-
-  [[nodiscard]] UCT_KERNEL bool empty() const { return origin_ == nullptr; }
-  UCT_KERNEL Real& operator()(Index3 at) const {
-    return origin_[at.i * strides_.i + at.j * strides_.j + at.k * strides_.k];
-  }
-  /// The lanes that start at `at`. A batch needs a view that is contiguous along x.
-  template <Number T>
-  [[nodiscard]] UCT_KERNEL T read(Index3 at) const {
-    return load<T>(address<T>(at));
-  }
-  template <Number T>
-  UCT_KERNEL void write(Index3 at, T value) const {
-    store(address<T>(at), value);
-  }
-  template <Number T>
-  UCT_KERNEL void add(Index3 at, T value) const {
-    if (!empty()) write(at, read<T>(at) + value);
-  }
-  /// In the lanes where `fresh` is not zero.
-  template <Number T>
-  UCT_KERNEL void subtract(Index3 at, T value, T fresh) const {
-    write(at, select(fresh > T(0), read<T>(at) - value, read<T>(at)));
-  }
-
-  /// Does nothing if the view is empty.
-  UCT_KERNEL void offer(Index3 at, Real value) const {
-    if (!empty()) (*this)(at) = value;
-  }
-
- private:
-  template <Number T>
-  [[nodiscard]] UCT_KERNEL Real* address(Index3 at) const {
-    return origin_ + (at.j * strides_.j + at.k * strides_.k) +
-           (Precision<T> ? at.i * strides_.i : at.i);
-  }
-
-  Real* origin_ = nullptr;
-  Index3 strides_;
-};
-
-/// A `StateView` without its scalars.
-template <Precision Real>
-struct PlainState {
-  GridView grid;
-  Walls walls;
-  Variables variables = Variables::conserved;
-  PlainView<Real> density, momentum[3], energy, field[3];
-
-  PlainState() = default;
-  PlainState(const StateView<Real>& state)
-      : grid(state.grid.view()),
-        walls(state.walls),
-        variables(state.variables),
-        density(state.density),
-        energy(state.energy) {
-    for (int axis = 0; axis < 3; ++axis) {
-      momentum[axis] = state.momentum[axis];
-      field[axis] = state.field[axis];
-    }
-  }
-
-  [[nodiscard]] UCT_KERNEL Conserved<Real> conserved(Index3 cell) const {
-    const auto centred = [&](int axis) {
-      return grid.metric<Real>().centred(axis, cell, field[axis](cell),
-                                         field[axis](cell + grid.stagger(axis)));
-    };
-    return {density(cell),
-            momentum[0](cell),
-            momentum[1](cell),
-            momentum[2](cell),
-            energy.empty() ? Real(0) : energy(cell),
-            centred(0),
-            centred(1),
-            centred(2)};
-  }
-
-  template <EquationOfState Eos>
-  [[nodiscard]] UCT_KERNEL Primitive<Real> primitive(const Eos& eos, Index3 cell) const {
-    return primitive_of(eos, conserved(cell), variables);
-  }
-
-  [[nodiscard]] UCT_KERNEL Real concentration(const PlainView<Real>& scalar, Index3 cell) const {
-    return variables == Variables::conserved ? scalar(cell) / density(cell) : scalar(cell);
-  }
-};
 
 /// Every place where the caller wants the flux through a face of one axis, and the emf along it.
 template <Precision Real>
@@ -163,25 +70,6 @@ struct FluxTargets {
     };
     store_field(field[0], flux.bt.t1, -flux.bt.t1);
     store_field(field[1], flux.bt.t2, flux.bt.t2);
-  }
-};
-
-/// The faces that the flux of one scalar passes through.
-template <Precision Real>
-struct ScalarFaces {
-  PlainView<Real> scalar, mass_flux[3], flux[3];
-
-  ScalarFaces(const StateView<Real>& state, const FluxView<Real>& fluxes, std::size_t n)
-      : scalar(state.scalars[n]) {
-    for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
-      const Components<Real>& face = fluxes.face[axis];
-      if (n >= face.scalars.size() || face.scalars[n].empty()) continue;
-      const Box faces = state.grid.face_box(axis);
-      require_covers(face.scalars[n], faces, "a flux of ", component::scalar(static_cast<int>(n)));
-      require_covers(face.density, faces, "scalars ride on it, but a flux of ", component::density);
-      mass_flux[axis] = face.density;
-      flux[axis] = face.scalars[n];
-    }
   }
 };
 

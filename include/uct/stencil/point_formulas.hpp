@@ -93,6 +93,13 @@ UCT_KERNEL T scalar_flux(T mass_flux, T left, T right) {
   return mass_flux * select(mass_flux >= T(0), left, right);
 }
 
+/// Mass fractions are scaled by the `sum` of their upwind states, so that their fluxes sum to that
+/// of the mass (Plewa & Müller 1999).
+template <Number T>
+UCT_KERNEL T flux_per_fraction(T mass_flux, T sum) {
+  return mass_flux / select(sum > T(0), sum, T(1));
+}
+
 /// base + weight (input − base + dt L), where `lost` is −dt L.
 template <Number T>
 UCT_KERNEL T runge_kutta_sum(T base, T input, T lost, T weight) {

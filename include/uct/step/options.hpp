@@ -11,16 +11,34 @@
 #include <vector>
 
 namespace uct {
+
+struct Diffusion;
+
 namespace detail {
 
 template <Precision Real>
 class Run;
 
-/// Only a program that sets `make` compiles the term.
+/// Only a program that assigns a `Diffusion` compiles the CPU's term.
 template <Precision Real>
 struct DiffusionMaker {
-  std::function<std::shared_ptr<Physics<Real>>(Run<Real>&, BackgroundShear)> make{};
+  using Make = std::shared_ptr<Physics<Real>> (*)(const DiffusionMaker&, Run<Real>&);
+
+  std::shared_ptr<const Diffusion> settings;
+  Make make = nullptr;
   BackgroundShear shear{};
+
+  // If it were an aggregate, g++ 12 would warn that `Options` may leave it uninitialised.
+  DiffusionMaker() = default;
+  DiffusionMaker(std::shared_ptr<const Diffusion> given, Make for_cpu)
+      : settings(std::move(given)), make(for_cpu) {}
+
+  explicit operator bool() const { return settings != nullptr; }
+
+  std::shared_ptr<Physics<Real>> on_cpu(Run<Real>& run) const {
+    require(make != nullptr, "include <uct/uct.hpp> where options.diffusion is set for a CPU");
+    return make(*this, run);
+  }
 };
 
 }  // namespace detail

@@ -269,8 +269,7 @@ UCT_ROW_KERNEL void bound_scalar_row(const StencilRows<RealOf<T>>& rows, int rad
   });
 }
 
-/// The first `fractions` scalars are scaled to sum to one on each face, so that their fluxes sum to
-/// that of the mass (Plewa & Müller 1999).
+/// The first `fractions` scalars are mass fractions.
 template <Number T>
 UCT_ROW_KERNEL void scalar_flux_row(const FaceRows<RealOf<T>> rows, int scalars, int fractions,
                                     RowShape shape, RealOf<T>* fluxes) {
@@ -280,7 +279,7 @@ UCT_ROW_KERNEL void scalar_flux_row(const FaceRows<RealOf<T>> rows, int scalars,
     const auto right = [&](int n) { return load_row(rows.right, face_row::scalar(n), at); };
     T sum = 0;
     for (int n = 0; n < fractions; ++n) sum = sum + select(mass >= T(0), left(n), right(n));
-    const T share = fractions > 0 ? mass / select(sum > T(0), sum, T(1)) : mass;
+    const T share = fractions > 0 ? flux_per_fraction(mass, sum) : mass;
     for (int n = 0; n < scalars; ++n)
       store_row(fluxes, face_row::scalar(n), at,
                 scalar_flux(n < fractions ? share : mass, left(n), right(n)));

@@ -7,7 +7,7 @@
 #pragma once
 
 #include <mutex>
-#include <uct/stencil/plain_views.hpp>
+#include <uct/step/term_loops.hpp>
 #include <uct/sweep/patches.hpp>
 
 namespace uct::detail {
@@ -44,18 +44,6 @@ struct InLanes {
   }
 };
 
-/// Adds `scale` times a `term`.
-template <Precision Real>
-struct AddScaled {
-  PlainView<Real> sum, term;
-  Real scale;
-
-  template <Number T>
-  UCT_KERNEL void operator()(Index3 at, T fresh) const {
-    sum.subtract(at, T(-scale) * term.template read<T>(at), fresh);
-  }
-};
-
 /// The largest `value(index, T)` over a box. The second argument only gives the type of the lanes.
 template <Precision Real, std::invocable<Index3, Real> Value>
 double largest_value(const Box& box, bool contiguous, const Value& value) {
@@ -73,25 +61,26 @@ double largest_value(const Box& box, bool contiguous, const Value& value) {
   return largest;
 }
 
+/// The `TermLoops` of a CPU.
 template <Precision Real>
-bool is_contiguous(const View<Real>& view) {
-  return view.empty() || view.strides().i == 1;
-}
+struct CpuLoops : OnAllThreads {
+  using Gas = const PointGas<Real>&;
 
-template <Precision Real>
-bool is_contiguous(const Components<Real>& views) {
-  for (int n = 0; n < views.component_count(); ++n) {
-    if (!is_contiguous(views[n])) return false;
-  }
-  return true;
-}
+  std::shared_ptr<const PointGas<Real>> point_gas;
 
-template <Precision Real>
-bool is_contiguous(const FluxView<Real>& fluxes) {
-  for (int axis = 0; axis < 3; ++axis) {
-    if (!is_contiguous(fluxes.face[axis]) || !is_contiguous(fluxes.edge[axis])) return false;
+  [[nodiscard]] Gas gas() const { return *point_gas; }
+  static InLanes<Real> lanes(bool contiguous) { return {contiguous}; }
+  template <std::invocable<Index3, Real> Value>
+  static Later<Largest> largest(const Box& box, bool contiguous, const Value& value) {
+    return Largest{largest_value<Real>(box, contiguous, value)};
   }
-  return true;
-}
+
+  static View<Real> allocate(Storage<Real>& owner, const Box& box) { return owner.add(box); }
+  static void clear(const View<Real>& view) { set_to_zero(view); }
+  template <Precision Value>
+  static View<Value> place(Storage<Value>& /*owner*/, const View<Value>& view) {
+    return view;
+  }
+};
 
 }  // namespace uct::detail

@@ -4,28 +4,42 @@
 #include <climits>
 #include <uct/physics/gravity/force.hpp>
 #include <uct/physics/gravity/warnings.hpp>
-#include <uct/sweep/lanes.hpp>
 
 namespace uct::detail {
 
-template <Precision Real>
+/// Lets the host run a formula that is device code on a function that is not. No device calls it.
+struct HostPotential {
+  const std::function<double(Vector3)>* function;
+
+  UCT_PORTABLE double operator()([[maybe_unused]] Vector3 r) const {
+#ifdef UCT_ON_DEVICE
+    return 0;
+#else
+    return (*function)(r);
+#endif
+  }
+};
+
+template <Precision Real, TermLoops<Real> Loops>
 class Gravity final : public Physics<Real> {
  public:
   /// Under Hancock it must pull on the very density that the centrifugal force has. In a cold disc
   /// the two nearly cancel, and any other estimate of the half step makes the disc unstable.
-  explicit Gravity(Run<Real>& run) : run_(run) {
-    this->needs = {.fluxes = false,
-                   .mass_fluxes = run.backend->has_energy,
-                   .predicts = true,
-                   .half_step = HalfStepRead::density,
-                   .is_force = true,
-                   .drains_energy = true};
+  Gravity(Run<Real>& run, const Loops& loops) : run_(run), loops_(loops) {
+    this->needs = Needs<Real>{.fluxes = false,
+                              .mass_fluxes = run.backend->has_energy,
+                              .predicts = true,
+                              .half_step = HalfStepRead::density,
+                              .is_force = true,
+                              .drains_energy = true};
   }
 
   [[gnu::cold]] void check(const Blocks<Real>& states) override {
     GravityWarnings found;
     for (std::size_t n = 0; n < states.size(); ++n)
-      found.add(block(n).ghosts, *run_.backend->gas, states[n]);
+      run_.backend->read(states[n], [&](const StateView<Real>& state) {
+        found.add(block(n).ghosts, *run_.backend->gas, state);
+      });
     found.tell(run_, states);
   }
 
@@ -65,7 +79,7 @@ class Gravity final : public Physics<Real> {
     for (int axis = 0; axis < 3; ++axis) {
       const View<Real>& acceleration = blocks_[cells.block].acceleration[axis];
       if (acceleration.empty()) continue;
-      InLanes<Real>{true}.on_this_thread(
+      loops_.lanes(true).on_this_thread(
           cells.cells(), AddScaled<Real>{cells.change(component::momentum(axis)), acceleration,
                                          static_cast<Real>(cells.dt)});
     }
@@ -88,9 +102,9 @@ class Gravity final : public Physics<Real> {
 
  private:
   struct Block {
-    explicit Block(const Run<Real>& run) : ghosts(*run.backend->gas, run.options.potential) {}
+    Block(const Run<Real>& run, const Loops& loops) : ghosts(loops, run.options.potential) {}
 
-    HydrostaticGhosts<Real> ghosts;
+    HydrostaticGhosts<Real, Loops> ghosts;
     Grid grid;
     Storage<Real> storage;
     SampledPotential<Real> potential;
@@ -102,14 +116,14 @@ class Gravity final : public Physics<Real> {
     Storage<Real> acceleration_storage;
   };
 
-  static InLanes<Real> lanes_for(const View<Real>& density, const StateView<Real>& output,
-                                 const FluxView<Real>* fluxes) {
-    return {is_contiguous(density) && is_contiguous<Real>(output) &&
-            (fluxes == nullptr || is_contiguous(*fluxes))};
+  auto lanes_for(const View<Real>& density, const StateView<Real>& output,
+                 const FluxView<Real>* fluxes) const {
+    return loops_.lanes(is_contiguous(density) && is_contiguous<Real>(output) &&
+                        (fluxes == nullptr || is_contiguous(*fluxes)));
   }
 
   Block& block(std::size_t n) {
-    while (blocks_.size() <= n) blocks_.add(run_);
+    while (blocks_.size() <= n) blocks_.add(run_, loops_);
     return blocks_[n];
   }
 
@@ -124,8 +138,8 @@ class Gravity final : public Physics<Real> {
     own.walls.reset();
     own.acceleration = {};
     own.acceleration_storage.clear();
-    const ComputedPotential<Real, const std::function<double(Vector3)>&> potential{
-        run_.options.potential, own.grid.view()};
+    const ComputedPotential<Real, HostPotential> potential{{&run_.options.potential},
+                                                           own.grid.on_host().view()};
     const Box cells = own.grid.cell_box(run_.backend->ghosts - 1);
     for (int axis = 0; axis < own.grid.dimensions(); ++axis) {
       View<Real>& view = own.acceleration[axis];
@@ -135,15 +149,17 @@ class Gravity final : public Physics<Real> {
         if (view.empty()) view = own.acceleration_storage.add(cells);
         view(cell) = value;
       });
+      if (!view.empty()) view = loops_.place(own.acceleration_storage, view);
     }
     own.walls = walls;
   }
 
-  [[gnu::cold]] void sample(Block& own, const Grid& grid) const {
+  [[gnu::cold]] void sample(Block& own, const Grid& placed) const {
     own.potential = {};
     own.walls.reset();
     own.storage.clear();
-    own.grid = grid;
+    own.grid = placed;
+    const Grid grid = placed.on_host();
     const auto sampled = [&](int axis) {
       const View<Real> view = own.storage.add(axis < 0 ? grid.cell_box() : grid.face_box(axis));
       for_each_index(view.box(), [&](Index3 at) {
@@ -152,11 +168,14 @@ class Gravity final : public Physics<Real> {
         require(is_finite(view(at)), "the potential is not finite at (", r.x, ", ", r.y, ", ", r.z,
                 ")");
       });
-      return PlainView(view);
+      return view;
     };
     SampledPotential<Real> potential;
-    for (int axis = 0; axis < grid.dimensions(); ++axis) potential.faces[axis] = sampled(axis);
-    potential.centres = sampled(-1);
+    std::array<View<Real>, 3> faces;
+    for (int axis = 0; axis < grid.dimensions(); ++axis)
+      potential.faces[axis] = faces[axis] = sampled(axis);
+    const View<Real> centres = sampled(-1);
+    potential.centres = centres;
 
     own.fall_rate = 0;
     for_each_index(grid.cell_box(), [&](Index3 cell) {
@@ -168,10 +187,14 @@ class Gravity final : public Physics<Real> {
       if (rate > own.fall_rate) own.steepest = cell;
       own.fall_rate = std::max(own.fall_rate, rate);
     });
+    for (int axis = 0; axis < grid.dimensions(); ++axis)
+      potential.faces[axis] = loops_.place(own.storage, faces[axis]);
+    potential.centres = loops_.place(own.storage, centres);
     own.potential = potential;
   }
 
   Run<Real>& run_;
+  Loops loops_;
   Pool<Block> blocks_;
 };
 

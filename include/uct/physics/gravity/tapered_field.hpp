@@ -3,59 +3,105 @@
 #pragma once
 
 #include <uct/grid/ghost_rules.hpp>
+#include <uct/step/term_loops.hpp>
 
 namespace uct::detail {
 
-/// Changes the ghosts of one side, whose gas keeps its pressure. Only faces for which
-/// `is_on_top(last face, its axis)` holds are changed. Each face reads only its own row, so that
-/// every block that has it gives it the same value.
+/// A side of a block, with its `ghosts` layers.
 template <Precision Real>
-void taper_field(const StateView<Real>& state, int axis, bool high,
-                 FunctionRef<bool(Index3, int)> is_on_top) {
-  const Grid& grid = state.grid;
-  const Index ghosts = state.ghosts();
-  const Index last = high ? grid.cells()[axis] - 1 : 0;
-  const Index3 outward = (high ? 1 : -1) * unit(axis);
-  const Box all = grid.cell_box(ghosts);
+struct OutflowSide {
+  StateWithScalars<Real> state;
+  int axis;
+  bool high;
+  Index ghosts;
+  /// The outward rise of Φ across each cell of the last two layers.
+  PlainView<double> rises{};
+
+  [[nodiscard]] UCT_KERNEL Index3 outward() const { return (high ? 1 : -1) * unit(axis); }
+  /// The last layer of component `n`, with its ghosts along the other axes.
+  [[nodiscard]] Box last_layer(int n = component::density) const {
+    const Index last = high ? state.grid.cells()[axis] - 1 : 0;
+    return state.grid.cell_box(ghosts).extended(state.stagger(n)).slab(axis, last, last + 1);
+  }
+};
+
+template <Precision Real>
+struct AddMagneticEnergy {
+  PlainState<Real> state;
+  Real sign;
+
+  UCT_KERNEL void operator()(Index3 cell) const {
+    for (int k = 0; k < 3; ++k)
+      state.energy(cell) += sign * square(state.centred_field(k, cell)) / 2;
+  }
+};
+
+/// Continues the field along `k` from a last face, if that is on top. It reads only its own row, so
+/// that every block that has it gives it the same value.
+template <Precision Real>
+struct TaperRow {
+  OutflowSide<Real> side;
+  int k;
+
+  UCT_KERNEL void operator()(Index3 face) const {
+    const GridView& grid = side.state.grid;
+    const PlainView<Real>& b = side.state.field[k];
+    const Index3 outward = side.outward();
+    // How much ln B falls on the way to a face. It is zero if B rises or changes its sign.
+    const auto fall_to = [&](Index3 at) {
+      const double own = b(at);
+      return own == 0 ? 0 : std::log1p(clamp((b(at - outward) - own) / own, 0.0, 2.0));
+    };
+    double fall = fall_to(face);
+    // Along θ it is rotation that stratifies a disc.
+    if (fall == 0 || !(is_angle(grid.geometry(), side.axis) ||
+                       side.rises(face) + side.rises(face - grid.stagger(k)) > 0))
+      return;
+    const double steepening = clamp(fall - fall_to(face - outward), -fall / 8, fall / 4);
+    double value = b(face);
+    for (Index layer = 1; layer <= side.ghosts; ++layer) {
+      fall += steepening;
+      value *= std::exp(-fall);
+      // A hook may have put something else here.
+      Real& ghost = b(face + layer * outward);
+      if (ghost == b(face)) ghost = static_cast<Real>(value);
+    }
+  }
+};
+
+/// Restores div B = 0 in the ghosts behind one of the last cells.
+template <Precision Real>
+struct CloseRow {
+  OutflowSide<Real> side;
+
+  UCT_KERNEL void operator()(Index3 cell) const {
+    const Box row{cell, cell + Index3{1, 1, 1}};
+    for (Index layer = 1; layer <= side.ghosts; ++layer)
+      GhostLayer<Real>(side.state, side.axis, side.high, layer, row, row, GhostPass::rest)
+          .close_cells();
+  }
+};
+
+/// The gas of the ghosts keeps its pressure.
+template <Precision Real, TermLoops<Real> Loops>
+void taper_field(const Loops& loops, const OutflowSide<Real>& side) {
+  const GridView& grid = side.state.grid;
   const auto add_magnetic_energy = [&](Real sign) {
-    const Index first = high ? last + 1 : -ghosts;
-    if (state.energy.empty()) return;
-    parallel_for_each_index(all.slab(axis, first, first + ghosts), [&](Index3 ghost) {
-      for (int k = 0; k < 3; ++k)
-        state.energy(ghost) += sign * square(state.centred_field(k, ghost)) / 2;
-    });
+    if (side.state.energy.empty()) return;
+    loops(ghost_layers(grid, side.last_layer(), component::energy, side.axis, side.high, 1,
+                       side.ghosts),
+          AddMagneticEnergy<Real>{side.state, sign});
   };
 
   add_magnetic_energy(-1);
-  for (const int k : {next_axis(axis), next_axis(axis, 2)}) {
-    const View<Real>& b = state.field[k];
-    // How much ln B falls on the way to a face. It is zero if B rises or changes its sign.
-    const auto fall_to = [&](Index3 face) {
-      const double own = b(face);
-      return own == 0 ? 0 : std::log1p(std::clamp((b(face - outward) - own) / own, 0.0, 2.0));
-    };
-    parallel_for_each_index(grid.face_box(k, ghosts).slab(axis, last, last + 1), [&](Index3 face) {
-      double fall = fall_to(face);
-      if (fall == 0 || !is_on_top(face, k)) return;
-      const double steepening = std::clamp(fall - fall_to(face - outward), -fall / 8, fall / 4);
-      double value = b(face);
-      for (Index layer = 1; layer <= ghosts; ++layer) {
-        fall += steepening;
-        value *= std::exp(-fall);
-        // A hook may have put something else here.
-        Real& ghost = b(face + layer * outward);
-        if (ghost == b(face)) ghost = static_cast<Real>(value);
-      }
-    });
-  }
+  for (const int k : {next_axis(side.axis), next_axis(side.axis, 2)})
+    loops(side.last_layer(component::field(k)), TaperRow<Real>{side, k});
   // Across the polar axis φ is reversed, so the sum over the faces would not be the divergence.
-  Box closed = all;
+  Box closed = grid.cell_box(side.ghosts);
   const Poles poles(grid);
   if (poles.at(false)) closed.lower[poles.normal()] = 0;
   if (poles.at(true)) closed.upper[poles.normal()] = grid.cells()[poles.normal()];
-  for (Index layer = 1; layer <= ghosts; ++layer)
-    GhostLayer<Real>(state, axis, high, layer, closed, all.extended(grid.active()), GhostPass::rest)
-        .close_cells();
+  loops(closed.within(side.last_layer()), CloseRow<Real>{side});
   add_magnetic_energy(1);
 }
 

@@ -9,8 +9,8 @@ namespace uct::detail {
 /// What is found in the initial state, whose boundaries have been applied.
 class GravityWarnings {
  public:
-  template <Precision Real>
-  [[gnu::cold]] void add(HydrostaticGhosts<Real>& ghosts, const PointGas<Real>& gas,
+  template <Precision Real, TermLoops<Real> Loops>
+  [[gnu::cold]] void add(const HydrostaticGhosts<Real, Loops>& ghosts, const PointGas<Real>& gas,
                          const StateView<Real>& state) {
     const auto outflow = ghosts.load_on(state, Walls::outflow);
     const auto diode = ghosts.load_on(state, Walls::diode);
