@@ -74,6 +74,8 @@ struct SweepJob {
   Mark mark = unmarked;
   /// That survey may report this rate where the true one is lower, and is the faster for it.
   double least_rate = 0;
+  /// If set, only the faces and edges on the surface of the block need be stored in `fluxes`.
+  bool stores_surface = false;
 
   /// In Hancock's predictor only the terms have fluxes, and the energy is not corrected.
   [[nodiscard]] bool solves_faces() const { return pass != Pass::predictor; }

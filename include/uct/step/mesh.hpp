@@ -18,7 +18,7 @@ struct Blocks : std::span<const StateView<Real>> {
 /// The part that a block of a refined `Mesh` has in refluxing.
 enum class Refluxing {
   takes,  ///< A finer block covers or touches it, if only at a corner. This is always safe.
-  gives,  ///< No finer block does, but `match_fluxes` reads its fluxes.
+  gives,  ///< No finer block does, but `match_fluxes` needs the fluxes on its surface.
   none    ///< `match_fluxes` has no use for its fluxes, so a stage need not store them.
 };
 

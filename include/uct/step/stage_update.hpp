@@ -171,6 +171,9 @@ class StageUpdate {
                          job_->half != nullptr ? &(*job_->half)[n] : nullptr,
                          &job_->fallback_states()[n],
                          job_->half_is_density};
+    // Scalars are bounded before the covered cells are restricted, so those need true fluxes too.
+    sweep.stores_surface = run_.refluxing(n) == Refluxing::gives && !needs_mass_fluxes_ &&
+                           job_->input[n].scalars.empty();
     if (waits_[n]) sweep.update.output = sweep.update.backup = nullptr;
     if (job_->solves_faces()) return sweep;
     // The fluxes of any terms then move the predicted state on.

@@ -18,7 +18,8 @@ class Recorder {
   void start(Lookahead& lookahead) {
     recordings_.resize(0);
     for (const FluxView<Real>* target : tile_.job->recorded) add(*target);
-    if (tile_.job->fluxes != nullptr) add(*tile_.job->fluxes);
+    if (tile_.job->fluxes != nullptr) add(*tile_.job->fluxes, tile_.job->stores_surface);
+    if (tile_.job->stores_surface) return;  // whole rows would be fetched for one value
     for (const Recording& each : recordings_)
       lookahead.follow(each.target.view, each.box, each.lag);
   }
@@ -44,14 +45,22 @@ class Recorder {
     int row;
   };
 
-  /// Records the part of `target` that the tile owns.
-  void add(const FluxView<Real>& target) {
+  /// Records the part of `target` that the tile owns, or just that `on_surface` of the block.
+  void add(const FluxView<Real>& target, bool on_surface = false) {
     const Grid& grid = tile_.grid();
     const auto follow = [&](const SignedView<Real>& into, Index3 stagger, Index3 lag,
                             Real* const& record, int row) {
       if (into.view.empty()) return;
       const Box box = tile_.cells.owned(stagger, grid.cells()).within(into.view.box());
-      if (!box.empty()) recordings_.push_back({into, box, lag, &record, row});
+      const auto keep = [&](const Box& part) {
+        if (!part.empty()) recordings_.push_back({into, part, lag, &record, row});
+      };
+      if (!on_surface) return keep(box);
+      for (int axis = 0; axis < 3; ++axis) {
+        if (stagger[axis] == 0) continue;
+        for (const Index side : {Index{0}, grid.cells()[axis]})
+          keep(box.slab(axis, side, side + 1).within(box));
+      }
     };
     for (int axis = 0; axis < 3; ++axis) {
       for (int n = 0; axis < grid.dimensions() && n < target.face[axis].component_count(); ++n) {
