@@ -60,6 +60,45 @@ struct ProlongCells {
   }
 };
 
+/// The same on a uniform grid, for all of the gas at once and with no loop over the children.
+template <Precision Real, int Dimensions>
+struct ProlongEvenly {
+  Existing<Real> existing;
+  Index3 first_child;
+  int count = 0;
+  PlainView<Real> coarse[component::scalar(0)]{};
+  FineView<Real> fine[component::scalar(0)]{};
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 cell, T fresh) const {
+    const T wanted = existing.unless(cell, fresh);
+    if (!any(wanted > T(0))) return;
+    for (int n = 0; n < count; ++n) {
+      const T own = coarse[n].template read<T>(cell);
+      const auto change = [&](int axis) {
+        const T behind = own - coarse[n].template read<T>(cell - unit(axis));
+        const T ahead = coarse[n].template read<T>(cell + unit(axis)) - own;
+        return minmod(behind, ahead) * T(0.25);
+      };
+      const T changes[3]{change(0), change(1), Dimensions == 3 ? change(2) : T(0)};
+      spread<0>(fine[n], first_child + 2 * cell, own, T(0), changes, wanted);
+    }
+  }
+
+ private:
+  /// Sets the children that lie at `at` and beyond it, along `Axis` and the later axes.
+  template <int Axis, Number T>
+  static UCT_KERNEL void spread(const FineView<Real>& view, Index3 at, T own, T change,
+                                const T (&changes)[3], T wanted) {
+    if constexpr (Axis == Dimensions) {
+      view.write(at, own + change, wanted);
+    } else {
+      spread<Axis + 1>(view, at, own, change - changes[Axis], changes, wanted);
+      spread<Axis + 1>(view, at + unit(Axis), own, change + changes[Axis], changes, wanted);
+    }
+  }
+};
+
 template <Precision Real, EquationOfState Eos>
 struct RestoreChildPressures {
   Eos eos;

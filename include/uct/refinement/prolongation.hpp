@@ -37,6 +37,16 @@ struct Prolongation {
             {},
             {}};
   }
+  template <int Dimensions>
+  [[nodiscard]] ProlongEvenly<Real, Dimensions> even_cells() const {
+    ProlongEvenly<Real, Dimensions> all{existing, levels.nesting.child({})};
+    for (int n = 0; n < component::scalar(0); ++n) {
+      if (!is_in_cells(n)) continue;
+      all.coarse[all.count] = levels.coarse[n];
+      all.fine[all.count++] = levels.fine[n];
+    }
+    return all;
+  }
   [[nodiscard]] UCT_KERNEL ProlongCells<Real> scalar(const PlainView<Real>& coarse,
                                                      const FineView<Real>& fine) const {
     return {levels.nesting,
@@ -194,7 +204,10 @@ void prolong_state(const InLanes& in_lanes, const StateView<Real>& coarse,
   for (int axis = 0; axis < coarse.grid.dimensions(); ++axis)
     in_lanes(whole.extended(unit(axis)), steps.outer_faces(axis));
   in_lanes(whole, steps.inner_faces());
-  for (int n = 0; n < component::scalar(0); ++n) {
+  const int even_axes = coarse.grid.is_uniform() ? coarse.grid.dimensions() : 0;
+  if (even_axes == 2) in_lanes(whole, steps.template even_cells<2>());
+  if (even_axes == 3) in_lanes(whole, steps.template even_cells<3>());
+  for (int n = 0; even_axes < 2 && n < component::scalar(0); ++n) {
     if (steps.is_in_cells(n)) in_lanes(whole, steps.cells(n));
   }
   for (std::size_t n = 0; n < coarse.scalars.size(); ++n)
