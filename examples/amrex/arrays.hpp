@@ -35,6 +35,8 @@ struct Layout {
   amrex::DistributionMapping owners;
   uct::Grid domain;
   bool has_energy = true;
+  /// The blocks by whose indices the boxes are viewed, if not the boxes themselves.
+  amrex::BoxArray blocks{};
 };
 
 /// Several `MultiFab`s on one layout, and a view of each local box.
@@ -61,7 +63,8 @@ class Arrays {
         parts.emplace_back(amrex::convert(layout.boxes, nodal), layout.owners, components, ghosts);
     blocks.resize(part.local_size());
     for (int local = 0; local < part.local_size(); ++local) {
-      const uct::Grid block = layout.domain.block(box_of(layout.boxes[part.IndexArray()[local]]));
+      const amrex::BoxArray& boxes = layout.blocks.empty() ? layout.boxes : layout.blocks;
+      const uct::Grid block = layout.domain.block(box_of(boxes[part.IndexArray()[local]]));
       for (int n = 0; n < components; ++n)
         place(blocks[local], block, n, uct::array4_view(part.atLocalIdx(local).array(), n, block));
     }
@@ -87,21 +90,34 @@ struct StateArrays : Arrays<uct::StateView<double>> {
 };
 
 struct FluxArrays : Arrays<uct::FluxView<double>> {
+  /// What each of the parts holds: the faces of an axis, or 3 plus the axis of its edges.
+  std::vector<int> kinds;
+
   FluxArrays() = default;
-  explicit FluxArrays(const Layout& layout) {
+  /// With a `normal`, the boxes have no thickness along it, and hold just what lies in their plane.
+  explicit FluxArrays(const Layout& layout, std::optional<int> normal = {}) {
     const std::vector<int> components = cell_components(layout.has_energy);
     for (int axis = 0; axis < 3; ++axis) {
-      if (axis < dimensions)
+      if (axis < dimensions && axis == normal.value_or(axis))
         add(layout, uct::unit(axis), std::ssize(components), 0,
             [&](auto& fluxes, const uct::Grid& /*block*/, int n, const auto& view) {
               fluxes.face[axis][components[n]] = view;
             });
-      if (layout.domain.has_edges(axis))
+      kinds.resize(parts.size(), axis);
+      if (layout.domain.has_edges(axis) && axis != normal)
         add(layout, layout.domain.active() - layout.domain.stagger(axis), 1, 0,
             [&](auto& fluxes, const uct::Grid& /*block*/, int /*n*/, const auto& view) {
               fluxes.edge[axis] = view;
             });
+      kinds.resize(parts.size(), 3 + axis);
     }
+  }
+
+  /// Takes the values of `sides`, wherever they overlap these or a periodic image.
+  void take(const FluxArrays& sides, const amrex::Periodicity& period) {
+    for (std::size_t n = 0; n < sides.parts.size(); ++n)
+      parts[std::ranges::find(kinds, sides.kinds[n]) - kinds.begin()].ParallelCopy(sides.parts[n],
+                                                                                   period);
   }
 };
 

@@ -95,6 +95,11 @@ Texts Inputs::read(const std::vector<Option>& options) {
       if (option_name(name) != option.name) continue;
       const std::string& earlier = spellings_.emplace(option.name, name).first->second;
       require(earlier == name, earlier, " and ", name, " are the same input: give one of them");
+      // Inputs files often say restart = "" for a fresh start.
+      std::string first;
+      if (option.name == "restart" && amrex::ParmParse().query(name.c_str(), first) &&
+          first.empty())
+        continue;
       Option input = option;
       input.name = name;
       texts[option.name] = to_text(value_of(input));

@@ -35,8 +35,10 @@ Level::Level(const Layout& own, const amrex::Geometry& geometry, const LevelRule
 
   amrex::BoxList boxes;
   amrex::Vector<int> owners;
+  std::vector<int> numbers;
   for (int n = 0; n < own.boxes.size(); ++n) {
     if (is_covered(grow(own.boxes[n], rules.ghosts), own.boxes)) continue;
+    numbers.push_back(n);
     boxes.push_back(under_.boxes[n]);
     owners.push_back(own.owners[n]);
     if (const int local = parents_.parts[0].localindex(n); local >= 0) border_.push_back(local);
@@ -45,8 +47,32 @@ Level::Level(const Layout& own, const amrex::Geometry& geometry, const LevelRule
   const Layout border{amrex::BoxArray(boxes), amrex::DistributionMapping(owners), under_.domain,
                       own.has_energy};
   border_parents_ = {border, rules.margin()};
-  border_fluxes_ = FluxArrays(border);
   refined_ = {border, rules.margin(), under_.boxes, coarser->period_};
+  for (int axis = 0; axis < dimensions; ++axis) find_sides(axis, numbers);
+}
+
+void Level::find_sides(int normal, const std::vector<int>& border) {
+  amrex::BoxList planes;
+  amrex::BoxList blocks;
+  amrex::Vector<int> owners;
+  for (const int n : border) {
+    for (const bool high : {false, true}) {
+      const amrex::Box box = layout.boxes[n];
+      if (is_covered(high ? adjCellHi(box, normal) : adjCellLo(box, normal), layout.boxes))
+        continue;
+      amrex::Box plane = under_.boxes[n];
+      plane.setRange(normal, high ? plane.bigEnd(normal) + 1 : plane.smallEnd(normal), 0);
+      planes.push_back(plane);
+      blocks.push_back(under_.boxes[n]);
+      owners.push_back(layout.owners[n]);
+      if (const int local = parents_.parts[0].localindex(n); local >= 0)
+        sides_[normal].blocks.push_back(local);
+    }
+  }
+  if (owners.empty()) return;
+  sides_[normal].fluxes = FluxArrays({amrex::BoxArray(planes), amrex::DistributionMapping(owners),
+                                      under_.domain, layout.has_energy, amrex::BoxArray(blocks)},
+                                     normal);
 }
 
 StateArrays& Level::states(int copy) const {
@@ -86,12 +112,15 @@ void Level::fill_ghosts(int copy, const Level* coarser) {
 }
 
 void Level::match_fluxes(const Level& coarser) {
-  for (std::size_t n = 0; n < border_.size(); ++n)
-    uct::match_fluxes(states(now).blocks[border_[n]].grid, fluxes().blocks[border_[n]],
-                      border_parents_.blocks[n].grid, border_fluxes_.blocks[n], {},
-                      rules_.potential);
-  // Edges are nodal, so this reaches the coarse boxes that touch only diagonally too.
-  coarser.fluxes().copy_from(border_fluxes_, coarser.period_);
+  for (const auto& [matched, blocks] : sides_) {
+    for (std::size_t side = 0; side < blocks.size(); ++side) {
+      const int n = blocks[side];
+      uct::match_fluxes(states(now).blocks[n].grid, fluxes().blocks[n], parents_.blocks[n].grid,
+                        matched.blocks[side], {}, rules_.potential);
+    }
+    // Edges are nodal, so this reaches the coarse boxes that touch only diagonally too.
+    coarser.fluxes().take(matched, coarser.period_);
+  }
 }
 
 uct::Repairs Level::restrict_to(int copy, const Level& coarser) {
@@ -152,10 +181,12 @@ bool Level::is_covered(const amrex::Box& box, const amrex::BoxArray& boxes) cons
 
 amrex::Long Level::count_covered(const amrex::Box& box, const amrex::BoxArray& boxes) const {
   const uct::Box domain = layout.domain.cell_box();
+  std::vector<std::pair<int, amrex::Box>> overlaps;
   amrex::Long covered = 0;
   for (const amrex::IntVect& shift : shifts_) {
     if (box_of(box + shift).within(domain).empty()) continue;
-    for (const auto& overlap : boxes.intersections(box + shift)) covered += overlap.second.numPts();
+    boxes.intersections(box + shift, overlaps);
+    for (const auto& overlap : overlaps) covered += overlap.second.numPts();
   }
   return covered;
 }

@@ -58,6 +58,7 @@ class Level {
   Layout layout;
 
  private:
+  void find_sides(int normal, const std::vector<int>& border);
   [[nodiscard]] amrex::Box box_of_block(int number) const;
   /// Whether `boxes` or their images hold all of `box` that is not beyond a boundary.
   [[nodiscard]] bool is_covered(const amrex::Box& box, const amrex::BoxArray& boxes) const;
@@ -78,8 +79,13 @@ class Level {
   /// The same for just the boxes that border on coarse cells, with their local numbers.
   std::vector<int> border_;
   StateArrays border_parents_;
-  FluxArrays border_fluxes_;
   Marks refined_;
+  /// The coarse fluxes on the sides of boxes that face coarse cells, along each axis.
+  struct Sides {
+    FluxArrays fluxes;
+    std::vector<int> blocks;  // the local number of each one's box
+  };
+  std::array<Sides, dimensions> sides_;
 };
 
 }  // namespace run::adaptive

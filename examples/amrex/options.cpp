@@ -20,6 +20,13 @@ IdleCase one_level() {
   return {"amr.max_level is 0", [](const Context& c) { return c.settings["amr.max-level"] == 0; }};
 }
 
+IdleCase replaced(const std::string& ending) {
+  return {message("amr.plot_", ending, " and amr.check_", ending, " replace it"),
+          [=](const Context& c) {
+            return c.settings.has("amr.plot-" + ending) && c.settings.has("amr.check-" + ending);
+          }};
+}
+
 void add_help(std::string& text, const std::string& title, const std::vector<Option>& options) {
   text += '\n' + title + ":\n";
   for (const Option& option : options)
@@ -98,8 +105,10 @@ std::vector<Option> file_options() {
       {"output", "Folder for results, or none [out/PROBLEM-amr]", Option::Kind::path},
       number("max-wall-seconds", {}, positive, "Save a checkpoint and stop after this long")};
   for (const Option& option :
-       {integer("save-every", {}, interval, "Steps between plotfiles and checkpoints"),
-        number("snapshot-every", {}, positive, "Time between plotfiles and checkpoints"),
+       {integer("save-every", {}, interval, "Steps between plotfiles and checkpoints")
+            .idle_if(replaced("int")),
+        number("snapshot-every", {}, positive, "Time between plotfiles and checkpoints")
+            .idle_if(replaced("per")),
         integer("amr.plot-int", {}, interval, "Steps between plotfiles"),
         number("amr.plot-per", {}, {interval.low}, "Time between plotfiles"),
         integer("amr.check-int", {}, interval, "Steps between checkpoints"),

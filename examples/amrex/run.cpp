@@ -29,7 +29,7 @@ class AdaptiveRun {
         output_(plan, mesh_) {}
 
   int to_end() {
-    const std::optional cause = cause_of_failure([&] { advance(); }, mesh_.record(), settings_);
+    const std::optional cause = try_to_advance();
     output_.save();
     print_figures(cause                                   ? "failed"
                   : mesh_.record().is_finished(settings_) ? "finished"
@@ -46,6 +46,15 @@ class AdaptiveRun {
   }
 
  private:
+  std::optional<std::string> try_to_advance() try {
+    return cause_of_failure([&] { advance(); }, mesh_.record(), settings_);
+  } catch (const std::invalid_argument& error) {
+    // A new level can meet a singular potential. The other ranks would not join in saving the
+    // state.
+    if (ranks::count() > 1) throw;
+    return error.what();
+  }
+
   void advance() {
     const MeshRecord& record = mesh_.record();
     const auto regrid_every = std::llround(plan_.own["regrid-every"]);

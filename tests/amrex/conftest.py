@@ -84,8 +84,7 @@ class Amrex:
 
     def cells(self, plotfile):
         """The cells that no finer level covers, as yt reads them."""
-        import yt
-
+        yt = pytest.importorskip("yt")
         yt.set_log_level("error")
         dataset = yt.load(str(self.folder / plotfile))
         return lambda name: dataset.all_data()[name].d

@@ -71,6 +71,7 @@ def test_an_initial_file_must_fit_the_mesh(amr):
 @pytest.mark.parametrize("inputs, idle", [
     ("amr.max_level=0 threshold=1 output=run", "threshold"),
     ("output=none amr.plot_int=1", "amr.plot_int"),
+    ("save_every=1 amr.plot_int=2 amr.check_int=2 output=run", "save_every"),
     ("gforce_omega=0.1 output=run", "gforce_omega")])
 def test_an_input_that_other_inputs_leave_idle_draws_a_warning(amr, inputs, idle):
     said = amr.call(f"{SMALL} max_steps=1 {inputs}").stderr
@@ -81,6 +82,7 @@ def test_an_input_that_other_inputs_leave_idle_draws_a_warning(amr, inputs, idle
     ("max_step=3", "steps", 3), ("max_step=-1 stop_time=0.002", "time", 0.002),
     ("t_end=my.span/4 my.span=0.01", "time", 0.0025),
     ("max_steps=9 amr.regrid_int=2", "regrids", 4),
+    ("""max_steps=1 'amr.restart=""'""", "steps", 1),
     ("max_steps=9 regrid_every=0", "regrids", 0), ("t_end=0 amr.max_level=1", "levels", 2),
     ("t_end=0 threshold=100", "levels", 1), ("t_end=0 geometry.prob_hi=1.5 1", "mass", 3),
     ("problem=rotor t_end=0.01 geometry.is_periodic=1 1", "drift_of_totals", 0),
