@@ -28,7 +28,7 @@ struct Counts {
   std::atomic<long> pages_read = 0, pages_written = 0;
   std::map<std::string, Traffic> kernels;
   long waits = 0;
-} counts;
+} counts;  // NOLINT(*-non-const-global-variables): a signal handler has no other way to it
 
 void open_page(int /*signal*/, siginfo_t* fault, void* context) {
   const auto offset = static_cast<std::size_t>(static_cast<char*>(fault->si_addr) - counts.arena);

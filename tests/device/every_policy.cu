@@ -1,5 +1,7 @@
 // Compiled, never run: each policy, gas, precision and functor of the device stage, under nvcc.
+#include <uct/device/adapters/cuda.hpp>
 #include <uct/device/diffusion.hpp>
+#include <uct/device/diffusivity.hpp>
 #include <uct/device/refinement.hpp>
 #include <uct/device/stage.hpp>
 
@@ -24,8 +26,9 @@ struct PointMass {
 };
 
 struct Spitzer {
-  UCT_PORTABLE float operator()(const Primitive<float>& w, Vector3 /*r*/) const {
-    return std::pow(w.rho / w.p, 1.5F);
+  template <Precision Real>
+  UCT_PORTABLE Real operator()(const Primitive<Real>& w, Vector3 /*r*/) const {
+    return std::pow(w.rho / w.p, Real(1.5));
   }
 };
 
@@ -62,6 +65,7 @@ void every_policy(const IdealGas& ideal, const IsothermalGas& isothermal) {
   stage.find_signal_rate(launch, state, {});
   stage.find_signal_rate(launch, state, {}, PointMass{});
   device::sample_diffusivity(launch, ideal, state, Spitzer{}, {}, {});
+  device::diffusivity<float>(device::Cuda{}, ideal, Spitzer{});
   device::restrict_state(launch, state, state, {}, {});
   device::prolong_state(launch, state, state, {}, {});
   device::match_fluxes(launch, {}, FluxView<float>(), {}, {}, {}, PointMass{});

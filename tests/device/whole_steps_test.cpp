@@ -179,7 +179,8 @@ TEST_CASE("A device fills every kind of boundary as a CPU does, corners included
 
   // The ghosts are read as the interior of a larger grid.
   const Index3 ghosts = 3 * domain.grid.active();
-  const auto with_ghosts = [&](State inner) {
+  const auto with_ghosts = [&](const State& given) {
+    State inner = given;
     const Index3 n = domain.grid.cells() + 2 * ghosts;
     inner.grid = unit_box({n.i, n.j, n.k});
     inner.for_each_component([&](int c) { inner[c] = inner[c].shifted(ghosts); });
@@ -254,9 +255,9 @@ TEST_CASE("A device carries scalars upwind where they would leave their bounds",
 TEST_CASE("A device takes a user's terms, in the scheme and in its predictor too", "[device]") {
   SideBySide both;
   both.options.stepper = GENERATE(Stepper::rk2, Stepper::hancock);
-  const auto [joins, predicts] =
-      GENERATE(table<bool, bool>({{false, false}, {true, false}, {false, true}}));
-  both.adapt = [&, joins = joins, predicts = predicts](Options<double>& options, bool on_device) {
+  const std::string kind = GENERATE("plain", "joins", "predicts");
+  both.adapt = [&, joins = kind == "joins", predicts = kind == "predicts"](Options<double>& options,
+                                                                           bool on_device) {
     options.physics = {std::make_shared<EveryHook>(both.launcher(on_device), joins, predicts)};
   };
   both.run_blast(3);

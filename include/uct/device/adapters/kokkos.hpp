@@ -11,6 +11,7 @@ template <class Space = Kokkos::DefaultExecutionSpace>
 struct KokkosSpace {
   Space space{};
 
+  /// Launches `functor` over `box`, and does not wait for it.
   template <std::invocable<Index3> Functor>
   void operator()(const Box& box, const Functor& functor) const {
     using Range = Kokkos::RangePolicy<Space, Kokkos::IndexType<std::uint32_t>,
@@ -20,7 +21,7 @@ struct KokkosSpace {
     });
   }
 
-  /// As `Device` describes.
+  /// Allocates in the memory space of `Space`.
   [[nodiscard]] std::shared_ptr<void> allocate(std::size_t bytes) const {
     return {Kokkos::kokkos_malloc<Memory>("uct", bytes), [own = space](void* memory) {
               own.fence();

@@ -21,6 +21,7 @@ class Sycl {
   /// The queue that it launches on, for kernels of your own.
   [[nodiscard]] sycl::queue& queue() const { return queue_; }
 
+  /// Launches `functor` over `box`, and does not wait for it.
   template <std::invocable<Index3> Functor>
   void operator()(const Box& box, const Functor& functor) const {
     detail::launch_in_a_row(box, functor, [&](const detail::Numbered<Functor>& numbered) {
@@ -32,7 +33,7 @@ class Sycl {
     });
   }
 
-  /// As `Device` describes, like the next three.
+  /// Allocates memory on the device, or returns null.
   [[nodiscard]] std::shared_ptr<void> allocate(std::size_t bytes) const {
     return {sycl::malloc_device(bytes, queue_), [queue = queue_](void* memory) mutable {
               queue.wait();
