@@ -81,8 +81,16 @@ void Hierarchy::require_room_for_ghosts() const {
 void Hierarchy::start() {
   start_inflows(inflows_, plan_.request);
   connect_inflows(inflows_, plan_.request, rules_.boundaries, max_level > 0);
-  InitFromScratch(0);
+  // `InitFromScratch` aborts if the only tags on a small level lie in the buffer beyond the domain.
+  finest_level = 0;
+  SetBoxArray(0, MakeBaseGrids());
+  SetDistributionMap(0, amrex::DistributionMapping(boxArray(0)));
+  MakeNewLevelFromScratch(0, 0, boxArray(0), DistributionMap(0));
+  // Each pass adds a level, and a few more let the boxes settle.
+  for (int pass = 0; pass < max_level + 4 && std::exchange(has_changed_, false); ++pass)
+    regrid(0, 0);
   new_repairs_ += restrict_levels(now, finest_level, 0);
+  new_repairs_.energy_added = 0;  // which is part of the initial data
   connect_mesh();
   record_.start = totals();
 }
@@ -102,12 +110,18 @@ void Hierarchy::check() {
 void Hierarchy::adapt() {
   const Setup& setup = plan_.request.setup;
   const auto in_potential = [&] { return setup.potential ? potential_energy(leaves(), setup) : 0; };
-  const double before = in_potential();
+  // What a repair has added to a covered cell joins the solution when that cell is uncovered.
+  const bool has_repairs = record_.repairs.pressure_repair > 0;
+  const auto in_gas = [&] { return has_repairs ? totals_of(leaves()).energy : 0; };
+  const double potential_before = in_potential();
+  const double gas_before = in_gas();
   regrid(0, record_.time);
   ++record_.regrids;
   if (!has_changed_) return;
+  if (has_repairs) new_repairs_.energy_added = 0;
   connect_mesh();
-  record_.regrid_energy += in_potential() - before;
+  record_.repairs.energy_added += in_gas() - gas_before;
+  record_.regrid_energy += in_potential() - potential_before;
 }
 
 Level* Hierarchy::level_at(int level) const {
@@ -128,6 +142,7 @@ void Hierarchy::MakeNewLevelFromScratch(int level, amrex::Real /*time*/,
                                         const amrex::DistributionMapping& owners) {
   const Setup& setup = plan_.request.setup;
   Level& fresh = *(levels_[level] = make_level(level, boxes, owners));
+  has_changed_ = true;
   if (setup.load && level > plan_.data_level) {
     new_repairs_ += fresh.fill(nullptr, *levels_[level - 1]);
     return;
@@ -149,10 +164,11 @@ void Hierarchy::MakeNewLevelFromCoarse(int level, amrex::Real time, const amrex:
   RemakeLevel(level, time, boxes, owners);
 }
 
-void Hierarchy::RemakeLevel(int level, amrex::Real /*time*/, const amrex::BoxArray& boxes,
+void Hierarchy::RemakeLevel(int level, amrex::Real time, const amrex::BoxArray& boxes,
                             const amrex::DistributionMapping& owners) {
   const Level* old = level_at(level);
   if (old != nullptr && old->layout.boxes == boxes) return;
+  if (record_.steps == 0) return MakeNewLevelFromScratch(level, time, boxes, owners);
   std::unique_ptr<Level> fresh = make_level(level, boxes, owners);
   new_repairs_ += fresh->fill(old, *levels_[level - 1]);
   levels_[level] = std::move(fresh);

@@ -26,12 +26,16 @@ void set_amrex_defaults() {
   throw std::runtime_error(message("AMReX: ", text != nullptr && *text != 0 ? text : "see above"));
 }
 
-/// AMReX reads only plain UTF-8, so it gets a copy of a file that an editor has saved otherwise.
+/// AMReX reads only UTF-8 with plain spaces, so it gets a copy of a file that an editor has saved
+/// otherwise.
 class PlainCopy {
  public:
   explicit PlainCopy(char*& argument) {
     if (!std::filesystem::is_regular_file(argument)) return;
-    const std::string text = read_text(argument);
+    std::string text = read_text(argument);
+    constexpr std::string_view no_break_space = "\xc2\xa0";
+    for (std::size_t at = 0; (at = text.find(no_break_space, at)) != std::string::npos;)
+      text.replace(at, no_break_space.size(), " ");
     std::ostringstream bytes;
     bytes << std::ifstream(argument, std::ios::binary).rdbuf();
     if (text == bytes.str()) return;

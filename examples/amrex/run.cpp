@@ -3,6 +3,7 @@
 #include "inputs.hpp"
 #include "output.hpp"
 #include "run/output/progress.hpp"
+#include "run/settings/options.hpp"
 #include "run/system/machine.hpp"
 #include "run/system/ranks.hpp"
 
@@ -29,6 +30,7 @@ class AdaptiveRun {
         output_(plan, mesh_) {}
 
   int to_end() {
+    if (talks_) std::cerr << banner();
     const std::optional cause = try_to_advance();
     output_.save();
     print_figures(cause                                   ? "failed"
@@ -46,6 +48,15 @@ class AdaptiveRun {
   }
 
  private:
+  [[nodiscard]] std::string banner() const {
+    const Request& request = plan_.request;
+    return message(request.problem->name, ": ", to_text(plan_.own.numbers("amr.n-cell")),
+                   " cells on level 0, up to level ", plan_.max_level(), ", ",
+                   settings_.text("stepper"), ", ", request.scheme.reconstruction, ", ",
+                   request.scheme.riemann, ", ", request.scheme.emf,
+                   "\nBoundaries: ", boundaries_text(request.setup.boundaries, dimensions), '\n');
+  }
+
   std::optional<std::string> try_to_advance() try {
     return cause_of_failure([&] { advance(); }, mesh_.record(), settings_);
   } catch (const std::invalid_argument& error) {

@@ -102,7 +102,7 @@ def test_the_sizes_of_boxes_act_on_each_level_and_axis(amr):
 @pytest.mark.parametrize("encoding, ending", [("utf-8", "\n"), ("utf-8-sig", "\r\n"),
                                               ("utf-16", "\r\n")])
 def test_the_command_line_overrides_an_inputs_file(amr, encoding, ending):
-    text = ("problem = rotor  # spins\nmax_step = 5\n#if (AMREX_SPACEDIM == 2)\n"
+    text = ("problem =\xa0rotor  # spins\nmax_step = 5\n#if (AMREX_SPACEDIM == 2)\n"
             "amr.n_cell = 16 24\n#else\namr.n_cell = 8 8 8\n#endif\namr.max_level = 0\n")
     (amr.folder / "inputs").write_bytes(text.replace("\n", ending).encode(encoding))
     end = amr.run("inputs max_step=2")

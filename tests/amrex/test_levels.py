@@ -69,9 +69,11 @@ def test_under_gravity_only_the_regrids_change_the_energy(amr, stepper):
     assert abs(end["mass_change"]) < ROUND_OFF and end["levels"] == 3
 
 
-def test_repairs_and_limits_account_for_all_that_they_add(amr):
+@pytest.mark.parametrize("regrid_every", [0, 1])
+def test_repairs_and_limits_account_for_all_that_they_add(amr, regrid_every):
     end = amr.run("problem=blast amr.n_cell=32 32 amr.max_level=1 gamma=1.4 field=100 t_end=0.002 "
-                  "inner_pressure=1000 min_density=0.5 regrid_every=0 output=run")
+                  f"inner_pressure=1000 min_density=0.5 regrid_every={regrid_every} output=run "
+                  "amr.blocking_factor=4 amr.n_error_buf=0 threshold=2")
     start = amr.history("run")[0]
     assert min(end[f"{kind}_repairs"] for kind in ("first_order", "pressure", "density_limit")) > 0
     assert end["mass"] - start["mass"] == approx(end["mass_added"], abs=ROUND_OFF)
@@ -188,3 +190,11 @@ def test_a_region_is_refined_to_its_own_level_at_its_own_times(amr):
     rows = amr.history("run")
     assert set(rows["levels"][(rows["time"] > 0.15) & (rows["time"] < 0.2)]) == {1}
     assert amr.boxes(amr.last("run/plt*"), 2).tolist() == [[[80, 80], [87, 87]]]
+
+
+@pytest.mark.parametrize("kind", ["periodic", "reflecting"])
+def test_a_point_on_a_boundary_starts_with_every_level(amr, kind):
+    end = amr.run(f"problem=blast boundaries={kind} {kind} amr.max_level=7 max_steps=1 "
+                  "amr.n_error_buf=1 amr.refinement_indicators=a amr.a.in_box_lo=-0.5 0.03 "
+                  "amr.a.in_box_hi=-0.49999 0.03001")
+    assert end["levels"] == 8 and abs(end["mass_change"]) < ROUND_OFF
