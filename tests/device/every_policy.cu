@@ -32,6 +32,14 @@ struct Spitzer {
   }
 };
 
+struct Cool {
+  IdealGas gas;
+  device::KernelState<float> state;
+  UCT_PORTABLE void operator()(Index3 cell) const {
+    state.energy(cell) -= state.primitive(gas, cell).p;
+  }
+};
+
 void every_policy(const IdealGas& ideal, const IsothermalGas& isothermal) {
   compute<Constant, Rusanov, UctRusanov>(ideal);
   compute<Constant, Lhlld, Arithmetic>(isothermal);
@@ -50,6 +58,7 @@ void every_policy(const IdealGas& ideal, const IsothermalGas& isothermal) {
 
   const device::Stage<IdealGas, Linear<>, Hlld, UctHlld, float> stage(ideal);
   const StateView<float> state;
+  const View<float> marks;
   device::fill_periodic(launch, state);
   stage.compute_fluxes(launch, PrimitiveView<float>(), {}, {});
   stage.compute_first_order_fluxes(launch, state, {}, {});
@@ -66,6 +75,9 @@ void every_policy(const IdealGas& ideal, const IsothermalGas& isothermal) {
   stage.find_signal_rate(launch, state, {}, PointMass{});
   device::sample_diffusivity(launch, ideal, state, Spitzer{}, {}, {});
   device::diffusivity<float>(device::Cuda{}, ideal, Spitzer{});
+  device::Cuda{}({}, Cool{ideal, state});
+  device::Cuda{}({}, [=] UCT_PORTABLE(Index3 at) { marks(at) = 0; });
+  device::copy_interior(launch, state, state);
   device::restrict_state(launch, state, state, {}, {});
   device::prolong_state(launch, state, state, {}, {});
   device::match_fluxes(launch, {}, FluxView<float>(), {}, {}, {}, PointMass{});

@@ -7,6 +7,8 @@ namespace {
 
 /// It has no `upload`, so the library must do without.
 struct GuardedDevice {
+  static constexpr bool hides_memory = true;
+
   std::shared_ptr<GuardedMemory> memory;
 
   template <class Functor>

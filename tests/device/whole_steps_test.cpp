@@ -318,6 +318,36 @@ TEST_CASE("Whole steps on a device name what is wrong, and leave the state as it
                     says("ambipolar coefficient: make it with uct::device::diffusivity"));
 }
 
+TEST_CASE("The host's functions refuse a state in a device's memory", "[device]") {
+  const TestDevice device = test_device();
+  Options<double> options{.boundary = [](const State& stage, double) { Boundaries{}(stage); }};
+  StandardOnDevice integrator = device.integrator(ideal(), options);
+  const Fields<double> host = integrator.make_fields(unit_box({8, 4}));
+  set_noise(host, ideal());
+  const State state = integrator.upload(host);
+  CHECK_THROWS_WITH(integrator.advance(state, 0, 1), says("use a device::GhostFiller"));
+  CHECK_THROWS_WITH(totals(state), says("download it first"));
+  CHECK_THROWS_WITH(max_div_b(state), says("download it first"));
+  CHECK_THROWS_WITH(set_noise(state, ideal()), says("upload that"));
+  CHECK_THROWS_WITH(copy_interior<double>(host, state), says("device::copy_interior"));
+  CHECK_THROWS_WITH(integrator.upload(state), says("that comes from make_fields"));
+  CHECK_THROWS_WITH(integrator_for(standard()).advance(state, 0, 1),
+                    says("use a device::Integrator"));
+  CHECK_THROWS_WITH(device.ghost_filler({})(host, 0), says("not in the device's memory"));
+}
+
+TEST_CASE("A state that is uploaded in the middle of a run is checked", "[device]") {
+  StandardOnDevice integrator = test_device().integrator(ideal(), {});
+  const Fields<double> host = integrator.make_fields(unit_box({8, 4}));
+  set_noise(host, ideal());
+  const State state = integrator.upload(host);
+  Clock clock;
+  integrator.step_towards(state, clock, 1);
+  host.field[0](3, 2) += 0.1;
+  integrator.upload(host, state);
+  CHECK_THROWS_WITH(integrator.step_towards(state, clock, 1), says("div B"));
+}
+
 TEST_CASE("An option that whole steps on a device cannot take is refused by name", "[device]") {
   const std::set<std::string> refused{"equilibrium", "energy_correction", "recorded_fluxes",
                                       "integrated_fluxes"};

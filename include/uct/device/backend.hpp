@@ -37,10 +37,7 @@ class DeviceBackend final : public Backend<Real> {
     return queue_.zeros(owner, box);
   }
   void copy(const State& from, const State& to) override {
-    in_turns(from, [&](const StateWithScalars<Real>& turn) {
-      queue_(from.grid.cell_box().extended(from.grid.active()),
-             CopyState<Real>{turn, {to, turn.first_scalar}});
-    });
+    device::copy_interior(queue_, from, to);
   }
   void add(const Box& box, const AddDifference<Real>& difference) override {
     queue_(box, difference);
@@ -50,6 +47,7 @@ class DeviceBackend final : public Backend<Real> {
     Storage<Real> owner;
     State own = state;
     own.grid = state.grid.on_host();
+    own.is_hidden = false;
     state.for_each_component([&](int n) {
       own[n] = owner.add(state[n].box());
       queue_.download(state[n], own[n], state[n].box());

@@ -44,7 +44,8 @@ Sampler<Real> sampler_on(const DeviceLoops<Device, Eos, Real>& loops, const Diff
     functions[n] = std::dynamic_pointer_cast<const Function>(given.on_device);
     require(functions[n] != nullptr || !given.function(),
             "a device cannot call the function for the ", diffusivity_names[n],
-            ": make it with uct::device::diffusivity, for the same device, gas and precision");
+            ": make it with uct::device::diffusivity", std::same_as<Real, float> ? "<float>" : "",
+            ", for the same device and gas");
     ++n;
   }
   return

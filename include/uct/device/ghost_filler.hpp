@@ -34,6 +34,8 @@ class DeviceGhosts {
  public:
   explicit DeviceGhosts(const Device& device) : queue_(device) {}
 
+  [[nodiscard]] bool reaches(const void* address) const { return queue_.reaches(address); }
+
   template <Precision Real>
   void wrap(const StateView<Real>& state, int axis, const Box& cells) const {
     wrap_rows(queue_, state, axis, cells);
@@ -109,7 +111,7 @@ class GhostFiller {
   /// Does what `Boundaries` does on a CPU. It launches kernels, and does not wait for them.
   template <Precision Real>
   void operator()(const StateView<Real>& state, double /*time*/ = 0) const {
-    detail::require_on_device(state.grid);
+    detail::require_reachable(*loops_, state);
     sides_.fill_by(*loops_, state);
   }
 

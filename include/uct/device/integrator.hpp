@@ -68,11 +68,11 @@ class Integrator {
     upload(host, state);
     return state;
   }
-  /// Copies the interior of a state of the `host` to one on the device.
+  /// Copies the interior of a state of the `host` to one on the device. The next step checks it.
   void upload(const State& host, const State& state) {
     require_alike(host, state);
     state.for_each_component([&](int n) { memory_->upload(host[n], state[n], state.box(n)); });
-    loop_->run.outlook.reset();
+    loop_->forget(state);
   }
   /// Waits for the device, and copies the interior of a state there to one of the `host`.
   void download(const State& state, const State& host) const {
@@ -112,14 +112,11 @@ class Integrator {
       require_none(!term->needs.recorded.empty(), "a term that records fluxes");
   }
 
-  void require_reachable(const State& state) const {
-    detail::require(state.density.empty() || memory_->reaches(state.density.first()),
-                    "this state is not in the device's memory: take the one that upload returns");
-    detail::require_on_device(state.grid);
-  }
+  void require_reachable(const State& state) const { detail::require_reachable(*memory_, state); }
 
   void require_alike(const State& host, const State& state) const {
     require_reachable(state);
+    detail::require_on_host(host, "use it as its own side of a copy: that comes from make_fields");
     for (const State* each : {&host, &state}) detail::require_complete(*each, Eos::has_energy, 0);
     detail::require(
         host.grid.on_host() == state.grid.on_host() && host.scalars.size() == state.scalars.size(),

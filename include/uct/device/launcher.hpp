@@ -57,9 +57,11 @@ concept Launcher = std::invocable<const Launch&, const Box&, const detail::IdleF
 
 /// A `Launcher` that also manages memory. `allocate(bytes)` returns a `std::shared_ptr<void>` that
 /// owns memory on the device, and does not free it before earlier launches have ended.
-/// `download(to, from, bytes)` waits for all launches, and then copies bytes to the host. Two more
-/// members are optional. `upload(to, from, bytes)` copies to the device after all launches, and is
-/// much faster than doing without. `reaches(address)` tells whether kernels can use that memory.
+/// `download(to, from, bytes)` waits for all launches, and then copies bytes to the host. Three
+/// more members are optional. `upload(to, from, bytes)` copies to the device after all launches,
+/// and is much faster than doing without. `reaches(address)` tells whether kernels can use that
+/// memory, and a constant `hides_memory` that the host cannot use theirs. Those two turn crashes
+/// into errors.
 template <class D>
 concept Device = Launcher<D> && std::copy_constructible<D> &&
                  requires(const D device, void* to, const void* from, std::size_t bytes) {
@@ -78,6 +80,14 @@ constexpr void require_fits_kernel() {
       "a functor is too large for the 2048 bytes of a kernel's arguments: keep the tables "
       "of your gas or function in the device's memory, behind a pointer");
 }
+
+/// nvcc wraps a lambda in a class of its own.
+template <class Functor>
+inline constexpr bool is_plain_functor =
+#if defined(__NVCC__) && defined(__CUDACC_EXTENDED_LAMBDA__)
+    __nv_is_extended_host_device_lambda_closure_type(Functor) ||
+#endif
+    std::is_trivially_copyable_v<Functor>;
 
 /// A functor with its indices in a row, since many boxes are too thin to fill a tile of threads.
 template <class Functor>
@@ -98,6 +108,9 @@ inline constexpr unsigned threads_per_block = 128;
 template <std::invocable<Index3> Functor, std::invocable<const Numbered<Functor>&> Launch>
 void launch_in_a_row(const Box& box, const Functor& functor, const Launch& launch) {
   require_fits_kernel<Functor>();
+  static_assert(is_plain_functor<Functor>,
+                "a functor must be trivially copyable: in place of a StateView or a Grid, let it "
+                "hold a uct::device::KernelState, some Views or grid.view()");
   if (box.empty()) return;
   if (box.size() <= Index{1} << 30)
     return launch(Numbered<Functor>{functor, box, static_cast<std::uint32_t>(box.size())});

@@ -25,9 +25,11 @@ class MemoryOf final : public Memory<Real> {
   [[nodiscard]] bool reaches(const void* address) const override { return queue_.reaches(address); }
 
   StateView<Real> make_state(const Grid& grid, const Layout& layout) override {
-    return uct::make_state<Real>(placed(grid), layout, [&](const Box& box) {
+    StateView<Real> state = uct::make_state<Real>(placed(grid), layout, [&](const Box& box) {
       return queue_.zeros(std::get<Storage<Real>>(storage_), box);
     });
+    if constexpr (requires { Device::hides_memory; }) state.is_hidden = Device::hides_memory;
+    return state;
   }
 
   void upload(const View<Real>& from, const View<Real>& to, const Box& box) const override {

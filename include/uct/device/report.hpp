@@ -36,6 +36,14 @@ inline void require_on_device(const Grid& grid) {
           "a device needs its own copy of a stretched or curved grid: call Grid::on_device");
 }
 
+/// `memory` says what the device `reaches`.
+template <class Memory, Precision Real>
+void require_reachable(const Memory& memory, const StateView<Real>& state) {
+  require(state.density.empty() || memory.reaches(state.density.first()),
+          "this state is not in the device's memory: take the one that upload returns");
+  require_on_device(state.grid);
+}
+
 template <Precision Real>
 void require_room(const device::Workspace<Real>& work, const Grid& grid, std::size_t scratch) {
   require_on_device(grid);

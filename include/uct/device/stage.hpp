@@ -7,6 +7,7 @@
 #include <uct/device/ghost_filler.hpp>
 #include <uct/device/repair_functors.hpp>
 #include <uct/device/signal_rate.hpp>
+#include <uct/device/states.hpp>
 #include <uct/device/update_functors.hpp>
 #include <uct/grid/diagnostics.hpp>
 #include <uct/grid/fields.hpp>

@@ -8,19 +8,6 @@ namespace uct::detail {
 
 using MarkBytes = View<std::uint8_t>;
 
-template <Precision Real>
-struct CopyState {
-  StateWithScalars<Real> from, to;
-
-  UCT_KERNEL void operator()(Index3 at) const {
-    from.for_each_component([&](int n) {
-      if ((n >= component::scalar(0) || from.first_scalar == 0) &&
-          from.grid.cell_box().extended(from.stagger(n)).contains(at))
-        to[n](at) = from[n](at);
-    });
-  }
-};
-
 /// Whether a kernel has read an unphysical cell since the last time.
 struct TakeFault {
   device::Report* report;

@@ -79,6 +79,7 @@ class Boundaries {
   /// does, and for an inflow with no values.
   template <Precision Real>
   void operator()(const StateView<Real>& state, double /*time*/ = 0) const {
+    require_on_host(state);
     fill_by(detail::HostGhosts{}, state);
   }
 
@@ -93,6 +94,7 @@ class Boundaries {
   /// Fills the ghost cells along one axis. Keep to the order x, y, z, so that corners are filled.
   template <Precision Real>
   void fill_axis(const StateView<Real>& state, int axis) const {
+    require_on_host(state);
     state.walls.has_joins() ? within_joins(state).fill(detail::HostGhosts{}, state, axis, true)
                             : fill(detail::HostGhosts{}, state, axis, false);
   }
@@ -134,6 +136,11 @@ class Boundaries {
   }
 
  private:
+  template <Precision Real>
+  static void require_on_host(const StateView<Real>& state) {
+    detail::require_on_host(state, "fill its ghosts: use a device::GhostFiller");
+  }
+
   [[nodiscard]] Boundary kind(int axis, bool high) const {
     return high ? axes_[axis].high : axes_[axis].low;
   }

@@ -34,7 +34,7 @@ struct DivergenceError {
 /// Measures the div B error over the interior of a block. It reads no ghost cells.
 template <Precision Real>
 DivergenceError divergence_error(const StateView<Real>& state) {
-  detail::require_complete(state, !state.energy.empty(), 0);
+  detail::require_readable(state);
 
   DivergenceError error;
   double field_squared = 0;
@@ -130,7 +130,7 @@ inline double integral(const Grid& grid, FunctionRef<double(Index3)> density) {
 /// Integrates the state over the interior of its block, by compensated sums in double precision.
 template <Precision Real>
 Totals totals(const StateView<Real>& state) {
-  detail::require_complete(state, !state.energy.empty(), 0);
+  detail::require_readable(state);
   std::array<detail::CompensatedSum, 10> sums{};
   for_each_index(state.grid.cell_box(), [&](Index3 cell) {
     const Conserved<Real> u = state.conserved(cell);
@@ -150,7 +150,7 @@ Totals totals(const StateView<Real>& state) {
 /// Returns ∫ρΦ dV over a block. Under gravity, its sum with the total energy is conserved.
 template <Precision Real, std::invocable<Vector3> Potential>
 double potential_energy(const StateView<Real>& state, const Potential& potential) {
-  detail::require_complete(state, !state.energy.empty(), 0);
+  detail::require_readable(state);
   return detail::integral(state.grid, [&](Index3 cell) {
     return state.density(cell) * potential(state.grid.cell_centre(cell));
   });
@@ -159,7 +159,7 @@ double potential_energy(const StateView<Real>& state, const Potential& potential
 /// The angular momentum of a block about the z axis, which curved grids conserve to round-off.
 template <Precision Real>
 double angular_momentum(const StateView<Real>& state) {
-  detail::require_complete(state, !state.energy.empty(), 0);
+  detail::require_readable(state);
   const Grid& grid = state.grid;
   const int phi = azimuth_of(grid.geometry());
   return detail::integral(grid, [&](Index3 cell) {

@@ -38,7 +38,7 @@ namespace detail {
 
 template <Precision Real>
 void set_faces(const StateView<Real>& state, FunctionRef<double(int, Index3)> value) {
-  require_complete(state, !state.energy.empty(), 0);
+  require_settable(state, !state.energy.empty());
   const Poles poles(state.grid);
   for (int axis = 0; axis < 3; ++axis) {
     const auto rounded = [&](Index3 face) { return static_cast<Real>(value(axis, face)); };
@@ -154,7 +154,7 @@ void set_cell(const StateView<Real>& state, const Eos& eos, Index3 cell, const F
 template <Precision Real, EquationOfState Eos, class Profile>
   requires std::is_invocable_r_v<Fluid, const Profile&, Vector3>
 void set_fluid(const StateView<Real>& state, const Eos& eos, const Profile& fluid) {
-  detail::require_complete(state, Eos::has_energy, 0);
+  detail::require_settable(state, Eos::has_energy);
   for_each_index(state.grid.cell_box(), [&](Index3 cell) {
     set_cell(state, eos, cell, fluid(state.grid.cell_centre(cell)));
   });

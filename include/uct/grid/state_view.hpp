@@ -147,6 +147,8 @@ struct StateView : Components<Real> {
   mutable detail::Walls walls;
   /// For the library's own use. Leave it as it is.
   detail::Variables variables = detail::Variables::conserved;
+  /// Whether the host cannot touch the arrays, so that the CPU's functions refuse the state.
+  bool is_hidden = false;
 
   StateView() = default;
   /// Starts with empty views, for you to point at your arrays.
@@ -222,9 +224,20 @@ struct FluxView {
   std::array<View<Real>, 3> edge;        ///< The emf E = −v × B on the edges along each axis.
 };
 
+namespace detail {
+
+template <Precision Real>
+void require_on_host(const StateView<Real>& state, const char* task) {
+  require(!state.is_hidden, "this state is in a device's memory, so the host cannot ", task);
+}
+
+}  // namespace detail
+
 /// Copies the interior of a state, outermost faces included, to another with the same components.
 template <Precision Real>
 void copy_interior(const StateView<Real>& from, const StateView<Real>& to) {
+  detail::require_on_host(from.is_hidden ? from : to,
+                          "copy it: use download, upload or device::copy_interior");
   from.for_each_component([&](int n) { copy(from[n], to[n], from.box(n)); });
 }
 
@@ -268,6 +281,18 @@ template <Precision Real>
     }
     require_covers(state[n], state.box(n, ghosts), "the view of ", n, state.variables);
   }
+}
+
+template <Precision Real>
+void require_readable(const StateView<Real>& state) {
+  require_on_host(state, "read it: download it first");
+  require_complete(state, !state.energy.empty(), 0);
+}
+
+template <Precision Real>
+void require_settable(const StateView<Real>& state, bool has_energy) {
+  require_on_host(state, "set it: set one from make_fields, and upload that");
+  require_complete(state, has_energy, 0);
 }
 
 }  // namespace detail

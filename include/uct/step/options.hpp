@@ -36,7 +36,9 @@ struct DiffusionMaker {
   explicit operator bool() const { return settings != nullptr; }
 
   std::shared_ptr<Physics<Real>> on_cpu(Run<Real>& run) const {
-    require(make != nullptr, "include <uct/uct.hpp> where options.diffusion is set for a CPU");
+    require(make != nullptr,
+            "for a CPU, options.diffusion must be set in a file that includes <uct/uct.hpp>, which "
+            "a CUDA file cannot");
     return make(*this, run);
   }
 };

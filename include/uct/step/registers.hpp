@@ -22,6 +22,7 @@ class OwnedBlocks {
       states_[n].grid = like[n].grid;
     }
     if (!fits) allocate(backend, like, ghosts, with_scalars);
+    for (std::size_t n = 0; n < like.size(); ++n) states_[n].is_hidden = like[n].is_hidden;
     return states_;
   }
 

@@ -58,6 +58,7 @@ class Run {
 
   /// Refuses a state that the options cannot act on, or that has fewer `layers` of ghosts.
   void require_usable(const State& state, Index layers) const {
+    if (!backend->answers_late) require_on_host(state, "advance it: use a device::Integrator");
     require_complete(state, backend->has_energy, layers);
     require(state.grid.is_uniform() || !options.energy_correction,
             "the energy correction needs a uniform Cartesian grid");

@@ -63,6 +63,13 @@ class StepLoop {
     return limited_dt(run, run.solution, time, rate);
   }
 
+  /// For a lone state that has been overwritten. Processes must agree on what they check, so with
+  /// several that is left to the caller.
+  void forget(const StateView<Real>& state) {
+    run.outlook.reset();
+    if (!run.blocks.maximum) checked_.erase(state.density.first());
+  }
+
   StepReport step(double time, double dt) {
     if (needs_check(time, false)) check(time);
     StepReport report;

@@ -9,6 +9,10 @@ namespace uct::device {
 /// before Kokkos is finalised.
 template <class Space = Kokkos::DefaultExecutionSpace>
 struct KokkosSpace {
+  /// Whether the host cannot touch what it allocates.
+  static constexpr bool hides_memory =
+      !Kokkos::SpaceAccessibility<Kokkos::HostSpace, typename Space::memory_space>::accessible;
+
   Space space{};
 
   /// Launches `functor` over `box`, and does not wait for it.

@@ -16,6 +16,8 @@ __global__ void __launch_bounds__(threads_per_block, 1)
 /// `Api` has the calls that the two runtimes name differently.
 template <class Api>
 struct GpuStream {
+  static constexpr bool hides_memory = true;
+
   typename Api::Stream stream = nullptr;
 
   template <std::invocable<Index3> Functor>

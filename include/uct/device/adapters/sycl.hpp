@@ -9,6 +9,8 @@ namespace uct::device {
 /// A `Device` for SYCL 2020, in device allocations.
 class Sycl {
  public:
+  static constexpr bool hides_memory = true;  ///< The host cannot touch what it allocates.
+
   /// Uses the default device.
   Sycl() : Sycl(sycl::queue(sycl::property::queue::in_order{})) {}
   /// Uses your queue. Throws unless that is in order, and its device has double precision.
