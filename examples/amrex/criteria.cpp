@@ -91,7 +91,7 @@ void Criterion::tag(const State& block, const Gas& gas, int level, double time,
 std::vector<std::string> indicator_names(const Settings& s) {
   std::vector<std::string> names;
   const std::string option = "amr.refinement-indicators";
-  std::istringstream list(s.has(option) ? s.text(option) : "");
+  std::istringstream list(s.has(option) && s.text(option) != "none" ? s.text(option) : "");
   for (std::string name; std::getline(list, name, ',');) names.push_back(name);
   return names;
 }
@@ -142,6 +142,7 @@ Criterion indicator_of(const std::string& name, const Settings& s, const Setup& 
     };
     const double low = criterion.lower[axis] = corner("in-box-lo");
     const double high = criterion.upper[axis] = corner("in-box-hi");
+    require(low < high, shown, "in_box_hi must be above in_box_lo along ", "xyz"[axis]);
     require(std::max(low, setup.lower[axis]) < std::min(high, setup.upper[axis]), shown,
             "in_box_lo and in_box_hi hold none of the box, whose ", "xyz"[axis], " runs from ",
             setup.lower[axis], " to ", setup.upper[axis]);

@@ -39,6 +39,15 @@ amrex::MultiFab read_part(const Checkpoint& header, int level, std::size_t part)
                                       " is truncated, damaged or unreadable (", error.what(), ')'));
 }
 
+/// AMReX does not notice a write that fails, so each array is read back.
+void require_written(const std::string& arrays) try {
+  amrex::ParallelDescriptor::Barrier();
+  amrex::MultiFab stored;
+  amrex::VisMF::Read(stored, arrays);
+} catch (const std::runtime_error&) {
+  throw std::runtime_error(message("cannot write ", arrays, ": the disk or the quota may be full"));
+}
+
 }  // namespace
 
 void Hierarchy::write_plotfile(const std::string& path) const {
@@ -63,6 +72,9 @@ void Hierarchy::write_plotfile(const std::string& path) const {
   amrex::WriteMultiLevelPlotfile(
       path, finest_level + 1, amrex::GetVecOfConstPtrs(primitives), names, Geom(), record_.time,
       amrex::Vector<int>(finest_level + 1, static_cast<int>(record_.steps)), refRatio());
+  primitives.clear();
+  for (int level = 0; level <= finest_level; ++level)
+    require_written(amrex::MultiFabFileFullPrefix(level, path));
   if (ranks::leads()) write_job_info(path, Geom(0), gas);
 }
 
@@ -79,8 +91,10 @@ void Hierarchy::write_checkpoint(const std::string& path) const {
   for (int level = 0; level <= finest_level; ++level) {
     StateArrays interior(levels_[level]->layout, 0);
     interior.copy_from(levels_[level]->states(now), {});
-    for (std::size_t n = 0; n < interior.parts.size(); ++n)
+    for (std::size_t n = 0; n < interior.parts.size(); ++n) {
       amrex::VisMF::Write(interior.parts[n], header.part_path(level, n));
+      require_written(header.part_path(level, n));
+    }
   }
   amrex::ParallelDescriptor::Barrier();
   if (ranks::leads()) header.write();

@@ -68,7 +68,8 @@ void Hierarchy::require_room_for_ghosts() const {
               "amr.max_grid_size and amr.n_cell must be multiples of amr.blocking_factor, but on "
               "level ",
               level, " they are ", maxGridSize(level)[axis], ", ",
-              Geom(level).Domain().length(axis), " and ", blockingFactor(level)[axis]);
+              Geom(level).Domain().length(axis), " and ", blockingFactor(level)[axis],
+              ". The blocking factor may differ by level, as in amr.blocking_factor=4 8");
       const int for_nesting = wraps && n_proper >= rules_.margin() ? 2 : 2 * rules_.margin();
       const int least = level > 0 ? for_nesting : wraps ? 1 : rules_.ghosts;
       require(size >= least, "amr.blocking_factor and amr.max_grid_size must be at least ",

@@ -1,8 +1,10 @@
 #include "inputs.hpp"
 
+#include <AMReX.H>
 #include <AMReX_ParmParse.H>
 
 #include "run/settings/options.hpp"
+#include "run/system/ranks.hpp"
 
 namespace run::adaptive {
 namespace {
@@ -60,6 +62,19 @@ Value value_of(const Option& input) {
   }
 }
 
+bool is_on_command_line(const std::string& name) {
+  for (int n = 1; n <= amrex::command_argument_count(); ++n) {
+    const std::string word = amrex::get_command_argument(n);
+    if (word.substr(0, word.find_first_of("= ")) == name) return true;
+  }
+  return false;
+}
+
+void pass_over(const std::string& name) {
+  std::vector<std::string> words;
+  amrex::ParmParse().queryarr(name.c_str(), words);
+}
+
 }  // namespace
 
 std::string input_name(const std::string& option) {
@@ -91,8 +106,16 @@ Texts Inputs::read(const std::vector<Option>& options) {
   Texts texts;
   for (const Option& option : options) {
     known_.insert(input_name(option.name));
+    // The command line overrides the file, under any name of the input.
+    const bool is_overridden = std::ranges::any_of(given_, [&](const std::string& name) {
+      return option_name(name) == option.name && is_on_command_line(name);
+    });
     for (const std::string& name : given_) {
       if (option_name(name) != option.name) continue;
+      if (is_overridden && !is_on_command_line(name)) {
+        pass_over(name);
+        continue;
+      }
       const std::string& earlier = spellings_.emplace(option.name, name).first->second;
       require(earlier == name, earlier, " and ", name, " are the same input: give one of them");
       // Inputs files often say restart = "" for a fresh start.
@@ -106,6 +129,21 @@ Texts Inputs::read(const std::vector<Option>& options) {
     }
   }
   return texts;
+}
+
+void Inputs::warn_of_unlisted(const std::vector<Option>& of_any_indicator) const {
+  for (const std::string& name : given_) {
+    const std::string option = option_name(name);
+    const std::size_t key = option.find('.', 4);
+    if (!option.starts_with("amr.") || key == std::string::npos || spellings_.contains(option) ||
+        std::ranges::count(of_any_indicator, "amr." + option.substr(key), &Option::name) == 0)
+      continue;
+    pass_over(name);
+    if (ranks::leads())
+      std::cerr << message("warning: ", name,
+                           " has no effect, since amr.refinement_indicators lacks ",
+                           name.substr(4, key - 4), '\n');
+  }
 }
 
 void Inputs::require_all_used(const std::string& problem) const {

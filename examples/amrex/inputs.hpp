@@ -22,6 +22,8 @@ class Inputs {
   Texts read(const std::vector<Option>& options);
   /// How each of those was spelt.
   [[nodiscard]] const Texts& spellings() const { return spellings_; }
+  /// Lets the inputs of other indicators pass. The argument has the options of one with no name.
+  void warn_of_unlisted(const std::vector<Option>& of_any_indicator) const;
   /// Refuses any input that neither `read` nor AMReX has used.
   void require_all_used(const std::string& problem) const;
 

@@ -4,6 +4,32 @@
 #include "run/system/ranks.hpp"
 
 namespace run::adaptive {
+namespace {
+
+constexpr int step_digits = 6;
+
+/// As AMReX does with a folder that it replaces.
+void set_aside(const Path& path) {
+  int number = 1;
+  const auto kept = [&] { return message(path.string(), ".old.", number); };
+  while (std::filesystem::exists(kept())) ++number;
+  std::filesystem::rename(path, kept());
+}
+
+/// Those of a series that are of the step `first` or later.
+void set_aside_from(const Path& prefix, std::int64_t first) {
+  const std::string start = prefix.filename().string();
+  const Path folder = prefix.has_parent_path() ? prefix.parent_path() : ".";
+  for (const Path& path : std::vector<Path>(std::filesystem::directory_iterator(folder), {})) {
+    const std::string name = path.filename().string();
+    if (name.starts_with(start) && name.size() >= start.size() + step_digits &&
+        name.find_first_not_of("0123456789", start.size()) == std::string::npos &&
+        std::strtoll(&name[start.size()], nullptr, 10) >= first)
+      set_aside(path);
+  }
+}
+
+}  // namespace
 
 Output::Output(const Plan& plan, const Hierarchy& mesh)
     : own_(plan.own),
@@ -13,6 +39,9 @@ Output::Output(const Plan& plan, const Hierarchy& mesh)
       plotfiles_(series("amr.plot", "plt", &Hierarchy::write_plotfile)),
       checkpoints_(series("amr.check", "chk", &Hierarchy::write_checkpoint)) {
   if (!is_on_) return;
+  require(
+      Path(plotfiles_.prefix).lexically_normal() != Path(checkpoints_.prefix).lexically_normal(),
+      "amr.plot_file and amr.check_file must differ");
   for (const Path& file :
        {folder_ / "history.csv", Path(plotfiles_.prefix + "0"), Path(checkpoints_.prefix + "0")}) {
     if (!ranks::leads()) break;
@@ -22,7 +51,12 @@ Output::Output(const Plan& plan, const Hierarchy& mesh)
             error.message());
     require_writable(file);
   }
-  if (ranks::leads()) keep_other_history();
+  if (ranks::leads()) {
+    keep_other_history();
+    for (const Series* each : {&plotfiles_, &checkpoints_})
+      set_aside_from(each->prefix, plan.restart ? mesh.record().steps + 1 : 0);
+  }
+  amrex::ParallelDescriptor::Barrier();
   write_history();
   for (Series* each : {&plotfiles_, &checkpoints_}) {
     if (!plan.restart && (each->steps > 0 || each->time > 0)) write(*each);
@@ -46,14 +80,15 @@ void Output::after_step(double before) {
   }
 }
 
-void Output::save() {
-  write(checkpoints_);
-  write(plotfiles_);
+void Output::save(bool is_finished) {
+  const auto is_wanted = [](const Series& series) { return series.steps >= 0 || series.time > 0; };
+  if (!is_finished || is_wanted(checkpoints_)) write(checkpoints_);
+  if (is_wanted(plotfiles_)) write(plotfiles_);
 }
 
 void Output::write(Series& series) {
   const std::string path =
-      message(series.prefix, std::setfill('0'), std::setw(6), mesh_.record().steps);
+      message(series.prefix, std::setfill('0'), std::setw(step_digits), mesh_.record().steps);
   if (!is_on_ || path == series.last) return;
   (mesh_.*series.write)(path);
   series.last = path;
@@ -68,13 +103,9 @@ void Output::write_history() {
 
 void Output::keep_other_history() const {
   const Path file = folder_ / "history.csv";
-  if (!std::filesystem::is_regular_file(file) ||
-      history_text(mesh_.record().history).starts_with(read_text(file)))
-    return;
-  int number = 1;
-  const auto kept = [&] { return message(file.string(), ".old.", number); };
-  while (std::filesystem::exists(kept())) ++number;
-  std::filesystem::rename(file, kept());
+  if (std::filesystem::is_regular_file(file) &&
+      !history_text(mesh_.record().history).starts_with(read_text(file)))
+    set_aside(file);
 }
 
 }  // namespace run::adaptive

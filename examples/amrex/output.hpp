@@ -13,8 +13,9 @@ class Output {
 
   /// Writes what is due after the step that began at the time `before`.
   void after_step(double before);
-  /// Writes a plotfile and a checkpoint, unless this step has them.
-  void save();
+  /// Writes a plotfile and a checkpoint, unless this step has them or they are turned off. A run
+  /// that is not finished always gets its checkpoint.
+  void save(bool is_finished);
   /// The path of the last checkpoint, or nothing.
   [[nodiscard]] const std::string& last_checkpoint() const { return checkpoints_.last; }
 
@@ -32,7 +33,7 @@ class Output {
                               void (Hierarchy::*writer)(const std::string&) const) const;
   void write(Series& series);
   void write_history();
-  /// Renames the history of another run, as AMReX does with the folders that it replaces.
+  /// Renames the history of another run.
   void keep_other_history() const;
 
   const Settings& own_;

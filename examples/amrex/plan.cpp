@@ -40,6 +40,17 @@ class OwnSettings {
   std::vector<Option> given_;
 };
 
+/// An input that sets both series also replaces what the checkpoint has for each.
+Texts still_wanted(Texts stored, const Texts& given) {
+  for (const auto& [both, ending] :
+       {std::pair{"output", "file"}, {"save-every", "int"}, {"snapshot-every", "per"}}) {
+    for (const char* series : {"amr.plot-", "amr.check-"}) {
+      if (given.contains(both)) stored.erase(message(series, ending));
+    }
+  }
+  return stored;
+}
+
 void require_supported(const Settings& own, const Texts& stored) {
   for (const char* name :
        {"amr.n-cell", "geometry.prob-lo", "geometry.prob-hi", "geometry.is-periodic"}) {
@@ -134,6 +145,25 @@ void place_box(Plan& plan) {
   plan.request.domain = setup.grid(plan.request.settings.numbers("cells"));
 }
 
+/// A point mass at the origin must not lie where any level would sample its potential.
+void require_finite_potential(const Plan& plan) {
+  const auto& potential = plan.request.setup.potential;
+  Numbers cells = plan.own.numbers("amr.n-cell");
+  for (int level = 0; potential && level <= plan.max_level(); ++level) {
+    const uct::Grid grid = plan.request.setup.grid(cells);
+    const Index3 origin{grid.cell_at(0, 0), grid.cell_at(1, 0), grid.cell_at(2, 0)};
+    const uct::Box near = uct::Box{origin, origin + Index3{1, 1, 1}}.grown(grid.active());
+    uct::for_each_index(near.within(grid.cell_box()), [&](Index3 cell) {
+      double sum = potential(grid.cell_centre(cell));
+      for (int axis = 0; axis < dimensions; ++axis) sum += potential(grid.face_centre(axis, cell));
+      require(std::isfinite(sum),
+              "the potential is not finite at the centre of a cell or face of level ", level,
+              ": move the box, or change amr.n_cell or amr.max_level");
+    });
+    for (double& count : cells) count *= 2;
+  }
+}
+
 /// `geometry.is_periodic` can make an axis periodic, but cannot say what else its ends are.
 void wrap_axes(Plan& plan, bool boundaries_are_given) {
   uct::Boundaries& boundaries = plan.request.setup.boundaries;
@@ -179,11 +209,12 @@ Plan make_plan() {
     require(restart->settings.texts.at("problem") == problem.name, start.at("restart"),
             " is of problem=", restart->settings.texts.at("problem"), ", not ", problem.name);
 
-  const Texts stored = restart ? restart->own : Texts{};
+  const Texts stored = restart ? still_wanted(restart->own, inputs.read(file_options())) : Texts{};
   OwnSettings own(inputs, stored);
   own.settings.values["output"] = "out/" + problem.name + "-amr";
   for (const auto& options : {mesh_options(), regrid_options(), file_options()}) own.add(options);
   for (const std::string& name : indicator_names(own.settings)) own.add(indicator_options(name));
+  if (own.settings.has("amr.refinement-indicators")) inputs.warn_of_unlisted(indicator_options(""));
   require_supported(own.settings, stored);
 
   Plan plan{driver_request(problem, inputs, own.settings, restart), own.settings};
@@ -191,6 +222,7 @@ Plan make_plan() {
   require_refinable(plan);
   find_data_level(plan);
   place_box(plan);
+  require_finite_potential(plan);
   wrap_axes(plan, inputs.spellings().contains("boundaries"));
   find_criteria(plan);
   own.warn_of_idle_inputs();

@@ -31,8 +31,8 @@ class AdaptiveRun {
 
   int to_end() {
     if (talks_) std::cerr << banner();
-    const std::optional cause = try_to_advance();
-    output_.save();
+    const std::optional cause = cause_of_failure([&] { advance(); }, mesh_.record(), settings_);
+    output_.save(!cause && mesh_.record().is_finished(settings_));
     print_figures(cause                                   ? "failed"
                   : mesh_.record().is_finished(settings_) ? "finished"
                                                           : "interrupted");
@@ -57,19 +57,12 @@ class AdaptiveRun {
                    "\nBoundaries: ", boundaries_text(request.setup.boundaries, dimensions), '\n');
   }
 
-  std::optional<std::string> try_to_advance() try {
-    return cause_of_failure([&] { advance(); }, mesh_.record(), settings_);
-  } catch (const std::invalid_argument& error) {
-    // A new level can meet a singular potential. The other ranks would not join in saving the
-    // state.
-    if (ranks::count() > 1) throw;
-    return error.what();
-  }
-
   void advance() {
     const MeshRecord& record = mesh_.record();
     const auto regrid_every = std::llround(plan_.own["regrid-every"]);
     const std::int64_t first_cell_steps = record.cell_steps;
+    if (plan_.restart && record.is_finished(settings_) && ranks::leads())
+      std::cerr << "warning: the checkpoint is at the end of its run: raise t_end or max_steps\n";
     Progress progress(record, settings_, talks_);
     while (!record.is_finished(settings_) && !must_stop()) {
       const double before = record.time;

@@ -167,3 +167,24 @@ def test_cmake_says_why_it_skips_an_amrex(amr, setting, value, cause):
     done = subprocess.run([os.environ["UCT_CMAKE"], "-B", "build", f"-DAMReX_DIR={package}"],
                           cwd=amr.folder, capture_output=True, text=True, check=True)
     assert cause in " ".join(done.stderr.split())
+
+
+def test_the_command_line_overrides_the_file_under_any_name(amr):
+    (amr.folder / "inputs").write_text("""stop_time = 1
+        amr.n_cell = 16 16
+        amr.refinement_indicators = a
+        amr.a.in_box_lo = 0 0
+        amr.a.in_box_hi = 1 1""")
+    assert amr.run("inputs t_end=0.01")["time"] == 0.01
+    done = amr.call("inputs max_step=0 threshold=1e9 amr.refinement_indicators=none output=none")
+    assert "amr.a.in_box_lo has no effect" in done.stderr
+    assert amr.figures_in(done.stdout)["levels"] == 1
+
+
+def test_a_point_mass_on_a_cell_of_a_later_level_is_refused(amr):
+    amr.write_initial(16)
+    with h5py.File(amr.folder / "in.h5", "r+") as file:
+        for axis in "xy":
+            file["faces"][axis][:] -= 0.5 + 1 / 64
+    assert "of level 1" in amr.refusal("problem=from-file initial=in.h5 gamma=1.4 t_end=1 "
+                                       "point_mass=0.01 boundaries=reflecting reflecting")

@@ -1,4 +1,7 @@
 """Progress, the history and the plotfiles."""
+import resource
+import signal
+import subprocess
 import sys
 
 import numpy as np
@@ -13,7 +16,7 @@ def test_output_by_steps_has_the_names_of_amrex(amr):
     assert amr.names("plots/*") == ["p000000", "p000003", "p000006", "p000007"]
     assert amr.names("run/*") == ["chk000000", "chk000005", "chk000007", "history.csv"]
     amr.run(VORTEX + "max_steps=4 save_every=2 amr.plot_int=-1 output=both")
-    assert amr.names("both/*0*") == ["chk000000", "chk000002", "chk000004", "plt000004"]
+    assert amr.names("both/*0*") == ["chk000000", "chk000002", "chk000004"]
 
 
 @pytest.mark.parametrize("inputs, series", [
@@ -69,3 +72,38 @@ def test_yt_finds_velocity_pressure_and_field_on_every_level(amr, dimensions):
     assert data["gas", "pressure"].d == approx(5 / 3)
     assert data["gas", "magnetic_field_x"].to("code_magnetic").d == approx(field[0])
     assert data["gas", "plasma_beta"].d == approx(10 / 3 / (field[0]**2 + field[1]**2))
+
+
+SMALL = "problem=blast amr.n_cell=16 16 amr.max_level=1 output=run "
+
+
+def test_a_write_that_fails_ends_the_run(amr):
+    def limit_files():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (8192, 8192))
+
+    done = subprocess.run(amr.command(SMALL + "max_step=2"), cwd=amr.folder, text=True,
+                          capture_output=True, env=amr.environment, preexec_fn=limit_files)
+    assert done.returncode == 1 and "cannot write run/chk000002" in done.stderr
+    assert not (amr.folder / "run/chk000002/Header").exists()
+
+
+def test_a_folder_shows_one_run_and_keeps_the_others(amr):
+    amr.run(SMALL + "max_step=6 amr.check_int=2")
+    amr.run("restart=run/chk000002 max_step=3 output=run")
+    assert amr.names("run/chk??????") == ["chk000000", "chk000002", "chk000003"]
+    amr.run(SMALL + "max_step=1")
+    assert amr.names("run/???0?????") == ["chk000001", "plt000001"]
+    assert len(amr.names("run/chk*.old.*")) == 5
+
+
+def test_a_restart_takes_new_output_settings_over_stored_ones(amr):
+    amr.run(SMALL + "max_step=1 amr.plot_int=7 amr.plot_file=first/p")
+    amr.run("restart=run/chk000001 max_step=4 output=next save_every=2")
+    assert amr.names("next/plt*") == ["plt000002", "plt000004"]
+
+
+def test_a_series_can_be_turned_off(amr):
+    amr.run(SMALL + "max_step=1 amr.plot_int=-1 amr.check_int=-1")
+    assert amr.names("run/*") == ["history.csv"]
+    assert "must differ" in amr.refusal(SMALL + "amr.plot_file=a amr.check_file=./a")

@@ -4,7 +4,6 @@ import re
 import signal
 import subprocess
 
-import h5py
 import numpy as np
 import pytest
 from pytest import approx
@@ -131,16 +130,3 @@ def test_a_failure_saves_the_last_good_state(amr):
     saved = re.search(r"last good state is in (\S+)", done.stderr)[1]
     end = amr.run(f"restart={saved} flux_correction=true")
     assert end["time"] == 0.001 and end["repairs"] > 0
-
-
-def test_a_level_that_meets_a_point_mass_saves_the_state(amr):
-    """The mass lies at the centre of a cell of level 1, which is made after the first step."""
-    amr.write_initial(8)
-    with h5py.File(amr.folder / "in.h5", "r+") as file:
-        for axis in "xy":
-            file["faces"][axis][...] -= 15 / 32
-    done = amr.call("problem=from-file initial=in.h5 gamma=2 point_mass=1e-3 t_end=1 output=run "
-                    "boundaries=reflecting reflecting regrid_every=1 amr.refinement_indicators=a "
-                    "amr.a.in_box_lo=0 0 amr.a.in_box_hi=0.1 0.1 amr.a.start_time=1e-9")
-    assert done.returncode == 1 and "the potential is not finite" in done.stderr
-    assert amr.names("run/chk*") == ["chk000001"]
