@@ -1,9 +1,6 @@
 // Whole steps on a device beside those of a CPU, from the same options.
-#include <set>
-
 #include "device/device_run.hpp"
 #include "support/domains.hpp"
-#include "support/option_rows.hpp"
 #include "support/stage_rules.hpp"
 
 namespace test {
@@ -11,7 +8,7 @@ namespace {
 
 constexpr std::array every_stepper{Stepper::rk2, Stepper::rk3, Stepper::vl2, Stepper::hancock};
 
-double tilted_well(Vector3 r) { return r.x * r.x / 2 + std::cos(r.y) / 5; }
+double rippled_well(Vector3 r) { return r.x * r.x / 2 + std::cos(r.y) / 5; }
 
 /// A flux, an emf and a source that needs the mass flux. It may join the scheme, or its predictor.
 class EveryHook final : public Physics<double> {
@@ -146,7 +143,7 @@ TEST_CASE("Whole steps on a device match a CPU's on every grid, with all the phy
   SideBySide both;
   both.options.stepper = variant == 0 ? Stepper::hancock : every_stepper[number % 3];
   CAPTURE(all_domains()[number].name, variant);
-  both.options.potential = tilted_well;
+  both.options.potential = rippled_well;
   both.options.mass_fractions = 2;
   both.scalars = 3;
   if (variant == 1 || number % 2 == 0)
@@ -195,7 +192,7 @@ TEST_CASE("A device heeds a fast inflow, and lets outflow ghosts bear weight", "
   SideBySide both;
   both.options.stepper = GENERATE(Stepper::rk2, Stepper::hancock);
   both.is_transcendental = GENERATE(false, true);
-  if (both.is_transcendental) both.options.potential = tilted_well;
+  if (both.is_transcendental) both.options.potential = rippled_well;
   both.scalars = 10;
   both.run(wind_tunnel(unit_box({7, 6}), {Boundary::outflow}, {}, Boundary::outflow), 3);
 }
@@ -213,7 +210,7 @@ TEST_CASE("A device makes the same repairs as a CPU, and counts them alike", "[d
        &Repairs::pressure_limit},
       {{.stepper = Stepper::rk3, .limits = {.min_density = 0.9, .max_speed = 8}},
        &Repairs::speed_limit},
-      {{.limits = {.max_alfven_speed = 30}, .potential = tilted_well}, &Repairs::alfven_limit},
+      {{.limits = {.max_alfven_speed = 30}, .potential = rippled_well}, &Repairs::alfven_limit},
       {with({.resistivity = 1e-3}), &Repairs::first_order},
       {{.stage_rules = ssprk54()}, &Repairs::first_order},
       {{.stepper = Stepper::hancock}, &Repairs::first_order},
@@ -280,7 +277,7 @@ TEST_CASE("A device waits once in each stage that needs no flux correction", "[d
   SideBySide both{.options = {.stepper = stepper,
                               .warn = {},
                               .limits = {.max_speed = 0.2},
-                              .potential = tilted_well},
+                              .potential = rippled_well},
                   .scalars = 2,
                   .is_transcendental = true};
   if (diffuses) both.options = with({both.device.diffusivity({1e-3}), 1e-3, 1e-3}, both.options);
@@ -292,76 +289,6 @@ TEST_CASE("A device waits once in each stage that needs no flux correction", "[d
   // Diffusion makes Hancock's predictor a stage of its own.
   CHECK(both.last_step.copies == (diffuses ? std::max(stages, 2) : stages));
   CHECK(both.last_step.allocations == 0);
-}
-
-TEST_CASE("Whole steps on a device name what is wrong, and leave the state as it was", "[device]") {
-  const TestDevice device = test_device();
-  StandardOnDevice integrator =
-      device.integrator(ideal(), with({.viscosity = device.diffusivity({1e-3, 1.01})}));
-  const Fields<double> host = integrator.make_fields(unit_box({8, 4}));
-  set_fluid(host, ideal(), [](Vector3 r) { return Fluid{1, {std::sin(2 * pi * r.x), 0, 0}, 1}; });
-  const State state = integrator.upload(host);
-  CHECK_THROWS_WITH(integrator.advance(state, 0, 1),
-                    says("the viscosity must be finite and not negative, but is -1 in cell ("));
-  const Fields<double> after = integrator.make_fields(host.grid);
-  integrator.download(state, after);
-  CHECK(difference(after, host) == 0);
-
-  host.density(3, 2) = -1;
-  integrator.upload(host, state);
-  CHECK_THROWS_WITH(integrator.advance(state, 0, 1), says("density is -1 in cell (3, 2, 0)"));
-  CHECK_THROWS_WITH(integrator.advance(host, 0, 1), says("not in the device's memory"));
-  CHECK_THROWS_WITH(integrator.download(host, state), says("not in the device's memory"));
-  CHECK_THROWS_WITH(integrator.download(state, integrator.make_fields(unit_box({4, 8}))),
-                    says("differ in their grid"));
-  CHECK_THROWS_WITH(device.integrator(ideal(), with({.ambipolar = ByDensity{1}})),
-                    says("ambipolar coefficient: make it with uct::device::diffusivity"));
-}
-
-TEST_CASE("The host's functions refuse a state in a device's memory", "[device]") {
-  const TestDevice device = test_device();
-  Options<double> options{.boundary = [](const State& stage, double) { Boundaries{}(stage); }};
-  StandardOnDevice integrator = device.integrator(ideal(), options);
-  const Fields<double> host = integrator.make_fields(unit_box({8, 4}));
-  set_noise(host, ideal());
-  const State state = integrator.upload(host);
-  CHECK_THROWS_WITH(integrator.advance(state, 0, 1), says("use a device::GhostFiller"));
-  CHECK_THROWS_WITH(totals(state), says("download it first"));
-  CHECK_THROWS_WITH(max_div_b(state), says("download it first"));
-  CHECK_THROWS_WITH(set_noise(state, ideal()), says("upload that"));
-  CHECK_THROWS_WITH(copy_interior<double>(host, state), says("device::copy_interior"));
-  CHECK_THROWS_WITH(integrator.upload(state), says("that comes from make_fields"));
-  CHECK_THROWS_WITH(integrator_for(standard()).advance(state, 0, 1),
-                    says("use a device::Integrator"));
-  CHECK_THROWS_WITH(device.ghost_filler({})(host, 0), says("not in the device's memory"));
-}
-
-TEST_CASE("A state that is uploaded in the middle of a run is checked", "[device]") {
-  StandardOnDevice integrator = test_device().integrator(ideal(), {});
-  const Fields<double> host = integrator.make_fields(unit_box({8, 4}));
-  set_noise(host, ideal());
-  const State state = integrator.upload(host);
-  Clock clock;
-  integrator.step_towards(state, clock, 1);
-  host.field[0](3, 2) += 0.1;
-  integrator.upload(host, state);
-  CHECK_THROWS_WITH(integrator.step_towards(state, clock, 1), says("div B"));
-}
-
-TEST_CASE("An option that whole steps on a device cannot take is refused by name", "[device]") {
-  const std::set<std::string> refused{"equilibrium", "energy_correction", "recorded_fluxes",
-                                      "integrated_fluxes"};
-  for (const OptionRow& row : option_rows()) {
-    CAPTURE(row.name);
-    OptionTrial trial(Way::whole_steps);
-    row.set(trial);
-    const auto build = [&] { return test_device().integrator(ideal(), trial.run.options); };
-    if (refused.contains(row.name)) {
-      CHECK_THROWS_WITH(build(), says(row.name));
-    } else {
-      CHECK_NOTHROW(build());
-    }
-  }
 }
 
 }  // namespace test

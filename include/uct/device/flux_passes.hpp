@@ -55,7 +55,7 @@ struct FluxPasses {
     solve_with(launch, reconstruct, NoHalfStep{}, state, input, fluxes, targets, work, extras,
                [&](std::size_t n) {
                  return ScalarStates<R, Real>{
-                     reconstruct, linear_scalars, state.grid,
+                     reconstruct, linear_scalars, state.grid.view(),
                      convert_scalar(launch, state, n, ghosts_for<R>, false, work)};
                });
   }
@@ -116,7 +116,8 @@ struct FluxPasses {
                            const Work& work) const {
     const ScratchArrays<Real> cells = arrays_from(0, state.grid, predicts, work);
     launch(state.grid.cell_box(ghosts), ConvertCells<Eos, Real>{eos, state, cells, work.report});
-    return {state.grid, state.walls, {state.field[0], state.field[1], state.field[2]}, cells};
+    return {
+        state.grid.view(), state.walls, {state.field[0], state.field[1], state.field[2]}, cells};
   }
 
   /// The result lasts until the next call.

@@ -11,7 +11,6 @@
 #include <uct/sweep/cpu_backend.hpp>
 
 namespace uct {
-
 namespace detail {
 
 /// Terms that a front of the library adds. They come before the user's, and are not among them.

@@ -27,7 +27,7 @@ struct OutflowSide {
 
 template <Precision Real>
 struct AddMagneticEnergy {
-  PlainState<Real> state;
+  StateWithScalars<Real> state;
   Real sign;
 
   UCT_KERNEL void operator()(Index3 cell) const {
