@@ -22,6 +22,15 @@
 #undef I2
 #undef I3
 
+// Without optimisation g++ makes these two macros, whose casts reject the arguments of xsimd 8.
+#if defined(__AVX512BW__) && !defined(__OPTIMIZE__) && defined(__GNUC__) && !defined(__clang__)
+#include <immintrin.h>
+#undef _mm512_mask_blend_epi8
+#undef _mm512_mask_blend_epi16
+#define _mm512_mask_blend_epi8(mask, a, b) _mm512_mask_mov_epi8(a, mask, b)
+#define _mm512_mask_blend_epi16(mask, a, b) _mm512_mask_mov_epi16(a, mask, b)
+#endif
+
 #include <xsimd/xsimd.hpp>
 
 #pragma pop_macro("I")
