@@ -7,6 +7,7 @@
 #include <uct/interop/array4.hpp>
 #include <vector>
 
+#include "arena.hpp"
 #include "options.hpp"
 
 namespace run::adaptive {
@@ -60,7 +61,8 @@ class Arrays {
     amrex::IntVect nodal;
     for (int axis = 0; axis < dimensions; ++axis) nodal[axis] = static_cast<int>(stagger[axis]);
     amrex::MultiFab& part =
-        parts.emplace_back(amrex::convert(layout.boxes, nodal), layout.owners, components, ghosts);
+        parts.emplace_back(amrex::convert(layout.boxes, nodal), layout.owners, components, ghosts,
+                           amrex::MFInfo().SetArena(&HugePageArena::shared()));
     blocks.resize(part.local_size());
     for (int local = 0; local < part.local_size(); ++local) {
       const amrex::BoxArray& boxes = layout.blocks.empty() ? layout.boxes : layout.blocks;
@@ -129,9 +131,13 @@ struct Marks : Arrays<uct::View<double>> {
     add(layout, {}, 1, ghosts,
         [](auto& marks, const uct::Grid& /*block*/, int /*n*/, const auto& view) { marks = view; });
     parts[0].setVal(0);
-    for (int local = 0; !covered.empty() && local < parts[0].local_size(); ++local) {
+    if (covered.empty()) return;
+    const amrex::Box domain = covered.minimalBox();
+    const std::vector shifts = period.shiftIntVect();
+    for (int local = 0; local < parts[0].local_size(); ++local) {
       amrex::FArrayBox& marks = parts[0].atLocalIdx(local);
-      for (const amrex::IntVect& shift : period.shiftIntVect()) {
+      for (const amrex::IntVect& shift : shifts) {
+        if (!domain.intersects(marks.box() + shift)) continue;
         for (const auto& overlap : covered.intersections(marks.box() + shift))
           marks.setVal<amrex::RunOn::Host>(1, overlap.second - shift);
       }

@@ -119,6 +119,7 @@ void Hierarchy::adapt() {
   regrid(0, record_.time);
   ++record_.regrids;
   if (!has_changed_) return;
+  HugePageArena::shared().trim();
   if (has_repairs) new_repairs_.energy_added = 0;
   connect_mesh();
   record_.repairs.energy_added += in_gas() - gas_before;

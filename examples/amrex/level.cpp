@@ -28,6 +28,7 @@ Level::Level(const Layout& own, const amrex::Geometry& geometry, const LevelRule
       rules_(rules),
       period_(geometry.periodicity()),
       shifts_(period_.shiftIntVect()),
+      domain_(geometry.Domain()),
       with_images_(geometry.growPeriodicDomain(geometry.Domain().length())) {
   if (coarser == nullptr) return;
   under_ = {amrex::coarsen(own.boxes, 2), own.owners, coarser->layout.domain, own.has_energy};
@@ -37,9 +38,11 @@ Level::Level(const Layout& own, const amrex::Geometry& geometry, const LevelRule
   amrex::Vector<int> owners;
   std::vector<int> numbers;
   for (int n = 0; n < own.boxes.size(); ++n) {
-    if (is_covered(grow(own.boxes[n], rules.ghosts), own.boxes)) continue;
+    const amrex::Box open = uncovered_part(grow(own.boxes[n], rules.ghosts));
+    if (!open.ok()) continue;
     numbers.push_back(n);
-    boxes.push_back(under_.boxes[n]);
+    // In steps of four cells, so that it touches a boundary or leaves room for its margin.
+    boxes.push_back(refine(coarsen(grow(open, rules.ghosts), 8), 4) & under_.boxes[n]);
     owners.push_back(own.owners[n]);
     if (const int local = parents_.parts[0].localindex(n); local >= 0) border_.push_back(local);
   }
@@ -179,12 +182,21 @@ bool Level::is_covered(const amrex::Box& box, const amrex::BoxArray& boxes) cons
   return count_covered(box, boxes) == (box & with_images_).numPts();
 }
 
+amrex::Box Level::uncovered_part(const amrex::Box& box) const {
+  amrex::BoxList open;
+  for (const amrex::IntVect& shift : shifts_) {
+    const amrex::Box image = (box + shift) & domain_;
+    if (!image.ok()) continue;
+    for (const amrex::Box& part : layout.boxes.complementIn(image)) open.push_back(part - shift);
+  }
+  return open.minimalBox();
+}
+
 amrex::Long Level::count_covered(const amrex::Box& box, const amrex::BoxArray& boxes) const {
-  const uct::Box domain = layout.domain.cell_box();
   std::vector<std::pair<int, amrex::Box>> overlaps;
   amrex::Long covered = 0;
   for (const amrex::IntVect& shift : shifts_) {
-    if (box_of(box + shift).within(domain).empty()) continue;
+    if (!domain_.intersects(box + shift)) continue;
     boxes.intersections(box + shift, overlaps);
     for (const auto& overlap : overlaps) covered += overlap.second.numPts();
   }

@@ -62,6 +62,9 @@ class Level {
   [[nodiscard]] amrex::Box box_of_block(int number) const;
   /// Whether `boxes` or their images hold all of `box` that is not beyond a boundary.
   [[nodiscard]] bool is_covered(const amrex::Box& box, const amrex::BoxArray& boxes) const;
+  /// The least box round the cells of `box` that lie in no box of this level, nor beyond a
+  /// boundary.
+  [[nodiscard]] amrex::Box uncovered_part(const amrex::Box& box) const;
   /// How many of its cells they hold.
   [[nodiscard]] amrex::Long count_covered(const amrex::Box& box,
                                           const amrex::BoxArray& boxes) const;
@@ -69,14 +72,15 @@ class Level {
   const LevelRules& rules_;
   amrex::Periodicity period_;
   std::vector<amrex::IntVect> shifts_;
-  /// The domain, and its neighbouring images along each periodic axis.
-  amrex::Box with_images_;
+  /// The domain, alone and with its neighbouring images along each periodic axis.
+  amrex::Box domain_, with_images_;
   mutable std::map<int, StateArrays> states_;
   mutable std::optional<FluxArrays> fluxes_;
   /// The coarse cells under each box.
   Layout under_;
   StateArrays parents_;
-  /// The same for just the boxes that border on coarse cells, with their local numbers.
+  /// The boxes that border on coarse cells, by their local numbers, and those under and round the
+  /// part that does.
   std::vector<int> border_;
   StateArrays border_parents_;
   Marks refined_;

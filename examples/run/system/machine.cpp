@@ -1,11 +1,13 @@
 #include "run/system/machine.hpp"
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <csignal>
 #include <cstdlib>
 #include <iomanip>
+#include <memory>
 
 #include "problems/require.hpp"
 #include "run/system/job_limits.hpp"
@@ -30,6 +32,13 @@ void require_memory(double bytes) {
   const double available = memory_per_rank();
   require(bytes <= available, std::setprecision(3), "the grid needs ", bytes / 1e9,
           " GB of memory on each rank, but only ", available / 1e9, " GB is there");
+}
+
+void ask_for_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  if (std::align(page, page, memory, bytes) != nullptr) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
 }
 
 void use_threads([[maybe_unused]] std::optional<int> threads) {

@@ -46,7 +46,7 @@ struct Batch {
   UCT_KERNEL Batch(double value) : lanes(static_cast<Real>(value)) {}
 
   static UCT_KERNEL Batch load(const Real* from) { return Batch(Register::load_unaligned(from)); }
-  /// Compilers make this two loads and one shuffle.
+  /// Two loads and one shuffle.
   static UCT_KERNEL Batch load_alternate(const Real* from) {
     // NOLINTNEXTLINE(modernize-use-using): g++ drops the attribute from an alias
     typedef Real Vector __attribute__((vector_size(sizeof(Register))));
@@ -57,7 +57,11 @@ struct Batch {
     std::memcpy(&high, from + size - 1, sizeof high);
     Batch picked;
     [&]<std::size_t... N>(std::index_sequence<N...>) {
+#if __has_builtin(__builtin_shufflevector)
+      const Vector values = __builtin_shufflevector(low, high, 2 * N..., size + 2 * N + 1 ...);
+#else
       const Vector values{low[2 * N]..., high[2 * N + 1]...};
+#endif
       std::memcpy(static_cast<void*>(&picked), &values, sizeof values);
     }(std::make_index_sequence<size / 2>{});
     return picked;
