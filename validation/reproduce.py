@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import curved
+import order
 import refined
 import resistivity
 from figures import draw_all
@@ -14,7 +15,8 @@ from tables import all_tables
 
 
 # Our own studies, which the paper lacks. Each runs, draws its figure and returns its table.
-STUDIES = {"resistivity": resistivity.report, "curved": curved.report}
+STUDIES = {"resistivity": resistivity.report, "curved": curved.report, "order": order.report}
+QUICK_STUDIES = ("resistivity", "curved")
 
 
 def main() -> int:
@@ -37,7 +39,7 @@ def main() -> int:
         failed = [run for series in chosen for run in runs_of(series, options.folder)
                   if not run.complete(options.driver, [])]
         studies = "".join(report(options.driver, options.folder) for name, report in STUDIES.items()
-                          if not options.only or name in options.only)
+                          if name in (options.only or (STUDIES if options.full else QUICK_STUDIES)))
         if options.amrex:
             studies += refined.report(options.amrex, options.folder)
     except KeyboardInterrupt:

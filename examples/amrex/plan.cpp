@@ -101,6 +101,7 @@ void require_refinable(Plan& plan) {
   require(plan.request.domain.is_uniform(),
           "the faces of the initial file must be evenly spaced: a stretched grid needs uct-run");
   require(s.text("precision") == "double", "precision must be double");
+  require(plan.request.order() == 2, "order must be 2: fifth order needs uct-run");
   if (plan.max_level() == 0) return;
   require(!s.flag("energy-correction"), "energy_correction needs amr.max_level=0");
   if (std::exchange(plan.request.setup.equilibrium, {}) && ranks::leads())

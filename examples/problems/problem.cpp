@@ -86,11 +86,13 @@ uct::Grid Setup::grid(const Numbers& cells) const {
   return {geometry, axes};
 }
 
-void Setup::fill(const State& state, int pieces) const {
+void Setup::fill(const State& state, int pieces, const AfterField& after_field) const {
+  if (state.order > 2) boundaries.mark_walls(state);
   if (load) {
-    load(state);
+    load(state, boundaries, after_field);
   } else {
     field(state, pieces);
+    after_field();
     set_gas(state, gas, fluid);
   }
 }

@@ -54,6 +54,9 @@ struct History {
 /// which makes levels of refinement agree.
 using FaceField = std::function<void(const State&, int pieces)>;
 
+/// Is called when the field is set and the gas is not.
+using AfterField = std::function<void()>;
+
 struct Setup {
   Vector3 lower, upper;
   uct::Boundaries boundaries{};
@@ -71,7 +74,7 @@ struct Setup {
   /// The equilibrium, in `field`, that the well-balanced scheme preserves.
   std::function<Fluid(Vector3)> equilibrium{};
   /// If set, it fills a block in place of `field` and `fluid`.
-  std::function<void(const State&)> load{};
+  std::function<void(const State&, const uct::Boundaries&, const AfterField&)> load{};
 
   Geometry geometry = Geometry::cartesian;
   /// Along each axis that is not evenly spaced from `lower` to `upper`.
@@ -82,7 +85,7 @@ struct Setup {
   bool is_meant_to_drain = false;
 
   /// The initial data of any block.
-  void fill(const State& state, int pieces = 1) const;
+  void fill(const State& state, int pieces = 1, const AfterField& after_field = [] {}) const;
   [[nodiscard]] uct::Grid grid(const Numbers& cells) const;
 };
 

@@ -22,9 +22,10 @@ class Run {
     if (settings_.has("summary") && ranks::leads()) require_writable(settings_.text("summary"));
     say(message(request.problem->name, ": ", to_text(settings_.numbers("cells")), " ",
                 geometry_names.at(static_cast<std::size_t>(request.setup.geometry)), " cells, ",
-                settings_.text("stepper"), ", ", request.scheme.reconstruction, ", ",
-                request.scheme.riemann, ", ", request.scheme.emf,
-                "; ranks x threads = ", ranks::count(), " x ", uct::thread_count(), '\n'));
+                request.order() > 2 ? "fifth order, " : "", settings_.text("stepper"), ", ",
+                request.scheme.reconstruction, ", ", request.scheme.riemann, ", ",
+                request.scheme.emf, "; ranks x threads = ", ranks::count(), " x ",
+                uct::thread_count(), '\n'));
     say(message("Boundaries: ", boundaries_text(request.setup.boundaries, settings_.dimensions()),
                 '\n'));
     if (request.restart.empty()) simulation_.add_to_history(simulation_.measure());

@@ -17,7 +17,7 @@ add_custom_command(OUTPUT ${sycl_run}
 add_custom_target(sycl_run DEPENDS ${sycl_run})
 
 add_executable(uct-sycl-tests EXCLUDE_FROM_ALL $<TARGET_OBJECTS:test_support> $<TARGET_OBJECTS:uct_schemes_double>
-               device/whole_steps_test.cpp device/refusals_test.cpp)
+               device/whole_steps_test.cpp device/refusals_test.cpp device/fifth_order_test.cpp)
 add_dependencies(uct-sycl-tests sycl_run)
 target_compile_options(uct-sycl-tests PRIVATE -O0)
 set_target_properties(uct-sycl-tests PROPERTIES UNITY_BUILD ON)

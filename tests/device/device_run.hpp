@@ -37,11 +37,16 @@ using FillGhosts = std::function<void(const uct::StateView<double>&, double)>;
 using StandardOnDevice =
     uct::device::Integrator<uct::IdealGas, uct::Linear<>, uct::Hlld, uct::UctHlld>;
 
+using FifthOrderOnDevice =
+    uct::device::Integrator<uct::IdealGas, uct::Mp5, uct::Hlld, uct::UctHlld>;
+
 struct TestDevice {
   std::shared_ptr<DeviceUse> use;
   /// Whether exp, log and pow round as on the host.
   bool has_host_functions;
   std::function<StandardOnDevice(const uct::IdealGas&, const uct::Options<double>&)> integrator;
+  std::function<FifthOrderOnDevice(const uct::IdealGas&, const uct::Options<double>&)>
+      at_fifth_order;
   std::function<uct::Diffusivity(const ByDensity&)> diffusivity;
   std::function<FillGhosts(const uct::Boundaries&)> ghost_filler;
   LaunchRough launch;
@@ -76,6 +81,9 @@ TestDevice erased(const Device& plain, bool has_host_functions) {
           has_host_functions,
           [=](const uct::IdealGas& gas, const uct::Options<double>& options) {
             return StandardOnDevice(device, gas, options);
+          },
+          [=](const uct::IdealGas& gas, const uct::Options<double>& options) {
+            return FifthOrderOnDevice(device, gas, options);
           },
           [=](const ByDensity& function) {
             return uct::device::diffusivity(device, uct::IdealGas(1.4), function);

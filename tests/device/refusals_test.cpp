@@ -69,7 +69,9 @@ TEST_CASE("An option that whole steps on a device cannot take is refused by name
     OptionTrial trial(Way::whole_steps);
     row.set(trial);
     const auto build = [&] { return test_device().integrator(ideal(), trial.run.options); };
-    if (refused.contains(row.name)) {
+    if (row.name == "order") {
+      CHECK_THROWS_WITH(build(), says("MP5"));
+    } else if (refused.contains(row.name)) {
       CHECK_THROWS_WITH(build(), says(row.name));
     } else {
       CHECK_NOTHROW(build());

@@ -105,6 +105,7 @@ SHOWN = TUBE + " --output run"
 # A run, a flag, a figure, and the value that it has with that flag and not without it.
 SHARED = [
     (TUBE, "--cells 32", "dt", Times(0.5)),
+    ("alfven-wave --cells 32,16", "--order 5", "l1_error", Times(Between(0, 0.02))),
     (ENTROPY, "--reconstruction constant", density_wave, upwind_decay(1)),
     (ENTROPY + " --reconstruction mp5", "--stepper rk3", "l1_error", Times(Between(0, 0.1))),
     (CONTACT, "--riemann rusanov", density_wave, upwind_decay(2)),

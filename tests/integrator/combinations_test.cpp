@@ -32,7 +32,8 @@ double gap_of_flows(const State& a, const State& b) {
 void check_each_acts(const Pair& pair, const State& both) {
   for (int n = 0; n < 2; ++n) {
     CAPTURE(pair[n]);
-    const bool is_idle = pair[n] == "energy correction" && both.energy.empty();
+    const bool is_idle = (pair[n] == "energy correction" && both.energy.empty()) ||
+                         (pair[n] == "rk4" && pair[1] == "fifth order");  // whose default it is
     CHECK((gap_of_flows(both, result_of(Experiment({pair[1 - n]}))) > 1e-6) == !is_idle);
   }
 }
@@ -96,7 +97,9 @@ void check_stages(const Experiment& experiment) {
        {experiment.has("energy correction"), "options.energy_correction"}}};
   const auto* first = std::ranges::find(lacking, true, &std::pair<bool, const char*>::first);
   if (first == lacking.end()) {
-    CHECK(difference(staged, whole) == 0);
+    // The last stage of RK4 adds its parts in another order.
+    CHECK(difference(staged, whole) <=
+          (detail::stepper_of(run.options) == Stepper::rk4 ? 1e-14 : 0));
   } else {
     CHECK_THAT(*listener.heard, says(first->second));
   }

@@ -138,6 +138,7 @@ void check_zero_net_flux(Index3 ranks, const Diffusion& diffusion = {}) {
 /// Whole steps on one rank show what each option does.
 void check_options(Way way) {
   for (const OptionRow& row : option_rows()) {
+    if (row.name == "order") continue;  // These blocks are too small for it. The pairs have it.
     const Boundaries sides({}, {}, {row.name == "boundary" ? Boundary::user : Boundary::periodic});
     MpiDomain mpi(MPI_COMM_WORLD, OptionTrial::domain(), sides, 2, {2, 1, 2});
     OptionTrial alone(way);
@@ -194,7 +195,7 @@ void check_uneven_mesh() {
 void check_pairs_of_features() {
   for (const Pair& pair : pairs_of_features()) {
     if (refusal_of(pair)) continue;
-    const Experiment experiment({pair[0], pair[1]});
+    const Experiment experiment({pair[0], pair[1], pair[1] == "fifth order" ? "large" : ""});
     const Fields<double> whole = experiment.start();
     MpiDomain mpi(MPI_COMM_WORLD, experiment.grid(), experiment.sides(), whole.ghosts(),
                   experiment.has("sphere") ? Index3{2, 2, 1} : Index3{2, 1, 2});

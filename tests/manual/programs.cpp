@@ -17,6 +17,9 @@ namespace boundaries {
 namespace diffusion {
 #include "manual/diffusion.cpp"
 }
+namespace fifth_order {
+#include "manual/fifth_order.cpp"
+}
 namespace gas {
 #include "manual/gas.cpp"
 }
@@ -54,6 +57,7 @@ namespace steppers {
 int main(int argc, char** argv) {
   const std::map<std::string, int (*)()> programs{{"boundaries", boundaries::main},
                                                   {"diffusion", diffusion::main},
+                                                  {"fifth_order", fifth_order::main},
                                                   {"gas", gas::main},
                                                   {"gravity", gravity::main},
                                                   {"grids", grids::main},

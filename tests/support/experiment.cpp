@@ -24,7 +24,7 @@ std::vector<Pair> pairs_of_features() {
       {"stretched", "cylinder", "sphere"},
       {"isothermal", "polytrope", "stiffened"},
       {"resistivity", "ambipolar", "viscosity", "stiff resistivity", "stiff diffusion"},
-      {"mp5", "rk3", "hancock", "vl2"},
+      {"mp5", "rk3", "hancock", "vl2", "rk4"},
       {"gravity"},
       {"equilibrium"},
       {"energy correction"},
@@ -32,7 +32,8 @@ std::vector<Pair> pairs_of_features() {
       {"mass fractions"},
       {"source"},
       {"shear"},
-      {"repairs"}};
+      {"repairs"},
+      {"fifth order"}};
   std::vector<Pair> pairs;
   for (auto kind = kinds.begin(); kind != kinds.end(); ++kind) {
     for (auto other = kind + 1; other != kinds.end(); ++other) {
@@ -47,9 +48,13 @@ std::vector<Pair> pairs_of_features() {
 
 std::optional<std::string> refusal_of(const Pair& pair) {
   const bool is_uneven = pair[0] == "stretched" || pair[0] == "cylinder" || pair[0] == "sphere";
-  if (is_uneven && (pair[1] == "energy correction" || pair[1] == "shear"))
+  if (is_uneven &&
+      (pair[1] == "energy correction" || pair[1] == "shear" || pair[1] == "fifth order"))
     return "uniform Cartesian";
   if (pair == Pair{"equilibrium", "energy correction"}) return "energy correction";
+  for (const char* name : {"hancock", "vl2", "equilibrium", "energy correction"}) {
+    if (pair == Pair{name, "fifth order"}) return name;
+  }
   if (pair == Pair{"mass fractions", "shear"}) return "mass fractions";
   return {};
 }
@@ -69,6 +74,8 @@ Grid Experiment::grid_in(const Frame& frame) const {
   if (has("cylinder")) return {Geometry::cylindrical, {ragged(8, unit, 2 * unit), circle, line}};
   std::vector axes{line, Axis::uniform(5, 0, unit),
                    has("stretched") ? ragged(9, 0, unit).periodic() : Axis::uniform(9, 0, unit)};
+  if (has("large"))
+    axes = {Axis::uniform(12, -unit / 2, unit / 2), axes[1], Axis::uniform(13, 0, unit)};
   std::ranges::rotate(axes, axes.end() - frame.turn);
   return {Geometry::cartesian, axes};
 }
@@ -140,12 +147,14 @@ Run<Real> Experiment::run() const {
   const auto [length, speed, density, turn, shift] = frame_;
   Run<Real> run{has("shear") ? Way::shearing_box : Way::whole_steps, gas_in(frame_)};
   run.shear.omega = speed / length;
+  if (has("fifth order")) run.names.reconstruction = "wenoz";
   if (has("mp5")) run.names.reconstruction = "mp5";
   Options<Real>& options = run.options;
+  options.order = order();
   options.warn = {};
   options.boundary = sides();
   run::set_diffusion(options, diffusion());
-  for (const char* name : {"rk3", "hancock", "vl2"}) {
+  for (const char* name : {"rk3", "hancock", "vl2", "rk4"}) {
     if (has(name)) options.stepper = run::stepper_named(name);
   }
   options.energy_correction = has("energy correction");
@@ -223,8 +232,8 @@ void Experiment::for_each_value(const StateView<Real>& posed, const State& plain
 
 template <Precision Real>
 Fields<Real> Experiment::start(const std::optional<Grid>& block) const {
-  Fields<Real> state(block.value_or(grid_),
-                     {has("mp5") || has("hancock") ? 3 : 2, has_energy(gas_in({})), scalars});
+  const Index ghosts = order() > 2 ? 5 : has("mp5") || has("hancock") ? 3 : 2;
+  Fields<Real> state(block.value_or(grid_), {ghosts, has_energy(gas_in({})), scalars, order()});
   for_each_value(state, plain_state(true), [](Real& posed, double plain, double unit) {
     posed = static_cast<Real>(plain * unit);
   });

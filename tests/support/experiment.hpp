@@ -44,6 +44,7 @@ class Experiment {
 
  private:
   [[nodiscard]] bool is_curved() const { return has("cylinder") || has("sphere"); }
+  [[nodiscard]] int order() const { return has("fifth order") ? 5 : 2; }
   [[nodiscard]] int periodic_axis() const { return has("sphere") ? 2 : 1; }
   [[nodiscard]] Grid grid_in(const Frame& frame) const;
   [[nodiscard]] AnyGas gas_in(const Frame& frame) const;

@@ -38,8 +38,8 @@ double dye_excess(const State& state) {
 }
 
 Fields<double> copy_of(const State& state) {
-  Fields<double> result(
-      state.grid, {state.ghosts(), !state.energy.empty(), static_cast<int>(state.scalars.size())});
+  Fields<double> result(state.grid, {state.ghosts(), !state.energy.empty(),
+                                     static_cast<int>(state.scalars.size()), state.order});
   copy_interior<double>(state, result);
   return result;
 }

@@ -39,8 +39,9 @@ void set_noise(const StateView<Real>& state, const Eos& eos, double amplitude = 
   const auto vector_at = [&](int seed, Vector3 r) {
     Index3 at;
     for (int axis = 0; axis < grid.dimensions(); ++axis) {
-      at[axis] = std::llround(2 * (r[axis] - grid.domain_lower()[axis]) / grid.spacing()[axis]) %
-                 (2 * grid.domain_cells()[axis]);
+      at[axis] = detail::wrap(
+          std::llround(2 * (r[axis] - grid.domain_lower()[axis]) / grid.spacing()[axis]),
+          2 * grid.domain_cells()[axis]);
     }
     return amplitude *
            Vector3{run::noise(seed, at), run::noise(seed + 1, at), run::noise(seed + 2, at)};

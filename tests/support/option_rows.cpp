@@ -110,6 +110,16 @@ std::vector<OptionRow> rows_of_stepping() {
       {"stage_rules", address_of<&All::stage_rules>,
        [](OptionTrial& t) { t.run.options.stage_rules = ssprk54(); }, has_higher_order,
        Answer::warns},
+      {"order", address_of<&All::order>,
+       [](OptionTrial& t) { t.run.options.order = t.state.order = 5; }, has_higher_order,
+       Answer::acts, Answer::acts,
+       [](OptionTrial& t) {
+         t.run.names.reconstruction = "mp5";
+         t.run.options.stepper = Stepper::rk3;
+         Fields<double> wide(t.state.grid, {5, true, OptionTrial::dye + 1});
+         copy_interior<double>(t.state, wide);
+         t.state = std::move(wide);
+       }},
       {"cfl", address_of<&All::cfl>, [](OptionTrial& t) { t.run.options.cfl = default_cfl(3) / 2; },
        [](const OptionTrial& with, const OptionTrial& without) {
          return is_near(with.clock.time, without.clock.time / 2);

@@ -12,6 +12,7 @@ void step_by_stages(Integrator<Real>& integrator, const StateView<Real>& state, 
   const double dt = integrator.stable_dt(state, clock.time);
   const auto finish = [&](const auto&... arguments) {
     integrator.apply_fluxes(fluxes, arguments...);
+    if (state.order > 2) integrator.fill_ghosts(next, clock.time);
     clock.repairs += integrator.apply_limits(next);
   };
   const Stepper stepper = integrator.options().stepper;
@@ -27,6 +28,19 @@ void step_by_stages(Integrator<Real>& integrator, const StateView<Real>& state, 
     integrator.fill_ghosts(next, clock.time + dt / 2);
     integrator.compute_fluxes(next, fluxes);
     finish(next, state, next, dt);
+  } else if (stepper == Stepper::rk4) {
+    const Fields<Real> kept =
+        integrator.make_fields(state.grid, static_cast<int>(state.scalars.size()));
+    for (std::size_t n = 0; n < rk4_stages.size(); ++n) {
+      const StateView<Real>& input = n == 0 ? state : next;
+      const double weight = n == 0 ? 1 : rk4_stages[n].keep[n - 1];
+      integrator.fill_ghosts(input, clock.time);
+      integrator.compute_fluxes(input, fluxes);
+      if (n == 2)
+        integrator.apply_fluxes(fluxes, next, state, kept, 0,
+                                rk4_stages[4].keep[1] / (1 - rk4_stages[4].keep[3]));
+      finish(input, n == 4 ? kept : state, next, dt * (rk4_stages[n].step / weight), weight);
+    }
   } else {
     const StateView<Real>* input = &state;
     for (const RungeKuttaStage& stage : stages(stepper)) {

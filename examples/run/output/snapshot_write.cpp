@@ -153,6 +153,7 @@ void write_description(hid_t file, const Simulation& simulation, const std::stri
   hdf5::put(file, "settings", settings_json(simulation.request().stored()).dump());
   hdf5::put(file, "derived", Json(simulation.request().derived).dump());
   hdf5::put(file, "state_hash", hash);
+  hdf5::put(file, "order", std::int64_t{simulation.request().order()});
   hdf5::put(file, "time", record.time);
   hdf5::put(file, "steps", record.steps);
   hdf5::put(file, "retries", record.repairs.retries);

@@ -68,8 +68,13 @@ Setup set_up_from_file(const Settings& s) {
   for (int axis = 0; axis < 3; ++axis) {
     if (s.has(faces_name(axis))) setup.faces[axis] = s.numbers(faces_name(axis));
   }
-  setup.load = [s](const State& state) {
-    with_file(s, [&](const InitialFile& file) { file.read(state, gas_of(s)); });
+  setup.load = [s](const State& state, const uct::Boundaries& sides,
+                   const AfterField& after_field) {
+    with_file(s, [&](const InitialFile& file) {
+      file.read_field(state, sides);
+      after_field();
+      file.read_gas(state, gas_of(s));
+    });
   };
   if (s.has("gravity")) {
     require(s.numbers("gravity").size() == s.numbers("cells").size(),

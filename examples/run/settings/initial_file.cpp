@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <iostream>
 
+#include "run/settings/edge_potential.hpp"
 #include "run/settings/options.hpp"
+#include "run/system/ranks.hpp"
 
 namespace run {
 namespace {
@@ -238,12 +240,20 @@ void InitialFile::read_ghosts(const uct::Grid& domain, Inflows& inflows) const {
   }
 }
 
-void InitialFile::read_field(const State& state) const {
+void InitialFile::read_field(const State& state, const uct::Boundaries& boundaries) const {
   const uct::Grid& grid = state.grid;
   Numbers storage;
   for (int axis = 0; axis < 3; ++axis)
     uct::copy(read_array(along("field_", axis), grid, grid.stagger(axis), false, storage),
               state.field[axis], grid.face_box(axis));
+  if (state.order == 2) return add_curl(state);
+  warn_of_second_order_field(state);
+  add_fifth_order_curl(state, boundaries);
+}
+
+void InitialFile::add_curl(const State& state) const {
+  const uct::Grid& grid = state.grid;
+  Numbers storage;
   for (int axis = 0; axis < 3; ++axis) {
     if (!has(along("potential_", axis))) continue;
     const uct::View<double> potential = read_array(
@@ -260,8 +270,50 @@ void InitialFile::read_field(const State& state) const {
   uct::set_field_on_axis(state);
 }
 
-void InitialFile::read(const State& state, const Gas& gas) const {
-  read_field(state);
+void InitialFile::add_fifth_order_curl(const State& state,
+                                       const uct::Boundaries& boundaries) const {
+  const uct::Grid& grid = state.grid;
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::string name = along("potential_", axis);
+    if (!has(name)) continue;
+    const EdgePotential potential(grid, axis, boundaries, [&](const uct::Box& edges) {
+      const Index3 stagger = grid.active() - grid.stagger(axis);
+      Patch patch(edges);
+      read_checked(name, {{}, grid.domain_cells() + stagger}, stagger, false, patch.view());
+      return patch;
+    });
+    const uct::Fields<double> curl(grid, {0, false, 0, state.order});
+    boundaries.mark_walls(curl);
+    uct::set_field_from_potential(curl, [&](Vector3 r) {
+      Vector3 a;
+      a[axis] = potential(r);
+      return a;
+    });
+    for (int n = 0; n < 3; ++n)
+      uct::for_each_index(grid.face_box(n),
+                          [&](Index3 face) { state.field[n](face) += curl.field[n](face); });
+  }
+}
+
+/// Values at the centres of faces are what fifth order stores only if they do not vary across them.
+void InitialFile::warn_of_second_order_field(const State& state) const {
+  std::array<double, 2> most{};
+  auto& [change, field] = most;
+  for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
+    const uct::View<double>& b = state.field[axis];
+    uct::for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+      change = std::max(change, std::abs(b(cell + uct::unit(axis)) - b(cell)));
+      field = std::max(field, std::abs(b(cell)));
+    });
+  }
+  ranks::maximum(most);
+  if (change > 1e-12 * field && ranks::leads())
+    std::cerr << message("warning: ", path_.string(),
+                         ": a field that varies along its own axis starts with an error of second "
+                         "order: for fifth order, give potential_x... instead\n");
+}
+
+void InitialFile::read_gas(const State& state, const Gas& gas) const {
   std::array<Numbers, 5> storage;
   std::array<uct::View<double>, 5> w;
   w[0] = read_array("density", state.grid, {}, true, storage[0]);

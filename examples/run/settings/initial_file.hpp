@@ -20,8 +20,9 @@ class InitialFile {
   [[nodiscard]] bool has_rough_field() const;
   void warn_of_unused(const Gas& gas) const;
 
-  /// Reads any block of the domain.
-  void read(const State& state, const Gas& gas) const;
+  /// These two read any block of the domain, in this order.
+  void read_field(const State& state, const uct::Boundaries& boundaries) const;
+  void read_gas(const State& state, const Gas& gas) const;
   [[nodiscard]] bool has_ghosts(const Side& side) const;
   /// Reads the ghosts that the file gives for these inflows, and leaves their other arrays empty.
   void read_ghosts(const uct::Grid& domain, Inflows& inflows) const;
@@ -41,7 +42,9 @@ class InitialFile {
   /// The part of a dataset that a block holds, or zeros if it is not `needed` and not there.
   [[nodiscard]] uct::View<double> read_array(const std::string& name, const uct::Grid& block,
                                              Index3 stagger, bool needed, Numbers& storage) const;
-  void read_field(const State& state) const;
+  void add_curl(const State& state) const;
+  void add_fifth_order_curl(const State& state, const uct::Boundaries& boundaries) const;
+  void warn_of_second_order_field(const State& state) const;
 
   template <class... Parts>
   void expect(bool condition, const Parts&... cause) const {

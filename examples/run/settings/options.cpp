@@ -112,6 +112,8 @@ const std::vector<Option>& scheme_options() {
        Kind::integers,
        {},
        {1, 1e9}},
+      choice("order", {"2", "5"},
+             "Order of accuracy; 5 brings mp5 and rk4, and needs a uniform Cartesian grid"),
       with_default(choice("reconstruction", names_of(Part::reconstruction), "Reconstruction"),
                    "plm-mc"),
       choice("stepper", stepper_names(), "Method of time stepping"),
@@ -119,7 +121,9 @@ const std::vector<Option>& scheme_options() {
       with_face_cases(with_default(choice("emf", names_of(Part::emf), "Emf scheme"), "uct-hlld")),
       choice("precision", {"double", "single"},
              "Precision of the arithmetic; snapshots hold doubles"),
-      number("cfl", {}, {0, 1, true}, "Courant number [0.8 in 1D, 0.4 in 2D, 0.3 in 3D]"),
+      number("cfl", {}, {0, 1.5, true},
+             "Courant number, at most 1 unless the stepper is rk4 [0.8 in 1D, 0.4 in 2D, 0.3 in "
+             "3D; half as much again under order 5 and rk4]"),
       number("gforce-omega", {}, {0, 1}, "Weight of Lax-Wendroff in GFORCE [1/(1 + cfl)]")
           .idle_if(unless_scheme_is("gforce")),
       flag("entropy-fix", true, "Spread sonic rarefactions in Roe's solver and in UCT-Roe")

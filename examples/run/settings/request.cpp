@@ -47,7 +47,7 @@ const Problem& named_problem(const CommandLine& line, const Texts& config, const
 void require_same_physics(const Problem& problem, const Settings& before, const Settings& now) {
   std::vector<std::string> fixed;
   std::ranges::transform(problem.parameters, std::back_inserter(fixed), &Option::name);
-  fixed.insert(fixed.end(), {"cells", "boundaries"});
+  fixed.insert(fixed.end(), {"cells", "boundaries", "order"});
   for (const std::string& name : fixed) {
     const auto text = [&](const Settings& settings) {
       return settings.has(name) ? to_text(settings.values.at(name)) : "unset";
@@ -105,8 +105,10 @@ std::vector<std::string> derive(Settings& s, const Setup& setup) {
     if (s.values.emplace(name, value).second) names.emplace_back(name);
   };
   unless_given("t-end", setup.t_end);
-  unless_given("cfl", uct::default_cfl(s.dimensions()));
-  unless_given("gforce-omega", uct::GforceWeight::for_courant_number(s["cfl"]).omega());
+  const uct::Stepper stepper = stepper_named(s.text("stepper"));
+  unless_given("cfl", uct::default_cfl(s.dimensions(), stepper, std::stoi(s.text("order"))));
+  unless_given("gforce-omega",
+               uct::GforceWeight::for_courant_number(s["cfl"] / uct::euler_steps(stepper)).omega());
   // The library wants both floors, though an isothermal gas uses only one.
   if (s.has("density-floor")) unless_given("pressure-floor", s["density-floor"]);
   const double own_length = setup.t_end > 0 ? setup.t_end : 1;
@@ -156,7 +158,7 @@ Request make_request(const Problem& problem, const CommandLine& line, const Text
   for (const Option& option : options_of(problem)) {
     if (option.preset) s.values[option.name] = *option.preset;
   }
-  // The geometry is looked up first, since other defaults depend on it.
+  // The geometry and the order are looked up first, since other defaults depend on them.
   Settings given = s;
   apply(given, problem, stored.texts, line.restart);
   apply(given, problem, config, line.config);
@@ -164,6 +166,12 @@ Request make_request(const Problem& problem, const CommandLine& line, const Text
   if (given.has("geometry") && problem.geometry_defaults.contains(given.text("geometry"))) {
     for (const auto& [name, value] : problem.geometry_defaults.at(given.text("geometry")))
       s.values[name] = value;
+  }
+  const bool is_fifth_order = given.text("order") == "5";
+  if (is_fifth_order) {
+    s.values["reconstruction"] = "mp5";
+    s.values["stepper"] = "rk4";
+    s.values["energy-correction"] = false;
   }
   apply(s, problem, stored.texts, line.restart);
   const Settings before = s;
@@ -180,6 +188,9 @@ Request make_request(const Problem& problem, const CommandLine& line, const Text
   require(!(s.flag("no-output") && s.has("output")), "output and no-output exclude each other");
   require(s.dimensions() >= problem.min_dimensions && s.dimensions() <= 3, problem.name, " needs ",
           problem.min_dimensions, " to 3 numbers in cells, not ", s.dimensions());
+
+  require(!is_fifth_order || s.text("stepper") != "rk2",
+          "fifth order needs the stepper rk4 or rk3, not rk2");
 
   Setup setup = problem.setup(s);
   const bool isothermal = !has_energy(setup.gas);
@@ -198,7 +209,7 @@ Request make_request(const Problem& problem, const CommandLine& line, const Text
   for (int axis = 0; setup.shear && axis < setup.shear->vertical_axis(); ++axis)
     require(setup.boundaries[axis].low == Boundary::periodic,
             "a shearing box must be periodic along ", "xyz"[axis]);
-  if (has_diode(setup.boundaries, s.dimensions())) setup.equilibrium = {};
+  if (is_fifth_order || has_diode(setup.boundaries, s.dimensions())) setup.equilibrium = {};
   const std::vector<std::string> derived = derive(s, setup);
   warn_of_idle_options(problem, line, config, s, setup);
 

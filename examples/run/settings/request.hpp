@@ -18,6 +18,7 @@ struct Request {
   std::vector<std::string> derived;
   bool changes_precision = false;
 
+  [[nodiscard]] int order() const { return std::stoi(settings.text("order")); }
   /// The settings that a snapshot keeps, with the problem's name.
   [[nodiscard]] Settings stored() const;
 };

@@ -23,10 +23,10 @@ struct SchemeNames {
   uct::EntropyFix entropy_fix = uct::EntropyFix::on;
 };
 
-int ghosts_of(const SchemeNames& names, uct::Stepper stepper);
+int ghosts_of(const SchemeNames& names, uct::Stepper stepper, int order = 2);
 
 /// In the order of `uct::Stepper`.
-inline std::vector<std::string> stepper_names() { return {"rk2", "rk3", "hancock", "vl2"}; }
+inline std::vector<std::string> stepper_names() { return {"rk2", "rk3", "hancock", "vl2", "rk4"}; }
 uct::Stepper stepper_named(const std::string& name);
 
 /// An integrator or a shearing box. In single precision it steps a rounded copy of the state.
@@ -34,6 +34,8 @@ class Solver {
  public:
   virtual ~Solver() = default;
   virtual void check(const State& state, double time) = 0;
+  /// Those that the interior reads at fifth order.
+  virtual void fill_ghost_faces(const State& state, double time) = 0;
   virtual double stable_dt(const State& state, double time) = 0;
   virtual uct::StepReport step(const State& state, double time, double dt) = 0;
   virtual void step_towards(const State& state, uct::Clock& clock, double end) = 0;

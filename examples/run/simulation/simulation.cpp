@@ -26,6 +26,9 @@ double bytes_needed(const Request& request, const uct::Grid& block, int ghosts) 
       (has_one_register && !request.setup.shear && !request.setup.potential ? 2 : 3) +
       (diffuses ? (s.text("diffusion-stepping") == "rkl2" ? 4 : 1) : 0) +
       (slides(request) ? 1 : 0) + (request.setup.potential ? 1 : 0) +
+      (s.text("stepper") == "rk4" ? 2
+       : request.order() > 2      ? 1
+                                  : 0) +
       (request.setup.equilibrium ? 3 : 0);
   return static_cast<double>(block.cell_box(ghosts).size()) * (states * (energy ? 8 : 7) * 8 + 1);
 }
@@ -51,11 +54,15 @@ Simulation::Simulation(const Request& request)
   } else {
     build_solver<float>(block, ghosts);
   }
-  state_ = uct::Fields<double>(block, {ghosts, has_energy(setup.gas)});
+  state_ = uct::Fields<double>(block, {ghosts, has_energy(setup.gas), 0, request.order()});
+  const auto complete_field = [&] {
+    if (request.order() > 2) solver_->fill_ghost_faces(state_, record_.time);
+  };
   if (request.restart.empty()) {
-    setup.fill(state_);
+    setup.fill(state_, 1, complete_field);
   } else {
     record_ = read_snapshot(request.restart, state_);
+    complete_field();
     if (request.changes_precision)
       record_.repairs += of_all_ranks(uct::resolve_pressure_in_single(state_));
   }

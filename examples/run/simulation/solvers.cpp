@@ -7,10 +7,12 @@ namespace {
 template <uct::Precision From, uct::Precision To>
 void convert(const uct::StateView<From>& from, const uct::StateView<To>& to) {
   from.for_each_component([&](int n) {
-    const uct::Index count = from.box(n).extents().i;
+    // At fifth order the interior reads ghost faces.
+    const uct::Box box = from.box(n).grown((from.order > 2 ? from.ghosts() : 0) * from.stagger(n));
+    const uct::Index count = box.extents().i;
     const uct::View<From> source = from[n];
     const uct::View<To> target = to[n];
-    uct::parallel_for_each_row(from.box(n), [&](Index3 row) {
+    uct::parallel_for_each_row(box, [&](Index3 row) {
       const From* in = source.row(row, count);
       To* out = target.row(row, count);
 #if defined(_OPENMP) && !defined(__clang__)  // clang vectorises this unasked
@@ -27,6 +29,10 @@ class SolverOf final : public Solver {
   SolverOf(Engine engine, int ghosts) : engine_(std::move(engine)), ghosts_(ghosts) {}
 
   void check(const State& state, double time) override { engine_.check(working(state), time); }
+  void fill_ghost_faces(const State& state, double time) override {
+    engine_.fill_ghosts(working(state), time);
+    publish(state);
+  }
   double stable_dt(const State& state, double time) override {
     return engine_.stable_dt(working(state), time);
   }
@@ -57,7 +63,7 @@ class SolverOf final : public Solver {
       return state;
     } else {
       if (rounded_.density.empty())
-        rounded_ = uct::Fields<Real>(state.grid, {ghosts_, !state.energy.empty()});
+        rounded_ = uct::Fields<Real>(state.grid, {ghosts_, !state.energy.empty(), 0, state.order});
       convert<double, Real>(state, rounded_);
       return static_cast<const uct::StateView<Real>&>(rounded_);
     }
@@ -69,13 +75,12 @@ class SolverOf final : public Solver {
 };
 
 template <class Engine, uct::Precision Real, class... Arguments>
-std::unique_ptr<Solver> make(const Gas& gas, const SchemeNames& names, uct::Stepper stepper,
+std::unique_ptr<Solver> make(const Gas& gas, const SchemeNames& names, int ghosts,
                              const Arguments&... arguments) {
   const auto build = [&](const auto& eos) {
     return Engine(named_scheme<Real>(eos, names), arguments...);
   };
-  return std::make_unique<SolverOf<Engine, Real>>(std::visit(build, gas),
-                                                  ghosts_of(names, stepper));
+  return std::make_unique<SolverOf<Engine, Real>>(std::visit(build, gas), ghosts);
 }
 
 }  // namespace
@@ -83,7 +88,8 @@ std::unique_ptr<Solver> make(const Gas& gas, const SchemeNames& names, uct::Step
 template <uct::Precision Real>
 std::unique_ptr<Solver> make_solver(const Gas& gas, const SchemeNames& names,
                                     const uct::Options<Real>& options) {
-  return make<uct::Integrator<Real>, Real>(gas, names, options.stepper, options);
+  return make<uct::Integrator<Real>, Real>(
+      gas, names, ghosts_of(names, options.stepper, options.order), options);
 }
 
 template <uct::Precision Real>
@@ -91,8 +97,8 @@ std::unique_ptr<Solver> make_shearing_box(const Gas& gas, const SchemeNames& nam
                                           const uct::Options<Real>& options, const uct::Grid& block,
                                           const uct::Shear& shear,
                                           const uct::BlockLinks<Real>& links) {
-  return make<uct::ShearingBox<Real>, Real>(gas, names, options.stepper, block, shear, options,
-                                            links);
+  return make<uct::ShearingBox<Real>, Real>(
+      gas, names, ghosts_of(names, options.stepper, options.order), block, shear, options, links);
 }
 
 template <uct::Precision Real>

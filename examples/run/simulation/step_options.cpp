@@ -31,7 +31,8 @@ std::function<void(const uct::Stage<Real>&)> field_source(const Setup& setup,
 }  // namespace
 
 int ghosts_of(const Request& request) {
-  return ghosts_of(request.scheme, stepper_named(request.settings.text("stepper")));
+  return ghosts_of(request.scheme, stepper_named(request.settings.text("stepper")),
+                   request.order());
 }
 
 template <uct::Precision Real>
@@ -47,7 +48,8 @@ uct::Options<Real> options_for(const Request& request, const uct::Grid& block) {
       .pressure_repair = s.flag("pressure-repair"),
       .limits = {s.value_or("min-density", 0), s.value_or("min-pressure", 0),
                  s.value_or("max-speed", none), s.value_or("max-alfven-speed", none)},
-      .potential = setup.potential};
+      .potential = setup.potential,
+      .order = request.order()};
   // A snapshot is verified by its hash. Its div B is accumulated round-off, in any precision.
   options.divergence_tolerance =
       request.restart.empty() ? s.value_or("divergence-tolerance", options.divergence_tolerance)

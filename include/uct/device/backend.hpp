@@ -132,8 +132,11 @@ class DeviceBackend final : public Backend<Real> {
   bool find_escapes(std::size_t /*block*/, const Update<Real>& update, const Box& cells,
                     std::span<const Extremes> bounds, bool marks) override {
     for (std::size_t n = 0; n < bounds.size(); ++n)
-      queue_(cells, NoteEscape<Real>{bounds[n], update.output->scalars[n], update.output->density,
-                                     update.input->density, marks_});
+      queue_(cells,
+             NoteEscape<Real>{bounds[n], update.output->scalars[n], update.output->density,
+                              update.input->density, marks_,
+                              update.input->order > 2 ? update.input->scalars[n] : View<Real>{},
+                              update.input->grid.dimensions()});
     const Later<Largest> found = queue_.template reduce<Largest>(cells, TakeEscape{marks_, marks});
     return !marks && found.get().value > 0;
   }
@@ -158,8 +161,7 @@ class DeviceBackend final : public Backend<Real> {
     };
     PassExtras<Real> extras{{}, job.half, job.half_is_density, mass_fractions_, finish};
     if (job.pass == Pass::reconstructed)
-      return passes_.solve(queue_, passes_.reconstructor, linear_scalars_, input, fluxes_, work_,
-                           extras);
+      return passes_.solve(queue_, linear_scalars_, input, fluxes_, work_, extras);
     if (job.pass == Pass::first_order)
       return passes_.solve(queue_, Constant{}, false, input, fluxes_, work_, extras);
     if constexpr (PiecewiseLinear<Reconstruction>) {
@@ -224,7 +226,7 @@ class DeviceBackend final : public Backend<Real> {
           fluxes_.face[axis][n] = FaceFluxes<Real>{state, 0, axis, records_[axis], faces.size()}[n];
       });
     }
-    const Index scratch = Passes::scratch_size(grid, predicts_);
+    const Index scratch = Passes::scratch_size(grid, predicts_, state.order);
     work_.scratch = {allocate(storage_, line_of(scratch)).first(),
                      static_cast<std::size_t>(scratch)};
     interior_ = grid.cell_box();

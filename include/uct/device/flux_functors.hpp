@@ -8,6 +8,7 @@
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
+#include <uct/device/correction_functors.hpp>
 #include <uct/device/predictor.hpp>
 #include <uct/emf/emf_averager.hpp>
 #include <uct/reconstruction/positive.hpp>
@@ -92,9 +93,11 @@ class FaceRecords {
 struct NoHalfStep {};
 template <class Half>
 concept HasHalfStep = !std::same_as<Half, NoHalfStep>;
+template <class Corrections>
+concept Corrects = !std::same_as<Corrections, NoCorrections>;
 
 template <EquationOfState Eos, Reconstructor R, RiemannSolver<Eos> Solver, EmfAverager<Eos> Emf,
-          Precision Real, class Half>
+          Precision Real, class Half, class Corrections>
 struct SolveFaces {
   Eos eos;
   R reconstruct;
@@ -104,6 +107,7 @@ struct SolveFaces {
   FluxTargets<Real> targets[3];
   FaceRecords<Emf, Real> records;
   Half half;
+  Corrections corrections;
 
   UCT_KERNEL void operator()(Index3 cell) const {
     const GridView& grid = state.grid;
@@ -135,13 +139,14 @@ struct SolveFaces {
       if (inside || serves_emf)
         flux = solver.flux(eos, problem, fan,
                            Neighbours<Real>{cross(axis, face - unit(axis)), cross(axis, face)});
-      if (inside) targets[axis].store(face, flux);
+      if (inside) store(axis, face, flux);
       if (!serves_emf) flux = solver.flux(eos, problem, fan);
     } else {
       flux = solver.flux(eos, problem, fan);
-      if (inside) targets[axis].store(face, flux);
+      if (inside) store(axis, face, flux);
     }
     if (state.grid.dimensions() == 1) return;
+    if constexpr (Corrects<Corrections>) corrections.record({state, axis, face});
 
     const auto centred_flux = [&](Index3 cell) {
       const Primitive<Real> w = centre(cell);
@@ -150,6 +155,14 @@ struct SolveFaces {
     const FaceContext<Real> context{problem, flux, centred_flux(face - unit(axis)),
                                     centred_flux(face)};
     records.store(axis, face, emf.face(eos, context, emf_fan(problem, fan)));
+  }
+
+  UCT_KERNEL void store(int axis, Index3 face, const Flux<Real>& flux) const {
+    if constexpr (Corrects<Corrections>) {
+      targets[axis].store(face, Corrections::corrected(eos, {state, axis, face}, flux));
+    } else {
+      targets[axis].store(face, flux);
+    }
   }
 
   [[nodiscard]] UCT_KERNEL Primitive<Real> centre(Index3 cell) const {
@@ -219,7 +232,8 @@ struct SolveFaces {
   }
 };
 
-template <EquationOfState Eos, Reconstructor R, EmfAverager<Eos> Emf, Precision Real, class Half>
+template <EquationOfState Eos, Reconstructor R, EmfAverager<Eos> Emf, Precision Real, class Half,
+          class Corrections>
 struct AssembleEdges {
   Eos eos;
   R reconstruct;
@@ -229,6 +243,7 @@ struct AssembleEdges {
   PlainView<Real> emfs[3];
   FaceRecords<Emf, Real> records;
   Half half;
+  Corrections corrections;
 
   UCT_KERNEL void operator()(Index3 edge) const {
     unrolled<3>([&](int axis) {
@@ -236,7 +251,9 @@ struct AssembleEdges {
       EdgeContextOf<Emf, Real> context;
       gather(axis, edge, 0, context.south, context.north);
       gather(axis, edge, 1, context.west, context.east);
-      emfs[axis](edge) = lies_in_wall(state, axis, edge) ? Real(0) : emf.edge(eos, context);
+      Real value = emf.edge(eos, context);
+      if constexpr (Corrects<Corrections>) value += corrections.of_edge(axis, edge);
+      emfs[axis](edge) = lies_in_wall(state, axis, edge) ? Real(0) : value;
     });
   }
 

@@ -41,10 +41,25 @@ struct FluxPasses {
   Solver solver;
   Emf emf;
 
-  static Index scratch_size(const Grid& grid, bool predicts) {
+  static Index scratch_size(const Grid& grid, bool predicts, int order = 2) {
     const Index array = scratch_box(grid, predicts).size();
-    return first_spare(predicts) * array +
+    return (first_spare(predicts) + (order > 2 ? fifth_order_arrays : 0)) * array +
            std::max(Records::size(grid, ghosts_for<Reconstruction>), scalar_arrays * array);
+  }
+
+  static void require_supports(int order) {
+    require_order(order);
+    if (order > 2) require_fifth_order(HasPointForm<Reconstruction>, Emf::reconstructs);
+  }
+
+  /// At the order of the `state`.
+  template <class Launch>
+  void solve(const Launch& launch, bool linear_scalars, const State& state,
+             const FluxView<Real>& fluxes, const Work& work, const Extras& extras = {}) const {
+    if constexpr (HasPointForm<Reconstruction> && Emf::reconstructs) {
+      if (state.order > 2) return solve_at_fifth_order(launch, state, fluxes, work, extras);
+    }
+    solve(launch, reconstructor, linear_scalars, state, fluxes, work, extras);
   }
 
   template <class Launch, Reconstructor R>
@@ -52,12 +67,11 @@ struct FluxPasses {
              const FluxView<Real>& fluxes, const Work& work, const Extras& extras = {}) const {
     const Targets targets = targets_of(state, fluxes);
     const StageInput<Real> input = convert(launch, state, ghosts_for<R>, false, work);
-    solve_with(launch, reconstruct, NoHalfStep{}, state, input, fluxes, targets, work, extras,
-               [&](std::size_t n) {
-                 return ScalarStates<R, Real>{
-                     reconstruct, linear_scalars, state.grid.view(),
-                     convert_scalar(launch, state, n, ghosts_for<R>, false, work)};
-               });
+    solve_gas(launch, reconstruct, NoHalfStep{}, NoCorrections{}, state, input, targets, work);
+    finish(launch, state, false, fluxes, work, extras, [&](std::size_t n) {
+      return ScalarStates<R, Real>{reconstruct, linear_scalars, state.grid.view(),
+                                   convert_scalar(launch, state, n, ghosts_for<R>, false, work)};
+    });
   }
 
   /// `given` is the half step, or null.
@@ -69,9 +83,9 @@ struct FluxPasses {
     const StageInput<Real> input = convert(launch, state, predictor_ghosts, true, work);
     const HalfStepArrays<Real> half =
         predict(launch, state, input, given, dt, work, potential, extras);
-    solve_with(
-        launch, reconstructor, half, state, input, fluxes, targets, work, extras,
-        [&](std::size_t n) { return scalar_predictor(launch, half, state, given, n, work); });
+    solve_gas(launch, reconstructor, half, NoCorrections{}, state, input, targets, work);
+    finish(launch, state, true, fluxes, work, extras,
+           [&](std::size_t n) { return scalar_predictor(launch, half, state, given, n, work); });
   }
 
   /// Only writes `extras.half`.
@@ -89,6 +103,8 @@ struct FluxPasses {
   // The scratch holds the primitives, any half step, and spare arrays. Those serve the records, and
   // later a concentration and the sums of the mass fractions.
   static constexpr int scalar_arrays = 4;
+  // Fifth order adds the field at the centres of faces, and its `CorrectionArrays`.
+  static constexpr int fifth_order_arrays = 3 + CorrectionArrays<Real>::count;
   static constexpr int predictor_ghosts = ghosts_for<Reconstruction> + 1;
 
   static int first_spare(bool predicts) {
@@ -131,44 +147,93 @@ struct FluxPasses {
     return concentration;
   }
 
-  template <class Launch, Reconstructor R, class Half, std::invocable<std::size_t> StatesOf>
-  void solve_with(const Launch& launch, const R& reconstruct, const Half& half, const State& state,
-                  const StageInput<Real>& input, const FluxView<Real>& fluxes,
-                  const Targets& targets, const Work& work, const Extras& extras,
-                  const StatesOf& states_of_scalar) const {
+  template <class Launch, Reconstructor R, class Half, class Corrections>
+  void solve_gas(const Launch& launch, const R& reconstruct, const Half& half,
+                 const Corrections& corrections, const State& state, const StageInput<Real>& input,
+                 const Targets& targets, const Work& work) const {
     constexpr bool predicts = HasHalfStep<Half>;
     const Grid& grid = state.grid;
     const Records records(start_of(first_spare(predicts), grid, predicts, work), grid,
                           ghosts_for<Reconstruction>);
     const auto& [x, y, z] = targets;
-    const Box corners = grid.cell_box().extended(grid.active());
-
     launch(grid.cell_box(stencils_of<R, Emf>().halo()),
-           SolveFaces<Eos, R, Solver, Emf, Real, Half>{
-               eos, reconstruct, solver, emf, input, {x, y, z}, records, half});
-    if (grid.dimensions() > 1)
-      launch(
-          corners,
-          AssembleEdges<Eos, R, Emf, Real, Half>{
-              eos, reconstruct, emf, state, input.cells, {x.edge, y.edge, z.edge}, records, half});
+           SolveFaces<Eos, R, Solver, Emf, Real, Half, Corrections>{
+               eos, reconstruct, solver, emf, input, {x, y, z}, records, half, corrections});
+    if (grid.dimensions() == 1) return;
+    PlainState<Real> plain = state;
+    std::copy_n(input.field, 3, plain.field);
+    launch(grid.cell_box().extended(grid.active()),
+           AssembleEdges<Eos, R, Emf, Real, Half, Corrections>{eos,
+                                                               reconstruct,
+                                                               emf,
+                                                               plain,
+                                                               input.cells,
+                                                               {x.edge, y.edge, z.edge},
+                                                               records,
+                                                               half,
+                                                               corrections});
+  }
 
-    const auto faces_of = [&](int n) {
-      ScalarFaces<Real> faces(grid, fluxes, n);
-      for (int axis = 0; n < extras.mass_fractions && axis < 3; ++axis)
-        faces.sum[axis] =
-            arrays_from(first_spare(predicts), grid, predicts, work).view(1 + axis, corners);
-      return faces;
-    };
+  static ScalarFaces<Real> faces_of(int scalar, const Grid& grid, bool predicts,
+                                    const FluxView<Real>& fluxes, const Work& work,
+                                    const Extras& extras) {
+    ScalarFaces<Real> faces(grid, fluxes, scalar);
+    for (int axis = 0; scalar < extras.mass_fractions && axis < 3; ++axis)
+      faces.sum[axis] = arrays_from(first_spare(predicts), grid, predicts, work)
+                            .view(1 + axis, grid.cell_box().extended(grid.active()));
+    return faces;
+  }
+
+  /// All that follows the fluxes of the gas.
+  template <class Launch, std::invocable<std::size_t> StatesOf>
+  static void finish(const Launch& launch, const State& state, bool predicts,
+                     const FluxView<Real>& fluxes, const Work& work, const Extras& extras,
+                     const StatesOf& states_of_scalar) {
+    const Grid& grid = state.grid;
+    const Box corners = grid.cell_box().extended(grid.active());
+    const auto faces = [&](int n) { return faces_of(n, grid, predicts, fluxes, work, extras); };
     const auto carry_scalars = [&] {
       for (int n = 0; n < std::ssize(state.scalars); ++n)
         launch(corners, CarryScalar<decltype(states_of_scalar(n)), Real>{states_of_scalar(n),
-                                                                         faces_of(n), n == 0});
+                                                                         faces(n), n == 0});
       for (int n = 0; n < extras.mass_fractions; ++n)
-        launch(corners, ShareMassFlux<Real>{faces_of(n)});
+        launch(corners, ShareMassFlux<Real>{faces(n)});
     };
     if (extras.finish) return extras.finish(carry_scalars);
     carry_scalars();
     if (grid.dimensions() > 1) average_on_axis(grid, fluxes.edge[Poles(grid).axial()], launch);
+  }
+
+  template <class Launch>
+  void solve_at_fifth_order(const Launch& launch, const State& state, const FluxView<Real>& fluxes,
+                            const Work& work, const Extras& extras) const {
+    constexpr int ghosts = ghosts_for<Reconstruction>;
+    const Grid& grid = state.grid;
+    const Box cells = grid.cell_box(ghosts);
+    const Targets targets = targets_of(state, fluxes);
+    StageInput<Real> input = convert(launch, state, ghosts, false, work);
+    Real* const first = work.scratch.data() + scratch_size(grid, false);
+    const ScratchArrays<Real> points(first, cells);
+    launch(cells, FindFaceFields<Real>{
+                      {state.field[0], state.field[1], state.field[2]}, points, grid.dimensions()});
+    for (int axis = 0; axis < grid.dimensions(); ++axis)
+      input.field[axis] = points.view(axis, cells);
+    const CorrectionArrays<Real> corrections{{first + 3 * cells.size(), cells}};
+    solve_gas(launch, typename Reconstruction::OfPoints{}, NoHalfStep{}, corrections, state, input,
+              targets, work);
+
+    using Carry = CarryCorrectedScalar<Real>;
+    const auto carry = [&](int n, typename Carry::Task task) {
+      launch(grid.cell_box().extended(grid.active()),
+             Carry{input, convert_scalar(launch, state, n, ghosts, false, work),
+                   faces_of(n, grid, false, fluxes, work, extras), corrections.arrays, task});
+    };
+    const auto carry_scalars = [&] {
+      for (int n = 0; n < extras.mass_fractions; ++n)
+        carry(n, n == 0 ? Carry::Task::starts_sums : Carry::Task::adds_to_sums);
+      for (int n = 0; n < std::ssize(state.scalars); ++n) carry(n, Carry::Task::finishes);
+    };
+    extras.finish ? extras.finish(carry_scalars) : carry_scalars();
   }
 
   template <class Launch, IsPotential Potential>

@@ -30,9 +30,11 @@ class Integrator {
     using Loops = detail::DeviceLoops<D, Eos, Real>;
     using Passes = detail::FluxPasses<Eos, Reconstruction, Solver, Emf, Real>;
     require_supported(options);
+    Passes::require_supports(options.order);
+    options.stepper = detail::stepper_of(options);
     [[maybe_unused]] const Stage checks_policies(eos, options.stepper, policies);
     if (const Boundaries* sides = detail::built_in_boundaries(options))
-      options.boundary = GhostFiller(device, *sides);
+      options.boundary = GhostFiller(device, sides_ = *sides);
     const Loops loops(device, eos);
     memory_ = std::make_unique<detail::MemoryOf<D, Real>>(device);
     backend_ = std::make_unique<detail::DeviceBackend<D, Passes, Eos, Real>>(
@@ -54,12 +56,12 @@ class Integrator {
 
   /// Allocates a state of zeros in the host's memory, for initial data and results.
   [[nodiscard]] Fields<Real> make_fields(const Grid& grid, int scalars = 0) const {
-    return {grid.on_host(), {ghosts(), Eos::has_energy, scalars}};
+    return detail::with_walls<Real>({grid.on_host(), layout(scalars)}, &sides_);
   }
   /// Allocates a state of zeros on the device, with the tables of its grid. That memory lasts as
   /// long as the integrator.
   [[nodiscard]] State make_state(const Grid& grid, int scalars = 0) {
-    return memory_->make_state(grid, {ghosts(), Eos::has_energy, scalars});
+    return memory_->make_state(grid, layout(scalars));
   }
 
   /// Returns a new state on the device, as `make_state` does, with the interior of the `host`'s.
@@ -71,13 +73,17 @@ class Integrator {
   /// Copies the interior of a state of the `host` to one on the device. The next step checks it.
   void upload(const State& host, const State& state) {
     require_alike(host, state);
-    state.for_each_component([&](int n) { memory_->upload(host[n], state[n], state.box(n)); });
+    state.for_each_component([&](int n) {
+      memory_->upload(host[n], state[n], detail::read_by_interior(host, state, n));
+    });
     loop_->forget(state);
   }
   /// Waits for the device, and copies the interior of a state there to one of the `host`.
   void download(const State& state, const State& host) const {
     require_alike(host, state);
-    state.for_each_component([&](int n) { memory_->download(state[n], host[n], state.box(n)); });
+    state.for_each_component([&](int n) {
+      memory_->download(state[n], host[n], detail::read_by_interior(state, host, n));
+    });
   }
 
   /// Validates initial data as `uct::Integrator` does, on a copy that it downloads.
@@ -98,6 +104,10 @@ class Integrator {
   }
 
  private:
+  [[nodiscard]] Layout layout(int scalars) const {
+    return {ghosts(), Eos::has_energy, scalars, loop_->run.options.order};
+  }
+
   static void require_none(bool is_given, const char* feature) {
     detail::require(!is_given, "whole steps on a device cannot have ", feature);
   }
@@ -121,6 +131,7 @@ class Integrator {
     detail::require(
         host.grid.on_host() == state.grid.on_host() && host.scalars.size() == state.scalars.size(),
         "the states on the host and on the device differ in their grid or scalars");
+    detail::require_suits_order(host, state.order);
     detail::require(host.density.first() != state.density.first(),
                     "a state cannot be copied to itself");
   }
@@ -130,6 +141,7 @@ class Integrator {
     return loop_->on(state);
   }
 
+  Boundaries sides_;  // periodic unless the options have others
   std::unique_ptr<detail::Memory<Real>> memory_;
   std::unique_ptr<detail::Backend<Real>> backend_;
   std::unique_ptr<detail::StepLoop<Real>> loop_;

@@ -88,5 +88,41 @@ struct ShareMassFlux {
   }
 };
 
+/// At fifth order. A mass fraction takes two passes, and the first only adds it to the sums.
+template <Precision Real>
+struct CarryCorrectedScalar {
+  enum class Task { starts_sums, adds_to_sums, finishes };
+
+  StageInput<Real> input;
+  PlainView<Real> concentration;
+  ScalarFaces<Real> faces;
+  /// For each axis, what the corrections of the fractions leave of the flux of mass.
+  ScratchArrays<Real> rest;
+  Task task;
+
+  UCT_KERNEL void operator()(Index3 face) const {
+    faces.for_each_axis_with(face, [&](int axis) {
+      const auto at = [&](int offset) { return concentration(face + offset * unit(axis)); };
+      const Real mass = faces.mass_flux[axis](face);
+      const EdgeValues<Real> states =
+          smooth_scalar_states(stencil_round<2, Real>(mass >= 0 ? -1 : 0, at));
+      const Real upwind = mass >= 0 ? states.plus : states.minus;
+      const CellsAtFace<Real> cells{input, axis, face};
+      const Real more =
+          cells.open() * scalar_flux_correction(cells.six([](const FaceState<Real>& w,
+                                                             Real /*bn*/) { return w.rho * w.vn; }),
+                                                Six<Real>::of(at), upwind);
+      const PlainView<Real>& sum = faces.sum[axis];
+      if (task == Task::finishes) {
+        const Real share = sum.empty() ? mass : flux_per_fraction(rest(axis, face), sum(face));
+        faces.flux[axis](face) = more + share * upwind;
+        return;
+      }
+      rest(axis, face) = (task == Task::starts_sums ? mass : rest(axis, face)) - more;
+      sum(face) = (task == Task::starts_sums ? 0 : sum(face)) + upwind;
+    });
+  }
+};
+
 }  // namespace uct::detail
 // NOLINTEND(*-avoid-c-arrays)

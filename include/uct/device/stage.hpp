@@ -56,16 +56,17 @@ class Stage {
   }
 
   /// What a state needs, for `make_state`. Pass the stepper that the constructor gets.
-  static constexpr Layout layout(int scalars = 0, Stepper stepper = Stepper::rk2) {
-    return {required_ghosts + extra_ghosts(stepper), Eos::has_energy, scalars};
+  /// Fluxes have the `order` of the state that they come from.
+  static constexpr Layout layout(int scalars = 0, Stepper stepper = Stepper::rk2, int order = 2) {
+    return {required_ghosts + extra_ghosts(stepper, order), Eos::has_energy, scalars, order};
   }
 
   /// The size of `Workspace::scratch`, in numbers. Pass the stepper that the constructor gets.
-  static std::size_t scratch_size(const Grid& grid, Stepper stepper = Stepper::rk2) {
+  static std::size_t scratch_size(const Grid& grid, Stepper stepper = Stepper::rk2, int order = 2) {
     const Index maxima = std::min(grid.cell_box().size(), detail::many_maxima) + detail::few_maxima;
     const Index trial_state = component::scalar(0) * grid.cell_box().extended(grid.active()).size();
-    return static_cast<std::size_t>(
-        std::max({Passes::scratch_size(grid, stepper == Stepper::hancock), maxima, trial_state}));
+    return static_cast<std::size_t>(std::max(
+        {Passes::scratch_size(grid, stepper == Stepper::hancock, order), maxima, trial_state}));
   }
 
   /// Overwrites `fluxes` from a `StateView` or `PrimitiveView` whose ghost cells are filled. Each
@@ -76,13 +77,14 @@ class Stage {
                       const Workspace<Real>& work) const {
     detail::require_no_predictor(stepper_);
     const bool linear = detail::has_linear_scalars(stepper_, {}, Reconstruction::radius);
-    passes_.solve(launch, passes_.reconstructor, linear, checked(state, work), fluxes, work);
+    passes_.solve(launch, linear, checked(state, work), fluxes, work);
   }
 
   /// Computes fluxes with donor-cell face states, for the predictor of `Stepper::vl2`.
   template <Launcher Launch, detail::StateOrPrimitives<Real> Input>
   void compute_first_order_fluxes(const Launch& launch, const Input& state,
                                   const FluxView<Real>& fluxes, const Workspace<Real>& work) const {
+    require_second_order(state.order, "a first-order stage");
     passes_.solve(launch, Constant{}, false, checked(state, work), fluxes, work);
   }
 
@@ -208,8 +210,10 @@ class Stage {
   using Passes = detail::FluxPasses<Eos, Reconstruction, Solver, Emf, Real>;
 
   State checked(const State& state, const Workspace<Real>& work) const {
-    detail::require_complete(state, Eos::has_energy, layout(0, stepper_).ghosts);
-    require_room(work, state.grid);
+    Passes::require_supports(state.order);
+    detail::require_suits_order(state, state.order);
+    detail::require_complete(state, Eos::has_energy, layout(0, stepper_, state.order).ghosts);
+    detail::require_room(work, state.grid, scratch_size(state.grid, stepper_, state.order));
     return state;
   }
   State checked(const PrimitiveView<Real>& primitives, const Workspace<Real>& work) const {
@@ -221,6 +225,7 @@ class Stage {
             const View<Real>& marks, const Workspace<Real>& work,
             const Potential&... potential) const {
     const Grid& grid = update.input->grid;
+    require_second_order(update.input->order, "mark_failing_cells");
     detail::require_applicable(update, fluxes, Eos::has_energy);
     require_room(work, grid);
     const detail::MarkView<Real> marked(marks, grid);
@@ -254,6 +259,7 @@ class Stage {
   void apply(const Launch& launch, const detail::Update<Real>& update, const FluxView<Real>& fluxes,
              const Potential& potential) const {
     const Grid& grid = update.input->grid;
+    require_second_order(update.input->order, "gravity");
     require_applicable(update, fluxes);
     detail::update_under_gravity(detail::ByIndex<Real, Launch>{launch},
                                  detail::ComputedPotential<Real, Potential>{potential, grid.view()},
@@ -268,6 +274,11 @@ class Stage {
                     const Workspace<Real>& work) const {
     require_room(work, grid);
     detail::reduce(launch, rate, grid.cell_box(), work.scratch.data(), &work.report->signal_rate);
+  }
+
+  static void require_second_order(int order, const char* what) {
+    detail::require(order == 2, "in your own stages on a device, fifth order cannot have ", what,
+                    ": take whole steps");
   }
 
   static void require_applicable(const detail::Update<Real>& update, const FluxView<Real>& fluxes) {

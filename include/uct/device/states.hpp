@@ -9,11 +9,15 @@ namespace uct::detail {
 template <Precision Real>
 struct CopyState {
   StateWithScalars<Real> from, to;
+  Index reach;  // beyond the outermost faces
 
   UCT_KERNEL void operator()(Index3 at) const {
     from.for_each_component([&](int n) {
       if ((n >= component::scalar(0) || from.first_scalar == 0) &&
-          from.grid.cell_box().extended(from.stagger(n)).contains(at))
+          from.grid.cell_box()
+              .extended(from.stagger(n))
+              .grown(reach * from.stagger(n))
+              .contains(at))
         to[n](at) = from[n](at);
     });
   }
@@ -37,9 +41,11 @@ void copy_interior(const Launch& launch, const StateView<Real>& from, const Stat
   detail::require(
       from.grid.cell_box() == to.grid.cell_box() && from.scalars.size() <= to.scalars.size(),
       "cannot copy between states that differ in their cells or scalars");
+  const Index reach =
+      from.order == 2 ? 0 : std::min({Index{detail::field_reach}, from.ghosts(), to.ghosts()});
   detail::in_turns(from, [&](const detail::StateWithScalars<Real>& turn) {
-    launch(from.grid.cell_box().extended(from.grid.active()),
-           detail::CopyState<Real>{turn, {to, turn.first_scalar}});
+    launch(from.grid.cell_box().extended(from.grid.active()).grown(reach * from.grid.active()),
+           detail::CopyState<Real>{turn, {to, turn.first_scalar}, reach});
   });
 }
 

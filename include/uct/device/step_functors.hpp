@@ -62,9 +62,14 @@ struct NoteEscape {
   Extremes bounds;
   PlainView<Real> amount, mass, old_mass;
   MarkBytes marks;
+  PlainView<Real> old_amount;  // only at fifth order
+  int dimensions;
 
   UCT_KERNEL void operator()(Index3 cell) const {
-    if (bounds.are_passed(amount(cell), mass(cell), old_mass(cell))) marks(cell) |= has_escaped;
+    const auto concentration = [&](Index3 at) { return old_amount(at) / old_mass(at); };
+    const Extremes own =
+        old_amount.empty() ? bounds : widened(bounds, dimensions, cell, concentration);
+    if (own.are_passed(amount(cell), mass(cell), old_mass(cell))) marks(cell) |= has_escaped;
   }
 };
 

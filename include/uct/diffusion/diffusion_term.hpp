@@ -53,11 +53,10 @@ class DiffusionTerm final : public ExplicitDiffusion<Real, Loops> {
       return this->diffusion_.stepping == DiffusionStepping::rkl2;
     // An automatic Δt that includes diffusion gives it at most 2/3 of the limit, unless the
     // accuracy of RKL2 has set it.
-    const double share = dt * this->rate(states) / run_.courant.safety();
+    const double limit = run_.courant.safety() * run_.courant.most;
+    const double share = dt * this->rate(states) / limit;
     if (share < 0.7 || share > 1) return share > 1;
-    return share + dt * run_.signal_rate(states, "cannot start from this state") /
-                       run_.courant.safety() >=
-           1.001;
+    return share + dt * run_.signal_rate(states, "cannot start from this state") / limit >= 1.001;
   }
 
   /// An odd number of stages takes turns in the result and a spare, and ends in the former.

@@ -86,9 +86,21 @@ class Boundaries {
   /// For the library's own use: the same, by the `loops` of a CPU or a device.
   template <detail::GhostLoops Loops, Precision Real>
   void fill_by(const Loops& loops, const StateView<Real>& state) const {
-    for (int axis = 0; axis < state.grid.dimensions(); ++axis)
-      state.walls.has_joins() ? within_joins(state).fill(loops, state, axis, true)
-                              : fill(loops, state, axis, true);
+    for (int round = 0; round < rounds(state); ++round) {
+      for (int axis = 0; axis < state.grid.dimensions(); ++axis)
+        state.walls.has_joins() ? within_joins(state).fill(loops, state, axis, true)
+                                : fill(loops, state, axis, true);
+    }
+  }
+
+  /// How often `fill_axis` must go through the axes. It is once, but twice for an inflow at fifth
+  /// order, whose energy reads the faces in the corners.
+  template <Precision Real>
+  [[nodiscard]] int rounds(const StateView<Real>& state) const {
+    for (int side = 0; state.order > 2 && side < 2 * state.grid.dimensions(); ++side) {
+      if (kind(side / 2, side % 2 == 1) == Boundary::inflow) return 2;
+    }
+    return 1;
   }
 
   /// Fills the ghost cells along one axis. Keep to the order x, y, z, so that corners are filled.
@@ -203,7 +215,7 @@ class Boundaries {
     // In a grid thinner than its ghosts, a layer reads earlier ones, across the axis in other rows.
     const Index at_once = state.grid.cells()[axis] < ghosts ? 1 : ghosts;
     detail::in_turns(state, [&](const detail::StateWithScalars<Real>& turn) {
-      for (const auto pass : {detail::GhostPass::transverse_field, detail::GhostPass::rest}) {
+      for (const detail::GhostPass pass : detail::ghost_passes(state.order)) {
         for (Index first = 1; first <= ghosts; first += at_once) {
           const detail::FillGhosts<Real> rules{
               turn, axis, sides, cells, pass, first, first + at_once - 1};
@@ -247,7 +259,8 @@ class Boundaries {
       return detail::ghost_layers(state.grid, rules.cells, n, axis, high, rules.first_layer,
                                   rules.last_layer);
     };
-    if (rules.pass == detail::GhostPass::rest)
+    if (rules.pass == detail::GhostPass::normal_field) return;
+    if (rules.pass != detail::GhostPass::transverse_field)
       return loops.set_gas(inflow, ghosts_of(component::density), rules.state);
     for (const int across : {next_axis(axis), next_axis(axis, 2)})
       loops.set_field(inflow, across, ghosts_of(component::field(across)), state.field[across]);

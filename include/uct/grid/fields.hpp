@@ -52,6 +52,7 @@ struct Layout {
   Index ghosts = 0;        ///< The number of ghost layers along each axis of the grid.
   bool has_energy = true;  ///< Whether there is a total energy. It must agree with the gas.
   int scalars = 0;         ///< The number of passive scalars.
+  int order = 2;           ///< The `Options::order` that the state is for.
 
   friend bool operator==(const Layout&, const Layout&) = default;
 };
@@ -67,7 +68,9 @@ template <Precision Real = double, ViewMaker<Real> Allocate>
                                          Allocate&& allocate) {
   detail::require(layout.ghosts >= 0 && layout.scalars >= 0, "fields cannot have ", layout.ghosts,
                   " ghosts and ", layout.scalars, " scalars");
+  detail::require_order(layout.order);
   StateView<Real> state(block);
+  state.order = layout.order;
   state.scalars.resize(static_cast<std::size_t>(layout.scalars));
   for (int n = 0; n < state.component_count(); ++n) {
     if (n != component::energy || layout.has_energy)

@@ -1,6 +1,7 @@
 // How each kind of boundary fills its ghosts, on a CPU or a device.
 #pragma once
 
+#include <span>
 #include <uct/grid/boundary_kinds.hpp>
 #include <uct/grid/plain_state.hpp>
 #include <uct/grid/poles.hpp>
@@ -19,7 +20,16 @@ UCT_PORTABLE bool is_threaded(const PlainState<Real>& state, int axis, Index3 fa
 }
 
 /// A ghost cell reads the faces round it, some of which belong to the next strip.
-enum class GhostPass { transverse_field, rest };
+/// At fifth order it reads the normal faces of later layers too, so the rest is split in two.
+enum class GhostPass { transverse_field, rest, normal_field, gas };
+
+inline std::span<const GhostPass> ghost_passes(int order) {
+  using enum GhostPass;
+  static constexpr std::array second{transverse_field, rest};
+  static constexpr std::array fifth{transverse_field, normal_field, gas};
+  if (order == 2) return second;
+  return fifth;
+}
 
 /// Layers `first` to `last` of component `n`, behind one end of the rows that pass through `cells`.
 UCT_PORTABLE inline Box ghost_layers(const GridView& grid, const Box& cells, int n, int axis,
@@ -126,15 +136,16 @@ class GhostLayer {
     const PlainView<Real> normal = state_.field[axis_];
     const Index3 to_outer = outward_[axis_] > 0 ? outward_ : Index3{};
     const auto sign = static_cast<double>(outward_[axis_]);
+    const Box ghosts = part_of(component::field(axis_)).shifted(-1 * to_outer);
 #ifndef UCT_ON_DEVICE
     // Along x each ghost is in another page, and only a short loop fetches many of them at once.
     if (axis_ == 0)
-      visit(component::density, [&](Index3 ghost) {
+      visit(ghosts, [&](Index3 ghost) {
         for (int axis = 0; axis < 3; ++axis)
           __builtin_prefetch(&state_.field[axis](axis == 0 ? ghost : ghost + grid.stagger(axis)));
       });
 #endif
-    visit(component::density, [&](Index3 ghost) {
+    visit(ghosts, [&](Index3 ghost) {
       const auto spread_along = [&](int axis) -> double {
         const PlainView<Real>& b = state_.field[axis];
         const Index3 above = ghost + grid.stagger(axis);
@@ -160,9 +171,11 @@ class GhostLayer {
  private:
   /// The indices of component `n` that this pass fills.
   [[nodiscard]] UCT_PORTABLE Box part_of(int n) const {
-    const bool is_transverse =
-        n != component::field(axis_) && n >= component::field(0) && n < component::scalar(0);
-    if (is_transverse != (pass_ == GhostPass::transverse_field)) return {};
+    const bool is_field = n >= component::field(0) && n < component::scalar(0);
+    const GhostPass own = n == component::field(axis_) ? GhostPass::normal_field
+                          : is_field                   ? GhostPass::transverse_field
+                                                       : GhostPass::gas;
+    if (pass_ == GhostPass::rest ? own == GhostPass::transverse_field : own != pass_) return {};
     return ghost_layers(state_.grid, cells_, n, axis_, outward_[axis_] > 0, layer_, layer_)
         .within(strip_);
   }

@@ -39,15 +39,29 @@ namespace detail {
 template <Precision Real>
 void set_faces(const StateView<Real>& state, FunctionRef<double(int, Index3)> value) {
   require_settable(state, !state.energy.empty());
+  require_order(state.order);
+  require_suits_order(state, state.order);
   const Poles poles(state.grid);
   for (int axis = 0; axis < 3; ++axis) {
     const auto rounded = [&](Index3 face) { return static_cast<Real>(value(axis, face)); };
-    for_each_index(state.grid.face_box(axis), [&](Index3 face) {
+    const Box faces = state.grid.face_box(axis);
+    for_each_index(faces, [&](Index3 face) {
       const bool on_axis = axis == poles.normal() && poles.hold(face);
       // As in `field_across`, to which nvcc will not pass a host function.
       const Index3 next = poles.beside(face);
       state.field[axis](face) =
           on_axis ? (rounded(next) - rounded(poles.opposite(next))) / 2 : rounded(face);
+    });
+    if (state.order == 2) continue;
+    // The cells at the ends need these until a boundary fills them.
+    const View<Real>& field = state.field[axis];
+    const Box wider = faces.grown(field_reach * state.grid.stagger(axis)).within(field.box());
+    for_each_index(wider, [&](Index3 face) {
+      if (faces.contains(face)) return;
+      Index3 nearest = face;
+      nearest[axis] = face[axis] < 0 ? 0 : faces.upper[axis] - 1;
+      field(face) = rounded(face);
+      if (!is_finite(field(face))) field(face) = field(nearest);
     });
   }
 }
@@ -56,6 +70,36 @@ void set_faces(const StateView<Real>& state, FunctionRef<double(int, Index3)> va
 [[gnu::cold]] inline Vector3 uniform_potential(Geometry geometry, Vector3 point, Vector3 b) {
   const Vector3 r = to_cartesian(geometry, point);
   return components_at(geometry, point, {-b.z * r.y / 2, b.z * r.x / 2, b.x * r.y - b.y * r.x});
+}
+
+/// Turns samples of A along `axis` into the potential of a fifth-order field on the faces. The
+/// result lacks their outermost three layers. No correction reads across a wall onto it, since that
+/// would thread a wall along which the field runs.
+[[gnu::cold]] inline View<double> corrected_potential(const Grid& grid, const Walls& walls,
+                                                      int axis, const View<double>& samples,
+                                                      Storage<double>& storage) {
+  const auto correction = [&](const View<double>& values, int turn, Index3 edge) {
+    const int across = next_axis(axis, turn);
+    const Index3 step = grid.stagger(across);
+    const bool high = edge[across] == grid.cells()[across];
+    if ((high || edge[across] == 0) && walls.at(across, high)) return 0.0;
+    Stencil<double, 3> q{};
+    for (int n = 0; n < 7; ++n) q.values[n] = values(edge + (n - 3) * step);
+    return potential_correction(q);
+  };
+  const Box inner = samples.box().grown(-3 * (grid.active() - grid.stagger(axis)));
+  const View<double> result = storage.add(inner);
+  // (1 + c₁)(1 + c₂) = 1 + c₁(1 + c₂/2) + c₂(1 + c₁/2), which treats the two axes alike.
+  for (int turn = 1; turn < 3; ++turn) {
+    Storage<double> scratch;
+    const View<double> half = scratch.add(inner.grown(3 * grid.stagger(next_axis(axis, turn))));
+    for_each_index(half.box(), [&](Index3 edge) {
+      half(edge) = samples(edge) + correction(samples, 3 - turn, edge) / 2;
+    });
+    for_each_index(inner, [&](Index3 edge) { result(edge) += correction(half, turn, edge); });
+  }
+  for_each_index(inner, [&](Index3 edge) { result(edge) += samples(edge); });
+  return result;
 }
 
 template <Precision Real>
@@ -84,10 +128,14 @@ void set_curl(const StateView<Real>& state, FunctionRef<Vector3(Vector3)> potent
   Storage<double> storage;
   std::array<View<double>, 3> edges;
   for (int axis = grid.dimensions() == 1 ? 1 : 0; axis < 3; ++axis) {
-    edges[axis] = storage.add(grid.edge_box(axis));
-    for_each_index(grid.edge_box(axis), [&](Index3 edge) {
+    const Index3 margin =
+        state.order == 2 ? Index3{} : (field_reach + 3) * (grid.active() - grid.stagger(axis));
+    edges[axis] = storage.add(grid.edge_box(axis).grown(margin));
+    for_each_index(edges[axis].box(), [&](Index3 edge) {
       if (grid.edge_length(axis, edge) != 0) edges[axis](edge) = mean_along(axis, edge);
     });
+    if (state.order > 2)
+      edges[axis] = corrected_potential(grid, state.walls, axis, edges[axis], storage);
   }
   // The far side of the axis may lie in another block.
   const auto on_edge = [&](int axis, Index3 edge) {
@@ -109,6 +157,10 @@ void set_field_from_potential(const StateView<Real>& state, const Potential& pot
                               Vector3 uniform = {}, int pieces = 1) {
   const Grid& grid = state.grid;
   detail::require(pieces > 0, "an edge cannot be cut into ", pieces, " pieces");
+  detail::require_suits_order(state, state.order);
+  detail::require(
+      pieces == 1 || state.order == 2,
+      "fifth order needs A at the centres of the edges, so they cannot be cut in pieces");
   const bool is_radial = grid.geometry() == Geometry::spherical && grid.dimensions() == 1;
   detail::require(!grid.has_hoop_stress(azimuth_of(grid.geometry())) ||
                       uniform == Vector3{0, 0, is_radial ? 0 : uniform.z},

@@ -2,6 +2,7 @@
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
 #pragma once
 
+#include <climits>
 #include <uct/grid/state_view.hpp>
 
 namespace uct::detail {
@@ -16,7 +17,7 @@ class PlainView {
         strides_(view.strides()) {}
 
   [[nodiscard]] UCT_KERNEL bool empty() const { return origin_ == nullptr; }
-  [[nodiscard]] Index3 strides() const { return strides_; }
+  [[nodiscard]] UCT_KERNEL Index3 strides() const { return strides_; }
   UCT_KERNEL Real& operator()(Index3 at) const {
     return origin_[at.i * strides_.i + at.j * strides_.j + at.k * strides_.k];
   }
@@ -58,9 +59,13 @@ class PlainView {
 /// A `StateView` without its scalars.
 template <Precision Real>
 struct PlainState {
+  static constexpr int narrow = INT_MIN / 2;
+
   GridView grid;
   Walls walls;
   Variables variables = Variables::conserved;
+  /// The layers of ghosts that hold the stencil of a fifth-order field, or less than any.
+  int wide_layers = narrow;
   PlainView<Real> density, momentum[3], energy, field[3];
 
   PlainState() = default;
@@ -68,6 +73,7 @@ struct PlainState {
       : grid(state.grid.view()),
         walls(state.walls),
         variables(state.variables),
+        wide_layers(state.order > 2 ? static_cast<int>(state.ghosts()) - field_reach : narrow),
         density(state.density),
         energy(state.energy) {
     for (int axis = 0; axis < 3; ++axis) {
@@ -77,6 +83,9 @@ struct PlainState {
   }
 
   [[nodiscard]] UCT_KERNEL Real centred_field(int axis, Index3 cell) const {
+    if (wide_layers != narrow && axis < grid.dimensions() && cell[axis] >= -wide_layers &&
+        cell[axis] < grid.cells()[axis] + wide_layers) [[unlikely]]
+      return field_at_centre(&field[axis](cell), field[axis].strides()[axis]);
     return grid.metric<Real>().centred(axis, cell, field[axis](cell),
                                        field[axis](cell + grid.stagger(axis)));
   }

@@ -16,6 +16,7 @@ struct PrimitiveView {
   std::array<View<Real>, 3> field;         ///< The field on faces, as in a `StateView`.
   std::vector<View<Real>> concentrations;  ///< The passive scalars, per unit mass.
   mutable detail::Walls walls;  ///< Which boundaries are walls, from `Boundaries::mark_walls`.
+  int order = 2;  ///< The `Options::order` that its values are for, as in a `StateView`.
 
   PrimitiveView() = default;
   /// Starts with empty views, for you to point at your arrays.
@@ -38,6 +39,7 @@ StateView<Real> as_state(const PrimitiveView<Real>& primitives) {
   state.field = primitives.field;
   state.scalars = primitives.concentrations;
   state.walls = primitives.walls;
+  state.order = primitives.order;
   return state;
 }
 

@@ -7,6 +7,7 @@
 #include <uct/eos/variables.hpp>
 #include <uct/grid/grid.hpp>
 #include <uct/grid/view.hpp>
+#include <uct/reconstruction/point_values.hpp>
 #include <vector>
 
 namespace uct {
@@ -63,6 +64,12 @@ namespace detail {
 UCT_KERNEL Index3 stagger_of(const GridView& grid, int n) {
   const int axis = n - component::field(0);
   return axis >= 0 && axis < 3 ? grid.stagger(axis) : Index3{};
+}
+
+/// At fifth order, for the cell whose faces are `low[0]` and `low[stride]`.
+template <Precision Real>
+[[gnu::noinline]] UCT_PORTABLE Real field_at_centre(const Real* low, Index stride) {
+  return field_at_centre(Six<Real>::of([&](int n) { return low[(n + 1) * stride]; }));
 }
 
 /// What is known of the boundaries that last filled the ghosts of a block.
@@ -149,6 +156,9 @@ struct StateView : Components<Real> {
   detail::Variables variables = detail::Variables::conserved;
   /// Whether the host cannot touch the arrays, so that the CPU's functions refuse the state.
   bool is_hidden = false;
+  /// The `Options::order` that its values are for. At 2 they are means. At 5 the cells hold the
+  /// values at their centres, and the faces a field whose two-point divergence is of high order.
+  int order = 2;
 
   StateView() = default;
   /// Starts with empty views, for you to point at your arrays.
@@ -182,9 +192,14 @@ struct StateView : Components<Real> {
   }
 
   /// The field along `axis` in a cell: the mean of its faces, or on a curved axis their
-  /// interpolation to the centroid.
+  /// interpolation to the centroid. At fifth order it reads two more faces on either side, if the
+  /// view holds them, so the ghost cells must be filled.
   [[nodiscard]] Real centred_field(int axis, Index3 cell) const {
     const View<Real>& faces = this->field[axis];
+    if (order > 2 && axis < grid.dimensions() &&
+        cell[axis] - detail::field_reach >= faces.box().lower[axis] &&
+        cell[axis] + detail::field_reach + 1 < faces.box().upper[axis])
+      return detail::field_at_centre(&faces(cell), faces.strides()[axis]);
     return grid.metric<Real>().centred(axis, cell, faces(cell), faces(cell + grid.stagger(axis)));
   }
 
@@ -226,19 +241,40 @@ struct FluxView {
 
 namespace detail {
 
+inline void require_order(int order) {
+  require(order == 2 || order == 5, "the order must be 2 or 5, not ", order);
+}
+
+template <Precision Real>
+void require_suits_order(const StateView<Real>& state, int order) {
+  require(state.order == order, "the state holds values for order ", state.order,
+          ", but options.order is ", order,
+          ": take it from make_fields, or set its order before you set its values");
+  require(order == 2 || state.grid.is_uniform(), "fifth order needs a uniform Cartesian grid");
+}
+
 template <Precision Real>
 void require_on_host(const StateView<Real>& state, const char* task) {
   require(!state.is_hidden, "this state is in a device's memory, so the host cannot ", task);
 }
 
+/// The part of component `n` that gives the interior of `from` its values, as far as `to` holds it.
+template <Precision Real>
+Box read_by_interior(const StateView<Real>& from, const StateView<Real>& to, int n) {
+  if (from.order == 2) return from.box(n);
+  return from.box(n).grown(field_reach * from.stagger(n)).within(from[n].box()).within(to[n].box());
+}
+
 }  // namespace detail
 
 /// Copies the interior of a state, outermost faces included, to another with the same components.
+/// At fifth order it also copies the ghost faces that the interior reads, if both states have them.
 template <Precision Real>
 void copy_interior(const StateView<Real>& from, const StateView<Real>& to) {
   detail::require_on_host(from.is_hidden ? from : to,
                           "copy it: use download, upload or device::copy_interior");
-  from.for_each_component([&](int n) { copy(from[n], to[n], from.box(n)); });
+  from.for_each_component(
+      [&](int n) { copy(from[n], to[n], detail::read_by_interior(from, to, n)); });
 }
 
 namespace detail {

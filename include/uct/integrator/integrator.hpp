@@ -58,7 +58,9 @@ class Integrator {
 
   /// Allocates a state of zeros on `grid`, with enough ghost layers and `scalars` passive scalars.
   [[nodiscard]] Fields<Real> make_fields(const Grid& grid, int scalars = 0) const {
-    return {grid, {ghosts(), backend_->has_energy, scalars}};
+    return detail::with_walls<Real>(
+        {grid, {ghosts(), backend_->has_energy, scalars, options().order}},
+        detail::built_in_boundaries(options()));
   }
 
   /// Validates initial data, as the first step of a run does. Throws `UnphysicalState` for a cell
@@ -70,6 +72,7 @@ class Integrator {
 
   /// Returns the Δt that the CFL condition and every term allow. It reads no ghost cells, so unlike
   /// `step_towards` it does not allow for what a boundary is about to let in.
+  /// At fifth order it does read their faces, which must be filled, as for `apply_limits`.
   [[nodiscard, gnu::noinline]] double stable_dt(const State& state, double time = 0) {
     loop_->run.enter(state, 0);
     return loop_->stable_dt(time);
@@ -248,12 +251,14 @@ class Integrator {
   [[gnu::noinline, gnu::cold]] void assemble(detail::RowKernels<Lanes> kernels,
                                              Options<Real>&& options) {
     detail::require_suits(options.stepper, bool(kernels.reconstructor.forecast));
+    options.stepper = detail::stepper_of(options);
+    if (options.order > 2) kernels.use_fifth_order();
     kernels.predicts = options.stepper == Stepper::hancock;
     const detail::Treatment treatment{
         options.energy_correction && kernels.gas.has_energy,
         detail::has_linear_scalars(options.stepper, options.stage_rules,
                                    kernels.reconstructor.radius),
-        options.mass_fractions};
+        options.mass_fractions, options.order};
     backend_ = &parts_.template add<detail::CpuBackend<Lanes>>(kernels, treatment,
                                                                options.flux_correction);
     loop_ = &parts_.template add<detail::StepLoop<Real>>(std::move(options), *backend_);
@@ -291,7 +296,7 @@ class Integrator {
     if (job.fluxes != nullptr) detail::require_recordable(state, *job.fluxes);
     start_stage(state);
     Physics<Real>* const gravity = gravity_;
-    if (gravity != nullptr && options().stepper == Stepper::hancock) {
+    if (gravity != nullptr && (options().stepper == Stepper::hancock || gravity->needs.fluxes)) {
       gravity->prepare(run.solution, 0, job.update.dt);
       job.physics = {&gravity, 1};
     }
@@ -315,6 +320,7 @@ class Integrator {
     const detail::Register<Real> trial = loop_->run.borrow();
     update.output = &trial->front();
     apply(update, fluxes);
+    loop_->run.complete_trial(*update.input, *trial);
     MarkCounts counts;
     std::mutex mutex;
     backend_->team().survey(trial->front(), grid.cell_box(), [&](Index3 cell) {

@@ -2,7 +2,7 @@
 
 #include <uct/repair/point_gas.hpp>
 #include <uct/riemann/davis_fan.hpp>
-#include <uct/sweep/kernel_table.hpp>
+#include <uct/sweep/corrections.hpp>
 
 namespace uct {
 
@@ -47,6 +47,18 @@ class Scheme {
     static_assert(R::radius <= detail::max_radius,
                   "the integrator takes stencils of up to 9 cells");
     kernels_.reconstructor = detail::kernels_of<Lanes, ForHancock>(reconstructor);
+    kernels_.fifth_order = {};
+    if constexpr (HasPointForm<R>) {
+      kernels_.fifth_order = {
+          {.radius = R::OfPoints::radius,
+           .run =
+               [](const auto&... rows) {
+                 detail::reconstruct_row<Lanes>(typename R::OfPoints{}, rows...);
+               }},
+          [eos = eos_](detail::SweepPlan<Lanes>& plan) {
+            plan.template add_corrections<detail::CorrectionsOf<Lanes, Eos>>(eos);
+          }};
+    }
     return *this;
   }
 

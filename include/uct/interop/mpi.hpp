@@ -92,7 +92,9 @@ class MpiDomain {
   /// Fills all ghost cells, corners included, from other ranks and from the boundary conditions.
   template <Precision Real>
   void fill_ghosts(const StateView<Real>& state) {
-    for (int axis = 0; axis < grid_.dimensions(); ++axis) fill_axis(state, axis);
+    for (int round = 0; round < boundaries_.rounds(state); ++round) {
+      for (int axis = 0; axis < grid_.dimensions(); ++axis) fill_axis(state, axis);
+    }
   }
 
   /// Fills the ghost cells along one axis, apart from those of a `Boundary::user`.

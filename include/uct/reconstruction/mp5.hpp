@@ -3,10 +3,10 @@
 #include <uct/reconstruction/linear.hpp>
 
 namespace uct {
+namespace detail {
 
-/// The fifth-order monotonicity-preserving scheme of Suresh & Huynh (1997), with α = 4 and no
-/// absolute threshold. A uniform state stays exact. It needs 3 ghost layers.
-struct Mp5 {
+template <Samples Kind>
+struct Mp5Of {
   static constexpr int radius = 2;
 
   template <Number T>
@@ -15,11 +15,14 @@ struct Mp5 {
     const T behind = q[0] - q[-1];
     const T ahead = q[1] - q[0];
     const T far_ahead = q[2] - q[1];
-    // (2 q[-2] − 13 q[-1] + 47 q[0] + 27 q[1] − 3 q[2])/60 and its mirror image, as odd and even
-    // parts.
+    // The weights (2, −13, 47, 27, −3)/60 for means or (3, −20, 90, 60, −5)/128 for points, and
+    // their mirror image, as odd and even parts.
+    constexpr bool means = Kind == Samples::means;
     const T curvature = ahead - behind;
-    const T odd = T(35.0 / 120) * (behind + ahead) - T(5.0 / 120) * (far_behind + far_ahead);
-    const T even = T(13.0 / 120) * curvature - T(1.0 / 120) * (far_ahead - far_behind);
+    const T odd = T(means ? 35.0 / 120 : 36.0 / 128) * (behind + ahead) -
+                  T(means ? 5.0 / 120 : 4.0 / 128) * (far_behind + far_ahead);
+    const T even = T(means ? 13.0 / 120 : 19.0 / 128) * curvature -
+                   T(means ? 1.0 / 120 : 1.0 / 128) * (far_ahead - far_behind);
     T fall = odd - even;
     T rise = odd + even;
 
@@ -61,6 +64,14 @@ struct Mp5 {
     const T high = max(min(max(ahead, median), max(upper_limit, large_curvature)), T(0));
     return clamp(change, low, high);
   }
+};
+
+}  // namespace detail
+
+/// The fifth-order monotonicity-preserving scheme of Suresh & Huynh (1997), with α = 4 and no
+/// absolute threshold. A uniform state stays exact. It needs 3 ghost layers.
+struct Mp5 : detail::Mp5Of<detail::Samples::means> {
+  using OfPoints = detail::Mp5Of<detail::Samples::points>;  ///< Its form for `Options::order` 5.
 };
 
 }  // namespace uct

@@ -28,6 +28,17 @@ concept Reconstructor =
       { reconstruct(q) } -> std::same_as<EdgeValues<double>>;
     };
 
+/// A reconstruction that serves `Options::order` 5. Its type `OfPoints` is a `Reconstructor` of
+/// radius 2 that interpolates the values at cell centres.
+template <class R>
+concept HasPointForm = Reconstructor<R> && Reconstructor<typename R::OfPoints> &&
+                       std::default_initializable<typename R::OfPoints> && R::OfPoints::radius == 2;
+
+namespace detail {
+/// What the values of a stencil are.
+enum class Samples { means, points };
+}  // namespace detail
+
 /// The ghost layers, corners included, that a scheme with `R` reads, apart from `extra_ghosts`.
 template <Reconstructor R>
 inline constexpr int ghosts_for = R::radius + 1;

@@ -3,10 +3,10 @@
 #include <uct/reconstruction/reconstructor.hpp>
 
 namespace uct {
+namespace detail {
 
-/// The fifth-order WENO-Z scheme of Borges et al. (2008). Its ε is relative to the smoothness
-/// indicators, so the result does not depend on units. It needs 3 ghost layers.
-struct WenoZ {
+template <Samples Kind>
+struct WenoZOf {
   static constexpr int radius = 2;
 
   template <Number T>
@@ -36,16 +36,26 @@ struct WenoZ {
     return T(13.0 / 12) * square(curvature) + square(twice_slope) / 4;
   }
 
-  /// Three parabolas, whose ideal weights 1 : 6 : 3 are scaled by the trust in each.
+  /// Three parabolas, whose ideal weights are scaled by the trust in each. Those are 1 : 6 : 3 for
+  /// means, and 1 : 10 : 5 for points.
   template <Number T>
   static UCT_KERNEL T change(T far_behind, T behind, T ahead, T far_ahead, T trust_behind,
                              T trust_middle, T trust_ahead) {
-    const T middle = 6 * trust_middle;
-    const T front = 3 * trust_ahead;
-    return (trust_behind * (5 * behind - 2 * far_behind) + middle * (behind + 2 * ahead) +
-            front * (4 * ahead - far_ahead)) /
-           (6 * (trust_behind + middle + front));
+    constexpr int n = Kind == Samples::means ? 2 : 3;
+    const T middle = (4 * n - 2) * trust_middle;
+    const T front = (2 * n - 1) * trust_ahead;
+    return (trust_behind * ((2 * n + 1) * behind - n * far_behind) + middle * (behind + n * ahead) +
+            front * ((n + 2) * ahead - far_ahead)) /
+           ((2 * n + 2) * (trust_behind + middle + front));
   }
+};
+
+}  // namespace detail
+
+/// The fifth-order WENO-Z scheme of Borges et al. (2008). Its ε is relative to the smoothness
+/// indicators, so the result does not depend on units. It needs 3 ghost layers.
+struct WenoZ : detail::WenoZOf<detail::Samples::means> {
+  using OfPoints = detail::WenoZOf<detail::Samples::points>;  ///< Its form for `Options::order` 5.
 };
 
 }  // namespace uct

@@ -291,6 +291,7 @@ void require_levels(const StateView<Real>& coarse, const StateView<Real>& fine, 
   require(
       coarse.scalars.size() == fine.scalars.size() && coarse.energy.empty() == fine.energy.empty(),
       "the two levels differ in their energy or scalars");
+  require(coarse.order == 2 && fine.order == 2, "refinement cannot have fifth order");
   require(Eos::has_energy || coarse.energy.empty(),
           "this gas has no energy equation, so the view of energy must be left empty");
   if (cells.empty()) return;

@@ -35,6 +35,17 @@ class BoxGhosts {
       warnings_.tell(state.grid,
                      "a shearing box takes only its vertical sides from options.boundary: the "
                      "others are periodic");
+    // At fifth order the pressure of a ghost reads the faces in the corners, which come last.
+    if (state.order > 2 && sliding_ != nullptr && !state.energy.empty()) {
+      const Walls before = state.walls;
+      fill(state, time);
+      state.walls = before;
+    }
+    fill(state, time);
+  }
+
+ private:
+  void fill(const State& state, double time) {
     sliding_ != nullptr ? sliding_->fill_ghosts(state) : links_.fill_axis(state, 0);
     const Grid& grid = state.grid;
     const bool is_cut = grid.cells()[vertical_] < grid.domain_cells()[vertical_];
@@ -57,7 +68,6 @@ class BoxGhosts {
       warnings_.tell_of_overwritten(grid, *axis);
   }
 
- private:
   ShearingBoundary<T>* sliding_;
   int vertical_;
   BlockLinks<Real> links_;

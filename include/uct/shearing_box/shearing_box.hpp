@@ -23,8 +23,8 @@ class ShearingBox {
               const Options<Real>& options = {}, const BlockLinks<Real>& links = {},
               int scalars = 0)
       : shear_(shear),
-        layout_{scheme.kernels().ghosts() + extra_ghosts(options.stepper), Eos::has_energy,
-                scalars},
+        layout_{scheme.kernels().ghosts() + extra_ghosts(options.stepper), Eos::has_energy, scalars,
+                options.order},
         grid_(checked(block, shear)),
         boundary_(slides() ? std::make_shared<detail::ShearingBoundary<Lanes>>(
                                  block, layout_, scheme.kernels().point_gas, shear, links)
@@ -42,6 +42,10 @@ class ShearingBox {
   }
   /// Validates initial data, as `Integrator::check` does.
   void check(const State& state, double time = 0) { at(state, time).check(state, time); }
+  /// Fills the ghost cells as whole steps do.
+  void fill_ghosts(const State& state, double time = 0) {
+    at(state, time).fill_ghosts(state, time);
+  }
   /// Advances `state` by exactly `dt`, or throws and leaves its interior as it was.
   StepReport step(const State& state, double time, double dt) {
     return at(state, time).step(state, time, dt);

@@ -1,6 +1,7 @@
 // How far a scheme reads. Ghost widths and the lags of a sweep follow from this.
 #pragma once
 
+#include <uct/core/error.hpp>
 #include <uct/core/number.hpp>
 
 namespace uct::detail {
@@ -26,6 +27,13 @@ struct Stencils {
     return halo() < ghosts();
   }
 };
+
+inline void require_fifth_order(bool has_point_form, bool emf_reconstructs) {
+  require(has_point_form, "fifth order needs the reconstruction MP5 or WENO-Z");
+  require(emf_reconstructs,
+          "fifth order needs an emf that is reconstructed to the edges, as those of UCT are: the "
+          "arithmetic average and CT-Contact are of second order");
+}
 
 template <class Reconstruction, class Emf>
 UCT_PORTABLE constexpr Stencils stencils_of(bool predicts = false) {

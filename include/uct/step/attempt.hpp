@@ -101,6 +101,7 @@ class Attempt {
     const Blocks<Real>& to = *result;
     const Donors donors = term.advance_alone({current(), to, start, dt_ / 2, end});
     run_.outlook.reset();
+    run_.complete_field(to, end);
     if (run_.backend->has_energy) {
       run_.clear_marks(*result);
       split_survey_ = run_.survey(*result, floored).get();
@@ -147,8 +148,9 @@ class Attempt {
     const Register<Real> mixed = with_earlier_stages(start, n, weight);
     const bool saves_start =
         run_.backend->saves_start && !run_.is_refined() && (restarts || pass == Pass::hancock);
-    const bool in_place =
-        is_last && !latest_ && (weight == 1 ? saves_start : run_.backend->updates_in_place);
+    // An undo would not restore the ghost faces.
+    const bool in_place = is_last && !latest_ && !run_.reads_ghost_faces() &&
+                          (weight == 1 ? saves_start : run_.backend->updates_in_place);
     Register<Real>& spare = in_place ? backup_ : results_[n];
     spare = run_.borrow();
     HalfStepRead half_step = HalfStepRead::none;
@@ -200,12 +202,13 @@ class Attempt {
     for (std::size_t k = 0; k + 1 < n; ++k) {
       const auto factor = static_cast<Real>(plan_[n].rule.keep[k] / weight);
       if (factor == 0) continue;
-      if (!sum) run_.copy(start, *(sum = run_.borrow()));
+      const Blocks<Real>& so_far = sum ? *sum : start;
+      if (!sum) sum = run_.borrow();
       for (std::size_t block = 0; block < start.size(); ++block) {
         start[block].for_each_component([&](int c) {
           const auto of = [&](const Blocks<Real>& states) { return PlainView(states[block][c]); };
           run_.backend->add(start[block].box(c),
-                            {of(*sum), of(*results_[k]), of(current()), factor});
+                            {of(*sum), of(so_far), of(*results_[k]), of(current()), factor});
         });
       }
     }

@@ -43,6 +43,21 @@ struct Extremes {
   }
 };
 
+/// At fifth order the peak of a smooth profile lies between the cells, and passes through them. So
+/// a cell may leave the `bounds` by as far as the curvature of its input's `concentration` allows.
+template <std::invocable<Index3> Concentration>
+UCT_PORTABLE Extremes widened(Extremes bounds, int dimensions, Index3 cell,
+                              const Concentration& concentration) {
+  double slack = 0;
+  for (int axis = 0; axis < dimensions; ++axis) {
+    Stencil<double, 2> q{};
+    for (int n = 0; n < 5; ++n) q.values[n] = concentration(cell + (n - 2) * unit(axis));
+    slack += abs(smooth_curvature(q));
+  }
+  const double own = concentration(cell);
+  return bounds += {own - slack, own + slack};
+}
+
 /// A term that predicts by itself has no fluxes or source in a predictor pass.
 template <Precision Real>
 bool acts_in(Pass pass, const Physics<Real>& term) {
@@ -141,13 +156,15 @@ struct PrimitiveRow {
 template <Precision Real>
 using PrimitiveVisitor = FunctionRef<void(const PrimitiveRow<Real>&)>;
 
-/// Adds `factor` (to − from).
+/// Sets `sum` to start + factor (to − from).
 template <Precision Real>
 struct AddDifference {
-  PlainView<Real> sum, to, from;
+  PlainView<Real> sum, start, to, from;
   Real factor;
 
-  UCT_KERNEL void operator()(Index3 at) const { sum(at) += factor * (to(at) - from(at)); }
+  UCT_KERNEL void operator()(Index3 at) const {
+    sum(at) = start(at) + factor * (to(at) - from(at));
+  }
 };
 
 template <Precision Real>
@@ -166,6 +183,7 @@ class Backend {
  public:
   using State = StateView<Real>;
 
+  /// The layers of cells that a stage reads. At fifth order their field reads more faces.
   int ghosts = 0;
   bool has_energy = false;
   /// Whether an update can overwrite its base.

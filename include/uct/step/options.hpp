@@ -56,6 +56,7 @@ struct Options {
   Stepper stepper = Stepper::rk2;  ///< The time stepper, by default RK2.
   /// The Courant number C in Δt = C D / max Σ (abs(v) + cf)/Δ, where the sum is over the D
   /// dimensions. The limit of stability is 1/D. The default is 0.8, 0.4 and 0.3 in 1D, 2D and 3D.
+  /// RK4 has 1.5 times that limit, and at fifth order 1.5 times that default.
   std::optional<double> cfl{};
 
   /// A `Boundaries`, or a function that fills every ghost cell of the state that it is given, which
@@ -112,6 +113,9 @@ struct Options {
   std::vector<std::shared_ptr<Physics<Real>>> physics{};
   /// The stages of a Runge-Kutta method of your own. If you set them, leave `stepper` alone.
   std::vector<StageRule> stage_rules{};
+  /// The order of accuracy in space, 2 or 5. Fifth order needs `Mp5` or `WenoZ`, an emf that
+  /// reconstructs and a uniform Cartesian grid. If `stepper` is left at RK2, it takes RK4.
+  int order = 2;
 };
 
 /// The result of one `step`.
@@ -122,9 +126,35 @@ struct StepReport {
 
 namespace detail {
 
+/// RK2 is also what an option that is not set holds.
+template <Precision Real>
+Stepper stepper_of(const Options<Real>& options) {
+  const bool is_unset = options.stepper == Stepper::rk2 && options.stage_rules.empty();
+  return options.order > 2 && is_unset ? Stepper::rk4 : options.stepper;
+}
+
+/// The stable Δt in forward Euler steps.
+template <Precision Real>
+double euler_steps(const Options<Real>& options) {
+  return options.stage_rules.empty() ? uct::euler_steps(stepper_of(options))
+                                     : euler_steps(options.stage_rules);
+}
+
 template <Precision Real>
 [[gnu::cold]] void require_sound(const Options<Real>& options) {
-  require_cfl(options.cfl.value_or(1), euler_steps(options.stage_rules));
+  require_order(options.order);
+  require_cfl(options.cfl.value_or(1), euler_steps(options));
+  if (options.order > 2) {
+    const auto refuse_if = [](bool is_set, const char* what) {
+      require(!is_set, "fifth order cannot be combined with ", what);
+    };
+    refuse_if(options.stepper == Stepper::hancock, "the hancock stepper");
+    refuse_if(options.stepper == Stepper::vl2, "the vl2 stepper");
+    for (const StageRule& rule : options.stage_rules)
+      refuse_if(rule.first_order, "a first-order stage");
+    refuse_if(options.energy_correction, "the energy correction");
+    refuse_if(bool(options.equilibrium), "an equilibrium");
+  }
   require(bool(options.boundary), "the options have no boundary callable");
   const Floors floors = options.floors.value_or(Floors{1, 1});
   require(is_positive(static_cast<Real>(floors.density)) &&
@@ -153,6 +183,13 @@ template <Precision Real>
 template <Precision Real>
 const Boundaries* built_in_boundaries(const Options<Real>& options) {
   return options.boundary.template target<Boundaries>();
+}
+
+/// At fifth order, `set_field_from_potential` must know the walls of a new state.
+template <Precision Real>
+Fields<Real> with_walls(Fields<Real> fields, const Boundaries* sides) {
+  if (sides != nullptr && fields.order > 2) sides->mark_walls(fields);
+  return fields;
 }
 
 /// Does what `Boundaries{}` does, without compiling the other kinds of boundary.

@@ -35,7 +35,8 @@ class OwnedBlocks {
     std::vector<StateView<Real>> states(like.size());
     for (std::size_t n = 0; n < like.size(); ++n) {
       const Layout layout{ghosts, backend.has_energy,
-                          with_scalars ? static_cast<int>(like[n].scalars.size()) : 0};
+                          with_scalars ? static_cast<int>(like[n].scalars.size()) : 0,
+                          like[n].order};
       states[n] = make_state<Real>(like[n].grid, layout, FunctionRef<View<Real>(const Box&)>(add));
     }
     states_ = std::move(states);
@@ -76,6 +77,8 @@ class Registers {
       require(states[block].grid == like[block].grid &&
                   states[block].scalars.size() == like[block].scalars.size(),
               "a copy of the mesh differs from it in the grid or the scalars of block ", block);
+      require(states[block].order == like[block].order,
+              "a copy of the mesh differs from it in the order of block ", block);
       require_complete(states[block], backend.has_energy, ghosts);
     }
     static_cast<Blocks<Real>&>(slot) = {states, copy};

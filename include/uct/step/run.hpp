@@ -53,13 +53,17 @@ class Run {
   [[nodiscard]] int ghosts() const {
     int most = backend->ghosts;
     for (const auto& term : physics) most = std::max(most, term->needs.ghosts);
-    return most;
+    return most + (reads_ghost_faces() ? field_reach : 0);
   }
+
+  /// Whether the pressure in a cell depends on faces beyond its own, and so on the ghosts.
+  [[nodiscard]] bool reads_ghost_faces() const { return options.order > 2; }
 
   /// Refuses a state that the options cannot act on, or that has fewer `layers` of ghosts.
   void require_usable(const State& state, Index layers) const {
     if (!backend->answers_late) require_on_host(state, "advance it: use a device::Integrator");
-    require_complete(state, backend->has_energy, layers);
+    require_suits_order(state, options.order);
+    require_complete(state, backend->has_energy, reads_ghost_faces() ? ghosts() : layers);
     require(state.grid.is_uniform() || !options.energy_correction,
             "the energy correction needs a uniform Cartesian grid");
     require(options.mass_fractions <= std::ssize(state.scalars), "there are ",
@@ -72,7 +76,7 @@ class Run {
     require_usable(state, layers);
     solution = {{&state, 1}};
     mesh = &no_mesh_;
-    courant = {options.cfl, state.grid.dimensions()};
+    courant = {options.cfl, state.grid.dimensions(), options.stepper, options.order};
   }
 
   void enter(const Mesh<Real>& given, Index layers) {
@@ -85,7 +89,8 @@ class Run {
               "the blocks of a mesh differ in their dimensions or scalars");
       dimensions = state.grid.dimensions();
     }
-    courant = {options.cfl, static_cast<int>(blocks.max(dimensions))};
+    courant = {options.cfl, static_cast<int>(blocks.max(dimensions)), options.stepper,
+               options.order};
     require(courant.dimensions > 0, "the mesh has no blocks");
     solution = {given.blocks};
     mesh = &given;
@@ -119,6 +124,19 @@ class Run {
     apply_boundaries(states, time);
     for (const State& state : states) ground_narrow_sides(state);
     for (const auto& term : physics) term->adjust_ghosts(states);
+  }
+
+  /// Must follow a change to the faces, before any cell is read.
+  void complete_field(const Blocks<Real>& states, double time) const {
+    if (reads_ghost_faces()) fill_ghosts(states, time);
+  }
+
+  /// The same for the trial result of a caller's own stage.
+  void complete_trial(const State& input, const Blocks<Real>& trial) const {
+    for (int axis = 0; reads_ghost_faces() && axis < input.grid.dimensions(); ++axis)
+      require(input.walls.wraps(axis) || !has_default_boundary(options),
+              "at fifth order, mark_failing_cells fills ghost cells, so it needs options.boundary");
+    complete_field(trial, 0);
   }
 
   /// Of this process's interior cells.
@@ -211,6 +229,7 @@ class Run {
             "block");
     require(given.refluxing.empty() || given.refluxing.size() == given.blocks.size(),
             "mesh.refluxing must be empty, or have an entry for each block");
+    require(options.order == 2, "a refined mesh cannot have fifth order");
     require(!options.equilibrium && !options.energy_correction && options.mass_fractions == 0,
             "a refined mesh cannot have an equilibrium, the energy correction or mass fractions");
     for (std::size_t n = 0; n < given.blocks.size(); ++n)

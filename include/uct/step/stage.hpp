@@ -106,6 +106,7 @@ class StageRunner {
     update_.add_sources();
     const Later<Survey> unlimited = update_.survey(unmarked);
     const Later<Repairs> limited = has_limits() ? run_.apply_limits(job_->output) : Repairs{};
+    if (has_limits()) update_.note_change();
     const Verdict verdict = judge(has_limits() ? update_.survey(unmarked) : unlimited);
     const bool bounds_hold = !has_bounds() || bounds_.surely_hold(run_);
     if (!run_.blocks.any(!unlimited.get().admissible) && bounds_hold) {
@@ -157,7 +158,7 @@ class StageRunner {
       });
       if (!for_scalars) bound_scalars_and_add_sources();
       if (pass == max_passes) return;
-      update_.restrict_states();
+      update_.complete_cells();
       for (std::size_t n = 0; !is_local && n < count(); ++n)
         mark(n, job_->output[n].grid.cell_box(), for_scalars);
     }

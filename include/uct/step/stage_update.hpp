@@ -52,7 +52,8 @@ class StageUpdate {
   /// Whether the sweep can survey the output, because nothing will change it afterwards.
   [[nodiscard]] bool is_checked_in_sweep() const {
     return has_fluxes_ && !has_sources_ && (matches_fluxes() || !run_.is_refined()) &&
-           !backend_.answers_late && (job_->input.empty() || job_->input[0].scalars.empty());
+           !backend_.answers_late && !run_.reads_ghost_faces() &&
+           (job_->input.empty() || job_->input[0].scalars.empty());
   }
   [[nodiscard]] bool input_is_admissible() const { return swept_.get().input_is_admissible; }
   /// The repairs of the last restriction.
@@ -129,7 +130,7 @@ class StageUpdate {
 
   /// If the sweep `has_checked` its blocks, only those that waited are left.
   Later<Survey> survey(Mark mark, bool has_checked = false) {
-    restrict_states();
+    complete_cells();
     if (!has_checked) return run_.survey(job_->output, mark);
     Later<Survey> found(swept_.get().output);
     for (std::size_t n = 0; n < count(); ++n) {
@@ -148,6 +149,8 @@ class StageUpdate {
     restrict_states();
     if (!std::exchange(ghosts_are_filled_, true)) run_.fill_ghosts(job_->output, job_->next_time);
   }
+  /// All that the interior cells need before they are read.
+  void complete_cells() { run_.reads_ghost_faces() ? fill_ghosts() : restrict_states(); }
 
  private:
   static constexpr int a_few_steps = 12;

@@ -13,13 +13,16 @@ namespace detail {
 struct Courant {
   double number;
   int dimensions;
+  double most = 1;  // the limit of stability of C D
 
-  Courant(std::optional<double> cfl, int axes)
-      : number(cfl.value_or(default_cfl(axes))), dimensions(axes) {}
+  Courant(std::optional<double> cfl, int axes, Stepper stepper = Stepper::rk2, int order = 2)
+      : number(cfl.value_or(default_cfl(axes, stepper, order))),
+        dimensions(axes),
+        most(uct::euler_steps(stepper)) {}
 
   [[nodiscard]] double dt(double rate) const { return number * dimensions / rate; }
   /// Δt over its limit of stability, but at most 1.
-  [[nodiscard]] double safety() const { return std::min(1.0, dt(1)); }
+  [[nodiscard]] double safety() const { return std::min(1.0, dt(1) / most); }
 };
 
 /// Where to look for the cell that sets a limit: `rate(box)` is the greatest in part of `cells`.

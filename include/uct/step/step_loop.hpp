@@ -28,6 +28,7 @@ class StepLoop {
 
   [[gnu::cold]] void check(double time) {
     constexpr const char* context = "invalid initial data";
+    if (run.reads_ghost_faces()) fill_ghosts_alone(time);
     const InitialChecks<Real> checks(run, run.solution, context);
     for (std::size_t n = 0; n < run.solution.size(); ++n) {
       for (std::size_t k = 0; k < n; ++k)
@@ -83,7 +84,10 @@ class StepLoop {
     require(is_finite(end) && time <= end, "cannot advance from time ", time, " to ", end);
     if (needs_check(time, clock.steps == 0 && clock.stable_dt == 0)) check(time);
     if (time == end) return;
-    if (clock.stable_dt == 0) clock.stable_dt = stable_dt(time);
+    if (clock.stable_dt == 0) {
+      run.complete_field(run.solution, time);
+      clock.stable_dt = stable_dt(time);
+    }
 
     double dt = std::min(clock.stable_dt, end - time);
     StepReport report;
@@ -124,6 +128,18 @@ class StepLoop {
   }
 
  private:
+  /// A boundary may also set the outermost faces of the interior, which this undoes.
+  [[gnu::cold]] void fill_ghosts_alone(double time) {
+    const Register<Real> interior = run.borrow();
+    run.copy(run.solution, *interior);
+    run.fill_ghosts(run.solution, time);
+    for (std::size_t n = 0; n < interior->size(); ++n) {
+      StateView<Real> without_ghost_faces = (*interior)[n];
+      without_ghost_faces.order = 2;
+      run.backend->copy(without_ghost_faces, run.solution[n]);
+    }
+  }
+
   Outcome attempt(double time, double dt, Caution caution, StepReport& report) {
     require(is_finite(time), "the time must be finite, not ", time);
     require(is_positive(dt), "the time step must be finite and positive, not ", dt);

@@ -6,6 +6,7 @@
 #include <span>
 #include <uct/core/containers.hpp>
 #include <uct/core/error.hpp>
+#include <uct/reconstruction/point_values.hpp>
 
 namespace uct {
 
@@ -15,7 +16,7 @@ struct RungeKuttaStage {
   double weight, time;
 };
 
-/// The methods of time stepping. All of them take the same Δt.
+/// The methods of time stepping. At second order, all of them take the same Δt by default.
 enum class Stepper {
   rk2,  ///< Second-order strong-stability-preserving Runge-Kutta (Gottlieb, Shu & Tadmor 2001).
   rk3,  ///< Third-order strong-stability-preserving Runge-Kutta, for PPM, WENO-Z and MP5.
@@ -24,12 +25,18 @@ enum class Stepper {
   /// The predictor-corrector of Stone & Gardiner (2009), as in Athena++: half a step at first
   /// order, and then a whole one with the fluxes of its result.
   vl2,
+  /// The fourth-order strong-stability-preserving method of five stages, SSPRK(5,4) (Spiteri &
+  /// Ruuth 2002). It is stable at 1.5 times the Courant number of the others.
+  rk4,
 };
 
 /// The stages of `Stepper::rk2` or `Stepper::rk3`, for your own time loop. Throws for any other.
 inline std::span<const RungeKuttaStage> stages(Stepper stepper) {
   static constexpr std::array<RungeKuttaStage, 2> second{{{1, 0}, {0.5, 1}}};
   static constexpr std::array<RungeKuttaStage, 3> third{{{1, 0}, {0.25, 1}, {2.0 / 3, 0.5}}};
+  detail::require(stepper != Stepper::rk4,
+                  "the last stage of rk4 needs an earlier one too, so uct::stages cannot list it: "
+                  "use uct::rk4_stages");
   detail::require(stepper == Stepper::rk2 || stepper == Stepper::rk3,
                   "hancock and vl2 are not weighted means of like stages, so uct::stages cannot "
                   "list them: the manual's page on time steppers shows their calls");
@@ -37,8 +44,10 @@ inline std::span<const RungeKuttaStage> stages(Stepper stepper) {
   return third;
 }
 
-/// The layers of ghosts that a stepper needs beyond those of the reconstruction.
-constexpr int extra_ghosts(Stepper stepper) { return stepper == Stepper::hancock ? 1 : 0; }
+/// The layers of ghosts that a stepper and an order need beyond those of the reconstruction.
+constexpr int extra_ghosts(Stepper stepper, int order = 2) {
+  return (stepper == Stepper::hancock ? 1 : 0) + (order > 2 ? detail::field_reach : 0);
+}
 
 /// Stage n of an explicit method of up to `most_stages` stages, in the form of Shu & Osher (1988).
 /// With U⁰ the state at the start of the step, its coefficients `keep` and `step` give
@@ -53,9 +62,27 @@ struct StageRule {
   bool first_order = false;
 };
 
+/// The stages of `Stepper::rk4`, for your own time loop. The last has L(U³) eliminated, so that it
+/// needs no fluxes but its own.
+inline constexpr std::array<StageRule, 5> rk4_stages{
+    {{{}, 0.391752226571890},
+     {{0.555629506348765}, 0.368410593050371},
+     {{0, 0.379898148511597}, 0.251891774271694},
+     {{0, 0, 0.821920045606868}, 0.544974750228521},
+     {{0, 0.517231671970585, 0, 0.503580947165481}, 0.226007483236906}}};
+
 /// The default Courant number: 0.8 in 1D, and the paper's 0.4 in 2D and 0.3 in 3D.
 constexpr double default_cfl(int dimensions) {
   return dimensions == 1 ? 0.8 : dimensions == 2 ? 0.4 : 0.3;
+}
+
+/// How many times as long a step may be as one of forward Euler. RK4's coefficient of strong
+/// stability is 1.508.
+constexpr double euler_steps(Stepper stepper) { return stepper == Stepper::rk4 ? 1.5 : 1; }
+
+/// The default Courant number of a whole scheme. Fifth order takes the longer step of RK4.
+constexpr double default_cfl(int dimensions, Stepper stepper, int order) {
+  return default_cfl(dimensions) * (order > 2 ? euler_steps(stepper) : 1);
 }
 
 namespace detail {
@@ -75,7 +102,8 @@ inline void require_cfl(double cfl, double most = 1) {
 /// Two stages let a wide stencil square off a profile that is held in bounds, which is first order.
 /// `rules` replace the `stepper`, unless there are none.
 constexpr bool has_linear_scalars(Stepper stepper, std::span<const StageRule> rules, int radius) {
-  return (rules.empty() ? stepper != Stepper::rk3 : rules.size() <= 2) && radius > 1;
+  return (rules.empty() ? stepper != Stepper::rk3 && stepper != Stepper::rk4 : rules.size() <= 2) &&
+         radius > 1;
 }
 
 /// With a wider stencil the predictor would amplify smooth waves.
@@ -133,6 +161,10 @@ inline List<StageRule> rules_of(Stepper stepper) {
     rules.push_back({});
     return rules;
   }
+  if (stepper == Stepper::rk4) {
+    for (const StageRule& rule : rk4_stages) rules.push_back(rule);
+    return rules;
+  }
   for (const RungeKuttaStage& stage : stages(stepper)) {
     StageRule rule{.step = stage.weight};
     if (rules.size() > 0) rule.keep[rules.size() - 1] = stage.weight;
@@ -173,6 +205,8 @@ inline List<StageRule> rules_of(Stepper stepper) {
       kept += rule.keep[k];
       is_convex &= rule.keep[k] > -rounding && kept < 1 + rounding;
     }
+    // The last stage of RK4 is such a mean too, once L(U³) is put back in the place of part of U⁴.
+    is_convex |= stepper == Stepper::rk4;
   }
   require(std::abs(time - 1) < 1e-9, "the stage rules must end at the time of one step, not of ",
           time);

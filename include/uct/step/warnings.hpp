@@ -35,7 +35,7 @@ class Warnings {
           "field components too, or its heat is lost");
     const double cfl = options.cfl.value_or(0);
     const int dimensions = grid.dimensions();
-    const double most = euler_steps(options.stage_rules);
+    const double most = euler_steps(options);
     if (cfl * dimensions > most)
       tell(grid, message("the Courant number ", cfl, " is above the limit of stability in ",
                          dimensions, "D, which is ", most, "/", dimensions, " = ",

@@ -4,6 +4,7 @@
 #include <array>
 #include <uct/stencil/point_formulas.hpp>
 #include <uct/step/backend.hpp>
+#include <uct/sweep/lookahead.hpp>
 #include <uct/sweep/patches.hpp>
 
 namespace uct::detail {
@@ -19,6 +20,8 @@ struct ConservedRows {
   /// The first of the cells whose widths they are given. A ghost is given those of the cell within,
   /// since that is the cell which its waves cross.
   Index3 measured;
+  /// At fifth order, `high_face` holds the field at the centres of the cells instead.
+  bool is_centred = false;
 };
 
 template <Number T>
@@ -35,7 +38,8 @@ UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows,
   const Variables variables = rows.variables;
   const Metric<RealOf<T>> tables = *rows.metric;  // copies, which no store can alias
   const Index3 first = rows.first;
-  const bool is_uniform = tables.empty();
+  const bool is_centred = rows.is_centred;
+  const bool takes_means = tables.empty() && !is_centred;
   bool admissible = true;
   for (Index j = 0; j < shape.rows; ++j) {
     const auto row_of = [j]<std::size_t... N>(const auto& patches, std::index_sequence<N...>) {
@@ -54,8 +58,10 @@ UCT_KERNEL bool read_cells(const Eos& eos, const ConservedRows<RealOf<T>>& rows,
         };
         b = {centred(0), centred(1), centred(2)};
       };
-      if (is_uniform) [[likely]] {
+      if (takes_means) [[likely]] {
         centre_by({});
+      } else if (is_centred) {
+        b = {at(high[0]), at(high[1]), at(high[2])};
       } else {
         centre_by(tables);
       }
@@ -88,6 +94,26 @@ UCT_ROW_KERNEL bool primitive_rows(const Eos eos, const ConservedRows<RealOf<T>>
     store_record(cells.row(j), at, cell.w);
     store_record(cells.row(j) + cell_row::low_face(0) * pitch, at, cell.low_face);
   });
+}
+
+/// At fifth order: the field at the `centres` of the cells between the middle two of the `faces`,
+/// and at their `low_faces` unless that patch is null.
+template <Number T>
+UCT_ROW_KERNEL void point_field_rows(const std::array<Patch<const RealOf<T>>, 6>& faces,
+                                     PatchShape shape, Patch<RealOf<T>> centres,
+                                     Patch<RealOf<T>> low_faces) {
+  for (Index j = 0; j < shape.rows; ++j) {
+    const std::array rows{faces[0].row(j), faces[1].row(j), faces[2].row(j),
+                          faces[3].row(j), faces[4].row(j), faces[5].row(j)};
+    for_each_batch<T>(shape.length, [&](Index i) {
+      prefetch_beyond(rows[5] + i);
+      const auto six = Six<T>::of([&](int n) { return load<T>(rows[n + 3] + i); });
+      const auto& [a, b, c, d, e, f] = six.values;
+      store(centres.row(j) + i, field_at_centre(six));
+      if (low_faces.first != nullptr)
+        store(low_faces.row(j) + i, field_at_face(Stencil<T, 2>{{a, b, c, d, e}}));
+    });
+  }
 }
 
 template <Number T>

@@ -144,8 +144,17 @@ class CpuBackend final : public Backend<Real> {
     const Box suspects = marks ? cells : cells.within(own.marked().grown({1, 1, 1}));
     parallel_for_each_index(suspects, [&](Index3 cell) {
       for (std::size_t n = 0; n < bounds.size(); ++n) {
-        if (!bounds[n].are_passed(update.output->scalars[n](cell), update.output->density(cell),
-                                  update.input->density(cell)))
+        const State& input = *update.input;
+        const auto passes = [&](const Extremes& these) {
+          return these.are_passed(update.output->scalars[n](cell), update.output->density(cell),
+                                  input.density(cell));
+        };
+        const auto concentration = [&](Index3 at) {
+          return input.scalars[n](at) / input.density(at);
+        };
+        if (!passes(bounds[n]) ||
+            (input.order > 2 &&
+             !passes(widened(bounds[n], input.grid.dimensions(), cell, concentration))))
           continue;
         found = true;
         if (marks) own.add(cell, own(cell) == unmarked ? upwind_scalars : first_order);

@@ -47,6 +47,7 @@ class FacesAndEdges {
   }
 
   void bound_scalars(int axis, const StencilRows<Real>& stencil, const BandPart& lines) const {
+    if (plan_.corrections) return plan_.corrections->reconstruct_scalars(axis, columns(lines));
     const int radius = kernels_.reconstructor.radius;
     const bool linear = plan_.shape().treatment.linear_scalars;
     const bool even = input().grid.is_even(axis);
@@ -73,6 +74,7 @@ class FacesAndEdges {
       return part(here, axis == 0 && beside_z ? halo.slab(1, tile.lower.j, tile.upper.j) : halo);
     };
     const BandPart inside = part(here, range.faces);
+    if (plan_.corrections) plan_.corrections->find_cell_fluxes(tile_, axis, here, range.halo_faces);
 
     const BandPart reconstructed = needed(range.halo_cells);
     if (reconstructed.empty()) return inside;
@@ -102,6 +104,7 @@ class FacesAndEdges {
     }
     if (own_flux && !inside.empty())
       solver.flux(faces.rows, plan_.solver_fan, columns(inside), faces.flux);
+    if (plan_.corrections) plan_.corrections->of_faces(tile_, axis, inside, with_halo);
     return inside;
   }
 
@@ -126,8 +129,10 @@ class FacesAndEdges {
     };
     const auto carry_scalars = [&] {
       if (plan_.shape().scalars > 0 && job().solves_faces())
-        scalar_flux_row<T>(faces.rows, plan_.shape().scalars,
-                           plan_.shape().treatment.mass_fractions, columns(inside), faces.flux);
+        plan_.corrections ? plan_.corrections->carry_scalars(axis, columns(inside))
+                          : scalar_flux_row<T>(faces.rows, plan_.shape().scalars,
+                                               plan_.shape().treatment.mass_fractions,
+                                               columns(inside), faces.flux);
       if (job().fallback != nullptr) job().fallback->add_fluxes(fluxes_of(*job().fallback_state));
     };
     job().in_order([&](const Physics<Real>& term) { term.add_fluxes(fluxes_of(input())); },
@@ -164,7 +169,9 @@ class FacesAndEdges {
                                           tile_.lines_of(reconstructed, along));
     }
     const BandPart inside = part(here, ranges_[axis].edges);
-    if (!inside.empty()) kernels_.emf.edge(edges.rows, columns(inside), edges.emf);
+    if (inside.empty()) return inside;
+    kernels_.emf.edge(edges.rows, columns(inside), edges.emf);
+    if (plan_.corrections) plan_.corrections->of_edges(axis, columns(inside));
     return inside;
   }
 

@@ -29,7 +29,7 @@ struct ReconstructorKernels {
   SharedFunction<void(const StencilRows<Real>&, std::span<const Transfer>, RowShape)> run;
   SharedFunction<void(const StencilRows<Real>&, std::span<const Transfer>,
                       const UnevenLines<Real>&)>
-      run_uneven;
+      run_uneven{};
   /// Set if it is piecewise linear.
   SharedFunction<void(const PredictorRows<Real>&, const HalfStep<Real>&, const BandLines<Real>&,
                       const ForecastTask&)>
@@ -89,13 +89,29 @@ struct EmfKernels {
 };
 
 template <Number T>
+class SweepPlan;
+
+/// What fifth order takes the place of, and what it adds to the wiring of a sweep.
+template <Number T>
+struct FifthOrderKernels {
+  ReconstructorKernels<RealOf<T>> reconstructor;
+  SharedFunction<void(SweepPlan<T>&)> add_corrections;
+};
+
+template <Number T>
 struct RowKernels {
   GasKernels<RealOf<T>> gas;
   ReconstructorKernels<RealOf<T>> reconstructor;
   SolverKernels<RealOf<T>> solver;
   EmfKernels<RealOf<T>> emf;
   std::shared_ptr<const PointGas<RealOf<T>>> point_gas;
-  bool predicts = false;  // by Hancock's method
+  bool predicts = false;               // by Hancock's method
+  FifthOrderKernels<T> fifth_order{};  // empty unless the reconstruction has a form for it
+
+  [[gnu::cold]] void use_fifth_order() {
+    require_fifth_order(bool(fifth_order.add_corrections), emf.reconstructs);
+    reconstructor = fifth_order.reconstructor;
+  }
 
   [[nodiscard]] Stencils stencils() const {
     return {reconstructor.radius, emf.reconstructs ? reconstructor.radius : 0,

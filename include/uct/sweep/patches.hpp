@@ -138,6 +138,9 @@ class Stager {
   /// For results that nobody wants.
   [[nodiscard]] Patch<Real> bin() const { return {buffer_.data() + slots * pitch, 0}; }
 
+  /// Room for a patch of the field along `axis`, which no other call touches.
+  [[nodiscard]] Real* field(int axis) const { return buffer_.data() + (slots + 1 + axis) * pitch; }
+
   Real* spare() {
     next_ = next_ + 1 == slots ? 0 : next_ + 1;
     return buffer_.data() + next_ * pitch;
@@ -161,7 +164,7 @@ class Stager {
     return staged;
   }
 
-  Buffer<Real> buffer_{(slots + 1) * pitch, 1};
+  Buffer<Real> buffer_{(slots + 4) * pitch, 1};
   Index next_ = 0;
 };
 

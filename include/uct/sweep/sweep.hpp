@@ -98,11 +98,11 @@ class Sweep {
     recorder_.start(lookahead_);
   }
 
-  /// A cell's upper faces are read with it.
+  /// A cell's upper faces are read with it, and at fifth order those above them.
   void follow(const StateView<Real>& state, Index3 lag) {
     state.for_each_component([&](int n) {
-      const Index3 stagger = state.stagger(n);
-      lookahead_.follow(state[n], tile_.read.extended(stagger), lag + stagger - Index3{stagger.i});
+      const Index3 reach = (state.order > 2 ? 1 + field_reach : 1) * state.stagger(n);
+      lookahead_.follow(state[n], tile_.read.extended(reach), lag + reach - Index3{reach.i});
     });
   }
 

@@ -16,6 +16,25 @@
 
 namespace uct::detail {
 
+template <Number T>
+struct TileInBands;
+
+/// What fifth order adds to the fluxes and emfs of a band. Only a program whose reconstruction has
+/// a form for it compiles corrections.hpp.
+template <Number T>
+class Corrections {
+ public:
+  virtual ~Corrections() = default;
+  virtual void reconstruct_scalars(int axis, RowShape shape) const = 0;
+  /// For the faces at `here`, and those of the next few bands.
+  virtual void find_cell_fluxes(const TileInBands<T>& tile, int axis, Index3 here,
+                                const Box& halo_faces) const = 0;
+  virtual void of_faces(const TileInBands<T>& tile, int axis, const BandPart& inside,
+                        const BandPart& with_halo) = 0;
+  virtual void carry_scalars(int axis, RowShape shape) const = 0;
+  virtual void of_edges(int axis, RowShape shape) const = 0;
+};
+
 /// The jobs of a sweep, with pointers that `advance` keeps on their bands.
 template <Number T>
 class SweepPlan {
@@ -52,7 +71,8 @@ class SweepPlan {
   std::array<EdgeJob, 3> edges;
   List<Transfer> carried_transfers;
   List<UpdateJob> updates;
-  std::array<Loss<Real>, 3> centred_fields;  // for the energy correction
+  std::array<Loss<Real>, 3> centred_fields;     // for the energy correction
+  std::unique_ptr<Corrections<T>> corrections;  // at fifth order
 
   [[gnu::cold]] SweepPlan(const RowKernels<T>& kernels, const SweepShape& shape)
       : lags(shape.dimensions, kernels.stencils()),
@@ -69,6 +89,7 @@ class SweepPlan {
       if (std::max(next_axis(axis), next_axis(axis, 2)) < shape.dimensions) wire_edges(axis);
     }
     wire_updates();
+    if (shape.treatment.order > 2) kernels.fifth_order.add_corrections(*this);
     rings_.open();
   }
   SweepPlan(const SweepPlan&) = delete;
@@ -84,6 +105,11 @@ class SweepPlan {
     return emf.carries_velocity_and_bn ? 2 : 1;
   }
   void advance() { rings_.advance(); }
+
+  template <std::derived_from<Corrections<T>> Jobs, EquationOfState Eos>
+  void add_corrections(const Eos& eos) {
+    corrections = std::make_unique<Jobs>(eos, *this, rings_, cells_);
+  }
 
  private:
   using Ring = typename Rings<T>::Ring;
@@ -122,7 +148,8 @@ class SweepPlan {
     for (int n = 0; !predictor && n < component::scalar(shape_.scalars); ++n) {
       const bool is_pressure = n == component::energy;
       if (n == component::field(axis) || (is_pressure && !kernels_.gas.reconstructs_pressure) ||
-          (n >= component::scalar(0) && shape_.treatment.linear_scalars))
+          (n >= component::scalar(0) &&
+           (shape_.treatment.linear_scalars || shape_.treatment.order > 2)))
         continue;
       job.transfers.push_back({cell_row::of(n), face_row::of(n, axis),
                                n == component::density || is_pressure,

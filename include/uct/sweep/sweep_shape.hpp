@@ -12,6 +12,7 @@ struct Treatment {
   bool corrects_energy = false;
   bool linear_scalars = false;  // whatever the reconstruction of the gas
   int mass_fractions = 0;
+  int order = 2;
 
   friend bool operator==(const Treatment&, const Treatment&) = default;
 };

@@ -131,6 +131,37 @@ struct AddGravity {
   }
 };
 
+/// At fifth order the flux of ρΦ is more than Φ on the face times the flux of mass. This adds the
+/// rest to the flux of energy, which makes the work of `AddGravity` as accurate.
+template <Precision Real>
+struct AddWorkFlux {
+  SampledPotential<Real> potential;
+  int axis;
+  PlainView<Real> momentum;
+  PlainView<Real> density;  // only if `momentum` holds the velocity
+  PlainView<Real> energy_flux;
+
+  template <Number T>
+  UCT_KERNEL void operator()(Index3 face, T fresh) const {
+    const T level = potential.template on_face<T>(axis, face);
+    const auto height = [&](int n) {
+      return potential.template in_cell<T>(face + n * unit(axis)) - level;
+    };
+    const auto mass = [&](int n) {
+      const T held = momentum.template read<T>(face + n * unit(axis));
+      return density.empty() ? held : held * density.template read<T>(face + n * unit(axis));
+    };
+    const auto carried = Six<T>::of([&](int n) { return mass(n) * height(n); });
+    // Thin gas beside dense gas must not pay for it, and a zigzag gets none, as in `Six`.
+    const auto variation = [&](int n) {
+      return abs(mass(n) - mass(n - 1)) + abs(mass(n + 1) - mass(n));
+    };
+    const T bound = max(min(variation(-2), variation(1)) - Six<T>::of(mass).zigzag() / 4, T(0)) *
+                    (abs(height(-1)) + abs(height(0)));
+    energy_flux.subtract(face, -clamp(flux_from_cells(carried), -bound, bound), fresh);
+  }
+};
+
 /// `fluxes` may be null for a gas with no energy equation.
 template <Precision Real, class InLanes, class Potential>
 void add_gravity(const InLanes& in_lanes, const Potential& potential, const StateView<Real>& input,

@@ -26,12 +26,14 @@ class Gravity final : public Physics<Real> {
   /// Under Hancock it must pull on the very density that the centrifugal force has. In a cold disc
   /// the two nearly cancel, and any other estimate of the half step makes the disc unstable.
   Gravity(Run<Real>& run, const Loops& loops) : run_(run), loops_(loops) {
-    this->needs = Needs<Real>{.fluxes = false,
+    const bool has_work_flux = run.options.order > 2 && run.backend->has_energy;
+    this->needs = Needs<Real>{.fluxes = has_work_flux,
                               .mass_fluxes = run.backend->has_energy,
                               .predicts = true,
                               .half_step = HalfStepRead::density,
                               .is_force = true,
-                              .drains_energy = true};
+                              .drains_energy = true,
+                              .joins_scheme = has_work_flux};
   }
 
   [[gnu::cold]] void check(const Blocks<Real>& states) override {
@@ -85,6 +87,24 @@ class Gravity final : public Physics<Real> {
     }
   }
 
+  void add_fluxes(const FaceFluxes<Real>& fluxes) const noexcept override {
+    const int axis = fluxes.axis;
+    if (!this->needs.fluxes || !blocks_[fluxes.block].potential.varies(axis)) return;
+    const StateView<Real>& input = fluxes.input;
+    Box open = input.grid.face_box(axis);
+    if (input.walls.reflects(axis, false)) ++open.lower[axis];
+    if (input.walls.reflects(axis, true)) --open.upper[axis];
+    open = open.within(fluxes.faces());
+    if (open.empty()) return;
+    const View<Real> energy = fluxes[component::energy];
+    loops_.lanes(is_contiguous<Real>(input) && is_contiguous(energy))
+        .on_this_thread(
+            open,
+            AddWorkFlux<Real>{
+                blocks_[fluxes.block].potential, axis, input.momentum[axis],
+                input.variables == Variables::conserved ? View<Real>{} : input.density, energy});
+  }
+
   void add_source(const Stage<Real>& stage) override {
     add_gravity(lanes_for(stage.input.density, stage.output, stage.fluxes),
                 block(stage.block).potential, stage.input, stage.fluxes, stage.output, stage.dt);
@@ -110,6 +130,7 @@ class Gravity final : public Physics<Real> {
     SampledPotential<Real> potential;
     double fall_rate = 0;
     Index3 steepest;
+    Index3 wraps;  // at fifth order, 1 along each periodic axis
     /// For Hancock's predictor, behind these boundaries.
     std::optional<Walls> walls;
     std::array<View<Real>, 3> acceleration;
@@ -129,8 +150,13 @@ class Gravity final : public Physics<Real> {
 
   void sample(const Blocks<Real>& states) {
     for (std::size_t n = 0; n < states.size(); ++n) {
-      if (block(n).potential.centres.empty() || block(n).grid != states[n].grid)
-        sample(block(n), states[n].grid);
+      Index3 wraps;
+      for (int axis = 0; states[n].order > 2 && axis < 3; ++axis)
+        wraps[axis] = states[n].walls.wraps(axis) ? 1 : 0;
+      Block& own = block(n);
+      if (std::exchange(own.wraps, wraps) != wraps || own.potential.centres.empty() ||
+          own.grid != states[n].grid)
+        sample(own, states[n].grid);
     }
   }
 
@@ -154,6 +180,51 @@ class Gravity final : public Physics<Real> {
     own.walls = walls;
   }
 
+  /// Φ of the periodic image of a cell, plus its rise over the periods between them.
+  [[nodiscard, gnu::cold]] Real continued(const Grid& grid, int axis, Index3 cell) const {
+    const auto& potential = run_.options.potential;
+    const Index3 image = grid.periodic_image(cell, axis);
+    const auto on_side = [&](Index face) {
+      return potential(
+          grid.face_centre(axis, cell + (face - grid.offset()[axis] - cell[axis]) * unit(axis)));
+    };
+    const Index period = grid.domain_cells()[axis];
+    const Index periods = (cell[axis] - image[axis]) / period;
+    const double rise =
+        periods == 0 ? 0 : static_cast<double>(periods) * (on_side(period) - on_side(0));
+    return static_cast<Real>(potential(grid.cell_centre(image)) + rise);
+  }
+
+  /// For fifth order: returns Φ in the `interior` and three layers of ghosts, and corrects that on
+  /// the `faces` as a flux. A ghost where Φ is not finite takes the value of the nearest cell.
+  [[gnu::cold]] View<Real> widen(const Grid& grid, Index3 wraps, const View<Real>& interior,
+                                 const std::array<View<Real>, 3>& faces,
+                                 Storage<Real>& storage) const {
+    const View<Real> centres = storage.add(grid.cell_box(3));
+    copy(interior, centres, grid.cell_box());
+    for (int axis = 0; axis < grid.dimensions(); ++axis) {
+      const auto in_cell = [&](Index3 cell) {
+        return static_cast<Real>(run_.options.potential(grid.cell_centre(cell)));
+      };
+      for_each_index(grid.cell_box().grown(3 * unit(axis)), [&](Index3 cell) {
+        if (grid.cell_box().contains(cell)) return;
+        centres(cell) = wraps[axis] != 0 ? continued(grid, axis, cell) : in_cell(cell);
+        if (is_finite(centres(cell))) return;
+        Index3 nearest = cell;
+        nearest[axis] =
+            std::clamp<Index>(cell[axis] + grid.offset()[axis], 0, grid.domain_cells()[axis] - 1) -
+            grid.offset()[axis];
+        centres(cell) = in_cell(nearest);
+      });
+      for_each_index(grid.face_box(axis), [&](Index3 face) {
+        Six<Real> cells{};
+        for (int n = 0; n < 6; ++n) cells.values[n] = centres(face + (n - 3) * unit(axis));
+        faces[axis](face) += flux_correction(cells);
+      });
+    }
+    return centres;
+  }
+
   [[gnu::cold]] void sample(Block& own, const Grid& placed) const {
     own.potential = {};
     own.walls.reset();
@@ -174,14 +245,18 @@ class Gravity final : public Physics<Real> {
     std::array<View<Real>, 3> faces;
     for (int axis = 0; axis < grid.dimensions(); ++axis)
       potential.faces[axis] = faces[axis] = sampled(axis);
-    const View<Real> centres = sampled(-1);
+    View<Real> centres = sampled(-1);
+    if (run_.options.order > 2) centres = widen(grid, own.wraps, centres, faces, own.storage);
     potential.centres = centres;
 
     own.fall_rate = 0;
     for_each_index(grid.cell_box(), [&](Index3 cell) {
       for (int axis = 0; axis < grid.dimensions(); ++axis) {
-        for (const Index3 face : {cell, cell + unit(axis)})
+        for (const Index3 face : {cell, cell + unit(axis)}) {
           potential.varying[axis] |= potential.faces[axis](face) != potential.centres(cell);
+          for (const Index3 beside : {face - unit(axis), face})
+            potential.varying[axis] |= run_.options.order > 2 && centres(beside) != centres(cell);
+        }
       }
       const double rate = fall_rate<Real>(potential, grid, cell);
       if (rate > own.fall_rate) own.steepest = cell;

@@ -1,0 +1,38 @@
+// What fifth order adds to a stage, beyond point_values.hpp. The sweep and the device share these.
+#pragma once
+
+#include <uct/reconstruction/point_values.hpp>
+#include <uct/reconstruction/wenoz.hpp>
+#include <uct/stencil/point_formulas.hpp>
+
+namespace uct::detail {
+
+/// From the `emf_for_correction` of the induction fluxes on the faces in line with an edge: of the
+/// next axis (side 0), and of the one after (side 1).
+template <Number T>
+UCT_KERNEL T emf_correction(const Six<T>& side_0, const Six<T>& side_1) {
+  return flux_correction(side_1) - flux_correction(side_0);
+}
+
+/// A scalar takes WENO-Z under any reconstruction, since MP5 leaves it a few percent out of bounds.
+/// Its TVD bounds are widened where the curvature is smooth, or they would flatten every extremum.
+template <Number T>
+UCT_KERNEL EdgeValues<T> smooth_scalar_states(const Stencil<T, 2>& q) {
+  const EdgeValues<T> states = WenoZ::OfPoints{}(q);
+  const EdgeValues<T> bounded = bounded_face_states(states, Stencil<T, 1>{{q[-1], q[0], q[1]}});
+  const T slack = abs(smooth_curvature(q)) / 2;
+  return {clamp(states.minus, bounded.minus - slack, bounded.minus + slack),
+          clamp(states.plus, bounded.plus - slack, bounded.plus + slack)};
+}
+
+/// Of a scalar, beyond the `upwind` concentration times the corrected flux of mass. So a uniform
+/// concentration gets none.
+template <Number T>
+UCT_KERNEL T scalar_flux_correction(const Six<T>& mass_fluxes, const Six<T>& concentrations,
+                                    T upwind) {
+  return flux_correction(Six<T>::of([&](int n) UCT_INLINED {
+    return mass_fluxes.values[n + 3] * (concentrations.values[n + 3] - upwind);
+  }));
+}
+
+}  // namespace uct::detail

@@ -1,0 +1,30 @@
+// Fifth order where the Riemann solver adds no dissipation: at contacts, and in gas at rest.
+#include "support/fifth_order.hpp"
+
+namespace test {
+
+TEST_CASE("At fifth order a dense cloud digs no holes, and its dye stays in bounds") {
+  const std::vector<Index> cells = GENERATE(std::vector<Index>{64}, std::vector<Index>{32, 32});
+  auto integrator = fifth_order();
+  const Fields<double> state = integrator.make_fields(unit_box(cells), 1);
+  const auto inside = [](Vector3 r) { return std::hypot(r.x - 0.5, r.y - 0.5) < 0.25; };
+  set_fluid(state, ideal(),
+            [&](Vector3 r) { return Fluid{inside(r) ? 100.0 : 1, {1, 0.5, 0}, 1}; });
+  set_dye(state, [&](Vector3 r) { return inside(r) ? 1 : 0; });
+  integrator.advance(state, 0, 0.5);
+  CHECK(dye_excess(state) < 1e-2);
+  for_each_index(state.grid.cell_box(), [&](Index3 cell) { REQUIRE(state.density(cell) > 0.99); });
+}
+
+TEST_CASE("At fifth order a stable atmosphere grows no zigzag") {
+  auto integrator = fifth_order(
+      {.boundary = Boundaries(Boundary::reflecting), .potential = [](Vector3 r) { return r.x; }});
+  const Fields<double> state = integrator.make_fields({{64}, {0}, {4}});
+  set_fluid(state, ideal(), [](Vector3 r) { return Fluid{std::exp(-r.x), {}, std::exp(-r.x)}; });
+  integrator.advance(state, 0, 100);
+  for_each_index(state.grid.cell_box(), [&](Index3 cell) {
+    REQUIRE_THAT(state.density(cell) * std::exp(state.grid.cell_centre(cell).x), near(1, 0.02));
+  });
+}
+
+}  // namespace test
