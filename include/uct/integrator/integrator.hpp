@@ -2,13 +2,12 @@
 
 #include <memory>
 #include <uct/grid/primitive_view.hpp>
+#include <uct/integrator/own_stages.hpp>
 #include <uct/integrator/scheme.hpp>
-#include <uct/physics/gravity/gravity.hpp>
 #include <uct/physics/user_functions.hpp>
 #include <uct/physics/well_balanced.hpp>
 #include <uct/reconstruction/constant.hpp>
 #include <uct/step/step_loop.hpp>
-#include <uct/sweep/cpu_backend.hpp>
 
 namespace uct {
 namespace detail {
@@ -20,12 +19,6 @@ struct BuiltInTerms {
 };
 
 }  // namespace detail
-
-/// The counts that `Integrator::mark_failing_cells` returns.
-struct MarkCounts {
-  std::int64_t failing = 0;  ///< The cells that the update would leave unphysical.
-  std::int64_t fresh = 0;    ///< Those of them that had no mark yet.
-};
 
 /// Advances the MHD equations with a `Scheme`. `step`, `step_towards` and `advance` take whole
 /// steps, which fill the ghost cells and repair faults. For your own time loop, `compute_fluxes`
@@ -129,7 +122,7 @@ class Integrator {
   /// reads is not admissible. Under `Stepper::hancock`, use an overload that takes `dt`.
   [[gnu::noinline]] void compute_fluxes(const State& state, const FluxView<Real>& fluxes) {
     detail::require_no_predictor(options().stepper);
-    sweep({{&state}, &fluxes});
+    stages_->sweep({{&state}, &fluxes});
   }
 
   /// Computes fluxes with donor-cell face states, for the predictor of `Stepper::vl2`.
@@ -137,14 +130,14 @@ class Integrator {
                                                     const FluxView<Real>& fluxes) {
     detail::require(has_first_order_stage(),
                     "compute_first_order_fluxes needs options.stepper to be vl2");
-    sweep({.update = {&state}, .fluxes = &fluxes, .pass = detail::Pass::first_order});
+    stages_->sweep({.update = {&state}, .fluxes = &fluxes, .pass = detail::Pass::first_order});
   }
 
   /// For `Stepper::hancock`: computes the time-centred fluxes of a step of `dt` from `state`.
   [[gnu::noinline]] void compute_fluxes(const State& state, const FluxView<Real>& fluxes,
                                         double dt) {
     detail::require_predictor(options().stepper, dt);
-    sweep(
+    stages_->sweep(
         {.update = {.input = &state, .dt = dt}, .fluxes = &fluxes, .pass = detail::Pass::hancock});
   }
 
@@ -153,9 +146,9 @@ class Integrator {
   [[gnu::noinline]] void predict(const State& state, const State& half, double dt) {
     detail::require_predictor(options().stepper, dt);
     detail::require_half_step(state, half, backend_->has_energy, 0);
-    sweep({.update = {.input = &state, .dt = dt / 2},
-           .pass = detail::Pass::predictor,
-           .half = &half});
+    stages_->sweep({.update = {.input = &state, .dt = dt / 2},
+                    .pass = detail::Pass::predictor,
+                    .half = &half});
   }
 
   /// For `Stepper::hancock`: computes the fluxes of a step of `dt` from the `half` of `predict`,
@@ -165,10 +158,10 @@ class Integrator {
     detail::require_predictor(options().stepper, dt);
     loop_->run.require_usable(state, backend_->ghosts);
     detail::require_half_step(state, half, backend_->has_energy, backend_->ghosts);
-    sweep({.update = {.input = &half, .dt = dt},
-           .fluxes = &fluxes,
-           .pass = detail::Pass::corrector,
-           .fallback_state = &state});
+    stages_->sweep({.update = {.input = &half, .dt = dt},
+                    .fluxes = &fluxes,
+                    .pass = detail::Pass::corrector,
+                    .fallback_state = &state});
   }
 
   /// Computes the fluxes of a stage from your own primitives, whose ghost cells must be filled.
@@ -191,14 +184,14 @@ class Integrator {
   [[gnu::noinline]] MarkCounts mark_failing_cells(const FluxView<Real>& fluxes, const State& input,
                                                   const State& base, double dt, double weight,
                                                   const View<Real>& marks) {
-    return mark_failing_cells({&input, &base, nullptr, dt, weight}, fluxes, marks);
+    return stages_->mark_failing_cells({&input, &base, nullptr, dt, weight}, fluxes, marks);
   }
 
   /// Marks the cells that the update base + dt L of VL2 or MUSCL-Hancock would leave unphysical.
   [[gnu::noinline]] MarkCounts mark_failing_cells(const FluxView<Real>& fluxes, const State& input,
                                                   const State& base, double dt,
                                                   const View<Real>& marks) {
-    return mark_failing_cells({&input, &base, nullptr, dt, 1, &base}, fluxes, marks);
+    return stages_->mark_failing_cells({&input, &base, nullptr, dt, 1, &base}, fluxes, marks);
   }
 
   /// Gives every face and edge of a marked cell the first-order Rusanov flux or emf of `state`,
@@ -206,10 +199,7 @@ class Integrator {
   /// ghost layer that holds the neighbouring block's marks.
   [[gnu::noinline]] void correct_fluxes(const State& state, const View<Real>& marks,
                                         const FluxView<Real>& fluxes) {
-    loop_->run.require_usable(state, 1);
-    start_stage(state);
-    detail::correct_fluxes<const detail::PointGas<Real>&>(detail::OnAllThreads{}, *backend_->gas,
-                                                          state, marks, fluxes);
+    stages_->correct_marked(state, marks, fluxes);
   }
 
   /// Applies first-order flux correction around the marked cells, from your own primitives.
@@ -224,13 +214,13 @@ class Integrator {
   [[gnu::noinline]] void apply_fluxes(const FluxView<Real>& fluxes, const State& input,
                                       const State& base, const State& output, double dt,
                                       double weight) {
-    apply({&input, &base, &output, dt, weight}, fluxes);
+    stages_->apply({&input, &base, &output, dt, weight}, fluxes);
   }
 
   /// For VL2 and MUSCL-Hancock: sets `output` to base + dt L, where the `fluxes` came from `input`.
   [[gnu::noinline]] void apply_fluxes(const FluxView<Real>& fluxes, const State& input,
                                       const State& base, const State& output, double dt) {
-    apply({&input, &base, &output, dt, 1, &base}, fluxes);
+    stages_->apply({&input, &base, &output, dt, 1, &base}, fluxes);
   }
 
   /// Advances the interior of `state` in place by a forward Euler step of `dt` with `fluxes`.
@@ -246,8 +236,6 @@ class Integrator {
   }
 
  private:
-  using Gravity = detail::Gravity<Real, detail::CpuLoops<Real>>;
-
   [[gnu::noinline, gnu::cold]] void assemble(detail::RowKernels<Lanes> kernels,
                                              Options<Real>&& options) {
     detail::require_suits(options.stepper, bool(kernels.reconstructor.forecast));
@@ -262,15 +250,17 @@ class Integrator {
     backend_ = &parts_.template add<detail::CpuBackend<Lanes>>(kernels, treatment,
                                                                options.flux_correction);
     loop_ = &parts_.template add<detail::StepLoop<Real>>(std::move(options), *backend_);
+    stages_ = &parts_.template add<detail::OwnStages<Lanes>>(loop_->run, *backend_);
   }
 
   /// The order of the terms is that of their sources, which fixes the rounding.
   [[gnu::noinline, gnu::cold]] void add_optional_parts(const detail::BuiltInTerms<Real>& built_in) {
     detail::Run<Real>& run = loop_->run;
     if (options().potential) {
-      run.physics.push_back(
-          std::make_shared<Gravity>(run, detail::CpuLoops<Real>{{}, backend_->gas}));
-      gravity_ = static_cast<Gravity*>(run.physics.back().get());
+      const auto gravity = std::make_shared<detail::CpuGravity<Real>>(
+          run, detail::CpuLoops<Real>{{}, backend_->gas});
+      run.physics.push_back(gravity);
+      stages_->gravity = gravity.get();
     }
     if (options().equilibrium)
       run.physics.push_back(std::make_shared<detail::WellBalanced<Real>>(run));
@@ -286,71 +276,10 @@ class Integrator {
            std::ranges::any_of(options().stage_rules, &StageRule::first_order);
   }
 
-  void sweep(detail::SweepJob<Real> job) {
-    detail::Run<Real>& run = loop_->run;
-    const State& state = *job.update.input;
-    run.enter(state, backend_->ghosts);
-    detail::require(
-        !options().diffusion,
-        "options.diffusion is for whole steps: between the halves of a stage, use DiffusiveFluxes");
-    if (job.fluxes != nullptr) detail::require_recordable(state, *job.fluxes);
-    start_stage(state);
-    Physics<Real>* const gravity = gravity_;
-    if (gravity != nullptr && (options().stepper == Stepper::hancock || gravity->needs.fluxes)) {
-      gravity->prepare(run.solution, 0, job.update.dt);
-      job.physics = {&gravity, 1};
-    }
-    if (!run.blocks.any(!backend_->sweep(job).get().input_is_admissible)) return;
-    const std::array states{job.reconstructed(), state};
-    run.fail({states}, backend_->ghosts, "cannot compute fluxes");
-  }
-
-  void apply(const detail::Update<Real>& update, const FluxView<Real>& fluxes) {
-    detail::require_applicable(update, fluxes, backend_->has_energy);
-    review_stages(update.input->grid);
-    gravity_ == nullptr ? backend_->apply(update, fluxes, 0, INT_MAX)
-                        : gravity_->apply(update, fluxes);
-  }
-
-  MarkCounts mark_failing_cells(detail::Update<Real> update, const FluxView<Real>& fluxes,
-                                const View<Real>& marks) {
-    const Grid& grid = update.input->grid;
-    loop_->run.enter(*update.input, 0);
-    const detail::MarkView<Real> marked(marks, grid);
-    const detail::Register<Real> trial = loop_->run.borrow();
-    update.output = &trial->front();
-    apply(update, fluxes);
-    loop_->run.complete_trial(*update.input, *trial);
-    MarkCounts counts;
-    std::mutex mutex;
-    backend_->team().survey(trial->front(), grid.cell_box(), [&](Index3 cell) {
-      const std::scoped_lock lock(mutex);
-      ++counts.failing;
-      if (std::exchange(marked(cell), 1) == 0) ++counts.fresh;
-    });
-    return counts;
-  }
-
-  /// Where the caller has filled the ghosts itself, the options say which boundaries are walls.
-  void start_stage(const State& state) {
-    review_stages(state.grid);
-    if (gravity_ != nullptr && !std::exchange(has_reviewed_ghosts_, true))
-      gravity_->review_ghosts(state);
-    if (!state.walls.is_blank()) return;
-    if (const Boundaries* sides = detail::built_in_boundaries(options()))
-      return sides->mark_walls(state);
-    if (detail::has_default_boundary(options())) detail::ground_narrow_sides(state);
-  }
-
-  void review_stages(const Grid& grid) {
-    if (!std::exchange(has_staged_, true)) loop_->run.warnings.review_stages(options(), grid);
-  }
-
   detail::Pool<void> parts_;
   detail::StepLoop<Real>* loop_ = nullptr;
   detail::CpuBackend<Lanes>* backend_ = nullptr;
-  Gravity* gravity_ = nullptr;
-  bool has_staged_ = false, has_reviewed_ghosts_ = false;
+  detail::OwnStages<Lanes>* stages_ = nullptr;
 };
 
 }  // namespace uct

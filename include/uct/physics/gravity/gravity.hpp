@@ -4,6 +4,7 @@
 #include <climits>
 #include <uct/physics/gravity/force.hpp>
 #include <uct/physics/gravity/warnings.hpp>
+#include <uct/physics/gravity/wide_potential.hpp>
 
 namespace uct::detail {
 
@@ -180,60 +181,17 @@ class Gravity final : public Physics<Real> {
     own.walls = walls;
   }
 
-  /// Φ of the periodic image of a cell, plus its rise over the periods between them.
-  [[nodiscard, gnu::cold]] Real continued(const Grid& grid, int axis, Index3 cell) const {
-    const auto& potential = run_.options.potential;
-    const Index3 image = grid.periodic_image(cell, axis);
-    const auto on_side = [&](Index face) {
-      return potential(
-          grid.face_centre(axis, cell + (face - grid.offset()[axis] - cell[axis]) * unit(axis)));
-    };
-    const Index period = grid.domain_cells()[axis];
-    const Index periods = (cell[axis] - image[axis]) / period;
-    const double rise =
-        periods == 0 ? 0 : static_cast<double>(periods) * (on_side(period) - on_side(0));
-    return static_cast<Real>(potential(grid.cell_centre(image)) + rise);
-  }
-
-  /// For fifth order: returns Φ in the `interior` and three layers of ghosts, and corrects that on
-  /// the `faces` as a flux. A ghost where Φ is not finite takes the value of the nearest cell.
-  [[gnu::cold]] View<Real> widen(const Grid& grid, Index3 wraps, const View<Real>& interior,
-                                 const std::array<View<Real>, 3>& faces,
-                                 Storage<Real>& storage) const {
-    const View<Real> centres = storage.add(grid.cell_box(3));
-    copy(interior, centres, grid.cell_box());
-    for (int axis = 0; axis < grid.dimensions(); ++axis) {
-      const auto in_cell = [&](Index3 cell) {
-        return static_cast<Real>(run_.options.potential(grid.cell_centre(cell)));
-      };
-      for_each_index(grid.cell_box().grown(3 * unit(axis)), [&](Index3 cell) {
-        if (grid.cell_box().contains(cell)) return;
-        centres(cell) = wraps[axis] != 0 ? continued(grid, axis, cell) : in_cell(cell);
-        if (is_finite(centres(cell))) return;
-        Index3 nearest = cell;
-        nearest[axis] =
-            std::clamp<Index>(cell[axis] + grid.offset()[axis], 0, grid.domain_cells()[axis] - 1) -
-            grid.offset()[axis];
-        centres(cell) = in_cell(nearest);
-      });
-      for_each_index(grid.face_box(axis), [&](Index3 face) {
-        Six<Real> cells{};
-        for (int n = 0; n < 6; ++n) cells.values[n] = centres(face + (n - 3) * unit(axis));
-        faces[axis](face) += flux_correction(cells);
-      });
-    }
-    return centres;
-  }
-
   [[gnu::cold]] void sample(Block& own, const Grid& placed) const {
     own.potential = {};
     own.walls.reset();
     own.storage.clear();
     own.grid = placed;
     const Grid grid = placed.on_host();
+    const bool is_wide = run_.options.order > 2;
     const auto sampled = [&](int axis) {
-      const View<Real> view = own.storage.add(axis < 0 ? grid.cell_box() : grid.face_box(axis));
-      for_each_index(view.box(), [&](Index3 at) {
+      const View<Real> view =
+          own.storage.add(axis < 0 ? grid.cell_box(is_wide ? 3 : 0) : grid.face_box(axis));
+      for_each_index(axis < 0 ? grid.cell_box() : view.box(), [&](Index3 at) {
         const Vector3 r = axis < 0 ? grid.cell_centre(at) : grid.face_centre(axis, at);
         view(at) = static_cast<Real>(run_.options.potential(r));
         require(is_finite(view(at)), "the potential is not finite at (", r.x, ", ", r.y, ", ", r.z,
@@ -245,8 +203,10 @@ class Gravity final : public Physics<Real> {
     std::array<View<Real>, 3> faces;
     for (int axis = 0; axis < grid.dimensions(); ++axis)
       potential.faces[axis] = faces[axis] = sampled(axis);
-    View<Real> centres = sampled(-1);
-    if (run_.options.order > 2) centres = widen(grid, own.wraps, centres, faces, own.storage);
+    const View<Real> centres = sampled(-1);
+    for (int axis = 0; is_wide && axis < grid.dimensions(); ++axis)
+      widen_potential(run_.options.potential, grid, axis, own.wraps[axis] != 0, centres,
+                      faces[axis]);
     potential.centres = centres;
 
     own.fall_rate = 0;
@@ -255,7 +215,7 @@ class Gravity final : public Physics<Real> {
         for (const Index3 face : {cell, cell + unit(axis)}) {
           potential.varying[axis] |= potential.faces[axis](face) != potential.centres(cell);
           for (const Index3 beside : {face - unit(axis), face})
-            potential.varying[axis] |= run_.options.order > 2 && centres(beside) != centres(cell);
+            potential.varying[axis] |= is_wide && centres(beside) != centres(cell);
         }
       }
       const double rate = fall_rate<Real>(potential, grid, cell);
