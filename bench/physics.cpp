@@ -19,12 +19,14 @@ struct Variant {
   uct::Boundaries sides{};
   uct::Diffusion diffusion{};
   uct::Options<double> options{};
+  std::string reconstruction = "plm-mc";
 };
 
 class Runner {
  public:
   explicit Runner(const Variant& variant)
-      : integrator_(run::named_scheme(gas(), {"plm-mc", "hlld", "uct-hlld"}), options_of(variant)),
+      : integrator_(run::named_scheme(gas(), {variant.reconstruction, "hlld", "uct-hlld"}),
+                    options_of(variant)),
         state_(integrator_.make_fields(variant.grid)) {
     const auto phases = [&](uct::Vector3 r) {
       for (int axis = 0; axis < 3; ++axis)
@@ -109,6 +111,13 @@ void steppers(benchmark::State& state) {
   take_turns(state, variants);
 }
 BENCHMARK(steppers)->Name("turns/steppers")->Arg(128)->Arg(16)->Iterations(15);
+
+void orders(benchmark::State& state) {
+  const uct::Grid box = vortex_grid({state.range(), state.range(), state.range()});
+  take_turns(state, {{"second", box, {}, {}, {.stepper = uct::Stepper::rk3}, "mp5"},
+                     {"fifth", box, {}, {}, {.order = 5}, "mp5"}});
+}
+BENCHMARK(orders)->Name("turns/orders")->Arg(128)->Arg(16)->Iterations(11);
 
 void grids(benchmark::State& state) {
   const uct::Index n = state.range();

@@ -114,6 +114,12 @@ def steppers(program: Path, _repetitions: int) -> None:
                  for name, rk2 in cases.items()])
 
 
+def orders(program: Path, _repetitions: int) -> None:
+    (times,) = runs_of(program, "^turns/orders/128/")
+    ratio = (times["fifth"] / 5) / (times["second"] / 3)
+    print(f"A stage of fifth order under RK4 costs {ratio:.2f} of one of MP5 under RK3.\n")
+
+
 def physics(program: Path, _repetitions: int) -> None:
     grids, terms, stiff = runs_of(program, "^turns/(grids/128|diffusion/128|stiff/64)/")
     print_table(["grid", "Mzc/s", "over the open box", "over the periodic box"],
@@ -129,8 +135,8 @@ def physics(program: Path, _repetitions: int) -> None:
 
 
 def main() -> None:
-    tables = {table.__name__: table
-              for table in (emfs, kernels, overhead, steps, steppers, blocks, repairs, physics)}
+    tables = {table.__name__: table for table in (
+        emfs, kernels, overhead, steps, steppers, orders, blocks, repairs, physics)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="the path of uct-bench")
     parser.add_argument("table", nargs="?", choices=tables, help="print only this one")

@@ -17,7 +17,6 @@ struct Case {
   bool energy_correction = false;
   bool gravity = false;
   uct::Limits limits{};
-  int order = 2;
 };
 
 uct::Grid grid_of(const Case& c) { return vortex_grid(c.cells); }
@@ -62,10 +61,8 @@ void add(const std::string& name, const Case& c, const Prepare& prepare) {
 template <uct::Precision Real = double>
 void add(const std::string& name, const Case& c) {
   add(name, c, [c] {
-    uct::Options<Real> options{.stepper = c.stepper,
-                               .energy_correction = c.energy_correction,
-                               .limits = c.limits,
-                               .order = c.order};
+    uct::Options<Real> options{
+        .stepper = c.stepper, .energy_correction = c.energy_correction, .limits = c.limits};
     if (c.gravity) options.potential = [](uct::Vector3 r) { return std::cos(r.z); };
     return prepare_with<Real>(
         std::make_shared<uct::Integrator<Real>>(run::named_scheme<Real>(gas(), c.scheme), options),
@@ -135,7 +132,6 @@ bool add_all_steps() {
   add("gravity", {.gravity = true});
   add("limits", {.limits = {.min_density = 1e-3, .max_speed = 100}});
   add("mp5-rk3", {.scheme = {"mp5", "hlld", "uct-hlld"}, .stepper = uct::Stepper::rk3});
-  add("fifth-order-rk4", {.scheme = {"mp5", "hlld", "uct-hlld"}, .order = 5});
   add<float>("float", {});
   add("two-threads", {.threads = 2});
   add("interleaved", {.arrays = Arrays::interleaved});

@@ -152,7 +152,7 @@ def rough_flows(driver: Path, folder: Path) -> str:
 
     figure = Figure(figsize=(5.6, 3.8), layout="constrained")
     axes = figure.subplots()
-    finest = spectrum(run("orszag-tang", FIFTH, 96, 96, 96))
+    finest = spectrum(run("orszag-tang", FIFTH, 80, 80, 80))
     rows = []
     for scheme, cells in {FIFTH: 48, MP5: 54, HANCOCK: 74}.items():
         cube = run("orszag-tang", scheme, cells, cells, cells)
@@ -163,7 +163,7 @@ def rough_flows(driver: Path, folder: Path) -> str:
         rows.append([NAMES[scheme], f"{cells}³", f"{seconds(cube):.0f}",
                      *(f"{share:.2f}" for share in shares)])
     k = np.arange(1, len(finest))
-    axes.loglog(k, finest[1:] * k**(5 / 3), "k:", label="fifth order, 96³")
+    axes.loglog(k, finest[1:] * k**(5 / 3), "k:", label="fifth order, 80³")
     axes.set(xlabel="wavenumber k", ylabel="$k^{5/3} E(k)$")
     axes.legend(frameon=False)
     save(figure, folder / "spectrum.png")

@@ -104,3 +104,9 @@ def test_ranks_change_no_bit(uct, arguments):
     ("--restart {data}/snapshot-v1.h5", "cannot change order from 2 to 5")])
 def test_what_it_lacks_is_refused(uct, arguments, words):
     assert words in uct.refusal(f"{arguments.format(data=uct.data)} --order 5 --no-output")
+
+
+def test_it_warns_that_an_atmosphere_is_not_balanced(uct):
+    arguments = "rayleigh-taylor --cells 12,16 --steps 1 --no-output"
+    assert "no well-balanced scheme" in uct.call(arguments + " --order 5").stderr
+    assert "well-balanced" not in uct.call(arguments).stderr

@@ -37,7 +37,11 @@ TEST_CASE("The differences of fifth order are of sixth order on smooth data") {
       [](double h) { return 1 + flux_correction(exponential(h)) - differenced(h); },
       [](double h) { return flux_from_cells(exponential(h)) - differenced(h); },
       [](double h) { return 1 + potential_correction(exponential_round<3>(h)) - differenced(h); },
-      [](double h) { return emf_for_correction(exponential(h)) - (1 + differenced(h)) / 2; }};
+      [](double h) {
+        const double c = flux_correction(exponential(h));
+        const auto on_face = [&](int n) { return c * std::exp((n + 0.5) * h); };
+        return 1 + 2 * correction_at_edge(on_face) - square(differenced(h));
+      }};
   for (const auto& error : errors) CHECK_THAT(order_of(error), near(6, 0.05));
 }
 
@@ -51,6 +55,20 @@ TEMPLATE_TEST_CASE("Point values are interpolated at fifth order", "", Mp5, Weno
 
 TEST_CASE("A zigzag gets no correction of its flux") {
   CHECK(detail::flux_correction(Samples{{1, -1.2, 1.4, -1.5, 1.8, -2}}) == 0);
+}
+
+TEST_CASE("A wave of nine cells gets the whole correction of its flux, and one of four none") {
+  const double phase = GENERATE(range(0.0, 3.2, 0.1));
+  const auto wave = [&](double cells) {
+    return Samples::of([&](int n) { return std::sin(2 * pi * (n + 0.5) / cells + phase); });
+  };
+  for (const double cells : {9.0, 12.0, 100.0}) {
+    const Samples samples = wave(cells);
+    const auto& [a, b, c, d, e, f] = samples.values;
+    const double whole = (19 * (a + f) - 137 * (b + e) + 118 * (c + d)) / 3840;
+    CHECK(std::abs(detail::flux_correction(wave(cells)) - whole) < 1e-15);
+  }
+  for (const double cells : {2.5, 3.0, 3.9}) CHECK(detail::flux_correction(wave(cells)) == 0);
 }
 
 TEST_CASE("A jump of any size gets no correction") {

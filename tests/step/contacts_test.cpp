@@ -1,4 +1,4 @@
-// Fifth order where the Riemann solver adds no dissipation: at contacts, and in gas at rest.
+// Fifth order where the Riemann solver adds no dissipation: at contacts, in sheets and at rest.
 #include "support/fifth_order.hpp"
 
 namespace test {
@@ -25,6 +25,28 @@ TEST_CASE("At fifth order a stable atmosphere grows no zigzag") {
   for_each_index(state.grid.cell_box(), [&](Index3 cell) {
     REQUIRE_THAT(state.density(cell) * std::exp(state.grid.cell_centre(cell).x), near(1, 0.02));
   });
+}
+
+TEST_CASE("At fifth order a thin current sheet lasts about as well as at second", "[slow]") {
+  const auto energy_lost = [](int order) {
+    constexpr double width = 0.04;
+    auto integrator =
+        integrator_of(ideal(), {"mp5", "hlld", "uct-hlld"},
+                      {.stepper = Stepper::rk4,
+                       .boundary = Boundaries({Boundary::periodic}, {Boundary::reflecting}),
+                       .order = order});
+    const Fields<double> state = integrator.make_fields({{16, 64}, {-1, -0.5}, {1, 0.5}});
+    set_field_from_potential(state, [](Vector3 r) {
+      const double seed = 1e-3 * std::cos(pi * r.x) * std::cos(pi * r.y);
+      return Vector3{0, 0, width * std::log(std::cosh(r.y / width)) + seed};
+    });
+    set_fluid(state, ideal(),
+              [](Vector3 r) { return Fluid{1, {}, (11 - square(std::tanh(r.y / width))) / 2}; });
+    const double before = totals(state).magnetic_energy;
+    integrator.advance(state, 0, 10);
+    return 1 - totals(state).magnetic_energy / before;
+  };
+  CHECK(energy_lost(5) < 2 * energy_lost(2));
 }
 
 }  // namespace test

@@ -1,6 +1,7 @@
 #include "run/settings/request.hpp"
 
 #include <algorithm>
+#include <iostream>
 #include <uct/riemann/gforce.hpp>
 
 #include "run/output/snapshot.hpp"
@@ -8,6 +9,7 @@
 #include "run/settings/idle_options.hpp"
 #include "run/settings/options.hpp"
 #include "run/settings/steady_sides.hpp"
+#include "run/system/ranks.hpp"
 
 namespace run {
 namespace {
@@ -106,7 +108,7 @@ std::vector<std::string> derive(Settings& s, const Setup& setup) {
   };
   unless_given("t-end", setup.t_end);
   const uct::Stepper stepper = stepper_named(s.text("stepper"));
-  unless_given("cfl", uct::default_cfl(s.dimensions(), stepper, std::stoi(s.text("order"))));
+  unless_given("cfl", uct::default_cfl(s.dimensions(), stepper, order_of(s)));
   unless_given("gforce-omega",
                uct::GforceWeight::for_courant_number(s["cfl"] / uct::euler_steps(stepper)).omega());
   // The library wants both floors, though an isothermal gas uses only one.
@@ -167,7 +169,7 @@ Request make_request(const Problem& problem, const CommandLine& line, const Text
     for (const auto& [name, value] : problem.geometry_defaults.at(given.text("geometry")))
       s.values[name] = value;
   }
-  const bool is_fifth_order = given.text("order") == "5";
+  const bool is_fifth_order = order_of(given) == 5;
   if (is_fifth_order) {
     s.values["reconstruction"] = "mp5";
     s.values["stepper"] = "rk4";
@@ -209,6 +211,9 @@ Request make_request(const Problem& problem, const CommandLine& line, const Text
   for (int axis = 0; setup.shear && axis < setup.shear->vertical_axis(); ++axis)
     require(setup.boundaries[axis].low == Boundary::periodic,
             "a shearing box must be periodic along ", "xyz"[axis]);
+  if (is_fifth_order && setup.equilibrium && ranks::leads())
+    std::cerr << "warning: fifth order has no well-balanced scheme, so the gas is at rest only to "
+                 "truncation error\n";
   if (is_fifth_order || has_diode(setup.boundaries, s.dimensions())) setup.equilibrium = {};
   const std::vector<std::string> derived = derive(s, setup);
   warn_of_idle_options(problem, line, config, s, setup);

@@ -6,6 +6,8 @@
 
 namespace run {
 
+inline int order_of(const Settings& settings) { return std::stoi(settings.text("order")); }
+
 struct Request {
   const Problem* problem = nullptr;
   Settings settings;
@@ -18,7 +20,7 @@ struct Request {
   std::vector<std::string> derived;
   bool changes_precision = false;
 
-  [[nodiscard]] int order() const { return std::stoi(settings.text("order")); }
+  [[nodiscard]] int order() const { return order_of(settings); }
   /// The settings that a snapshot keeps, with the problem's name.
   [[nodiscard]] Settings stored() const;
 };

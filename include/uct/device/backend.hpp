@@ -39,6 +39,9 @@ class DeviceBackend final : public Backend<Real> {
   void copy(const State& from, const State& to) override {
     device::copy_interior(queue_, from, to);
   }
+  void copy_box(const View<Real>& from, const View<Real>& to, const Box& box) override {
+    queue_(box, CopyValues<Real>{from, to});
+  }
   void add(const Box& box, const AddDifference<Real>& difference) override {
     queue_(box, difference);
   }

@@ -62,7 +62,7 @@ struct CorrectionArrays {
     unrolled<2>([&](int side) {
       if (next_axis(cells.axis, side + 1) >= cells.input.grid.dimensions()) return;
       arrays(2 * cells.axis + side, cells.face) =
-          emf_for_correction(cells.six([&](const FaceState<Real>& w, Real bn) {
+          flux_correction(cells.six([&](const FaceState<Real>& w, Real bn) {
             return side == 0 ? induction_flux(w, bn).t1 : induction_flux(w, bn).t2;
           }));
     });
@@ -85,13 +85,10 @@ struct CorrectionArrays {
   }
 
   [[nodiscard]] UCT_KERNEL Real of_edge(int axis, Index3 edge) const {
-    const auto of = [&](int side) {
-      return Six<Real>::of([&](int n) {
-        return arrays(2 * next_axis(axis, side + 1) + side,
-                      edge + n * unit(next_axis(axis, 2 - side)));
-      });
-    };
-    return emf_correction(of(0), of(1));
+    return emf_correction([&](int side, int n) UCT_INLINED {
+      return arrays(2 * next_axis(axis, side + 1) + side,
+                    edge + n * unit(next_axis(axis, 2 - side)));
+    });
   }
 };
 

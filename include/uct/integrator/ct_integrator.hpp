@@ -24,7 +24,7 @@ class CTIntegrator : public Integrator<Real, Lanes> {
   /// Uses the default options: RK2, with periodic boundaries.
   explicit CTIntegrator(const Eos& eos)
       : Integrator<Real, Lanes>(Scheme<Eos, Real, Lanes>(eos)
-                                    .template use_reconstructor<Reconstruction, false>({})
+                                    .template use_reconstructor<Reconstruction, false, false>({})
                                     .use_solver(Solver{})
                                     .use_emf(Emf{})) {}
 

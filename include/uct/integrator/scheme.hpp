@@ -41,20 +41,19 @@ class Scheme {
   }
 
   /// Sets or replaces the reconstruction, whose `radius` may be at most 4.
-  /// Set `ForHancock` to false to save compile time, if the stepper will never be `hancock`.
-  template <Reconstructor R, bool ForHancock = true>
+  /// To save compile time, set `ForHancock` to false if the stepper will never be `hancock`, and
+  /// `ForFifthOrder` to false if the order will never be 5.
+  template <Reconstructor R, bool ForHancock = true, bool ForFifthOrder = true>
   [[gnu::cold]] Scheme& use_reconstructor(const R& reconstructor) {
     static_assert(R::radius <= detail::max_radius,
                   "the integrator takes stencils of up to 9 cells");
     kernels_.reconstructor = detail::kernels_of<Lanes, ForHancock>(reconstructor);
     kernels_.fifth_order = {};
-    if constexpr (HasPointForm<R>) {
+    if constexpr (ForFifthOrder && HasPointForm<R>) {
       kernels_.fifth_order = {
-          {.radius = R::OfPoints::radius,
-           .run =
-               [](const auto&... rows) {
-                 detail::reconstruct_row<Lanes>(typename R::OfPoints{}, rows...);
-               }},
+          [](const auto&... rows) {
+            detail::reconstruct_row<Lanes>(typename R::OfPoints{}, rows...);
+          },
           [eos = eos_](detail::SweepPlan<Lanes>& plan) {
             plan.template add_corrections<detail::CorrectionsOf<Lanes, Eos>>(eos);
           }};

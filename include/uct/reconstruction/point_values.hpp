@@ -1,6 +1,6 @@
 // The finite differences of fifth order. Each is a second-order value plus a correction that is
-// made of second differences. The correction is limited by the smoother side of its stencil. That
-// leaves smooth data alone, and gives second order beside a jump of any size, with no threshold.
+// made of second differences. Its limiter leaves smooth data alone, and gives second order beside a
+// jump of any size, with no threshold.
 #pragma once
 
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is not device code
@@ -11,6 +11,12 @@ namespace uct::detail {
 
 /// At fifth order the field in a cell reads this many faces beyond its own, on either side.
 inline constexpr int field_reach = 2;
+
+/// The second difference of `q` round `q[n]`.
+template <class Values>
+UCT_KERNEL auto curvature(const Values& q, int n) {
+  return (q[n + 1] - q[n]) - (q[n] - q[n - 1]);
+}
 
 /// Evenly spaced values, three on either side of a point.
 template <Number T>
@@ -23,35 +29,37 @@ struct Six {
     return {{at(-3), at(-2), at(-1), at(0), at(1), at(2)}};
   }
 
+  UCT_KERNEL T operator()(int n) const { return values[n + 3]; }
+  friend UCT_KERNEL Six operator*(const Six& a, const Six& b) {
+    return of([&](int n) UCT_INLINED { return a(n) * b(n); });
+  }
+
   [[nodiscard]] UCT_KERNEL T mean() const { return (values[2] + values[3]) / 2; }
 
-  /// The weighted sum of the two `outer` and the two `inner` second differences. Where those vary
-  /// linearly, it is at most three quarters of its bound.
-  ///
-  /// A `Wary` one also vanishes where one side is twelve times as rough as the other, or MP5 would
-  /// undershoot at a contact. And it vanishes on a zigzag, on which it would reverse the buoyancy.
-  template <bool Wary = false>
+  /// The weighted sum of the two `outer` and the two `inner` second differences.
+  [[nodiscard]] UCT_KERNEL T curvatures(double outer, double inner) const {
+    return T(outer) * (curvature(values, 1) + curvature(values, 4)) +
+           T(inner) * (curvature(values, 2) + curvature(values, 3));
+  }
+
+  /// The same, limited by the `smoother_side`. Where the second differences vary linearly, it is at
+  /// most three quarters of its bound.
   [[nodiscard]] UCT_KERNEL T correction(double outer, double inner) const {
-    const T far_below = curvature(1);
-    const T below = curvature(2);
-    const T above = curvature(3);
-    const T far_above = curvature(4);
-    const T low = abs(far_below) + abs(below);
-    const T high = abs(above) + abs(far_above);
-    const T room = Wary ? max(12 * min(low, high) - (max(low, high) + 4 * zigzag()), T(0))
-                        : 4 * min(low, high);
-    const T bound = T(-(outer + inner)) * room;
-    return clamp(T(outer) * (far_below + far_above) + T(inner) * (below + above), -bound, bound);
+    const T bound = T(-4 * (outer + inner)) * smoother_side();
+    return clamp(curvatures(outer, inner), -bound, bound);
   }
 
-  /// The size of the fifth difference.
-  [[nodiscard]] UCT_KERNEL T zigzag() const {
-    return abs((curvature(4) - curvature(1)) - 3 * (curvature(3) - curvature(2)));
+  /// The sizes of the two second differences on one side, summed. Beside a jump it is zero.
+  [[nodiscard]] UCT_KERNEL T smoother_side() const {
+    const auto size = [&](int n) UCT_INLINED { return abs(curvature(values, n)); };
+    return min(size(1) + size(2), size(3) + size(4));
   }
 
- private:
-  [[nodiscard]] UCT_KERNEL T curvature(int n) const {
-    return (values[n + 1] - values[n]) - (values[n] - values[n - 1]);
+  /// The larger of the two fourth differences.
+  [[nodiscard]] UCT_KERNEL T roughness() const {
+    const auto third = [&](int n)
+                           UCT_INLINED { return curvature(values, n + 1) - curvature(values, n); };
+    return max(abs(third(2) - third(1)), abs(third(3) - third(2)));
   }
 };
 
@@ -64,20 +72,22 @@ UCT_KERNEL T field_at_centre(const Six<T>& faces) {
 /// The field at the centre of a face from the stored faces: (−17, 308, 5178, 308, −17)/5760.
 template <Number T>
 UCT_KERNEL T field_at_face(const Stencil<T, 2>& faces) {
-  const auto curvature = [&](int n) {
-    return (faces[n + 1] - faces[n]) - (faces[n] - faces[n - 1]);
-  };
-  const T own = curvature(0);
+  const T own = curvature(faces, 0);
+  const T beside = curvature(faces, -1) + curvature(faces, 1);
   const T bound = abs(own) * T(1.0 / 12);
-  return faces[0] + clamp(T(274.0 / 5760) * own - T(17.0 / 5760) * (curvature(-1) + curvature(1)),
-                          -bound, bound);
+  return faces[0] + clamp(T(274.0 / 5760) * own - T(17.0 / 5760) * beside, -bound, bound);
 }
 
 /// What the flux at a face needs for its two-point difference to be the derivative, from the fluxes
 /// in the `cells` (Jiang, Shu & Zhang 2013): (19, −137, 118, 118, −137, 19)/3840.
+///
+/// It vanishes where the data are as rough as a wave of four cells. Otherwise it would dig holes
+/// beside a contact, reverse the buoyancy of a zigzag, and reconnect a thin current sheet. A wave
+/// of nine cells or more keeps all of it.
 template <Number T>
 UCT_KERNEL T flux_correction(const Six<T>& cells) {
-  return cells.template correction<true>(19.0 / 3840, -99.0 / 3840);
+  const T bound = max(cells.smoother_side() - cells.roughness(), T(0)) / 4;
+  return clamp(cells.curvatures(19.0 / 3840, -99.0 / 3840), -bound, bound);
 }
 
 /// The whole of such a flux, with no Riemann solver: (1, −8, 37, 37, −8, 1)/60.
@@ -87,30 +97,33 @@ UCT_KERNEL T flux_from_cells(const Six<T>& cells) {
 }
 
 /// An emf is differenced along two axes. With I the interpolation and C the `flux_correction` along
-/// one, it needs (I + C)₁(I + C)₂ − I₁I₂ = C₁G₂ + C₂G₁ of the emfs in the `cells`. This is
-/// G = I + C/2.
-template <Number T>
-UCT_KERNEL T emf_for_correction(const Six<T>& cells) {
-  return cells.mean() + cells.correction(109.0 / 7680, -669.0 / 7680);
+/// one, it needs (I + C)₁(I + C)₂ − I₁I₂ = G₂C₁ + G₁C₂ of the emfs in the cells. This is
+/// G = I + C/2, of the corrections `on_face(n)` that lie n + ½ spacings above the edge. They are
+/// small and limited already, so four unlimited points will do: (−7, 55, 55, −7)/96.
+template <class OnFace>
+UCT_KERNEL auto correction_at_edge(const OnFace& on_face) {
+  using T = decltype(on_face(0));
+  return T(55.0 / 96) * (on_face(-1) + on_face(0)) - T(7.0 / 96) * (on_face(-2) + on_face(1));
 }
 
 /// The least of three second differences, but zero unless they agree within a factor of four.
 template <Number T>
 UCT_KERNEL T smooth_curvature(const Stencil<T, 2>& q) {
-  const auto curvature = [&](int n) { return (q[n - 1] + q[n + 1]) - 2 * q[n]; };
-  const T low = min(curvature(0), min(curvature(-1), curvature(1)));
-  const T high = max(curvature(0), max(curvature(-1), curvature(1)));
+  const T low = min(curvature(q, 0), min(curvature(q, -1), curvature(q, 1)));
+  const T high = max(curvature(q, 0), max(curvature(q, -1), curvature(q, 1)));
   return clamp(T(0), min(low, 4 * low - high), max(high, 4 * high - low));
 }
 
 /// The like of `flux_correction` from values at the faces themselves, such as those of a vector
 /// potential (Del Zanna et al. 2007): (9, −116, 214, −116, 9)/1920.
 inline double potential_correction(const Stencil<double, 3>& q) {
-  const auto curvature = [&](int n) { return (q[n - 1] + q[n + 1]) - 2 * q[n]; };
-  const auto roughness = [&](int side) { return abs(curvature(side)) + abs(curvature(2 * side)); };
+  const auto roughness = [&](int side) {
+    return abs(curvature(q, side)) + abs(curvature(q, 2 * side));
+  };
   if (!is_finite(roughness(-1) + roughness(1))) return 0;
   const double bound = min(roughness(-1), roughness(1)) / 6;
-  return clamp((9 * (curvature(-1) + curvature(1)) - 98 * curvature(0)) / 1920, -bound, bound);
+  const double beside = curvature(q, -1) + curvature(q, 1);
+  return clamp((9 * beside - 98 * curvature(q, 0)) / 1920, -bound, bound);
 }
 
 }  // namespace uct::detail

@@ -7,11 +7,12 @@
 
 namespace uct::detail {
 
-/// From the `emf_for_correction` of the induction fluxes on the faces in line with an edge: of the
-/// next axis (side 0), and of the one after (side 1).
-template <Number T>
-UCT_KERNEL T emf_correction(const Six<T>& side_0, const Six<T>& side_1) {
-  return flux_correction(side_1) - flux_correction(side_0);
+/// `on_face(side, n)` is the `flux_correction` of the induction flux on a face in line with an
+/// edge: of the next axis (side 0), or of the one after (side 1).
+template <class OnFace>
+UCT_KERNEL auto emf_correction(const OnFace& on_face) {
+  return correction_at_edge([&](int n) UCT_INLINED { return on_face(1, n); }) -
+         correction_at_edge([&](int n) UCT_INLINED { return on_face(0, n); });
 }
 
 /// A scalar takes WENO-Z under any reconstruction, since MP5 leaves it a few percent out of bounds.
@@ -30,9 +31,8 @@ UCT_KERNEL EdgeValues<T> smooth_scalar_states(const Stencil<T, 2>& q) {
 template <Number T>
 UCT_KERNEL T scalar_flux_correction(const Six<T>& mass_fluxes, const Six<T>& concentrations,
                                     T upwind) {
-  return flux_correction(Six<T>::of([&](int n) UCT_INLINED {
-    return mass_fluxes.values[n + 3] * (concentrations.values[n + 3] - upwind);
-  }));
+  return flux_correction(
+      Six<T>::of([&](int n) UCT_INLINED { return mass_fluxes(n) * (concentrations(n) - upwind); }));
 }
 
 }  // namespace uct::detail

@@ -8,6 +8,9 @@ namespace uct {
 /// The rows of a FaceState or a Flux, followed by the passive scalars.
 namespace detail::face_row {
 inline constexpr int density = 0;
+inline constexpr int momentum = 1;  // normal, then along t1 and t2
+inline constexpr int energy = 4;
+inline constexpr int field = 5;  // along t1 and t2
 constexpr int scalar(int n) { return 7 + n; }
 
 /// The row of component `n` at a face normal to `axis`. The normal field has none.

@@ -146,13 +146,13 @@ class Attempt {
     const double weight = kept == 0 ? 1 : kept;
     const Blocks<Real>& start = kept == 0 ? base : input;
     const Register<Real> mixed = with_earlier_stages(start, n, weight);
-    const bool saves_start =
-        run_.backend->saves_start && !run_.is_refined() && (restarts || pass == Pass::hancock);
-    // An undo would not restore the ghost faces.
-    const bool in_place = is_last && !latest_ && !run_.reads_ghost_faces() &&
-                          (weight == 1 ? saves_start : run_.backend->updates_in_place);
+    const bool saves_start = run_.backend->saves_start && !run_.is_refined() &&
+                             !run_.reads_ghost_faces() && (restarts || pass == Pass::hancock);
+    const bool in_place =
+        is_last && !latest_ && (weight == 1 ? saves_start : run_.backend->updates_in_place);
     Register<Real>& spare = in_place ? backup_ : results_[n];
     spare = run_.borrow();
+    if (in_place) run_.copy_ghost_faces(base, *backup_);
     HalfStepRead half_step = HalfStepRead::none;
     for (const Physics<Real>* term : terms) {
       if (pass == Pass::hancock && term->needs.source)

@@ -200,6 +200,7 @@ class Backend {
   /// Zeros, which `owner` frees.
   virtual View<Real> allocate(Storage<Real>& owner, const Box& box) = 0;
   virtual void copy(const State& from, const State& to) = 0;
+  virtual void copy_box(const View<Real>& from, const View<Real>& to, const Box& box) = 0;
   virtual void add(const Box& box, const AddDifference<Real>& difference) = 0;
   /// Whether a step is faster on a copy of the state, in the backend's own layout.
   [[nodiscard]] virtual bool prefers_copy(const State& /*state*/) const { return false; }

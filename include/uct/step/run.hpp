@@ -108,6 +108,18 @@ class Run {
     for (std::size_t n = 0; n < from.size(); ++n) backend->copy(from[n], to[n]);
   }
 
+  /// Those that the interior reads, if any.
+  void copy_ghost_faces(std::span<const State> from, std::span<const State> to) const {
+    for (std::size_t n = 0; reads_ghost_faces() && n < from.size(); ++n) {
+      for (int axis = 0; axis < from[n].grid.dimensions(); ++axis) {
+        const Box faces = from[n].grid.face_box(axis);
+        for (const Index first : {Index{-field_reach}, faces.upper[axis]})
+          backend->copy_box(from[n].field[axis], to[n].field[axis],
+                            faces.slab(axis, first, first + field_reach));
+      }
+    }
+  }
+
   /// Repairs of covered cells are counted, but add nothing to the solution.
   Repairs restrict_states(const Blocks<Real>& states) const {
     Repairs repairs = is_refined() ? mesh->restrict_states(states) : Repairs{};
@@ -129,14 +141,6 @@ class Run {
   /// Must follow a change to the faces, before any cell is read.
   void complete_field(const Blocks<Real>& states, double time) const {
     if (reads_ghost_faces()) fill_ghosts(states, time);
-  }
-
-  /// The same for the trial result of a caller's own stage.
-  void complete_trial(const State& input, const Blocks<Real>& trial) const {
-    for (int axis = 0; reads_ghost_faces() && axis < input.grid.dimensions(); ++axis)
-      require(input.walls.wraps(axis) || !has_default_boundary(options),
-              "at fifth order, mark_failing_cells fills ghost cells, so it needs options.boundary");
-    complete_field(trial, 0);
   }
 
   /// Of this process's interior cells.

@@ -28,7 +28,7 @@ class StepLoop {
 
   [[gnu::cold]] void check(double time) {
     constexpr const char* context = "invalid initial data";
-    if (run.reads_ghost_faces()) fill_ghosts_alone(time);
+    if (run.reads_ghost_faces()) fill_ghost_faces(time);
     const InitialChecks<Real> checks(run, run.solution, context);
     for (std::size_t n = 0; n < run.solution.size(); ++n) {
       for (std::size_t k = 0; k < n; ++k)
@@ -128,16 +128,13 @@ class StepLoop {
   }
 
  private:
-  /// A boundary may also set the outermost faces of the interior, which this undoes.
-  [[gnu::cold]] void fill_ghosts_alone(double time) {
-    const Register<Real> interior = run.borrow();
-    run.copy(run.solution, *interior);
-    run.fill_ghosts(run.solution, time);
-    for (std::size_t n = 0; n < interior->size(); ++n) {
-      StateView<Real> without_ghost_faces = (*interior)[n];
-      without_ghost_faces.order = 2;
-      run.backend->copy(without_ghost_faces, run.solution[n]);
-    }
+  /// By way of a copy, since a boundary may also set the outermost faces of the interior.
+  [[gnu::cold]] void fill_ghost_faces(double time) {
+    const Register<Real> copy = run.borrow();
+    run.copy(run.solution, *copy);
+    run.fill_ghosts(*copy, time);
+    run.copy_ghost_faces(*copy, run.solution);
+    for (std::size_t n = 0; n < copy->size(); ++n) run.solution[n].walls = (*copy)[n].walls;
   }
 
   Outcome attempt(double time, double dt, Caution caution, StepReport& report) {

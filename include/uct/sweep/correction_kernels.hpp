@@ -36,42 +36,83 @@ UCT_ROW_KERNEL void cell_flux_row(const Eos eos, const RealOf<T>* cells, int axi
   });
 }
 
-/// Corrects one `row` of the fluxes on faces, from those in the `cells`.
-template <Number T>
-UCT_ROW_KERNEL void correct_flux_row(const SixRows<RealOf<T>>& cells, int row,
-                                     const RealOf<T>* open, const RowShape& shape,
-                                     RealOf<T>* fluxes) {
-  const SixRows<RealOf<T>> rows = cells;  // a copy, which no store can alias
-  for_each_batch<T>(shape, [&](Columns<T> at) {
-    add_to_row(fluxes, row, at, if_open(open, flux_correction(load_six(rows, row, at)), at));
-  });
-}
-
-/// What the edges need of one `row` of the induction fluxes in the `cells`.
-template <Number T>
-UCT_ROW_KERNEL void interpolate_induction_row(const SixRows<RealOf<T>>& cells, int row,
-                                              const RowShape& shape, RealOf<T>* faces) {
-  const SixRows<RealOf<T>> rows = cells;
-  for_each_batch<T>(shape, [&](Columns<T> at) {
-    store_row(faces, 0, at, emf_for_correction(load_six(rows, row, at)));
-  });
-}
-
-template <Number T>
-UCT_ROW_KERNEL void correct_emf_row(const std::array<SixRows<RealOf<T>>, 2>& faces, RowShape shape,
-                                    RealOf<T>* emfs) {
-  const auto sides = faces;
-  for_each_batch<T>(shape, [&](Columns<T> at) {
-    add_to_row(emfs, 0, at, emf_correction(load_six(sides[0], 0, at), load_six(sides[1], 0, at)));
-  });
-}
-
 /// What lies round a row of faces.
 template <Precision Real>
 struct CorrectionRows {
   SixRows<Real> cells{}, cell_fluxes{};
   const Real* open = nullptr;
+  /// Cell fluxes that a later axis will read. In 3D those of earlier planes have left the cache.
+  std::array<const Real*, 3> needed_soon{};
+
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T correction(int row, Columns<T> at) const {
+    constexpr int second_level = 2;
+#pragma GCC unroll 3
+    for (const Real* record : needed_soon)
+      __builtin_prefetch(record + row * at.pitch + at.i, 0, second_level);
+    return flux_correction(load_six(cell_fluxes, row, at));
+  }
 };
+
+/// Each correction is one long chain, so those of several rows are found side by side.
+template <Number T, bool HasEnergy>
+UCT_ROW_KERNEL void correct_gas_flux_row(const CorrectionRows<RealOf<T>>& given,
+                                         const RowShape& shape, RealOf<T>* fluxes) {
+  const CorrectionRows<RealOf<T>> rows = given;  // a copy, which no store can alias
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    constexpr int first = face_row::momentum;
+    const T normal = rows.correction(first, at);
+    const T t1 = rows.correction(first + 1, at);
+    const T t2 = rows.correction(first + 2, at);
+    add_to_row(fluxes, first, at, normal);
+    add_to_row(fluxes, first + 1, at, t1);
+    add_to_row(fluxes, first + 2, at, t2);
+  });
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    const T mass = rows.correction(face_row::density, at);
+    const T energy = HasEnergy ? rows.correction(face_row::energy, at) : T(0);
+    add_to_row(fluxes, face_row::density, at, if_open(rows.open, mass, at));
+    if (HasEnergy) add_to_row(fluxes, face_row::energy, at, if_open(rows.open, energy, at));
+  });
+}
+
+/// The corrections of the two induction fluxes, which are kept apart for the edges.
+template <Number T>
+UCT_ROW_KERNEL void induction_correction_row(const CorrectionRows<RealOf<T>>& given,
+                                             const RowShape& shape, RealOf<T>* along_t1,
+                                             RealOf<T>* along_t2) {
+  const CorrectionRows<RealOf<T>> rows = given;
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    const T t1 = rows.correction(face_row::field, at);
+    const T t2 = rows.correction(face_row::field + 1, at);
+    store_row(along_t1, 0, at, t1);
+    store_row(along_t2, 0, at, t2);
+  });
+}
+
+/// For a component of the field that lies in the cells.
+template <Number T>
+UCT_ROW_KERNEL void correct_induction_flux_row(const RealOf<T>* corrections, const RealOf<T>* open,
+                                               int row, const RowShape& shape, RealOf<T>* fluxes) {
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    add_to_row(fluxes, row, at, if_open(open, load_row(corrections, 0, at), at));
+  });
+}
+
+/// For each side, two rows of faces on either side of a row of edges.
+template <Precision Real>
+using FacesRoundEdges = std::array<std::array<const Real*, 4>, 2>;
+
+template <Number T>
+UCT_ROW_KERNEL void correct_emf_row(const FacesRoundEdges<RealOf<T>>& faces, const RowShape& shape,
+                                    RealOf<T>* emfs) {
+  const auto sides = faces;
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    add_to_row(emfs, 0, at, emf_correction([&](int side, int n) {
+                 return load_row(sides[side][n + 2], 0, at);
+               }));
+  });
+}
 
 template <Number T>
 UCT_ROW_KERNEL void smooth_scalar_row(const StencilRows<RealOf<T>>& rows, int scalar,

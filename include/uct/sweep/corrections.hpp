@@ -1,7 +1,7 @@
 // The jobs that fifth order adds to a sweep. They read no flux, so they need no more lag or halo:
 //
 //   cells → fluxes in cells ─┬─correct→ fluxes
-//                            └─interpolate→ induction fluxes on faces ─correct→ emfs
+//                            └─limit→ corrections of the induction fluxes ─interpolate→ emfs
 #pragma once
 
 #include <uct/sweep/correction_kernels.hpp>
@@ -28,10 +28,10 @@ class CorrectionsOf final : public Corrections<T> {
       if (plan.shape().scalars > 0) tap(rings, faces_[normal].cells, cells, here, normal);
       for (int side = 0; side < 2; ++side) {
         const int along = next_axis(normal, side + 1);
-        if (along >= dimensions_) continue;
         const int axis = 3 - normal - along;
-        tap(rings, edges_[axis][side], rings.add(1, for_edges_[normal][side], here),
-            plan.lags.edges(axis), along);
+        const Ring induction = rings.add(1, induction_[normal][side], here);
+        if (along < dimensions_)
+          tap(rings, edges_[axis][side], induction, plan.lags.edges(axis), along);
       }
     }
   }
@@ -53,24 +53,16 @@ class CorrectionsOf final : public Corrections<T> {
                 const BandPart& with_halo) override {
     CorrectionRows<Real>& rows = faces_[axis];
     rows.open = find_open_faces(tile, axis, inside);
+    for (int n = 0; n < 3; ++n)
+      rows.needed_soon[n] = faces_[dimensions_ - 1].cell_fluxes[std::min(3 * axis + n, 5)];
     const RowShape faces = tile.columns(inside);
-    const auto correct = [&](int n, const Real* open) {
-      if (!faces.empty())
-        correct_flux_row<T>(rows.cell_fluxes, face_row::of(n, axis), open, faces,
-                            plan_.faces[axis].flux);
-    };
-    correct(component::density, rows.open);
-    for (int along = 0; along < 3; ++along) correct(component::momentum(along), nullptr);
-    if (Eos::has_energy) correct(component::energy, rows.open);
-    for (int side = 0; side < 2; ++side) {
-      const int along = next_axis(axis, side + 1);
-      if (along >= dimensions_) {
-        correct(component::field(along), rows.open);
-      } else {
-        interpolate_induction_row<T>(rows.cell_fluxes, face_row::of(component::field(along), axis),
-                                     tile.columns(with_halo), for_edges_[axis][side]);
-      }
-    }
+    Real* const fluxes = plan_.faces[axis].flux;
+    const auto [t1, t2] = induction_[axis];
+    correct_gas_flux_row<T, Eos::has_energy>(rows, faces, fluxes);
+    induction_correction_row<T>(rows, tile.columns(with_halo), t1, t2);
+    for (int along = dimensions_; along < 3; ++along)
+      correct_induction_flux_row<T>(along == next_axis(axis) ? t1 : t2, rows.open,
+                                    face_row::of(component::field(along), axis), faces, fluxes);
   }
 
   void carry_scalars(int axis, RowShape shape) const override {
@@ -87,8 +79,10 @@ class CorrectionsOf final : public Corrections<T> {
   /// From a face to the last cell of its stencil. Along x, a line is complete at once.
   static Index3 ahead(int axis) { return axis == 0 ? Index3{} : 2 * unit(axis); }
 
-  static void tap(Rings<T>& rings, SixRows<Real>& rows, Ring ring, Index3 lag, int axis) {
-    for (int n = 0; n < 6; ++n) rings.tap(rows[n], ring, lag + (n - 3) * unit(axis));
+  /// As many `rows` below a face or an edge as above it.
+  static void tap(Rings<T>& rings, std::span<const Real*> rows, Ring ring, Index3 lag, int axis) {
+    const Index count = std::ssize(rows);
+    for (Index n = 0; n < count; ++n) rings.tap(rows[n], ring, lag + (n - count / 2) * unit(axis));
   }
 
   /// Null if all of the `faces` are.
@@ -111,8 +105,8 @@ class CorrectionsOf final : public Corrections<T> {
   std::array<const Real*, 3> newest_cells_{};
   std::array<Real*, 3> cell_fluxes_{};
   std::array<CorrectionRows<Real>, 3> faces_;
-  std::array<std::array<Real*, 2>, 3> for_edges_{};
-  std::array<std::array<SixRows<Real>, 2>, 3> edges_{};
+  std::array<std::array<Real*, 2>, 3> induction_{};
+  std::array<FacesRoundEdges<Real>, 3> edges_{};
 };
 
 }  // namespace uct::detail

@@ -38,6 +38,9 @@ class CpuBackend final : public Backend<Real> {
 
   View<Real> allocate(Storage<Real>& owner, const Box& box) override { return owner.add(box); }
   void copy(const State& from, const State& to) override { copy_interior(from, to); }
+  void copy_box(const View<Real>& from, const View<Real>& to, const Box& box) override {
+    uct::copy(from, to, box);
+  }
   [[nodiscard]] bool prefers_copy(const State& state) const override {
     return fastest_axis(state.density, state.grid.cell_box()) != 0;
   }

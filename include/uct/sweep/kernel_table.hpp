@@ -94,7 +94,7 @@ class SweepPlan;
 /// What fifth order takes the place of, and what it adds to the wiring of a sweep.
 template <Number T>
 struct FifthOrderKernels {
-  ReconstructorKernels<RealOf<T>> reconstructor;
+  decltype(ReconstructorKernels<RealOf<T>>::run) interpolate;
   SharedFunction<void(SweepPlan<T>&)> add_corrections;
 };
 
@@ -110,7 +110,7 @@ struct RowKernels {
 
   [[gnu::cold]] void use_fifth_order() {
     require_fifth_order(bool(fifth_order.add_corrections), emf.reconstructs);
-    reconstructor = fifth_order.reconstructor;
+    reconstructor = {2, fifth_order.interpolate};
   }
 
   [[nodiscard]] Stencils stencils() const {

@@ -144,21 +144,20 @@ struct AddWorkFlux {
   template <Number T>
   UCT_KERNEL void operator()(Index3 face, T fresh) const {
     const T level = potential.template on_face<T>(axis, face);
-    const auto height = [&](int n) {
-      return potential.template in_cell<T>(face + n * unit(axis)) - level;
+    const auto in_line = [&](const PlainView<Real>& cells) {
+      return Six<T>::of([&](int n) { return cells.template read<T>(face + n * unit(axis)); });
     };
-    const auto mass = [&](int n) {
-      const T held = momentum.template read<T>(face + n * unit(axis));
-      return density.empty() ? held : held * density.template read<T>(face + n * unit(axis));
-    };
-    const auto carried = Six<T>::of([&](int n) { return mass(n) * height(n); });
-    // Thin gas beside dense gas must not pay for it, and a zigzag gets none, as in `Six`.
+    Six<T> mass = in_line(momentum);
+    if (!density.empty()) mass = mass * in_line(density);
+    const Six<T> centres = in_line(potential.centres);
+    const auto height = Six<T>::of([&](int n) { return centres(n) - level; });
+    // Thin gas beside dense gas must not pay for it, and a zigzag gets none.
     const auto variation = [&](int n) {
       return abs(mass(n) - mass(n - 1)) + abs(mass(n + 1) - mass(n));
     };
-    const T bound = max(min(variation(-2), variation(1)) - Six<T>::of(mass).zigzag() / 4, T(0)) *
+    const T bound = max(min(variation(-2), variation(1)) - mass.roughness() / 2, T(0)) *
                     (abs(height(-1)) + abs(height(0)));
-    energy_flux.subtract(face, -clamp(flux_from_cells(carried), -bound, bound), fresh);
+    energy_flux.subtract(face, -clamp(flux_from_cells(mass * height), -bound, bound), fresh);
   }
 };
 
