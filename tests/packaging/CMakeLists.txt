@@ -50,7 +50,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   # Unoptimised, g++ has other intrinsics.
   add_test(NAME compiles-for-avx512-debug COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 ${includes} -O0 -march=skylake-avx512
            -Wall -Wextra -Werror -fsyntax-only ${CMAKE_CURRENT_SOURCE_DIR}/powers.cpp)
-  set_tests_properties(compiles-for-avx512 compiles-for-avx512-debug PROPERTIES LABELS ci-only)
+  add_test(NAME compiles-powers-for-avx512 COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 ${includes} -O2 -march=skylake-avx512
+           -Wall -Wextra -Werror -c ${CMAKE_CURRENT_SOURCE_DIR}/powers.cpp -o powers.o)
+  set_tests_properties(compiles-for-avx512 compiles-for-avx512-debug compiles-powers-for-avx512 PROPERTIES LABELS ci-only)
 endif()
 
 # At -O1, g++ cannot inline a kernel that is called through a pointer.
