@@ -55,7 +55,8 @@ def own_settings(driver: str, problem: str, cells: str) -> list[str]:
 
 def options_text(driver: str) -> str:
     common = help_of(driver)
-    text = "\n## The scheme\n" + table(common["Scheme"]) + "\n## Output\n" + table(common["Output"])
+    text = "".join(f"\n## {heading}\n" + table(common[title]) for heading, title in (
+        ("The scheme", "Scheme"), ("Cooling", "Cooling"), ("Output", "Output")))
     text += "\n## The problems\n"
     for problem, (description, _) in common["Problems"].items():
         own = help_of(driver, problem)

@@ -39,6 +39,7 @@ void read_json(const Json& json, Checkpoint& header) {
   for_each_entry(header, [&](const char* key, auto& member) { json.at(key).get_to(member); });
   require(header.settings.texts.contains("problem"), header.path.string(),
           "/Header names no problem");
+  header.record.repairs.energy_radiated = json.value("energy_radiated", 0.0);
   header.settings.derived = json.at("derived").get<std::vector<std::string>>();
   header.record.start = uct::Totals::from_array(json.at("start"));
   for (const Json& row : json.at("history")) {
@@ -113,6 +114,7 @@ void Checkpoint::write() const {
   Json json{{"format", present_format}};
   for_each_entry(*this, [&](const char* key, const auto& member) { json[key] = member; });
   json["derived"] = settings.derived.value_or(std::vector<std::string>{});
+  if (record.cools) json["energy_radiated"] = record.repairs.energy_radiated;
   json["start"] = record.start.as_array();
   json["history"] = record.history.rows;
   json["inflows"] = Json::array();

@@ -46,6 +46,7 @@ Hierarchy::Hierarchy(const Plan& plan)
   require_memory(Geom(0).Domain().d_numPts() / ranks::count() * copies *
                  sizeof(uct::Conserved<double>));
   plan.restart ? read_checkpoint(*plan.restart) : start();
+  record_.heed_cooling(plan.request.settings);
   check();
   if (record_.history.rows.empty()) add_to_history();
 }

@@ -14,6 +14,7 @@
 #include <uct/grid/view.hpp>
 #include <uct/integrator/ct_integrator.hpp>
 #include <uct/interop/mdspan.hpp>
+#include <uct/physics/cooling/on_cpu.hpp>
 #include <uct/policies.hpp>
 #include <uct/refinement/refinement.hpp>
 #include <uct/repair/precision.hpp>

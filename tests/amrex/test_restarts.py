@@ -130,3 +130,13 @@ def test_a_failure_saves_the_last_good_state(amr):
     saved = re.search(r"last good state is in (\S+)", done.stderr)[1]
     end = amr.run(f"restart={saved} flux_correction=true")
     assert end["time"] == 0.001 and end["repairs"] > 0
+
+
+def test_the_energy_radiated_closes_the_budget_across_levels_and_a_restart(amr):
+    (amr.folder / "table").write_text("0.05 1\n1 10\n100 300\n")
+    amr.run(SMALL + "cooling=table energy_correction=0 max_steps=5 history_every=1e-9 output=run")
+    (amr.folder / "table").unlink()
+    end = amr.run("restart=run/chk000005 max_steps=10")
+    start = amr.history("run")["energy"][0]
+    assert end["levels"] > 1 and end["energy_radiated"] > 1e-6 * start
+    assert end["energy"] + end["energy_radiated"] - end["energy_added"] == approx(start, rel=1e-12)

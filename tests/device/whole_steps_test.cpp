@@ -80,7 +80,7 @@ struct SideBySide {
     integrator.download(state, result);
 
     const bool is_exact =
-        device.has_host_functions || !(is_transcendental || on_cpu.repairs.pressure_repair > 0);
+        rounds_as_host() || !(is_transcendental || on_cpu.repairs.pressure_repair > 0);
     CHECK(difference(result, expected) <= (is_exact ? 0 : 1e-10));
     CHECK_THAT(clock.time, near(on_cpu.time, is_exact ? 0 : 1e-13));
     for (const auto count :
@@ -91,6 +91,12 @@ struct SideBySide {
       CHECK(clock.repairs.*count == on_cpu.repairs.*count);
     CHECK_THAT(clock.repairs.mass_added, near(on_cpu.repairs.mass_added, 1e-14));
     CHECK_THAT(clock.repairs.energy_added, near(on_cpu.repairs.energy_added, 1e-12));
+    CHECK_THAT(clock.repairs.energy_radiated, near(on_cpu.repairs.energy_radiated, 1e-10));
+  }
+
+  /// A CPU cools by batches, whose exp and log round in their own way.
+  [[nodiscard]] bool rounds_as_host() const {
+    return device.has_host_functions && !options.cooling;
   }
 
   void run(const Domain& domain, int steps = 2) {
@@ -151,6 +157,15 @@ TEST_CASE("Whole steps on a device match a CPU's on every grid, with all the phy
         with({0.01, 0.02, both.device.diffusivity({0.003}), DiffusionStepping::explicit_stages},
              both.options);
   both.run(all_domains()[number]);
+}
+
+TEST_CASE("A device cools as a CPU does", "[device]") {
+  SideBySide both;
+  both.is_transcendental = true;
+  run::set_cooling(both.options, {{0.7, 0.9, 0.95, 1, 2}, {3, 9, 4, 6, 5}});
+  both.run(wind_tunnel({Geometry::spherical, {4, 3, 4}, {1, 0, 0}, {2, 1, 2 * pi}},
+                       {Boundary::axis, Boundary::outflow}, {}, Boundary::outflow));
+  CHECK(both.clock.repairs.energy_radiated > 0.01);
 }
 
 TEST_CASE("A device fills every kind of boundary as a CPU does, corners included", "[device]") {

@@ -100,6 +100,9 @@ TEARING = "tearing-mode --cells 8,16 --steps 0"
 FILE = "from-file --initial ../in.h5 --t-end 1 --steps 0"
 IDEAL_FILE = FILE + " --gamma 2"
 DAMPED = approx(exp(-0.01 * (2 * pi)**2), rel=0.01)
+# Uniform gas at T = 10, which loses ρ² Λ = 0.02 in a unit of time, until its floor.
+WARM = STREAM + " --gamma 2 --steps 99 --t-end 0.01"
+COOLED = WARM + " --cooling-temperatures 1,20 --cooling-rates 2,2"
 SHOWN = TUBE + " --output run"
 
 # A run, a flag, a figure, and the value that it has with that flag and not without it.
@@ -133,6 +136,13 @@ SHARED = [
     (ALFVEN, "--viscosity 0.01", alfven_energy, DAMPED),
     ("alfven-wave --cells 16 --steps 1 --resistivity 1", "--diffusion-stepping explicit", "dt",
      Between(0, 1 / 16**2 / 2)),
+    (WARM, "--cooling ../table.txt", "max_pressure", 1 - 0.01 * 0.1**2 * 2),
+    (WARM + " --cooling ../table.txt", "--cooling-logarithms", "energy_radiated", 0.01),
+    (COOLED, "--cooling-temperatures 11,20", "energy_radiated", 0),
+    (COOLED, "--cooling-rates 6,6", "energy_radiated", Times(3)),
+    (COOLED, "--cooling-floor 9.999", "max_pressure", 0.9999),
+    (COOLED, "--temperature-unit 0.09", "energy_radiated", 0),
+    (COOLED, "--cooling-scale 4", "energy_radiated", Times(4)),
     (STEP + " --states double-rarefaction", "--boundaries reflecting", "mass", 1),
     (SHOWN, "--output here", files("here/snapshot-*.h5"), 1),
     (TUBE + " --no-output=false", "--no-output", files("out"), 0),

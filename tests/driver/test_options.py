@@ -44,6 +44,8 @@ def run(tmp_path_factory):
             file["density"], file["pressure"] = np.full(4, density), np.ones(4)
             file["field_x"] = [0, 0, bump, 0, 0]
 
+    (root / "table.txt").write_text("0.5 2\n20 2\n")
+
     @functools.cache
     def cached(arguments):
         folder = root / str(cached.cache_info().misses)
@@ -70,6 +72,10 @@ IDLE = [
     (SMALL + " --no-flux-correction", ["--no-pressure-repair"], "flux-correction is off"),
     (SMALL, ["--snapshot-every 0.1", "--history-every 0.1", "--picture density",
              "--picture-scale log", "--overwrite"], "no-output"),
+    (SMALL, ["--cooling-floor 1", "--cooling-scale 2", "--temperature-unit 2"], "no cooling table"),
+    (SMALL, ["--cooling-logarithms"], "no file"),
+    (SMALL + " --cooling ../table.txt", ["--cooling-rates 1,1", "--cooling-temperatures 1,2"],
+     "replaces"),
     (SMALL, ["--modulation 0.5"], "2D"),
     (SMALL, ["--problem blast"], "orszag-tang"),
     (SMALL, ["--config ''", "--restart ''"], "empty"),

@@ -90,8 +90,9 @@ void check_stages(const Experiment& experiment) {
   } catch (const std::invalid_argument& error) {
     listener(error.what());
   }
-  const std::array<std::pair<bool, const char*>, 4> lacking{
+  const std::array<std::pair<bool, const char*>, 5> lacking{
       {{bool(run.options.diffusion), "options.diffusion"},
+       {experiment.has("cooling"), "options.cooling"},
        {experiment.has("source"), "options.source"},
        {experiment.has("equilibrium"), "options.equilibrium"},
        {experiment.has("energy correction"), "options.energy_correction"}}};
@@ -148,7 +149,9 @@ void check_budgets(const Experiment& experiment) {
   });
   if (axis != 0) CHECK(std::abs(through_x) < 1e-13 * size);
 
-  const Vector3 found = content() - Vector3{clock.repairs.mass_added, clock.repairs.energy_added};
+  const Vector3 found =
+      content() -
+      Vector3{clock.repairs.mass_added, clock.repairs.energy_added - clock.repairs.energy_radiated};
   CHECK_THAT(found.x, near(expected.x, 1e-13 * size));
   // The shear and the correction do work, and so does gravity on the mass that floors add. An
   // equilibrium with an inflow is a steady flow, which a source holds.

@@ -14,6 +14,9 @@
 namespace boundaries {
 #include "manual/boundaries.cpp"
 }
+namespace cooling {
+#include "manual/cooling.cpp"
+}
 namespace diffusion {
 #include "manual/diffusion.cpp"
 }
@@ -56,6 +59,7 @@ namespace steppers {
 
 int main(int argc, char** argv) {
   const std::map<std::string, int (*)()> programs{{"boundaries", boundaries::main},
+                                                  {"cooling", cooling::main},
                                                   {"diffusion", diffusion::main},
                                                   {"fifth_order", fifth_order::main},
                                                   {"gas", gas::main},

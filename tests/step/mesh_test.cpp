@@ -14,6 +14,8 @@ std::map<std::string, Options<double>> options_for_meshes() {
   const auto at_rest = [](const State& state) {
     set_fluid(state, IdealGas(1.4), [](Vector3 r) { return Fluid{1, {}, 40 - 30 * r.y}; });
   };
+  Options<double> cooling;
+  run::set_cooling(cooling, {{0.5, 1, 100}, {1, 10, 3e3}});
   return {{"default", {}},
           {"retries", {.pressure_repair = false}},
           {"vl2", {.stepper = Stepper::vl2}},
@@ -25,6 +27,7 @@ std::map<std::string, Options<double>> options_for_meshes() {
           {"energy correction", {.energy_correction = true}},
           {"gravity", {.potential = potential}},
           {"equilibrium", {.potential = potential, .equilibrium = at_rest}},
+          {"cooling", cooling},
           {"explicit diffusion", with({0.01, 0, 0.01})},
           {"RKL2", with({5, 0, 0.1, DiffusionStepping::rkl2})}};
 }
@@ -110,7 +113,7 @@ TEST_CASE("A blast crosses two levels, and its totals change only by what the re
   const IdealGas gas(1.4);
   const Domain domain{"box", unit_box({20, 20}), {}};
   for (const char* name : {"default", "vl2", "hancock", "hancock in two sweeps", "limits",
-                           "explicit diffusion", "RKL2"}) {
+                           "explicit diffusion", "RKL2", "cooling"}) {
     CAPTURE(name);
     auto integrator = integrator_for(standard(), options_for_meshes().at(name), gas);
     const Patched patched(integrator, domain, {{6, 6, 0}, {13, 14, 1}});
@@ -132,7 +135,8 @@ TEST_CASE("A blast crosses two levels, and its totals change only by what the re
     const Repairs repairs = integrator.advance(levels.mesh, 0, 0.008);
     if (std::string(name) == "default") CHECK(repairs.pressure_repair > 0);
     CHECK_THAT(total(component::density) - mass, near(repairs.mass_added, 1e-13));
-    CHECK_THAT(total(component::energy) - energy, near(repairs.energy_added, 1e-10));
+    CHECK_THAT(total(component::energy) - energy,
+               near(repairs.energy_added - repairs.energy_radiated, 1e-10));
     CHECK(std::max(max_div_b(patched.coarse), max_div_b(patched.fine)) < 1e-13);
   }
 }

@@ -33,7 +33,8 @@ std::vector<Pair> pairs_of_features() {
       {"source"},
       {"shear"},
       {"repairs"},
-      {"fifth order"}};
+      {"fifth order"},
+      {"cooling"}};
   std::vector<Pair> pairs;
   for (auto kind = kinds.begin(); kind != kinds.end(); ++kind) {
     for (auto other = kind + 1; other != kinds.end(); ++other) {
@@ -54,6 +55,9 @@ std::optional<std::string> refusal_of(const Pair& pair) {
   if (pair == Pair{"equilibrium", "energy correction"}) return "energy correction";
   for (const char* name : {"hancock", "vl2", "equilibrium", "energy correction"}) {
     if (pair == Pair{name, "fifth order"}) return name;
+  }
+  for (const char* gas : {"isothermal", "polytrope", "stiffened"}) {
+    if (pair == Pair{gas, "cooling"}) return "ideal gas";
   }
   if (pair == Pair{"mass fractions", "shear"}) return "mass fractions";
   return {};
@@ -154,6 +158,11 @@ Run<Real> Experiment::run() const {
   options.warn = {};
   options.boundary = sides();
   run::set_diffusion(options, diffusion());
+  if (has("cooling"))
+    run::set_cooling(options, {.temperatures = {0.8, 0.9, 1, 1.2},
+                               .rates = {2, 5, 3, 4},
+                               .temperature_unit = 1 / square(speed),
+                               .scale = square(speed) * speed / (length * density)});
   for (const char* name : {"rk3", "hancock", "vl2", "rk4"}) {
     if (has(name)) options.stepper = run::stepper_named(name);
   }

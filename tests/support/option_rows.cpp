@@ -207,6 +207,15 @@ std::vector<OptionRow> rows_of_physics() {
                     totals(without.state).magnetic_energy - 1e-4;
            },
            Answer::refuses, Answer::acts, take_a_short_step},
+          {"cooling", address_of<&All::cooling>,
+           [](OptionTrial& t) { run::set_cooling(t.run.options, {{0.1, 1}, {1, 1}}); },
+           [](const OptionTrial& with, const OptionTrial& /*without*/) {
+             // Λ is 1, and so are the density and the volume, nearly.
+             return is_near(
+                 with.clock.repairs.energy_radiated / with.clock.time / totals(with.state).mass, 1,
+                 0.05);
+           },
+           Answer::warns},
           {"mass_fractions", address_of<&All::mass_fractions>,
            [](OptionTrial& t) { t.run.options.mass_fractions = 3; },
            [](const OptionTrial& with, const OptionTrial& without) {

@@ -158,6 +158,8 @@ Record read_snapshot(const Path& path, const State& state) {
     }
     if (has("energy_added", 2)) repairs.energy_added = hdf5::get_number(file, "energy_added");
     if (has("mass_added", 2)) repairs.mass_added = hdf5::get_number(file, "mass_added");
+    if (hdf5::has_attribute(file, "energy_radiated"))
+      repairs.energy_radiated = hdf5::get_number(file, "energy_radiated");
     double added = keep_pressure_at_centre(file, state);
     ranks::sum({&added, 1});
     repairs.energy_added += added;

@@ -161,6 +161,7 @@ void write_description(hid_t file, const Simulation& simulation, const std::stri
     hdf5::put(file, each.attribute, record.repairs.*each.member);
   hdf5::put(file, "mass_added", record.repairs.mass_added);
   hdf5::put(file, "energy_added", record.repairs.energy_added);
+  if (record.cools) hdf5::put(file, "energy_radiated", record.repairs.energy_radiated);
 
   const hdf5::Handle history = hdf5::create_group(file, "history");
   hdf5::put(history, "columns", Json(record.history.columns).dump());

@@ -34,6 +34,7 @@ Summary summarise(const Simulation& simulation, const Figures& last_row,
   std::vector<std::string> shown{"time",          "steps",        "zone_cycles_per_second",
                                  "max_div_b",     "min_pressure", "magnetic_energy_ratio",
                                  "energy_change", "repairs",      "retries"};
+  if (record.cools) shown.emplace_back("energy_radiated");
   if (request.setup.conclude)
     std::ranges::copy(request.setup.conclude(record.history), std::back_inserter(figures));
   const auto standard_end =

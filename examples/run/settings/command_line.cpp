@@ -5,6 +5,7 @@
 #include <set>
 #include <sstream>
 
+#include "run/settings/cooling.hpp"
 #include "run/settings/idle_options.hpp"
 #include "run/settings/options.hpp"
 
@@ -147,6 +148,7 @@ std::string help_text(const Problem* problem) {
     write_options(out, "Its parameters", problem->parameters, problem);
   }
   write_options(out, "Scheme", scheme_options(), problem);
+  write_options(out, "Cooling", cooling_options(), problem);
   write_options(out, "Output", output_options(), problem);
   return out.str();
 }

@@ -8,6 +8,7 @@
 #include <numeric>
 #include <sstream>
 
+#include "run/settings/cooling.hpp"
 #include "run/simulation/schemes.hpp"
 
 namespace run {
@@ -185,6 +186,7 @@ const std::vector<Option>& output_options() {
 std::vector<Option> options_of(const Problem& problem) {
   std::vector<Option> all = problem.parameters;
   all.insert(all.end(), scheme_options().begin(), scheme_options().end());
+  std::ranges::copy(cooling_options(), std::back_inserter(all));
   all.insert(all.end(), output_options().begin(), output_options().end());
   for (Option& option : all) {
     if (problem.defaults.contains(option.name)) option.preset = problem.defaults.at(option.name);

@@ -6,6 +6,7 @@
 
 #include "run/output/snapshot.hpp"
 #include "run/settings/config.hpp"
+#include "run/settings/cooling.hpp"
 #include "run/settings/idle_options.hpp"
 #include "run/settings/options.hpp"
 #include "run/settings/steady_sides.hpp"
@@ -194,6 +195,8 @@ Request make_request(const Problem& problem, const CommandLine& line, const Text
   require(!is_fifth_order || s.text("stepper") != "rk2",
           "fifth order needs the stepper rk4 or rk3, not rk2");
 
+  load_cooling_table(s);
+
   Setup setup = problem.setup(s);
   const bool isothermal = !has_energy(setup.gas);
   require(
@@ -231,8 +234,8 @@ Request make_request(const Problem& problem, const CommandLine& line, const Text
 
 Settings Request::stored() const {
   Settings kept = settings;
-  for (const char* name :
-       {"output", "no-output", "overwrite", "summary", "quiet", "threads", "steps"})
+  for (const char* name : {"output", "no-output", "overwrite", "summary", "quiet", "threads",
+                           "steps", "cooling", "cooling-logarithms"})
     kept.values.erase(name);
   kept.values["problem"] = problem->name;
   return kept;

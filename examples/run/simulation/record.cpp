@@ -8,6 +8,15 @@
 
 namespace run {
 
+void Record::heed_cooling(const Settings& settings) {
+  cools = settings.has("cooling-rates");
+  std::vector<std::string>& columns = history.columns;
+  if (!cools || columns.empty() || std::ranges::count(columns, "energy_radiated") > 0) return;
+  const auto place = std::ranges::find(columns, "repairs") + 1 - columns.begin();
+  columns.insert(columns.begin() + place, "energy_radiated");
+  for (Numbers& row : history.rows) row.insert(row.begin() + place, 0);
+}
+
 bool Record::is_finished(const Settings& settings) const {
   return time >= settings["t-end"] ||
          (settings.has("steps") && static_cast<double>(steps) >= settings["steps"]);
@@ -30,6 +39,7 @@ Figures Record::measure(const Setup& setup, std::span<const State> blocks, doubl
               {"steps", static_cast<double>(steps)},
               {"dt", dt},
               {"repairs", static_cast<double>(repairs.total())}};
+  if (cools) row.emplace_back("energy_radiated", repairs.energy_radiated);
   std::ranges::copy(standard_figures(blocks, setup.gas), std::back_inserter(row));
   if (setup.geometry != Geometry::cartesian)
     row.emplace_back("angular_momentum", sum_over(blocks, uct::angular_momentum<double>));
@@ -60,13 +70,16 @@ Figures Record::changes(const Figures& row) const {
 }
 
 uct::Repairs of_all_ranks(const uct::Repairs& own) {
-  Numbers sums{own.energy_added, own.mass_added};
+  Numbers sums{own.energy_added, own.mass_added, own.energy_radiated};
   for (const RepairCount& each : repair_counts)
     sums.push_back(static_cast<double>(own.*each.member));
   ranks::sum(sums);
-  uct::Repairs all{.energy_added = sums[0], .retries = own.retries, .mass_added = sums[1]};
+  uct::Repairs all{.energy_added = sums[0],
+                   .retries = own.retries,
+                   .mass_added = sums[1],
+                   .energy_radiated = sums[2]};
   for (std::size_t n = 0; n < repair_counts.size(); ++n)
-    all.*repair_counts[n].member = std::llround(sums[2 + n]);
+    all.*repair_counts[n].member = std::llround(sums[3 + n]);
   return all;
 }
 

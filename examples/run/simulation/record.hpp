@@ -14,6 +14,10 @@ struct Record {
   std::int64_t steps = 0;
   uct::Repairs repairs{};  // of all ranks
   History history{};
+  bool cools = false;
+
+  /// Must precede `measure`. If the run cools, the history gets a column for the energy radiated.
+  void heed_cooling(const Settings& settings);
 
   /// Whether the run has reached its end time, or its last step.
   [[nodiscard]] bool is_finished(const Settings& settings) const;

@@ -51,7 +51,9 @@ std::unique_ptr<Solver> make_shearing_box(const Gas& gas, const SchemeNames& nam
                                           const uct::Shear& shear,
                                           const uct::BlockLinks<Real>& links);
 
-/// Its kernels are compiled with the solvers.
+// The kernels of these two are compiled with the solvers.
+template <uct::Precision Real>
+void set_cooling(uct::Options<Real>& options, const uct::Cooling& cooling);
 template <uct::Precision Real>
 void set_diffusion(uct::Options<Real>& options, const uct::Diffusion& diffusion);
 

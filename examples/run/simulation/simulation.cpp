@@ -25,7 +25,7 @@ double bytes_needed(const Request& request, const uct::Grid& block, int ghosts) 
   const int states =
       (has_one_register && !request.setup.shear && !request.setup.potential ? 2 : 3) +
       (diffuses ? (s.text("diffusion-stepping") == "rkl2" ? 4 : 1) : 0) +
-      (slides(request) ? 1 : 0) + (request.setup.potential ? 1 : 0) +
+      (slides(request) || s.has("cooling-rates") ? 1 : 0) + (request.setup.potential ? 1 : 0) +
       (s.text("stepper") == "rk4" ? 2
        : request.order() > 2      ? 1
                                   : 0) +
@@ -66,6 +66,7 @@ Simulation::Simulation(const Request& request)
     if (request.changes_precision)
       record_.repairs += of_all_ranks(uct::resolve_pressure_in_single(state_));
   }
+  record_.heed_cooling(request.settings);
   check();
   dt_ = solver_->stable_dt(state_, record_.time);
 }

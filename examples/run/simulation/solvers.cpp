@@ -106,7 +106,13 @@ void set_diffusion(uct::Options<Real>& options, const uct::Diffusion& diffusion)
   options.diffusion = diffusion;
 }
 
+template <uct::Precision Real>
+void set_cooling(uct::Options<Real>& options, const uct::Cooling& cooling) {
+  options.cooling = cooling;
+}
+
 using Chosen = UCT_RUN_REAL;
+template void set_cooling(uct::Options<Chosen>&, const uct::Cooling&);
 template void set_diffusion(uct::Options<Chosen>&, const uct::Diffusion&);
 template std::unique_ptr<Solver> make_solver(const Gas&, const SchemeNames&,
                                              const uct::Options<Chosen>&);

@@ -1,5 +1,7 @@
 #include "run/simulation/step_options.hpp"
 
+#include "run/settings/cooling.hpp"
+
 namespace run {
 namespace {
 
@@ -61,6 +63,7 @@ uct::Options<Real> options_for(const Request& request, const uct::Grid& block) {
     };
   }
   set_diffusion(options, diffusion_of(s));
+  if (const std::optional cooling = cooling_of(s)) set_cooling(options, *cooling);
   if (setup.field_source) options.source = field_source<Real>(setup, block);
   if (!setup.equilibrium) return options;
   options.equilibrium = [setup](const uct::StateView<Real>& state) {

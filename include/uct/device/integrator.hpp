@@ -2,6 +2,7 @@
 #pragma once
 
 #include <uct/device/backend.hpp>
+#include <uct/device/cooling.hpp>
 #include <uct/device/diffusivity.hpp>
 #include <uct/device/memory.hpp>
 #include <uct/diffusion/diffusion_term.hpp>
@@ -48,6 +49,8 @@ class Integrator {
     if (const detail::DiffusionMaker<Real>& diffusion = run.options.diffusion)
       run.physics.push_back(std::make_shared<detail::DiffusionTerm<Real, Loops>>(
           diffusion, run, loops, detail::sampler_on(loops, *diffusion.settings)));
+    if (run.options.cooling)
+      run.physics.push_back(std::make_shared<detail::DeviceCooling<D, Eos, Real>>(run, loops));
     detail::add_user_terms(run.options, run.physics);
   }
 

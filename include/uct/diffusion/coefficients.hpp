@@ -46,16 +46,6 @@ class DeviceFunction {
   virtual ~DeviceFunction() = default;
 };
 
-/// A file for a device need not compile the CPU's term. Where diffusion.hpp is included, it gives
-/// a better match than this.
-struct NoCpuTerm {
-  static constexpr std::nullptr_t make = nullptr;
-};
-NoCpuTerm cpu_term_for(const void*);
-
-template <Precision Real>
-using CpuTermFor = decltype(cpu_term_for(std::declval<DiffusionMaker<Real>*>()));
-
 }  // namespace detail
 
 /// A diffusion coefficient: a `constant`, or a `function` of a cell's primitive variables and
@@ -117,7 +107,7 @@ struct Diffusion {
   DiffusionStepping stepping = DiffusionStepping::automatic;  ///< How whole steps advance them.
 
   /// Lets it be assigned to `Options::diffusion`.
-  template <Precision Real, class Cpu = detail::CpuTermFor<Real>>
+  template <Precision Real, class Cpu = detail::CpuTermFor<Diffusion, Real>>
   operator detail::DiffusionMaker<Real>() const {
     if (!resistivity && !ambipolar && !viscosity) return {};
     return {std::make_shared<const Diffusion>(*this), Cpu::make};

@@ -7,8 +7,9 @@
 namespace uct::detail {
 
 template <Precision Real>
-struct CpuTerm {
-  static std::shared_ptr<Physics<Real>> make(const DiffusionMaker<Real>& given, Run<Real>& run) {
+struct CpuDiffusion {
+  static std::shared_ptr<Physics<Real>> make(Run<Real>& run) {
+    const DiffusionMaker<Real>& given = run.options.diffusion;
     Backend<Real>* const backend = run.backend;
     const auto read = [backend](const auto&... arguments) {
       backend->read_primitives(arguments...);
@@ -20,6 +21,6 @@ struct CpuTerm {
 };
 
 template <Precision Real>
-CpuTerm<Real> cpu_term_for(DiffusionMaker<Real>*);
+CpuDiffusion<Real> cpu_term_for(TermMaker<Diffusion, Real>*);
 
 }  // namespace uct::detail

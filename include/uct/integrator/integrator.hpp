@@ -264,7 +264,8 @@ class Integrator {
     }
     if (options().equilibrium)
       run.physics.push_back(std::make_shared<detail::WellBalanced<Real>>(run));
-    if (options().diffusion) run.physics.push_back(options().diffusion.on_cpu(run));
+    if (options().diffusion) run.physics.push_back(options().diffusion.on_cpu(run, "diffusion"));
+    if (options().cooling) run.physics.push_back(options().cooling.on_cpu(run, "cooling"));
     run.physics.insert(run.physics.end(), built_in.terms.begin(), built_in.terms.end());
     detail::add_user_terms(options(), run.physics);
     if (has_first_order_stage())

@@ -23,7 +23,8 @@ struct Repairs {
   std::int64_t upwind_scalars = 0;   ///< Cells whose scalars alone were carried at first order.
   std::int64_t retries = 0;  ///< Steps taken again with half the Δt, the same on every process.
   std::int64_t density_limit = 0, pressure_limit = 0, speed_limit = 0, alfven_limit = 0;
-  double mass_added = 0;  ///< The mass that `Limits` added.
+  double mass_added = 0;       ///< The mass that `Limits` added.
+  double energy_radiated = 0;  ///< The energy that `Options::cooling` took. It is no repair.
 
   /// The sum of the counts, apart from `upwind_scalars` and `retries`.
   [[nodiscard]] UCT_PORTABLE std::int64_t total() const {
@@ -43,6 +44,7 @@ struct Repairs {
     speed_limit += more.speed_limit;
     alfven_limit += more.alfven_limit;
     mass_added += more.mass_added;
+    energy_radiated += more.energy_radiated;
     return *this;
   }
 };

@@ -99,7 +99,7 @@ class Attempt {
     if (term.needs.ghosts > 0 && !fill_ghosts(start)) return false;
     Register<Real> result = run_.borrow();
     const Blocks<Real>& to = *result;
-    const Donors donors = term.advance_alone({current(), to, start, dt_ / 2, end});
+    const Donors donors = term.advance_alone({current(), to, start, dt_ / 2, end, &report.repairs});
     run_.outlook.reset();
     run_.complete_field(to, end);
     if (run_.backend->has_energy) {

@@ -7,40 +7,21 @@
 #include <span>
 #include <string>
 #include <uct/grid/boundaries.hpp>
-#include <uct/step/physics.hpp>
+#include <uct/step/term_maker.hpp>
 #include <vector>
 
 namespace uct {
 
+struct Cooling;
 struct Diffusion;
 
 namespace detail {
 
 template <Precision Real>
-class Run;
+struct DiffusionMaker : TermMaker<Diffusion, Real> {
+  using TermMaker<Diffusion, Real>::TermMaker;
 
-/// Only a program that assigns a `Diffusion` compiles the CPU's term.
-template <Precision Real>
-struct DiffusionMaker {
-  using Make = std::shared_ptr<Physics<Real>> (*)(const DiffusionMaker&, Run<Real>&);
-
-  std::shared_ptr<const Diffusion> settings;
-  Make make = nullptr;
   BackgroundShear shear{};
-
-  // If it were an aggregate, g++ 12 would warn that `Options` may leave it uninitialised.
-  DiffusionMaker() = default;
-  DiffusionMaker(std::shared_ptr<const Diffusion> given, Make for_cpu)
-      : settings(std::move(given)), make(for_cpu) {}
-
-  explicit operator bool() const { return settings != nullptr; }
-
-  std::shared_ptr<Physics<Real>> on_cpu(Run<Real>& run) const {
-    require(make != nullptr,
-            "for a CPU, options.diffusion must be set in a file that includes <uct/uct.hpp>, which "
-            "a CUDA file cannot");
-    return make(*this, run);
-  }
 };
 
 }  // namespace detail
@@ -116,6 +97,8 @@ struct Options {
   /// The order of accuracy in space, 2 or 5. Fifth order needs `Mp5` or `WenoZ`, an emf that
   /// reconstructs and a uniform Cartesian grid. If `stepper` is left at RK2, it takes RK4.
   int order = 2;
+  /// Assign a `uct::Cooling` for optically thin cooling in whole steps.
+  detail::TermMaker<Cooling, Real> cooling{};
 };
 
 /// The result of one `step`.

@@ -29,6 +29,8 @@ template <Precision Real = double>
 struct SplitStep {
   Blocks<Real> from, to;
   double time, dt, end;
+  /// The accounts of this step, to which a term that cools adds its `energy_radiated`.
+  Repairs* accounts = nullptr;
 };
 
 /// What a source reads of the state at MUSCL-Hancock's half step.
