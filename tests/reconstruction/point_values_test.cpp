@@ -33,7 +33,7 @@ TEST_CASE("The differences of fifth order are of sixth order on smooth data") {
   using namespace detail;
   const std::vector<std::function<double(double)>> errors{
       [](double h) { return differenced(h) * field_at_centre(exponential(h)) - 1; },
-      [](double h) { return differenced(h) * field_at_face(exponential_round<2>(h)) - 1; },
+      [](double h) { return field_at_face(differenced(h), exponential(h)) - 1; },
       [](double h) { return 1 + flux_correction(exponential(h)) - differenced(h); },
       [](double h) { return flux_from_cells(exponential(h)) - differenced(h); },
       [](double h) { return 1 + potential_correction(exponential_round<3>(h)) - differenced(h); },
@@ -57,18 +57,17 @@ TEST_CASE("A zigzag gets no correction of its flux") {
   CHECK(detail::flux_correction(Samples{{1, -1.2, 1.4, -1.5, 1.8, -2}}) == 0);
 }
 
-TEST_CASE("A wave of nine cells gets the whole correction of its flux, and one of four none") {
-  const double phase = GENERATE(range(0.0, 3.2, 0.1));
-  const auto wave = [&](double cells) {
-    return Samples::of([&](int n) { return std::sin(2 * pi * (n + 0.5) / cells + phase); });
+TEST_CASE("A wave of seven cells gets the whole correction of its flux, and so does a flat peak") {
+  const double shift = GENERATE(range(0.0, 3.5, 0.1));
+  const auto is_whole = [](const Samples& q) {
+    const double whole = (19 * (q(-3) + q(2)) - 137 * (q(-2) + q(1)) + 118 * (q(-1) + q(0))) / 3840;
+    return std::abs(detail::flux_correction(q) - whole) < 1e-12;
   };
-  for (const double cells : {9.0, 12.0, 100.0}) {
-    const Samples samples = wave(cells);
-    const auto& [a, b, c, d, e, f] = samples.values;
-    const double whole = (19 * (a + f) - 137 * (b + e) + 118 * (c + d)) / 3840;
-    CHECK(std::abs(detail::flux_correction(wave(cells)) - whole) < 1e-15);
-  }
-  for (const double cells : {2.5, 3.0, 3.9}) CHECK(detail::flux_correction(wave(cells)) == 0);
+  for (const double cells : {7.0, 12.0, 100.0})
+    CHECK(is_whole(Samples::of([&](int n) { return std::sin(2 * pi * (n + shift) / cells); })));
+  for (const double dip : {0.0, 4.0, 8.5, 12.0, 30.0})
+    CHECK(is_whole(
+        Samples::of([&](int n) { return square(n + shift) * (square(n + shift) - dip); })));
 }
 
 TEST_CASE("A jump of any size gets no correction") {

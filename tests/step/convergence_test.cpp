@@ -101,6 +101,21 @@ TEST_CASE("The magnetised vortex converges at better than fourth order") {
   CHECK(order_from(48, [&](Index n) { return error_of_vortex(integrator, n, 1); }) > 4.5);
 }
 
+TEST_CASE("A supersonic shear keeps fifth order where its fluxes have flat extrema") {
+  const double drift = GENERATE(1, 2);
+  auto integrator = fifth_order();
+  const auto error = [&](Index n) {
+    const Fields<double> state = integrator.make_fields(unit_box({n, n}));
+    set_fluid(state, ideal(), [&](Vector3 r) {
+      const double shear = std::sin(2 * pi * (r.x + r.y));
+      return Fluid{1, {drift + shear, -shear, 0}, 0.01};
+    });
+    integrator.advance(state, 0, 0.01);
+    return mean_error(state, [&](Index3 cell, Vector3 /*r*/) { return state.density(cell) - 1; });
+  };
+  CHECK(order_from(48, error) > 4.5);
+}
+
 TEST_CASE("A flow through a potential stays steady to fifth order, and keeps its energy") {
   const auto potential = [](Vector3 r) { return std::sin(2 * pi * (r.x + r.y)) / 5; };
   // Bernoulli's law for p = ρ^(5/3) and a mass flux of 1/2.

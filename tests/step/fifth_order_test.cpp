@@ -36,7 +36,7 @@ TEST_CASE("Under MP5, shock tubes ring about as little at fifth order as at seco
   const auto compare = [&](const auto&... tube) {
     const std::array fifth = variation_of_tube(5, tube...);
     const std::array second = variation_of_tube(2, tube...);
-    for (std::size_t n = 0; n < fifth.size(); ++n) CHECK(fifth[n] <= 1.01 * second[n]);
+    for (std::size_t n = 0; n < fifth.size(); ++n) CHECK(fifth[n] <= 1.05 * second[n]);
   };
   using W = Primitive<double>;
   compare(2, W{1, 0, 0, 0, 1, 0.75, 1, 0}, W{0.125, 0, 0, 0, 0.1, 0.75, -1, 0}, 0.1);

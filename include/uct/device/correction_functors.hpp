@@ -10,16 +10,18 @@ namespace uct::detail {
 /// The field at the centres of the low faces of a cell.
 template <Precision Real>
 struct FindFaceFields {
-  PlainView<Real> stored[3];
+  StageInput<Real> input;
   ScratchArrays<Real> points;
-  int dimensions;
 
   UCT_KERNEL void operator()(Index3 face) const {
     unrolled<3>([&](int axis) {
-      if (axis >= dimensions) return;
-      Stencil<Real, 2> q;
-      unrolled<5>([&](int n) { q.values[n] = stored[axis](face + (n - 2) * unit(axis)); });
-      points(axis, face) = field_at_face(q);
+      if (axis >= input.grid.dimensions() || face[axis] < 0 ||
+          face[axis] > input.grid.cells()[axis])
+        return;
+      points(axis, face) =
+          field_at_face(input.field[axis](face), Six<Real>::of([&](int n) UCT_INLINED {
+                          return input.cells(component::field(axis), face + n * unit(axis));
+                        }));
     });
   }
 };
@@ -40,6 +42,14 @@ struct CellsAtFace {
     });
   }
 
+  /// Of the flux of the field along t1 (side 0) or t2.
+  [[nodiscard]] UCT_KERNEL Real induction(int side, const RiemannProblem<Real>& problem) const {
+    const auto part = [side](Tangent<Real> vector) { return side == 0 ? vector.t1 : vector.t2; };
+    return induction_correction(
+        six([&](const FaceState<Real>& w, Real bn) { return part(induction_flux(w, bn)); }),
+        problem.right.vn - problem.left.vn, part(problem.right.bt) - part(problem.left.bt));
+  }
+
   /// 0 if no gas may cross the face, and otherwise 1.
   [[nodiscard]] UCT_KERNEL Real open() const {
     const bool high = face[axis] == input.grid.cells()[axis];
@@ -58,27 +68,28 @@ struct CorrectionArrays {
   ScratchArrays<Real> arrays;
 
   /// Also for a face in the halo.
-  UCT_KERNEL void record(const CellsAtFace<Real>& cells) const {
+  UCT_KERNEL void record(const CellsAtFace<Real>& cells,
+                         const RiemannProblem<Real>& problem) const {
     unrolled<2>([&](int side) {
       if (next_axis(cells.axis, side + 1) >= cells.input.grid.dimensions()) return;
-      arrays(2 * cells.axis + side, cells.face) =
-          flux_correction(cells.six([&](const FaceState<Real>& w, Real bn) {
-            return side == 0 ? induction_flux(w, bn).t1 : induction_flux(w, bn).t2;
-          }));
+      arrays(2 * cells.axis + side, cells.face) = cells.induction(side, problem);
     });
   }
 
   template <EquationOfState Eos>
   static UCT_KERNEL Flux<Real> corrected(const Eos& eos, const CellsAtFace<Real>& cells,
+                                         const RiemannProblem<Real>& problem,
                                          const Flux<Real>& flux) {
     using Rows = Numbers<Flux<Real>, Real>;
     Rows rows = Rows::of(flux);
     unrolled<Rows::count>([&](int row) {
       const int turn = row - component::energy;  // of a component of the field
       if (turn > 0 && next_axis(cells.axis, turn) < cells.input.grid.dimensions()) return;
-      const Real more = flux_correction(cells.six([&](const FaceState<Real>& w, Real bn) {
+      const auto of_gas = [&](const FaceState<Real>& w, Real bn) {
         return Rows::of(physical_flux(eos, w, bn)).each[row];
-      }));
+      };
+      const Real more =
+          turn > 0 ? cells.induction(turn - 1, problem) : flux_correction(cells.six(of_gas));
       rows.each[row] += row == face_row::density || turn >= 0 ? more * cells.open() : more;
     });
     return rows.record();

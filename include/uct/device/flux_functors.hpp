@@ -139,14 +139,14 @@ struct SolveFaces {
       if (inside || serves_emf)
         flux = solver.flux(eos, problem, fan,
                            Neighbours<Real>{cross(axis, face - unit(axis)), cross(axis, face)});
-      if (inside) store(axis, face, flux);
+      if (inside) store(axis, face, problem, flux);
       if (!serves_emf) flux = solver.flux(eos, problem, fan);
     } else {
       flux = solver.flux(eos, problem, fan);
-      if (inside) store(axis, face, flux);
+      if (inside) store(axis, face, problem, flux);
     }
     if (state.grid.dimensions() == 1) return;
-    if constexpr (Corrects<Corrections>) corrections.record({state, axis, face});
+    if constexpr (Corrects<Corrections>) corrections.record({state, axis, face}, problem);
 
     const auto centred_flux = [&](Index3 cell) {
       const Primitive<Real> w = centre(cell);
@@ -157,9 +157,10 @@ struct SolveFaces {
     records.store(axis, face, emf.face(eos, context, emf_fan(problem, fan)));
   }
 
-  UCT_KERNEL void store(int axis, Index3 face, const Flux<Real>& flux) const {
+  UCT_KERNEL void store(int axis, Index3 face, [[maybe_unused]] const RiemannProblem<Real>& problem,
+                        const Flux<Real>& flux) const {
     if constexpr (Corrects<Corrections>) {
-      targets[axis].store(face, Corrections::corrected(eos, {state, axis, face}, flux));
+      targets[axis].store(face, Corrections::corrected(eos, {state, axis, face}, problem, flux));
     } else {
       targets[axis].store(face, flux);
     }

@@ -214,8 +214,7 @@ struct FluxPasses {
     StageInput<Real> input = convert(launch, state, ghosts, false, work);
     Real* const first = work.scratch.data() + scratch_size(grid, false);
     const ScratchArrays<Real> points(first, cells);
-    launch(cells, FindFaceFields<Real>{
-                      {state.field[0], state.field[1], state.field[2]}, points, grid.dimensions()});
+    launch(cells, FindFaceFields<Real>{input, points});
     for (int axis = 0; axis < grid.dimensions(); ++axis)
       input.field[axis] = points.view(axis, cells);
     const CorrectionArrays<Real> corrections{{first + 3 * cells.size(), cells}};

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <concepts>
+#include <numeric>
 #include <span>
 #include <uct/grid/state_view.hpp>
 
@@ -137,7 +138,12 @@ Totals totals(const StateView<Real>& state) {
     const Vector3 m{u.mx, u.my, u.mz};
     const Vector3 b{u.bx, u.by, u.bz};
     const double rho = u.rho;
-    const auto terms = Totals{rho, m, u.energy, dot(m, m) / (2 * rho), dot(b, b) / 2, b}.as_array();
+    Totals own{rho, m, u.energy, dot(m, m) / (2 * rho), dot(b, b) / 2, b};
+    // At fifth order it is the sum over the faces that is conserved.
+    for (int axis = 0; state.order > 2 && axis < state.grid.dimensions(); ++axis)
+      own.field[axis] =
+          std::midpoint<double>(state.field[axis](cell), state.field[axis](cell + unit(axis)));
+    const auto terms = own.as_array();
     const double volume = detail::volume_within_sum(state.grid, cell);
     for (std::size_t n = 0; n < terms.size(); ++n) sums[n].add(terms[n] * volume);
   });

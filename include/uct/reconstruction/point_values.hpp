@@ -55,11 +55,10 @@ struct Six {
     return min(size(1) + size(2), size(3) + size(4));
   }
 
-  /// The larger of the two fourth differences.
+  /// The size of the fifth difference.
   [[nodiscard]] UCT_KERNEL T roughness() const {
-    const auto third = [&](int n)
-                           UCT_INLINED { return curvature(values, n + 1) - curvature(values, n); };
-    return max(abs(third(2) - third(1)), abs(third(3) - third(2)));
+    return abs((curvature(values, 4) - curvature(values, 1)) -
+               3 * (curvature(values, 3) - curvature(values, 2)));
   }
 };
 
@@ -69,28 +68,27 @@ UCT_KERNEL T field_at_centre(const Six<T>& faces) {
   return faces.mean() + faces.correction(11.0 / 1440, -71.0 / 1440);
 }
 
-/// The field at the centre of a face from the stored faces: (−17, 308, 5178, 308, −17)/5760.
-template <Number T>
-UCT_KERNEL T field_at_face(const Stencil<T, 2>& faces) {
-  const T own = curvature(faces, 0);
-  const T beside = curvature(faces, -1) + curvature(faces, 1);
-  const T bound = abs(own) * T(1.0 / 12);
-  return faces[0] + clamp(T(274.0 / 5760) * own - T(17.0 / 5760) * beside, -bound, bound);
-}
-
 /// What the flux at a face needs for its two-point difference to be the derivative, from the fluxes
 /// in the `cells` (Jiang, Shu & Zhang 2013): (19, −137, 118, 118, −137, 19)/3840.
 ///
-/// It vanishes where the data are as rough as a wave of four cells. Otherwise it would dig holes
-/// beside a contact, reverse the buoyancy of a zigzag, and reconnect a thin current sheet. A wave
-/// of nine cells or more keeps all of it.
+/// Its bound is lowered by the `roughness`, and by any `doubt`. Otherwise it would dig holes beside
+/// a contact, and reverse the buoyancy of a zigzag. A fourth difference must not lower it: smooth
+/// flow would lose its order wherever a flux has a flat extremum.
 template <Number T>
-UCT_KERNEL T flux_correction(const Six<T>& cells) {
-  const T bound = max(cells.smoother_side() - cells.roughness(), T(0)) / 4;
+UCT_KERNEL T flux_correction(const Six<T>& cells, T doubt = T(0)) {
+  const T bound = max((cells.smoother_side() - cells.roughness()) - doubt, T(0)) / 8;
   return clamp(cells.curvatures(19.0 / 3840, -99.0 / 3840), -bound, bound);
 }
 
-/// The whole of such a flux, with no Riemann solver: (1, −8, 37, 37, −8, 1)/60.
+/// The field at the centre of a face, from the `stored` one and that at the `centres` of the cells.
+/// A flux that is a constant times this field gets the same correction back, limited or not. So a
+/// uniform flow or field along a flux tube meets the stored div B, which is zero.
+template <Number T>
+UCT_KERNEL T field_at_face(T stored, const Six<T>& centres) {
+  return stored - flux_correction(centres);
+}
+
+/// A whole corrected flux, with no Riemann solver: (1, −8, 37, 37, −8, 1)/60.
 template <Number T>
 UCT_KERNEL T flux_from_cells(const Six<T>& cells) {
   return cells.mean() + cells.correction(1.0 / 60, -6.0 / 60);

@@ -7,7 +7,15 @@
 
 namespace uct::detail {
 
-/// `on_face(side, n)` is the `flux_correction` of the induction flux on a face in line with an
+/// In a thin current sheet vn and Bt both jump, but their product is even and has no fifth
+/// difference. Its correction would reconnect the sheet. So it is doubted by the product of their
+/// fifth differences, of which the jumps between the face states are 3/128 in smooth flow.
+template <Number T>
+UCT_KERNEL T induction_correction(const Six<T>& cells, T jump_in_vn, T jump_in_bt) {
+  return flux_correction(cells, T(128.0 * 128 / 9) * abs(jump_in_vn * jump_in_bt));
+}
+
+/// `on_face(side, n)` is the `induction_correction` on a face in line with an
 /// edge: of the next axis (side 0), or of the one after (side 1).
 template <class OnFace>
 UCT_KERNEL auto emf_correction(const OnFace& on_face) {

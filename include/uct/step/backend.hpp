@@ -45,14 +45,18 @@ struct Extremes {
 
 /// At fifth order the peak of a smooth profile lies between the cells, and passes through them. So
 /// a cell may leave the `bounds` by as far as the curvature of its input's `concentration` allows.
+/// That must be as even and as gentle as in a wave of 13 cells, or a smeared step would overshoot.
 template <std::invocable<Index3> Concentration>
 UCT_PORTABLE Extremes widened(Extremes bounds, int dimensions, Index3 cell,
                               const Concentration& concentration) {
+  const double sharpest = (bounds.greatest - bounds.least) / 8;
   double slack = 0;
   for (int axis = 0; axis < dimensions; ++axis) {
     Stencil<double, 2> q{};
     for (int n = 0; n < 5; ++n) q.values[n] = concentration(cell + (n - 2) * unit(axis));
-    slack += abs(smooth_curvature(q));
+    const double middle = curvature(q, 0);
+    const double spread = max(abs(curvature(q, -1) - middle), abs(curvature(q, 1) - middle));
+    slack += max(min(abs(middle) - 4 * spread, sharpest - abs(middle)), 0.0);
   }
   const double own = concentration(cell);
   return bounds += {own - slack, own + slack};

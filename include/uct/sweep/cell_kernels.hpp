@@ -96,22 +96,17 @@ UCT_ROW_KERNEL bool primitive_rows(const Eos eos, const ConservedRows<RealOf<T>>
   });
 }
 
-/// At fifth order: the field at the `centres` of the cells between the middle two of the `faces`,
-/// and at their `low_faces` unless that patch is null.
+/// At fifth order: the field at the `centres` of the cells between the middle two of the `faces`.
 template <Number T>
-UCT_ROW_KERNEL void point_field_rows(const std::array<Patch<const RealOf<T>>, 6>& faces,
-                                     PatchShape shape, Patch<RealOf<T>> centres,
-                                     Patch<RealOf<T>> low_faces) {
+UCT_ROW_KERNEL void centred_field_rows(const std::array<Patch<const RealOf<T>>, 6>& faces,
+                                       PatchShape shape, Patch<RealOf<T>> centres) {
   for (Index j = 0; j < shape.rows; ++j) {
     const std::array rows{faces[0].row(j), faces[1].row(j), faces[2].row(j),
                           faces[3].row(j), faces[4].row(j), faces[5].row(j)};
     for_each_batch<T>(shape.length, [&](Index i) {
       prefetch_beyond(rows[5] + i);
-      const auto six = Six<T>::of([&](int n) { return load<T>(rows[n + 3] + i); });
-      const auto& [a, b, c, d, e, f] = six.values;
-      store(centres.row(j) + i, field_at_centre(six));
-      if (low_faces.first != nullptr)
-        store(low_faces.row(j) + i, field_at_face(Stencil<T, 2>{{a, b, c, d, e}}));
+      store(centres.row(j) + i,
+            field_at_centre(Six<T>::of([&](int n) { return load<T>(rows[n + 3] + i); })));
     });
   }
 }

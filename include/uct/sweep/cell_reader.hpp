@@ -14,7 +14,7 @@ class CellReader {
 
   /// Fills cell rows up to the scalars, and returns whether every cell was admissible.
   bool read_gas(const StateView<Real>& state, const Box& patch, Patch<Real> cells, Index pitch) {
-    return gas_.primitives(rows_of(state, patch, cells, pitch), shape_of<T>(patch), cells, pitch);
+    return gas_.primitives(rows_of(state, patch), shape_of<T>(patch), cells, pitch);
   }
 
   /// The same with the scalars.
@@ -58,9 +58,8 @@ class CellReader {
   }
 
  private:
-  /// The field on the low faces goes straight to any `cells`.
-  [[gnu::noinline]] void find_point_field(ConservedRows<Real>& rows, const StateView<Real>& state,
-                                          const Box& patch, Patch<Real> cells, Index pitch) {
+  [[gnu::noinline]] void centre_field(ConservedRows<Real>& rows, const StateView<Real>& state,
+                                      const Box& patch) {
     const PatchShape shape = shape_of<T>(patch);
     rows.is_centred = true;
     for (int axis = 0; axis < state.grid.dimensions(); ++axis) {
@@ -75,16 +74,12 @@ class CellReader {
         }
       }
       const Patch<Real> centres{stager_.field(axis), shape.length};
-      Patch<Real> low_faces = cells;
-      if (cells.first != nullptr) low_faces.first += cell_row::low_face(axis) * pitch;
-      point_field_rows<T>(faces, shape, centres, low_faces);
+      centred_field_rows<T>(faces, shape, centres);
       rows.high_face[axis] = centres;
-      rows.low_face[axis] = cells.first != nullptr ? low_faces : centres;
     }
   }
 
-  ConservedRows<Real> rows_of(const StateView<Real>& state, const Box& patch,
-                              Patch<Real> cells = {}, Index pitch = 0) {
+  ConservedRows<Real> rows_of(const StateView<Real>& state, const Box& patch) {
     ConservedRows<Real> rows;
     rows.variables = state.variables;
     rows.metric = &state.grid.template metric<Real>();
@@ -94,13 +89,13 @@ class CellReader {
       if (patch.extents()[axis] == 1)
         rows.measured[axis] = std::clamp<Index>(patch.lower[axis], 0, state.grid.cells()[axis] - 1);
     }
-    if (state.order > 2) find_point_field(rows, state, patch, cells, pitch);
+    if (state.order > 2) centre_field(rows, state, patch);
     rows.fluid[component::density] = stager_.read(state.density, patch);
     if (!state.energy.empty()) rows.fluid[component::energy] = stager_.read(state.energy, patch);
     for (int axis = 0; axis < 3; ++axis) {
       rows.fluid[component::momentum(axis)] = stager_.read(state.momentum[axis], patch);
-      if (rows.is_centred && axis < state.grid.dimensions()) continue;
       rows.low_face[axis] = stager_.read(state.field[axis], patch);
+      if (rows.is_centred && axis < state.grid.dimensions()) continue;
       rows.high_face[axis] =
           stager_.read(state.field[axis], patch.shifted(state.grid.stagger(axis)));
     }

@@ -26,13 +26,16 @@ UCT_KERNEL T if_open(const RealOf<T>* open, T value, Columns<T> at) {
   return open == nullptr ? value : value * load_row(open, 0, at);
 }
 
+/// A record of the fluxes in cells ends with their normal field.
+inline constexpr int normal_field_row = face_row::scalar(0);
+
 template <Number T, EquationOfState Eos>
 UCT_ROW_KERNEL void cell_flux_row(const Eos eos, const RealOf<T>* cells, int axis, RowShape shape,
                                   RealOf<T>* fluxes) {
   for_each_batch<T>(shape, [&](Columns<T> at) {
-    store_record(fluxes, at,
-                 physical_flux(eos, load_cell(cells, axis, at),
-                               load_row(cells, component::field(axis), at)));
+    const T bn = load_row(cells, component::field(axis), at);
+    store_record(fluxes, at, physical_flux(eos, load_cell(cells, axis, at), bn));
+    store_row(fluxes, normal_field_row, at, bn);
   });
 }
 
@@ -45,20 +48,34 @@ struct CorrectionRows {
   std::array<const Real*, 3> needed_soon{};
 
   template <Number T>
-  [[nodiscard]] UCT_KERNEL T correction(int row, Columns<T> at) const {
+  [[nodiscard]] UCT_KERNEL Six<T> in_cells(int row, Columns<T> at) const {
     constexpr int second_level = 2;
 #pragma GCC unroll 3
     for (const Real* record : needed_soon)
       __builtin_prefetch(record + row * at.pitch + at.i, 0, second_level);
-    return flux_correction(load_six(cell_fluxes, row, at));
+    return load_six(cell_fluxes, row, at);
+  }
+  template <Number T>
+  [[nodiscard]] UCT_KERNEL T correction(int row, Columns<T> at) const {
+    return flux_correction(in_cells(row, at));
   }
 };
+
+template <Number T>
+UCT_ROW_KERNEL void face_field_row(const CorrectionRows<RealOf<T>>& given, const RealOf<T>* stored,
+                                   const RowShape& shape, RealOf<T>* points) {
+  const CorrectionRows<RealOf<T>> rows = given;  // a copy, which no store can alias
+  for_each_batch<T>(shape, [&](Columns<T> at) {
+    store_row(points, 0, at,
+              field_at_face(load_row(stored, 0, at), rows.in_cells(normal_field_row, at)));
+  });
+}
 
 /// Each correction is one long chain, so those of several rows are found side by side.
 template <Number T, bool HasEnergy>
 UCT_ROW_KERNEL void correct_gas_flux_row(const CorrectionRows<RealOf<T>>& given,
                                          const RowShape& shape, RealOf<T>* fluxes) {
-  const CorrectionRows<RealOf<T>> rows = given;  // a copy, which no store can alias
+  const CorrectionRows<RealOf<T>> rows = given;
   for_each_batch<T>(shape, [&](Columns<T> at) {
     constexpr int first = face_row::momentum;
     const T normal = rows.correction(first, at);
@@ -79,12 +96,19 @@ UCT_ROW_KERNEL void correct_gas_flux_row(const CorrectionRows<RealOf<T>>& given,
 /// The corrections of the two induction fluxes, which are kept apart for the edges.
 template <Number T>
 UCT_ROW_KERNEL void induction_correction_row(const CorrectionRows<RealOf<T>>& given,
+                                             const RealOf<T>* left, const RealOf<T>* right,
                                              const RowShape& shape, RealOf<T>* along_t1,
                                              RealOf<T>* along_t2) {
   const CorrectionRows<RealOf<T>> rows = given;
   for_each_batch<T>(shape, [&](Columns<T> at) {
-    const T t1 = rows.correction(face_row::field, at);
-    const T t2 = rows.correction(face_row::field + 1, at);
+    const auto jump = [&](int row) UCT_INLINED {
+      return load_row(right, row, at) - load_row(left, row, at);
+    };
+    const auto of = [&](int row) UCT_INLINED {
+      return induction_correction(rows.in_cells(row, at), jump(face_row::momentum), jump(row));
+    };
+    const T t1 = of(face_row::field);
+    const T t2 = of(face_row::field + 1);
     store_row(along_t1, 0, at, t1);
     store_row(along_t2, 0, at, t2);
   });

@@ -1,6 +1,7 @@
 // The jobs that fifth order adds to a sweep. They read no flux, so they need no more lag or halo:
 //
 //   cells → fluxes in cells ─┬─correct→ fluxes
+//                            ├─limit→ the field at the centres of faces
 //                            └─limit→ corrections of the induction fluxes ─interpolate→ emfs
 #pragma once
 
@@ -16,15 +17,18 @@ class CorrectionsOf final : public Corrections<T> {
   using Real = RealOf<T>;
   using Ring = typename Rings<T>::Ring;
 
-  [[gnu::cold]] CorrectionsOf(const Eos& eos, const SweepPlan<T>& plan, Rings<T>& rings, Ring cells)
+  [[gnu::cold]] CorrectionsOf(const Eos& eos, SweepPlan<T>& plan, Rings<T>& rings, Ring cells)
       : eos_(eos), plan_(plan), dimensions_(plan.shape().dimensions) {
     rings.add(1, open_, {});
+    const Ring face_field = rings.add(1, face_field_, {});
     for (int normal = 0; normal < dimensions_; ++normal) {
       const Index3 here = plan.lags.faces(normal);
       rings.tap(newest_cells_[normal], cells, here + ahead(normal));
       const Ring fluxes =
-          rings.add(face_row::scalar(0), cell_fluxes_[normal], here + ahead(normal));
+          rings.add(normal_field_row + 1, cell_fluxes_[normal], here + ahead(normal));
       tap(rings, faces_[normal].cell_fluxes, fluxes, here, normal);
+      rings.tap(stored_field_[normal], cells, here, cell_row::low_face(normal));
+      rings.tap(plan.faces[normal].rows.bn, face_field, {});
       if (plan.shape().scalars > 0) tap(rings, faces_[normal].cells, cells, here, normal);
       for (int side = 0; side < 2; ++side) {
         const int along = next_axis(normal, side + 1);
@@ -49,17 +53,23 @@ class CorrectionsOf final : public Corrections<T> {
       cell_flux_row<T>(eos_, newest_cells_[axis], axis, tile.columns(cells), cell_fluxes_[axis]);
   }
 
+  void find_face_field(int axis, RowShape shape) override {
+    CorrectionRows<Real>& rows = faces_[axis];
+    for (int n = 0; n < 3; ++n)
+      rows.needed_soon[n] = faces_[dimensions_ - 1].cell_fluxes[std::min(3 * axis + n, 5)];
+    face_field_row<T>(rows, stored_field_[axis], shape, face_field_);
+  }
+
   void of_faces(const TileInBands<T>& tile, int axis, const BandPart& inside,
                 const BandPart& with_halo) override {
     CorrectionRows<Real>& rows = faces_[axis];
     rows.open = find_open_faces(tile, axis, inside);
-    for (int n = 0; n < 3; ++n)
-      rows.needed_soon[n] = faces_[dimensions_ - 1].cell_fluxes[std::min(3 * axis + n, 5)];
     const RowShape faces = tile.columns(inside);
     Real* const fluxes = plan_.faces[axis].flux;
     const auto [t1, t2] = induction_[axis];
     correct_gas_flux_row<T, Eos::has_energy>(rows, faces, fluxes);
-    induction_correction_row<T>(rows, tile.columns(with_halo), t1, t2);
+    const FaceRows<Real>& states = plan_.faces[axis].rows;
+    induction_correction_row<T>(rows, states.left, states.right, tile.columns(with_halo), t1, t2);
     for (int along = dimensions_; along < 3; ++along)
       correct_induction_flux_row<T>(along == next_axis(axis) ? t1 : t2, rows.open,
                                     face_row::of(component::field(along), axis), faces, fluxes);
@@ -101,8 +111,8 @@ class CorrectionsOf final : public Corrections<T> {
   Eos eos_;
   const SweepPlan<T>& plan_;
   int dimensions_;
-  Real* open_ = nullptr;
-  std::array<const Real*, 3> newest_cells_{};
+  Real *open_ = nullptr, *face_field_ = nullptr;
+  std::array<const Real*, 3> newest_cells_{}, stored_field_{};
   std::array<Real*, 3> cell_fluxes_{};
   std::array<CorrectionRows<Real>, 3> faces_;
   std::array<std::array<Real*, 2>, 3> induction_{};

@@ -87,6 +87,7 @@ class FacesAndEdges {
     if (with_halo.empty()) return inside;
     if (predictor_) predictor_->close_mirrors(faces.rows, with_halo);
     const RowShape recorded = columns(with_halo);
+    if (plan_.corrections) plan_.corrections->find_face_field(axis, recorded);
     const SolverKernels<Real>& solver = kernels_.solver;
     const EmfKernels<Real>& emf = kernels_.emf;
     const RowShape solved = emf.needs_flux ? recorded : columns(inside);

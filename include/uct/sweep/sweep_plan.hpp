@@ -29,6 +29,8 @@ class Corrections {
   /// For the faces at `here`, and those of the next few bands.
   virtual void find_cell_fluxes(const TileInBands<T>& tile, int axis, Index3 here,
                                 const Box& halo_faces) const = 0;
+  /// Must precede the Riemann solver, which it gives its normal field.
+  virtual void find_face_field(int axis, RowShape shape) = 0;
   virtual void of_faces(const TileInBands<T>& tile, int axis, const BandPart& inside,
                         const BandPart& with_halo) = 0;
   virtual void carry_scalars(int axis, RowShape shape) const = 0;
@@ -167,7 +169,7 @@ class SweepPlan {
     const Ring centres = predictor ? predictor->half_cells() : cells_;
     if (predictor) {
       predictor->tap_field(job.rows.bn, axis, here);
-    } else {
+    } else if (shape_.treatment.order == 2) {
       rings_.tap(job.rows.bn, cells_, here, cell_row::low_face(axis));
     }
     rings_.tap(job.rows.centre_left, centres, kernels_.emf.ignores_centres ? here : before);

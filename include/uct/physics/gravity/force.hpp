@@ -155,7 +155,7 @@ struct AddWorkFlux {
     const auto variation = [&](int n) {
       return abs(mass(n) - mass(n - 1)) + abs(mass(n + 1) - mass(n));
     };
-    const T bound = max(min(variation(-2), variation(1)) - mass.roughness() / 2, T(0)) *
+    const T bound = max(min(variation(-2), variation(1)) - mass.roughness() / 4, T(0)) *
                     (abs(height(-1)) + abs(height(0)));
     energy_flux.subtract(face, -clamp(flux_from_cells(mass * height), -bound, bound), fresh);
   }
