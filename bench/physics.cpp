@@ -152,6 +152,19 @@ void diffusion(benchmark::State& state) {
 }
 BENCHMARK(diffusion)->Name("turns/diffusion")->Arg(128)->Arg(16)->Iterations(21);
 
+void cooling(benchmark::State& state) {
+  const uct::Grid box = vortex_grid({state.range(), state.range(), state.range()});
+  uct::Cooling table;
+  for (int n = 0; n < 100; ++n) {
+    table.temperatures.push_back(0.01 * std::pow(1.1, n));
+    table.rates.push_back(0.01 * (2 + std::sin(n)));
+  }
+  uct::Options<double> options;
+  run::set_cooling(options, table);
+  take_turns(state, {{"ideal", box}, {"cooling", box, {}, {}, options}});
+}
+BENCHMARK(cooling)->Name("turns/cooling")->Arg(128)->Arg(16)->Iterations(11);
+
 /// Over one CFL step, which is a hundred times the diffusive limit C Δ²/2η.
 void stiff(benchmark::State& state) {
   const uct::Grid box = vortex_grid({state.range(), state.range(), state.range()});

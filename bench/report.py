@@ -120,6 +120,11 @@ def orders(program: Path, _repetitions: int) -> None:
     print(f"A stage of fifth order under RK4 costs {ratio:.2f} of one of MP5 under RK3.\n")
 
 
+def cooling(program: Path, _repetitions: int) -> None:
+    (times,) = runs_of(program, "^turns/cooling/128/")
+    print(f"Cooling adds {times['cooling'] / times['ideal'] - 1:.0%} to a step.\n")
+
+
 def physics(program: Path, _repetitions: int) -> None:
     grids, terms, stiff = runs_of(program, "^turns/(grids/128|diffusion/128|stiff/64)/")
     print_table(["grid", "Mzc/s", "over the open box", "over the periodic box"],
@@ -136,7 +141,7 @@ def physics(program: Path, _repetitions: int) -> None:
 
 def main() -> None:
     tables = {table.__name__: table for table in (
-        emfs, kernels, overhead, steps, steppers, orders, blocks, repairs, physics)}
+        emfs, kernels, overhead, steps, steppers, orders, blocks, repairs, physics, cooling)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="the path of uct-bench")
     parser.add_argument("table", nargs="?", choices=tables, help="print only this one")

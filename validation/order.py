@@ -152,18 +152,14 @@ def rough_flows(driver: Path, folder: Path) -> str:
 
     figure = Figure(figsize=(5.6, 3.8), layout="constrained")
     axes = figure.subplots()
-    finest = spectrum(run("orszag-tang", FIFTH, 80, 80, 80))
     rows = []
     for scheme, cells in {FIFTH: 48, MP5: 54, HANCOCK: 74}.items():
         cube = run("orszag-tang", scheme, cells, cells, cells)
         energy = spectrum(cube)
         k = np.arange(1, len(energy))
         axes.loglog(k, energy[1:] * k**(5 / 3), label=f"{NAMES[scheme]}, {cells}³")
-        shares = [energy[low:2 * low].sum() / finest[low:2 * low].sum() for low in (3, 6, 12)]
         rows.append([NAMES[scheme], f"{cells}³", f"{seconds(cube):.0f}",
-                     *(f"{share:.2f}" for share in shares)])
-    k = np.arange(1, len(finest))
-    axes.loglog(k, finest[1:] * k**(5 / 3), "k:", label="fifth order, 80³")
+                     *(f"{energy[low:2 * low].sum():.2e}" for low in (3, 6, 12))])
     axes.set(xlabel="wavenumber k", ylabel="$k^{5/3} E(k)$")
     axes.legend(frameon=False)
     save(figure, folder / "spectrum.png")

@@ -31,7 +31,8 @@ def test_a_table_opens_in_any_common_form(uct, text):
     ("1 2\n3 x\n", "line 2: 'x'"), ("l 2\n3 4\n5 6\n", "line 1: 'l'"), ("1 2\n3 nan\n", "'nan'"),
     ("1 2\n3 1e999\n", "line 2"), ("4 -22\n5 -21\n", "cooling-logarithms"),
     ("1 0\n2 1\n", "line 1: 0"), ("1 1\n3 1\n2 1\n", "line 3: the temperatures"),
-    ("10 1\n1,500 2\n", "line 2: the comma"), ("1 1\n", "only row"), ("T L\n", "no rows")])
+    ("10 1\n1,500 2\n", "line 2: the comma"), ("1 1\n", "only row"), ("T L\n", "no rows"),
+    ("lambda T\n1 1\n2 2\n", "must be column 2")])
 def test_a_bad_table_is_refused_with_its_line(uct, text, cause):
     assert cause in uct.refusal(with_table(uct, text))
 

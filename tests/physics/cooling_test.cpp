@@ -96,14 +96,14 @@ TEST_CASE("Cooling lands on its floor, and leaves colder gas alone") {
 }
 
 TEST_CASE("A flow that cools converges at second order in time") {
-  const Stepper stepper = GENERATE(Stepper::rk2, Stepper::hancock);
+  const Stepper stepper = GENERATE(Stepper::rk2, Stepper::rk3);
   const auto result = [&](int steps) {
     auto integrator = cooling_by({{0.01, 1}, {0.1, 1}}, {.stepper = stepper});
-    Fields<double> state = integrator.make_fields(unit_box({4 * steps}));
+    Fields<double> state = integrator.make_fields(unit_box({16}));
     set_fluid(state, ideal(), [](Vector3 r) {
       return Fluid{1 + std::sin(2 * pi * r.x) / 3, {std::cos(2 * pi * r.x) / 3, 0, 0}, 1};
     });
-    return take_steps(integrator, state, 2 * steps, 0.1 / steps).energy_radiated;
+    return take_steps(integrator, state, steps, 0.2 / steps).energy_radiated;
   };
   const double middle = result(32);
   CHECK(std::log2(std::abs((result(16) - middle) / (middle - result(64)))) > 1.8);

@@ -103,7 +103,7 @@ TEST_CASE("The magnetised vortex converges at better than fourth order") {
 
 TEST_CASE("A supersonic shear keeps fifth order where its fluxes have flat extrema") {
   const double drift = GENERATE(1, 2);
-  auto integrator = fifth_order();
+  auto integrator = fifth_order({.cfl = 0.2});  // or the error of RK4 would be the larger
   const auto error = [&](Index n) {
     const Fields<double> state = integrator.make_fields(unit_box({n, n}));
     set_fluid(state, ideal(), [&](Vector3 r) {

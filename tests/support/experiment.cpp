@@ -33,8 +33,8 @@ std::vector<Pair> pairs_of_features() {
       {"source"},
       {"shear"},
       {"repairs"},
-      {"fifth order"},
-      {"cooling"}};
+      {"cooling"},
+      {"fifth order"}};
   std::vector<Pair> pairs;
   for (auto kind = kinds.begin(); kind != kinds.end(); ++kind) {
     for (auto other = kind + 1; other != kinds.end(); ++other) {

@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "problems/require.hpp"
+#include "run/settings/options.hpp"
 #include "run/system/files.hpp"
 
 namespace run {
@@ -59,6 +60,15 @@ Words words_of(const std::string& line, std::size_t count, const std::string& pl
   return by_others;
 }
 
+/// Refuses a `header` that names one of the `columns` in another's place.
+void require_in_order(const Words& header, const Words& columns, const std::string& place) {
+  for (std::size_t n = 0; header.size() == columns.size() && n < header.size(); ++n) {
+    for (std::size_t k = 0; k < columns.size(); ++k)
+      require(k == n || normalised(header[n]) != normalised(columns[k]), place, ": the header has ",
+              header[n], " as column ", n + 1, ", but it must be column ", k + 1);
+  }
+}
+
 }  // namespace
 
 std::vector<TableRow> read_table(const std::filesystem::path& path, const Words& columns) {
@@ -66,6 +76,7 @@ std::vector<TableRow> read_table(const std::filesystem::path& path, const Words&
   for (const std::string& name : columns) expected += (expected.empty() ? "" : " and ") + name;
   std::vector<TableRow> rows;
   std::istringstream lines(read_text(path));
+  Words header;
   int number = 0;
   for (std::string line; std::getline(lines, line);) {
     TableRow row{message(path.string(), ", line ", ++number), {}};
@@ -75,7 +86,9 @@ std::vector<TableRow> read_table(const std::filesystem::path& path, const Words&
     // A first row with a slip in it must not pass for a header.
     const bool is_header =
         rows.empty() && (count == 0 || (words.size() != columns.size() && !as_number(words[0])));
+    if (is_header && !words.empty()) header = words;
     if (words.empty() || is_header) continue;
+    if (rows.empty()) require_in_order(header, columns, row.place);
     for (const std::string& word : words) {
       const std::optional value = as_number(word);
       require(value && std::isfinite(*value), row.place, ": '", word,

@@ -8,9 +8,9 @@ namespace uct {
 /// Optically thin cooling of an ideal gas, for `Options::cooling`. The gas loses the energy
 /// `scale` ρ² Λ(T) in each unit of volume and time, where T = `temperature_unit` p/ρ.
 struct Cooling {
-  /// At least two temperatures, positive and rising, and the positive Λ at each. Between them Λ is
-  /// a power law, and the last of those goes on beyond the table.
-  std::vector<double> temperatures{}, rates{};
+  std::vector<double> temperatures{};  ///< At least two values of T, positive and rising.
+  /// The positive Λ at each. Between them Λ is a power law, and the last goes on beyond the table.
+  std::vector<double> rates{};
   /// Gas cools no further than this, and colder gas is left alone. It may not lie below the table.
   /// The default is the first of the `temperatures`.
   std::optional<double> floor{};
