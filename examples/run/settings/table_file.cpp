@@ -45,8 +45,8 @@ std::optional<double> as_number(std::string word) {
 
 /// A comma is decimal only if the line has the right `count` of numbers that way and not otherwise.
 Words words_of(const std::string& line, std::size_t count, const std::string& place) {
-  const Words by_commas = split(line, ";|,");
-  const Words by_others = split(line, ";|");
+  Words by_commas = split(line, ";|,");
+  Words by_others = split(line, ";|");
   if (by_commas.size() == count || by_others.size() != count) return by_commas;
   for (const std::string& word : by_others) {
     const std::size_t comma = word.find(',');
@@ -90,10 +90,10 @@ std::vector<TableRow> read_table(const std::filesystem::path& path, const Words&
     if (words.empty() || is_header) continue;
     if (rows.empty()) require_in_order(header, columns, row.place);
     for (const std::string& word : words) {
-      const std::optional value = as_number(word);
-      require(value && std::isfinite(*value), row.place, ": '", word,
+      const double value = as_number(word).value_or(std::nan(""));
+      require(std::isfinite(value), row.place, ": '", word,
               "' is not a finite number. A comment starts with #");
-      row.values.push_back(*value);
+      row.values.push_back(value);
     }
     require(count == columns.size(), row.place, " has ", count, count == 1 ? " number" : " numbers",
             ", but must have ", columns.size(), ": ", expected);
