@@ -4,6 +4,7 @@
 #include <mutex>
 #include <uct/physics/gravity/gravity.hpp>
 #include <uct/sweep/cpu_backend.hpp>
+#include <uct/sweep/lanes.hpp>
 
 namespace uct {
 
